@@ -1,0 +1,1 @@
+"""Fast decoders and threshold studies for the qudit toric code."""

@@ -1,0 +1,1 @@
+"""Monte Carlo sampling of decoders and of syndrome measures."""
