@@ -1,0 +1,3 @@
+cdef class Workspace:
+    cdef list blocks
+    cdef void* allocate(self, size_t count, size_t item_size) except NULL

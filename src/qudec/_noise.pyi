@@ -1,0 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class Sampler:
+    def __init__(self, num_edges: int, dimension: int, p: float, key: tuple[int, ...]) -> None: ...
+    def errors(self, first_shot: int, shots: int) -> NDArray[np.int32]: ...

@@ -1,0 +1,19 @@
+"""Cuts long compiled loops into short calls, so that Ctrl-C is heard between them."""
+
+import time
+from collections.abc import Iterator
+
+CALL_SECONDS = 0.1
+FIRST_CALL_SHOTS = 16  # a whole number of every kernel's blocks
+
+
+def paced_ranges(start: int, stop: int) -> Iterator[tuple[int, int]]:
+    """Cover start … stop with ranges that grow while the caller gets through them quickly."""
+    shots = FIRST_CALL_SHOTS
+    while start < stop:
+        end = min(start + shots, stop)
+        began = time.perf_counter()
+        yield start, end
+        if time.perf_counter() - began < CALL_SECONDS:
+            shots *= 4
+        start = end

@@ -1,0 +1,8 @@
+from qudec._memory cimport Workspace
+from qudec._modular cimport value_t
+
+
+cdef class MeasureKernel(Workspace):
+    cdef int size, dimension
+
+    cdef bint holds(self, const value_t* syndrome) noexcept nogil

@@ -1,0 +1,11 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from qudec._noise import Sampler
+from qudec.decoders._kernel import Kernel
+
+class MeasureKernel:
+    def test(self, syndrome: NDArray[np.int16]) -> bool: ...
+
+def count_failures(kernel: Kernel, sampler: Sampler, start: int, stop: int) -> int: ...
+def count_events(measure: MeasureKernel, sampler: Sampler, start: int, stop: int) -> int: ...
