@@ -1,0 +1,1 @@
+"""From counts to thresholds: tables, fits and exports."""
