@@ -1,0 +1,1 @@
+"""Figures, drawn from the result tables alone."""

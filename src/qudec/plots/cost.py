@@ -1,0 +1,89 @@
+"""What accuracy costs: failure rate against time, where decoders met the same noise."""
+
+import math
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from qudec.analysis.selection import Estimate, Results
+from qudec.plots.names import label_methods
+from qudec.plots.style import Drawing, bars, legend_above
+from qudec.sampling.method import MEASURES
+
+MOST_PANELS = 6
+_POINT = ["d", "L", "p"]
+_METHOD = ["decoder", "options"]
+
+
+def failure_against_time(results: Results) -> Drawing | None:
+    panels = shared_points(results)
+    if not panels:
+        return None
+    columns = len(panels) if len(panels) <= 3 else math.ceil(len(panels) / 2)
+    rows = math.ceil(len(panels) / columns)
+    size = (7.2 if columns > 1 else 4.8, 0.6 + 2.6 * rows)
+    figure = Figure(figsize=size, layout="constrained")
+    everything = pd.concat(panels)
+    styles = label_methods(zip(everything["decoder"], everything["options"], strict=True))
+    for index, panel in enumerate(panels):
+        axes = figure.add_subplot(rows, columns, index + 1)
+        _plot_point(axes, panel, styles)
+        if index + columns >= len(panels):
+            axes.set_xlabel("CPU time a shot (s)")
+        if index % columns == 0:
+            axes.set_ylabel("Failure rate (%)")
+    legend_above(figure, [Line2D([], [], linestyle="none", **style) for style in styles.values()])
+    caption = (
+        "Failure rate against CPU time a shot, sampling included; lower left is better. Each panel "
+        "holds one d, L and p. Bars are 2σ."
+    )
+    if (everything["failures"] == 0).any():
+        caption += " A hollow marker with an arrow is the 2σ upper limit where no shot failed."
+    return Drawing(figure, caption)
+
+
+def shared_points(results: Results) -> list[pd.DataFrame]:
+    """The (d, L, p) that several methods were timed at: one row a method, one table a point."""
+    timed = results.timings[results.timings["seconds"] > 0]
+    timed = timed.assign(time=timed["seconds"] / timed["shots"])
+    keys = ["study", *_METHOD, *_POINT]
+    table = results.points.merge(timed[[*keys, "time"]], on=keys)
+    table = table[~table["decoder"].isin(list(MEASURES))]
+    # Threshold scans meet at a p only by chance; studies of one size were set up to meet.
+    one_size = table[table.groupby(["study", "d"])["L"].transform("nunique") == 1]
+    for candidates in (one_size, table):
+        best = candidates.sort_values(["shots", "study"], ascending=[False, True])
+        groups = best.drop_duplicates([*_METHOD, *_POINT]).groupby(_POINT)
+        shared = [point for _, point in groups if len(point) > 1]
+        if shared:
+            fullest = sorted(shared, key=lambda point: -point["decoder"].nunique())[:MOST_PANELS]
+            return sorted(fullest, key=lambda point: tuple(point[_POINT].iloc[0]))
+    return []
+
+
+def _plot_point(axes: Axes, panel: pd.DataFrame, styles: dict[tuple[str, str], Any]) -> None:
+    for _, row in panel.iterrows():
+        style = styles[row["decoder"], row["options"]]
+        rate, low, high = (100 * x for x in Estimate.of_rate(row["failures"], row["shots"]))
+        if row["failures"]:
+            bars(axes, row["time"], low, high, style["color"])
+            axes.plot(row["time"], rate, markersize=5, **style)
+        else:
+            bars(axes, row["time"], high / 2, high, style["color"])
+            axes.plot(row["time"], high / 2, marker=7, color=style["color"])  # a caret, downward
+            axes.plot(row["time"], high, markersize=5, mfc="white", **style)
+    first = panel.iloc[0]
+    axes.set_title(f"d = {first['d']}, L = {first['L']}, p = {100 * first['p']:g}%")
+    axes.set(xscale="log", yscale="log")
+    left, right = panel["time"].min(), panel["time"].max()
+    axes.set_xlim(left / 3.5, right * 3.5)  # over a decade, so that a tick has a label
+    bottom, top = axes.get_ylim()
+    axes.set_ylim(bottom / 1.6, top * 1.6)
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if top < 100 * bottom else (1,)))
+    axes.yaxis.set_major_formatter("{x:g}")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_minor_formatter(NullFormatter())

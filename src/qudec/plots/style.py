@@ -1,0 +1,127 @@
+"""The one look of every figure, and how a figure reaches the disk."""
+
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+from PIL import Image
+
+from qudec.files import atomic_path
+
+# Okabe and Ito's colour-blind safe palette, less the yellow, which is faint on white.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "h")
+GREY = "#666666"
+NARROW = (4.8, 3.7)
+WIDE = (7.2, 3.5)
+INTERVALS = "Bars are 95% (2σ) intervals."
+
+_RC: dict[str, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,
+    "axes.linewidth": 0.7,
+    "axes.formatter.useoffset": False,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "lines.linewidth": 1.0,
+    "lines.markersize": 3.8,
+    "lines.markeredgewidth": 0.7,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "legend.columnspacing": 1.2,
+    "legend.handletextpad": 0.5,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "svg.hashsalt": "qudec",
+}
+_NO_DATES: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A finished figure and the words that go under it."""
+
+    figure: Figure
+    caption: str
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Draw in qudec's style, whatever the user's matplotlibrc says."""
+    with matplotlib.style.context(["default", _RC]), warnings.catch_warnings():
+        # A study may be named in a script that the font lacks; the caption keeps the name.
+        warnings.filterwarnings("ignore", message=r"Glyph \d+ .* missing")
+        warnings.filterwarnings("ignore", message="Matplotlib currently does not support")
+        yield
+
+
+def look(index: int) -> dict[str, Any]:
+    """Colour and marker of a series. No pair repeats within 70 series."""
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+
+
+def literal(text: str, width: int = 48) -> str:
+    r"""Make anyone's text safe as a label: one short line, never read as mathematics.
+
+    >>> print(literal("costs $5\nor $6"))
+    costs \$5 or \$6
+    """
+    line = "".join(letter if letter.isprintable() else " " for letter in text)
+    if len(line) > width:
+        line = f"{line[: width // 2]}…{line[-(width // 2 - 1) :]}"
+    # Legends drop a label that starts with an underscore.
+    return (" " if line.startswith("_") else "") + line.replace("$", r"\$")
+
+
+def bars(axes: Axes, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str) -> None:
+    """Vertical error bars, given by their ends."""
+    axes.vlines(x, low, high, color=colour, linewidth=0.8)
+
+
+def legend_above(figure: Figure, handles: Sequence[Artist]) -> None:
+    """Put the legend outside the axes, where it cannot cover data."""
+    longest = max(len(str(handle.get_label()).replace("$", "")) for handle in handles)
+    fitting = max(1, int(figure.get_figwidth() / (0.062 * longest + 0.42)))
+    rows = -(-len(handles) // fitting)
+    figure.set_figheight(figure.get_figheight() + 0.18 * (rows - 1))
+    figure.legend(handles=handles, loc="outside upper center", ncols=-(-len(handles) // rows))
+
+
+def save(figure: Figure, *paths: Path, dpi: int = 200) -> None:
+    """Write the figure to each path, in the format of its suffix; equal data give equal bytes."""
+    for path in paths:
+        kind = path.suffix.lower().lstrip(".")
+        buffer = io.BytesIO()
+        if kind == "png":
+            _palette_png(figure, buffer, dpi)
+        else:
+            figure.savefig(buffer, format=kind, dpi=dpi, metadata=_NO_DATES.get(kind))
+        figure.set_layout_engine("none")  # later formats reuse the layout
+        with atomic_path(path) as temporary:
+            temporary.write_bytes(buffer.getvalue())
+
+
+def _palette_png(figure: Figure, buffer: io.BytesIO, dpi: int) -> None:
+    """A plot has few colours: a palette makes the file a third of the size."""
+    canvas = FigureCanvasAgg(figure)
+    figure.set_dpi(dpi)
+    canvas.draw()  # type: ignore[no-untyped-call]
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
+    small = image.quantize(256, Image.Quantize.FASTOCTREE)
+    # The octree averages the background with its neighbours; put pure white back.
+    small.putpalette([255 if level > 250 else level for level in small.getpalette() or []])
+    small.save(buffer, format="png", dpi=(dpi, dpi))

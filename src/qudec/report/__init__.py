@@ -1,0 +1,5 @@
+"""One self-contained page with a run's claims, figures, thresholds and provenance."""
+
+from qudec.report.page import write_report
+
+__all__ = ["write_report"]
