@@ -13,7 +13,7 @@ POINTS_PER_SIZE = 11
 # The files that decide a window, beside the method's own.
 SOURCE_FILES = (Path(__file__), Path(__file__).with_name("pilot.py"))
 
-_HALF_WIDTH = 1.1  # logits either side of the crossing: about as far as a quadratic reaches
+_HALF_WIDTH = 0.9  # logits either side of the crossing: about as far as a quadratic reaches
 _PEAK_SHOTS = 96
 _BROAD_RATES = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9)
 

@@ -1,0 +1,72 @@
+"""The counts of one set of curves, and the refusal to give them a threshold."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qudec.analysis.model import Floats, Mask
+
+
+class NoThreshold(ValueError):
+    """The counts support no threshold. `status` is the reason in short, `note` in full."""
+
+    def __init__(self, status: str, note: str) -> None:
+        super().__init__(f"{status}: {note}")
+        self.status = status
+        self.note = note
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """One entry a point, in order of size and then p. Make one with `pooled`."""
+
+    size: Floats
+    p: Floats
+    shots: Floats
+    failures: Floats
+
+    @classmethod
+    def pooled(cls, size: ArrayLike, p: ArrayLike, shots: ArrayLike, failures: ArrayLike) -> Self:
+        """Check the rows, sum those of one point, and drop points without shots."""
+        rows = np.array(np.broadcast_arrays(size, p, shots, failures), float).reshape(4, -1).T
+        valid = np.isfinite(rows).all(axis=1) & (rows >= 0).all(axis=1)
+        valid &= (rows[:, 0] > 0) & (rows[:, 1] <= 1) & (rows[:, 3] <= rows[:, 2])
+        if not valid.all():
+            raise ValueError(
+                "a point needs L > 0, 0 ≤ p ≤ 1 and 0 ≤ failures ≤ shots; got "
+                "L = {:g}, p = {:g}, shots = {:g}, failures = {:g}.".format(*rows[~valid][0])
+            )
+        rows = rows[rows[:, 2] > 0]
+        points, index = np.unique(rows[:, :2], axis=0, return_inverse=True)
+        totals = np.zeros_like(points)
+        np.add.at(totals, index.ravel(), rows[:, 2:])
+        return cls(*points.T, *totals.T)
+
+    def __len__(self) -> int:
+        return len(self.p)
+
+    def where(self, mask: Mask) -> Self:
+        return type(self)(self.size[mask], self.p[mask], self.shots[mask], self.failures[mask])
+
+    def curves(self) -> list[Self]:
+        """The points of each size, smallest first."""
+        return [self.where(self.size == size) for size in self.sizes]
+
+    @property
+    def sizes(self) -> list[float]:
+        return sorted(set(self.size.tolist()))
+
+    @property
+    def rate(self) -> Floats:
+        return self.failures / self.shots
+
+    @property
+    def smoothed_rate(self) -> Floats:
+        """The rate with half a failure and half a success added, so never 0 or 1."""
+        return (self.failures + 0.5) / (self.shots + 1)
+
+    @property
+    def logit(self) -> Floats:
+        return np.log(self.failures + 0.5) - np.log(self.shots - self.failures + 0.5)

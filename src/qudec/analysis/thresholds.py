@@ -1,0 +1,58 @@
+"""thresholds.csv: one fit for each set of curves in a points table."""
+
+from typing import TextIO
+
+import pandas as pd
+
+from qudec.analysis.counts import NoThreshold
+from qudec.analysis.fit import ThresholdFit, fit_threshold
+from qudec.analysis.tables import FORMAT, SERIES_COLUMNS, THRESHOLD_COLUMNS, typed_frame
+from qudec.csvfile import write_csv
+from qudec.files import StrPath
+
+
+def fit_thresholds(points: pd.DataFrame) -> pd.DataFrame:
+    """Fit each study, decoder, d and options. A row without a threshold says why in `status`."""
+    rows = []
+    for key, curves in points.groupby(list(SERIES_COLUMNS), dropna=False):
+        row: dict[str, object] = dict(zip(SERIES_COLUMNS, key, strict=True))
+        try:
+            row |= _cells(fit_threshold(*(curves[c] for c in ("L", "p", "shots", "failures"))))
+        except NoThreshold as refusal:
+            sizes = " ".join(map(str, sorted(set(curves["L"]))))
+            row |= {"status": refusal.status, "note": refusal.note, "sizes": sizes, "points": 0}
+        rows.append(row | {"format": FORMAT})
+    return typed_frame(THRESHOLD_COLUMNS, rows)
+
+
+def write_thresholds(thresholds: pd.DataFrame, target: StrPath | TextIO) -> None:
+    """Write the table to a stream, or atomically to a path."""
+    rows = [
+        {str(name): cell for name, cell in row.items()}
+        | {"d": None if pd.isna(row["d"]) else int(row["d"])}
+        for row in thresholds.to_dict("records")
+    ]
+    write_csv(target, THRESHOLD_COLUMNS, rows)
+
+
+def _cells(fit: ThresholdFit) -> dict[str, object]:
+    model = fit.model
+    numbers = {name: getattr(model, name) for name in ("threshold", "nu", "mu", "A", "B", "C", "D")}
+    for name in ("low", "high", "nu_error", "mu_error", "chi2_dof", "shift"):
+        numbers[name] = getattr(fit, name)
+    notes = []
+    if fit.poor:
+        notes.append("The model fits badly, so the interval is widened.")
+    if len(model.ranges) == 2:
+        notes.append("Two sizes cannot show a drift: the interval assumes a moderate one.")
+    return {
+        # Later digits depend on the machine's linear algebra.
+        **{name: float(f"{value:.6g}") for name, value in numbers.items()},
+        "status": "ok",
+        "mu_determined": "yes" if fit.mu_determined else "no",
+        "quality": "poor" if fit.poor else "good",
+        "sizes": " ".join(map(str, model.ranges)),
+        "points": fit.points,
+        "note": " ".join(notes),
+        "fitted_ranges": model.ranges_text(),
+    }
