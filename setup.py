@@ -1,30 +1,85 @@
 """Compile the kernels. Set QUDEC_BOUNDS_CHECK=1 to turn Cython's index checks back on."""
 
+import json
 import os
+import runpy
+import shutil
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.command.build_py import build_py
 
 SOURCE = Path("src")
+PACKAGE = SOURCE / "qudec"
+GENERATED = Path("build/cython")
 # No fused multiply-add contraction: every instruction set must round alike.
 COMPILE_FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-wrapv"]
+WORKFLOW_FILES = [
+    "Snakefile",
+    "config.yaml",
+    "envs/*",
+    "presets/*.yaml",
+    "profiles/*/*.yaml",
+    "rules/*.smk",
+    "scripts/*.py",
+]
+
+fingerprint = runpy.run_path(str(PACKAGE / "sampling/fingerprint.py"))
+# Taken before compiling, so that an edit during the build still counts as stale.
+KERNEL_RECORD = json.dumps(fingerprint["kernel_fingerprints"](PACKAGE), indent=1)
 
 
 def kernel(path: Path) -> Extension:
     return Extension(
         ".".join(path.relative_to(SOURCE).with_suffix("").parts),
         [str(path)],
-        include_dirs=[str(SOURCE / "qudec"), str(path.parent)],
+        include_dirs=[str(PACKAGE), str(path.parent)],
         depends=[str(header) for header in sorted(SOURCE.rglob("*.h"))],
         extra_compile_args=COMPILE_FLAGS,
     )
 
 
+def touch_changed_kernels() -> None:
+    """The build goes by file times, and a restored or copied source can carry an old one."""
+    record = GENERATED / fingerprint["BUILD_RECORD"]
+    if GENERATED.exists():
+        for name in fingerprint["changed_kernels"](PACKAGE, record):
+            (PACKAGE / name).touch()
+    GENERATED.mkdir(parents=True, exist_ok=True)
+    record.write_text(KERNEL_RECORD)
+
+
+class BuildKernels(build_ext):
+    """Also record which sources were compiled, so that a stale kernel is refused."""
+
+    def run(self) -> None:
+        super().run()
+        package = PACKAGE if self.inplace else Path(self.build_lib, "qudec")
+        (package / fingerprint["BUILD_RECORD"]).write_text(KERNEL_RECORD)
+
+
+class BuildWithWorkflow(build_py):
+    """Also put the workflow into the package, for `qudec run` outside a checkout."""
+
+    def run(self) -> None:
+        super().run()
+        if self.editable_mode:
+            return
+        bundle = Path(self.build_lib, "qudec/workflow/bundle")
+        shutil.rmtree(bundle, ignore_errors=True)
+        for pattern in WORKFLOW_FILES:
+            for path in Path().glob(pattern):
+                (bundle / path).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy(path, bundle / path)
+
+
+touch_changed_kernels()
 setup(
     ext_modules=cythonize(
         [kernel(path) for path in sorted(SOURCE.rglob("*.pyx"))],
-        build_dir="build/cython",
+        build_dir=str(GENERATED),
         include_path=[str(SOURCE)],
         compiler_directives={
             "language_level": 3,
@@ -34,5 +89,6 @@ setup(
             "initializedcheck": False,
         },
     ),
+    cmdclass={"build_ext": BuildKernels, "build_py": BuildWithWorkflow},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

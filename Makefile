@@ -1,0 +1,60 @@
+# make reproduce   set up, compile, and run config.yaml
+# make test        run the tests
+# make bench       time the decoders
+# make reference   regenerate results/reference/ and figures/reference/
+# make lint        check style and types
+# make build       set up and compile only
+PYTHON ?= python3
+CORES ?= all
+
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --disable-pip-version-check
+REFERENCE := reference-run
+
+.PHONY: reproduce test bench reference lint build
+.NOTPARALLEL:
+
+reproduce: build
+	$(BIN)/snakemake --cores $(CORES)
+	@echo "Done: open results/report.html"
+
+test: build .venv/test.stamp
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+bench: build .venv/bench.stamp
+	$(BIN)/python benchmarks/bench.py
+
+# The run keeps its shards in a folder of its own, so it can be stopped and resumed.
+reference: build .venv/matching.stamp
+	$(BIN)/qudec run --config-file presets/reference.yaml --directory $(REFERENCE) --cores $(CORES)
+	rm -rf results/reference figures/reference
+	mkdir -p results/reference figures
+	cp $(REFERENCE)/results/*.csv $(REFERENCE)/results/*.json $(REFERENCE)/results/*.tex results/reference/
+	cp -R $(REFERENCE)/figures figures/reference
+
+lint: build .venv/test.stamp .venv/lint.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/cython-lint $$(find src -name '*.pyx' -o -name '*.pxd')
+	$(BIN)/snakefmt --check Snakefile rules
+	$(BIN)/snakemake --lint
+
+build: .venv/qudec.stamp
+	@$(BIN)/python -c 'from qudec.sampling.fingerprint import require_fresh_kernels as r; r()' \
+		2>/dev/null || $(BIN)/python setup.py build_ext --inplace
+
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' \
+		|| { echo "qudec needs Python 3.11 or later: make PYTHON=python3.11"; exit 1; }
+	$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
+
+.venv/qudec.stamp: envs/requirements.txt pyproject.toml setup.py | .venv/pyvenv.cfg
+	$(PIP) --requirement envs/requirements.txt
+	@echo "Compiling the kernels"
+	$(PIP) --no-build-isolation --no-deps --editable .
+	@touch $@
+
+.venv/%.stamp: envs/%.txt | .venv/qudec.stamp
+	$(PIP) --constraint envs/requirements.txt --requirement $<
+	@touch $@

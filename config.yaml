@@ -1,0 +1,65 @@
+# The default study: every figure and claim of the paper at small sizes, in a few minutes.
+# Edit it and run again; only what is new is simulated. docs/config.md describes every key.
+
+seed: 2013
+
+studies:
+  # The hard-decision renormalization decoder. Add a dimension, such as 23, to get its threshold.
+  hdrg:
+    decoder: hdrg
+    dimensions: [2, 3, 5, 7, 11, 13, 17, 19, 7919]
+    sizes: [16, 32, 64] # the lattice is L × L
+    shots: 4000 # at each point; or one number for each size
+    p: auto # the default: a pilot finds the crossing. Or a list, such as [0.08, 0.09]
+
+  # More sizes and shots for qubits, whose exponents the paper gives too.
+  hdrg-qubit:
+    decoder: hdrg
+    dimensions: 2
+    sizes: [16, 32, 64, 128]
+    shots: [20000, 20000, 10000, 4000]
+
+  # The same error rate at every d, to compare run times.
+  hdrg-time:
+    decoder: hdrg
+    dimensions: [2, 3, 19, 7919]
+    sizes: 64
+    shots: 2000
+    p: 0.08
+
+  # How often the charged plaquettes wind round the torus.
+  percolation:
+    measure: percolation
+    dimensions: [3, 5, 7, 11, 13, 17, 19, 7919]
+    sizes: [24, 48, 96]
+    shots: 2000
+
+  # Qubits have no percolation threshold: this is the whole curve.
+  percolation-qubit:
+    measure: percolation
+    dimensions: 2
+    sizes: [16, 32, 64]
+    shots: 2000
+    p: [0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9]
+
+  # HDRG after the initialization step I(r, s). `<<` copies the study marked with `&`.
+  enhanced-1-0: &enhanced
+    decoder: enhanced-hdrg
+    options: {depth: [1, 0]}
+    dimensions: [2, 3, 5, 7, 19, 7919]
+    sizes: [16, 32, 64]
+    shots: [3000, 3000, 1500]
+  enhanced-1-1: {<<: *enhanced, options: {depth: [1, 1]}}
+  enhanced-2-0: {<<: *enhanced, options: {depth: [2, 0]}}
+  enhanced-2-1: {<<: *enhanced, options: {depth: [2, 1]}}
+
+  # Percolation after the same steps, which bounds those thresholds.
+  percolation-1-0: &initialized
+    measure: percolation
+    options: {depth: [1, 0]}
+    dimensions: 7919
+    sizes: [16, 32, 64]
+    shots: 2000
+  percolation-1-1: {<<: *initialized, options: {depth: [1, 1]}}
+  percolation-2-0: {<<: *initialized, options: {depth: [2, 0]}}
+  percolation-2-1: {<<: *initialized, options: {depth: [2, 1]}}

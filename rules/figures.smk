@@ -1,0 +1,84 @@
+# Judge the paper's claims, draw, and write the report.
+
+TABLES = dict(
+    points=rules.aggregate.output.points,
+    thresholds=rules.fit.output.thresholds,
+    timings=rules.aggregate.output.timings,
+)
+
+
+rule claims:
+    input:
+        **TABLES,
+    output:
+        claims="results/claims.csv",
+    log:
+        "logs/claims.log",
+    localrule: True
+    conda:
+        CONDA
+    params:
+        code=source_digest("analysis/**/*.py"),
+    message:
+        "Comparing with the paper's claims"
+    shell:
+        command("claims.py", "{input:q} {output.claims:q}")
+
+
+# Which figures there are depends on the data, so only their index is declared.
+rule figures:
+    input:
+        **TABLES,
+    output:
+        index=str(GALLERY),
+    log:
+        "logs/figures.log",
+    localrule: True
+    conda:
+        CONDA
+    threads: 8
+    params:
+        code=source_digest("plots/**/*.py", "analysis/*.py"),
+    message:
+        "Drawing the figures"
+    shell:
+        command("figures.py", "{input:q} {output.index:q} {threads}")
+
+
+# After the figures, so that the run's CPU time includes them.
+rule provenance:
+    input:
+        summary=rules.aggregate.output.summary,
+        index=rules.figures.output.index,
+    output:
+        record="results/provenance.json",
+    log:
+        "logs/provenance.log",
+    localrule: True
+    conda:
+        CONDA
+    message:
+        "Recording the provenance"
+    shell:
+        command("provenance.py", "{input.summary:q} {output.record:q}")
+
+
+rule report_page:
+    input:
+        claims=rules.claims.output.claims,
+        thresholds=rules.fit.output.thresholds,
+        record=rules.provenance.output.record,
+        index=rules.figures.output.index,
+    output:
+        page="results/report.html",
+    log:
+        "logs/report.log",
+    localrule: True
+    conda:
+        CONDA
+    params:
+        code=source_digest("report/*.py", "report/*.jinja"),
+    message:
+        "Writing the report"
+    shell:
+        command("report.py", "{input.index:q} {output.page:q}")

@@ -1,0 +1,7 @@
+"""Usage: claims.py POINTS THRESHOLDS TIMINGS CLAIMS"""
+
+import sys
+
+from qudec.analysis.claims import write_claims
+
+write_claims(*sys.argv[1:])

@@ -1,0 +1,10 @@
+"""Usage: figures.py POINTS THRESHOLDS TIMINGS INDEX WORKERS"""
+
+import sys
+from pathlib import Path
+
+from qudec.plots.gallery import draw_figures
+
+if __name__ == "__main__":
+    points, thresholds, timings, index, workers = sys.argv[1:]
+    draw_figures(points, thresholds, timings, Path(index).parent, int(workers))

@@ -1,0 +1,27 @@
+"""`qudec plan`: what a config will cost, before it is run."""
+
+import argparse
+
+from qudec.cli.study_arguments import add_study_arguments, planned
+from qudec.workflow.estimate import estimate
+
+add_arguments = add_study_arguments
+
+
+def run(args: argparse.Namespace) -> int:
+    with planned(args) as plan:
+        rows = estimate(plan)
+    width = max(len(row.study) for row in rows)
+    print(f"{'study':<{width}}    jobs  core-hours  still to do  memory (MB)")
+    for row in rows:
+        print(
+            f"{row.study:<{width}}  {row.jobs:>6}  {row.seconds / 3600:>10.4f}"
+            f"  {row.remaining_seconds / 3600:>11.4f}  {row.memory_mb:>11}"
+        )
+    total = rows[-1]
+    print(
+        f"\n{total.jobs} jobs write {plan.shard_files} shards in about {total.seconds / 3600:.3g} "
+        f"core-hours ({total.seconds / 60:.1f} core-minutes), with a peak memory of "
+        f"{total.memory_mb} MB a job.\nFits and figures come on top, about a second a threshold."
+    )
+    return 0

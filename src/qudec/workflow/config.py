@@ -1,0 +1,151 @@
+"""Turn config files and command-line overrides into checked studies."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qudec.sampling.method import Method
+from qudec.workflow.plugins import use_plugin_folders
+from qudec.workflow.schema import suggest, validated
+from qudec.workflow.typed_yaml import parse_yaml, read_yaml
+
+FORMAT = 1
+DEFAULT_SEED = 2013
+DEFAULT_LIMITS = {"jobs": 20_000, "shards": 1_000_000}
+
+
+@dataclass(frozen=True)
+class Study:
+    """One method over a grid. Everything is sorted and without repeats."""
+
+    name: str
+    method: Method
+    dimensions: tuple[int, ...]
+    shots: dict[int, int]  # by size
+    rates: tuple[float, ...] | None  # None: a pilot finds them
+
+    def as_config(self) -> dict[str, Any]:
+        return {
+            "measure" if self.method.is_measure else "decoder": self.method.name,
+            "options": self.method.options,
+            "dimensions": list(self.dimensions),
+            "sizes": list(self.shots),
+            "shots": list(self.shots.values()),
+            "p": list(self.rates) if self.rates else "auto",
+        }
+
+
+@dataclass(frozen=True)
+class Config:
+    """The studies to run, sorted by name, and the limits to keep."""
+
+    seed: int
+    studies: tuple[Study, ...]
+    limits: dict[str, float]
+
+    def as_dict(self) -> dict[str, Any]:
+        """All that decides the results, in one spelling. It is itself a valid config."""
+        studies = {study.name: study.as_config() for study in self.studies}
+        return {"format": FORMAT, "seed": self.seed, "studies": studies}
+
+
+def physical_memory_gb() -> float:
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 1e9
+
+
+def require_memory(method: Method, size: int, dimension: int, limit_gb: float) -> None:
+    """Refuse a lattice that the method cannot handle, or not within the memory."""
+    method.check(size, dimension)
+    if (needed := method.memory_bytes(size, dimension) / 1e9) > limit_gb:
+        raise ValueError(
+            f"{method.name} at L = {size}, d = {dimension} needs about {needed:.3g} GB, past the "
+            f"memory limit of {limit_gb:.3g} GB. Lower the size; for a cluster with larger "
+            "nodes, raise `limits: {memory_gb: ...}` in the config."
+        )
+
+
+def _shots_by_size(sizes: list[int], shots: list[int]) -> dict[int, int]:
+    if len(shots) == 1:
+        shots = shots * len(sizes)
+    if len(shots) != len(sizes):
+        raise ValueError(
+            f"shots has {len(shots)} numbers for {len(sizes)} sizes. Give one, or one for each."
+        )
+    by_size: dict[int, int] = {}
+    for size, count in sorted(zip(map(int, sizes), map(int, shots), strict=True)):
+        if by_size.setdefault(size, count) != count:
+            raise ValueError(
+                f"size {size} is listed with both {by_size[size]} and {count} shots. Remove one."
+            )
+    return by_size
+
+
+def _study(name: str, entry: dict[str, Any], shots: int | None, memory_gb: float) -> Study:
+    if ("decoder" in entry) == ("measure" in entry):
+        raise ValueError("give either `decoder` or `measure`, such as `decoder: hdrg`.")
+    method = Method.create(
+        decoder=entry.get("decoder"),
+        measure=entry.get("measure"),
+        options=entry.get("options") or {},
+    )
+    study = Study(
+        name,
+        method,
+        dimensions=tuple(sorted(set(map(int, entry["dimensions"])))),
+        shots=_shots_by_size(entry["sizes"], [shots] if shots else entry["shots"]),
+        rates=tuple(sorted({abs(float(p)) for p in entry["p"]})) if entry["p"] else None,
+    )
+    for dimension in study.dimensions:
+        for size in study.shots:
+            require_memory(method, size, dimension, memory_gb)
+    return study
+
+
+def parse_config(raw: Any) -> Config:
+    """Check a config that is already in memory. A ValueError says where it is wrong."""
+    entries = validated(raw)
+    limits = DEFAULT_LIMITS | {"memory_gb": physical_memory_gb()} | entries.get("limits", {})
+    studies = []
+    for name in sorted(set(entries.get("only", entries["studies"]))):
+        if name not in entries["studies"]:
+            raise ValueError(
+                f"only: no study is named {name!r}. {suggest(name, entries['studies'])}"
+            )
+        try:
+            entry = entries["studies"][name]
+            studies.append(_study(name, entry, entries.get("shots"), limits["memory_gb"]))
+        except (ValueError, TypeError) as error:
+            raise ValueError(f"studies.{name}: {error}") from None
+    return Config(int(entries.get("seed", DEFAULT_SEED)), tuple(studies), limits)
+
+
+def _merged(base: Any, update: Any) -> Any:
+    if not (isinstance(base, dict) and isinstance(update, dict)):
+        return update
+    return base | {key: _merged(base.get(key), value) for key, value in update.items()}
+
+
+def _typed(override: Any) -> Any:
+    """Snakemake hands over the values inside `--config` as text."""
+    if isinstance(override, Mapping):
+        return {key: _typed(value) for key, value in override.items()}
+    if isinstance(override, list):
+        return [_typed(value) for value in override]
+    return parse_yaml(override) if isinstance(override, str) else override
+
+
+def load_config(files: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
+    """Read the files, each on top of the last, and put the overrides on top of them."""
+    use_plugin_folders(file.parent for file in files)
+    raw = None
+    for file in files:
+        raw = _merged(raw, read_yaml(file))
+    try:
+        for key, value in (overrides or {}).items():
+            raw = _merged(raw, {key: value if key == "only" else _typed(value)})
+        return parse_config(raw)
+    except ValueError as error:
+        sources = [*map(str, files), *(["--config"] if overrides else [])]
+        raise ValueError(f"in {' + '.join(sources)}:\n  {error}") from None

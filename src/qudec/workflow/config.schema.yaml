@@ -1,0 +1,78 @@
+# The config's JSON Schema. A `description` completes the sentence "it must be ...".
+$schema: https://json-schema.org/draft/2020-12/schema
+description: a mapping with the key `studies`
+type: object
+required: [studies]
+additionalProperties: false
+properties:
+  format:
+    description: 1, the only config format that this qudec reads; a higher one needs an upgrade
+    const: 1
+  seed:
+    description: a whole number from 0 to 2^63 - 1
+    type: integer
+    minimum: 0
+    maximum: 9223372036854775807
+  shots:
+    $ref: "#/$defs/shots"
+  only:
+    description: the name of a study, or a list of them
+    type: array
+    minItems: 1
+    items: {description: the name of a study, type: string}
+  limits:
+    description: a mapping with any of memory_gb, jobs and shards
+    type: object
+    additionalProperties: false
+    properties:
+      memory_gb: {description: a number above 0, type: number, exclusiveMinimum: 0}
+      jobs: {$ref: "#/$defs/count"}
+      shards: {$ref: "#/$defs/count"}
+  studies:
+    description: a mapping from names to studies, with at least one
+    type: object
+    minProperties: 1
+    propertyNames:
+      description: >-
+        a study name of up to 64 letters, digits, `_`, `-`, `+` and `.`, that starts with a letter
+        or a digit
+      type: string
+      pattern: '^[A-Za-z0-9][A-Za-z0-9_.+-]{0,63}$(?!\n)'
+    additionalProperties:
+      $ref: "#/$defs/study"
+$defs:
+  count: {description: a whole number from 1 up, type: integer, minimum: 1}
+  shots:
+    description: a whole number from 1 to 1e15
+    type: integer
+    minimum: 1
+    maximum: 1e15
+  study:
+    description: a mapping with decoder (or measure), dimensions, sizes and shots
+    type: object
+    required: [dimensions, sizes, shots]
+    additionalProperties: false
+    properties:
+      decoder: {description: "a decoder's name, or module:Class", type: string}
+      measure: {description: a measure's name, type: string}
+      options: {description: "a mapping such as {rounds: 5}", type: [object, "null"]}
+      dimensions:
+        description: a list such as [2, 3, 5]
+        type: array
+        minItems: 1
+        items: {description: a whole number from 2 up, type: integer, minimum: 2}
+      sizes:
+        description: a list such as [16, 32, 64]
+        type: array
+        minItems: 1
+        items: {$ref: "#/$defs/count"}
+      shots:
+        description: one number, or a list with one for each size
+        type: array
+        minItems: 1
+        items: {$ref: "#/$defs/shots"}
+      p:
+        description: "`auto`, or a list such as [0.08, 0.09]"
+        type: [array, "null"]
+        minItems: 1
+        items: {description: "a fraction from 0 to 1, or `auto` alone", type: number, minimum: 0, maximum: 1}

@@ -1,0 +1,68 @@
+"""What the Snakefile does before any rule: choose the config, check it, prepare for jobs."""
+
+import fcntl
+import json
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from qudec.sampling.fingerprint import require_fresh_kernels
+from qudec.workflow.config import Config, load_config
+from qudec.workflow.paths import WORKFLOW
+
+_THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL")
+
+
+def default_config_file() -> Path:
+    """The working directory's config.yaml, or else the one that comes with the workflow."""
+    local = Path("config.yaml")
+    return local if local.exists() else WORKFLOW / "config.yaml"
+
+
+def choose_config(files: Sequence[Path], overrides: Mapping[str, Any]) -> Config:
+    """Read the given config files, which replace the default one.
+
+    The override `file` names a config too. Snakemake does not open that one, so it may be UTF-16.
+    """
+    overrides = dict(overrides)
+    if "file" in overrides:
+        files = [*files, Path(str(overrides.pop("file")))]
+    require_fresh_kernels()
+    return load_config(files or [default_config_file()], overrides)
+
+
+def prepare_jobs(scripts: Path) -> None:
+    """Tell jobs where Python and the scripts are, and keep their libraries on one thread.
+
+    As a rule's parameters, these paths would rerun every job when the environment moved.
+    """
+    os.environ["QUDEC_PYTHON"] = sys.executable
+    os.environ["QUDEC_SCRIPTS"] = str(scripts)
+    for library in _THREAD_VARIABLES:
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+
+
+def lock_directory() -> None:
+    """Keep a second run out. Unlike Snakemake's own lock, this one ends with a killed process."""
+    Path(".snakemake").mkdir(exist_ok=True)
+    descriptor = os.open(".snakemake/qudec.lock", os.O_CREAT | os.O_RDWR, 0o666)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise ValueError(
+            f"another run is working in {Path.cwd()}. Wait for it, or use another --directory."
+        ) from None
+    except OSError as error:
+        print(f"This file system has no locks ({error}): start one run at a time.", file=sys.stderr)
+
+
+def forget_incomplete_gallery(index: Path) -> None:
+    """Drop the list of figures if one of them was deleted, so that they are drawn again."""
+    with suppress(FileNotFoundError):
+        names = [figure["name"] for figure in json.loads(index.read_bytes())]
+        files = [index.parent / f"{name}.{kind}" for name in names for kind in ("pdf", "png")]
+        if not all(file.exists() for file in files):
+            index.unlink()
