@@ -1,8 +1,9 @@
 """Syndromes and logical classes on the torus."""
 
 from libc.stdint cimport int64_t
+from libc.string cimport memcpy, memset
 
-from qudec._modular cimport subtract_values, value_t
+from qudec._modular cimport add_mod, subtract_mod, subtract_values, value_t
 
 import numpy as np
 
@@ -42,6 +43,27 @@ cdef int class_index(const value_t* errors, int size, int dimension) noexcept no
         along_x += errors[step * size + size - 1]
         along_y += errors[2 * size * size - size + step]
     return along_x % dimension * dimension + along_y % dimension
+
+
+cdef void write_representative(
+    const value_t* syndrome, int class_index, int size, int dimension, value_t* errors
+) noexcept nogil:
+    """Write some error with this syndrome and class: charge runs to the last row, then along it."""
+    cdef Py_ssize_t u, area = size * size, last_row = area - size
+    cdef value_t* vertical = errors + area
+    cdef value_t d = dimension
+    cdef int carried = class_index // d
+    memset(errors, 0, last_row * sizeof(value_t))
+    memcpy(vertical, syndrome, size * sizeof(value_t))
+    vertical[0] = add_mod(vertical[0], class_index % d, d)
+    for u in range(size, area):
+        vertical[u] = subtract_values(vertical[u - size], d - syndrome[u], d)
+    vertical[last_row] = subtract_mod(vertical[last_row], class_index % d, d)
+    for u in range(last_row, area):
+        carried = add_mod(carried, vertical[u], d)
+        errors[u] = carried
+        vertical[u] = 0
+    vertical[last_row] = class_index % d
 
 
 def syndromes(const value_t[:, ::1] errors, int size, int dimension):

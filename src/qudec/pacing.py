@@ -4,12 +4,11 @@ import time
 from collections.abc import Iterator
 
 CALL_SECONDS = 0.1
-FIRST_CALL_SHOTS = 16  # a whole number of every kernel's blocks
 
 
 def paced_ranges(start: int, stop: int) -> Iterator[tuple[int, int]]:
     """Cover start … stop with ranges that grow while the caller gets through them quickly."""
-    shots = FIRST_CALL_SHOTS
+    shots = 1
     while start < stop:
         end = min(start + shots, stop)
         began = time.perf_counter()

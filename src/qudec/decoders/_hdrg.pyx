@@ -203,8 +203,8 @@ cdef class HdrgKernel(Kernel):
             place = self.fragments.places[index]
             u = y_of(place) * size + x_of(place)
             cell = self.fragments.grid + y_of(place) * stride + x_of(place)
-            has_left = cell[-1] != 0
-            has_above = (cell[-stride] != 0) & (has_left ^ 1)
+            has_left = (cell - 1)[0] != 0
+            has_above = ((cell - stride)[0] != 0) & (has_left ^ 1)
             inner = u - has_left - (size & -has_above)
             edge = inner + (area & -has_above)
             correction[edge] = subtract_mod(correction[edge], unmoved[u], d)

@@ -4,9 +4,7 @@ from qudec._modular cimport value_t
 
 cdef class Kernel(Workspace):
     cdef int size, dimension, area
-    cdef int block  # the most shots that one call takes
     cdef value_t* spare_correction
 
     cdef void decode(self, const value_t* syndrome, value_t* correction) noexcept nogil
-    cdef void prepare(self, const value_t* syndromes, int shots) noexcept nogil
     cdef int classify(self, const value_t* syndrome) noexcept nogil

@@ -7,21 +7,13 @@ from qudec._torus cimport class_index
 
 
 cdef class Kernel(Workspace):
-    """A decoder with its scratch memory, for one thread. Syndromes must already be checked.
+    """A decoder with its scratch memory, for one thread. Syndromes must already be checked."""
 
-    Callers pass each block of shots to `prepare`, then each shot of it, in order, to `decode` or
-    to `classify`.
-    """
-
-    def __init__(self, int size, int dimension, int block=1):
+    def __init__(self, int size, int dimension):
         self.size = size
         self.dimension = dimension
         self.area = size * size
-        self.block = block
         self.spare_correction = <value_t*>self.allocate(2 * self.area, sizeof(value_t))
-
-    cdef void prepare(self, const value_t* syndromes, int shots) noexcept nogil:
-        """Do any work that is vectorised across shots."""
 
     cdef void decode(self, const value_t* syndrome, value_t* correction) noexcept nogil:
         """Write every entry of the correction."""
@@ -36,8 +28,6 @@ cdef class Kernel(Workspace):
         cdef value_t* correction = self.spare_correction
         with nogil:
             for shot in range(shots):
-                if shot % self.block == 0:
-                    self.prepare(&syndromes[shot, 0], min(self.block, shots - shot))
                 self.decode(&syndromes[shot, 0], correction)
                 for edge in range(corrections.shape[1]):
                     corrections[shot, edge] = correction[edge]

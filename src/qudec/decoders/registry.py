@@ -15,6 +15,7 @@ ENTRY_POINT_GROUP = "qudec.decoders"
 BUILT_IN = {
     "hdrg": "qudec.decoders.hdrg:HDRG",
     "enhanced-hdrg": "qudec.decoders.enhanced_hdrg:EnhancedHDRG",
+    "sdrg": "qudec.decoders.sdrg:SDRG",
     "matching": "qudec.decoders.matching:Matching",
 }
 

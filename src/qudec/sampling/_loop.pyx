@@ -25,21 +25,15 @@ def count_failures(
 ):
     """Count the shots whose correction lies in another class than the error."""
     cdef value_t[::1] errors = np.empty(2 * kernel.area, dtype=np.int16)
-    cdef value_t[:, ::1] syndromes = np.empty((kernel.block, kernel.area), dtype=np.int16)
-    cdef int[::1] true_classes = np.empty(kernel.block, dtype=np.intc)
-    cdef uint64_t failures = 0
-    cdef int shot, shots
+    cdef value_t[::1] syndrome = np.empty(kernel.area, dtype=np.int16)
+    cdef uint64_t shot, failures = 0
+    cdef int true_class
     with nogil:
-        while start < stop:
-            shots = min(<uint64_t>kernel.block, stop - start)
-            for shot in range(shots):
-                sampler.draw(start + shot, &errors[0])
-                write_syndrome(&errors[0], kernel.size, kernel.dimension, &syndromes[shot, 0])
-                true_classes[shot] = class_index(&errors[0], kernel.size, kernel.dimension)
-            kernel.prepare(&syndromes[0, 0], shots)
-            for shot in range(shots):
-                failures += kernel.classify(&syndromes[shot, 0]) != true_classes[shot]
-            start += shots
+        for shot in range(start, stop):
+            sampler.draw(shot, &errors[0])
+            write_syndrome(&errors[0], kernel.size, kernel.dimension, &syndrome[0])
+            true_class = class_index(&errors[0], kernel.size, kernel.dimension)
+            failures += kernel.classify(&syndrome[0]) != true_class
     return failures
 
 

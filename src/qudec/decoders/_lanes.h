@@ -1,0 +1,129 @@
+/* Distributions over Z_d, sixteen at a time: d vectors, one for each value.
+
+   Lanes never mix, and only +, × and bit operations are used, so every instruction set gives the
+   same bits. */
+#ifndef QUDEC_LANES_H
+#define QUDEC_LANES_H
+
+#include <stdint.h>
+#include <string.h>
+
+enum { LANES = 16, MAX_DENSE_DIMENSION = 256 };
+enum { PORTABLE, AVX2, AVX512 };
+
+typedef float lanes_t __attribute__((vector_size(4 * LANES), may_alias));
+typedef int32_t int_lanes_t __attribute__((vector_size(4 * LANES), may_alias));
+typedef lanes_t distribution_t[MAX_DENSE_DIMENSION];
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 7")
+
+/* Each common small d gets its own unrolled copy of `body(job, d)`. */
+#define FOR_DIMENSION(body, job)                         \
+    if ((job)->dimension == 2) body(job, 2);             \
+    else if ((job)->dimension == 3) body(job, 3);        \
+    else if ((job)->dimension == 5) body(job, 5);        \
+    else if ((job)->dimension == 7) body(job, 7);        \
+    else if ((job)->dimension >= 4) body(job, (job)->dimension);
+
+#define NAME cyclic_sum_portable
+#define TARGET
+#define REGISTER_LANES 4
+#include "_cyclic_sum.h"
+
+#if defined(__x86_64__)
+#define WITH_AVX2 __attribute__((target("avx2")))
+#define WITH_AVX512 __attribute__((target("avx512f")))
+
+#define NAME cyclic_sum_avx2
+#define TARGET WITH_AVX2
+#define REGISTER_LANES 8
+#include "_cyclic_sum.h"
+
+#define NAME cyclic_sum_avx512
+#define TARGET WITH_AVX512
+#define REGISTER_LANES 16
+#include "_cyclic_sum.h"
+
+#define VERSION(name, set) \
+    ((set) == AVX512 ? name##_avx512 : (set) == AVX2 ? name##_avx2 : name##_portable)
+#define WIDE_VERSIONS(name, body, Job)                                             \
+    WITH_AVX2 static void name##_avx2(const Job *job) { FOR_DIMENSION(body, job) } \
+    WITH_AVX512 static void name##_avx512(const Job *job) { FOR_DIMENSION(body, job) }
+
+static inline int widest_instruction_set(void) {
+    if (__builtin_cpu_supports("avx512f")) return AVX512;
+    return __builtin_cpu_supports("avx2") ? AVX2 : PORTABLE;
+}
+#else
+#define VERSION(name, set) name##_portable
+#define WIDE_VERSIONS(name, body, Job)
+
+static inline int widest_instruction_set(void) { return PORTABLE; }
+#endif
+
+/* Defines `name(job)`, which runs `body` as compiled for the job's instruction set. */
+#define DISPATCHED(name, body, Job)                                          \
+    static void name##_portable(const Job *job) { FOR_DIMENSION(body, job) } \
+    WIDE_VERSIONS(name, body, Job)                                           \
+    static void name(const Job *job) { VERSION(name, job->instruction_set)(job); }
+
+INLINE void copy_lanes(lanes_t *out, const lanes_t *in, int d) {
+    for (int k = 0; k < d; k++) out[k] = in[k];
+}
+
+INLINE void multiply(lanes_t *out, const lanes_t *a, const lanes_t *b, int d) {
+    for (int k = 0; k < d; k++) out[k] = a[k] * b[k];
+}
+
+/* Scales the total to about 2^41 and lifts each value to 2^-63 or more. A product of two values is
+   then never denormal, and one of three never overflows. The scale is a power of two, so exact. */
+INLINE void rescale(lanes_t *out, const lanes_t *in, int d) {
+    lanes_t total = in[0];
+    for (int k = 1; k < d; k++) total += in[k];
+    const int32_t exponent_bits = 0x7F800000;
+    const int32_t half_target = (127 + 127 + 41) << 22; /* halved, to stay in range */
+    int_lanes_t half_exponent = ((int_lanes_t)total & exponent_bits) >> 1;
+    lanes_t scale = (lanes_t)((half_target - half_exponent) << 1);
+    lanes_t lift = total * 0x1p-104f;
+    for (int k = 0; k < d; k++) out[k] = (in[k] + lift) * scale;
+}
+
+/* out[k] = Σ a[j]·b[k + sign·j mod d]. `out` must differ from `a` and `b`. */
+INLINE void cyclic_sum(lanes_t *out, const lanes_t *a, const lanes_t *b, int sign, int d, int set) {
+    if (!__builtin_constant_p(d) && d >= 4) {
+        VERSION(cyclic_sum, set)(out, a, b, sign, d);
+        return;
+    }
+    UNROLLED for (int k = 0; k < d; k++) {
+        lanes_t sum = a[0] * b[k];
+        UNROLLED for (int j = 1; j < d; j++) sum += a[j] * b[(k + sign * j + d) % d];
+        out[k] = sum;
+    }
+}
+
+/* The distribution of a + b. */
+INLINE void convolve(lanes_t *out, const lanes_t *a, const lanes_t *b, int d, int set) {
+    cyclic_sum(out, a, b, -1, d, set);
+}
+
+/* The distribution of b − a. */
+INLINE void correlate(lanes_t *out, const lanes_t *a, const lanes_t *b, int d, int set) {
+    cyclic_sum(out, a, b, +1, d, set);
+}
+
+/* The distribution of `values` + `amount`, in place. Lanes differ, so it goes bit by bit. */
+INLINE void add_constant(lanes_t *values, const int_lanes_t *amount, int d) {
+    distribution_t before;
+    _Pragma("GCC unroll 3") for (int bit = 0; 1 << bit < d; bit++) {
+        int_lanes_t moves = -((*amount >> bit) & 1);
+        copy_lanes(before, values, d);
+        for (int k = 0; k < d; k++) {
+            int from = k - (1 << bit) + (k < 1 << bit ? d : 0);
+            values[k] =
+                (lanes_t)(((int_lanes_t)before[from] & moves) | ((int_lanes_t)before[k] & ~moves));
+        }
+    }
+}
+
+#endif

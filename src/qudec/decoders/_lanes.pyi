@@ -1,0 +1,3 @@
+MAX_DIMENSION: int
+
+def widest_supported() -> int: ...
