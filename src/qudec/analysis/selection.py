@@ -80,6 +80,11 @@ class Crossing:
         return bool(self.row["status"] == "ok")
 
     @property
+    def poor(self) -> bool:
+        """Whether the model fits badly, so that the interval was widened."""
+        return bool(self.row.get("quality") == "poor")
+
+    @property
     def is_measure(self) -> bool:
         return self.decoder in MEASURES
 

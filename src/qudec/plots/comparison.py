@@ -24,7 +24,7 @@ def all_decoders(results: Results) -> Drawing | None:
     plain, scaled = figure.subplots(1, 2, sharey=True)
     _plot(plain, series)
     axis, handles = _plot(scaled, series)
-    handles.append(axis.hashing_bound(0.69, color="black", linestyle="--"))
+    handles.append(axis.hashing_bound(0.69, color=GREY, linestyle="--"))
     plain.set(ylabel="Threshold (%)")
     plain.set_title("(a)")
     scaled.set_title("(b)")
@@ -46,12 +46,12 @@ def hashing_share(results: Results) -> Drawing | None:
         method: {d: estimate.over(hashing_threshold(d)) for d, estimate in thresholds.items()}
         for method, thresholds in series.items()
     }
-    _, handles = _plot(axes, shares)
-    axes.axhline(100, color="black", linewidth=0.8, zorder=1)
-    axes.axhline(81, color=GREY, linestyle="--", zorder=1)
+    _, handles = _plot(axes, shares, scale=1)
+    axes.axhline(1, color="black", linewidth=0.8, zorder=1)
+    axes.axhline(0.81, color=GREY, linestyle="--", zorder=1)
     handles.append(Line2D([], [], color="black", linewidth=0.8, label="Hashing bound"))
     handles.append(Line2D([], [], color=GREY, linestyle="--", label="0.81 × hashing bound"))
-    axes.set_ylabel("Threshold / hashing bound (%)")
+    axes.set_ylabel("Threshold / hashing bound")
     legend_above(figure, handles)
     return Drawing(
         figure,
@@ -94,8 +94,8 @@ def _series(results: Results) -> Series:
     return series
 
 
-def _plot(axes: Axes, series: Series) -> tuple[DimensionAxis, list[Line2D]]:
-    axis = DimensionAxis(axes, (d for thresholds in series.values() for d in thresholds))
+def _plot(axes: Axes, series: Series, scale: float = 100) -> tuple[DimensionAxis, list[Line2D]]:
+    axis = DimensionAxis(axes, (d for thresholds in series.values() for d in thresholds), scale)
     styles = label_methods(series)
     if _BEST_DEPTH in styles:
         styles[_BEST_DEPTH]["label"] += ", best depth"

@@ -59,6 +59,8 @@ def shared_points(results: Results) -> list[pd.DataFrame]:
         best = candidates.sort_values(["shots", "study"], ascending=[False, True])
         groups = best.drop_duplicates([*_METHOD, *_POINT]).groupby(_POINT)
         shared = [point for _, point in groups if len(point) > 1]
+        if candidates is table:  # neighbouring points of a scan would repeat one picture
+            shared = list({point["d"].iloc[0]: point for point in sorted(shared, key=len)}.values())
         if shared:
             fullest = sorted(shared, key=lambda point: -point["decoder"].nunique())[:MOST_PANELS]
             return sorted(fullest, key=lambda point: tuple(point[_POINT].iloc[0]))
@@ -82,7 +84,7 @@ def _plot_point(axes: Axes, panel: pd.DataFrame, styles: dict[tuple[str, str], A
     left, right = panel["time"].min(), panel["time"].max()
     axes.set_xlim(left / 3.5, right * 3.5)  # over a decade, so that a tick has a label
     bottom, top = axes.get_ylim()
-    axes.set_ylim(bottom / 1.6, top * 1.6)
+    axes.set_ylim(bottom / 1.6, min(top * 1.6, 130))
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if top < 100 * bottom else (1,)))
     axes.yaxis.set_major_formatter("{x:g}")
     for axis in (axes.xaxis, axes.yaxis):

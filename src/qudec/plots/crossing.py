@@ -7,12 +7,13 @@ from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from qudec.analysis.selection import Crossing, cell_text, pair_up
-from qudec.plots.curves import plot_collapse, plot_curves, rate_name
+from qudec.plots.curves import mark_threshold, plot_collapse, plot_curves
 from qudec.plots.names import method_name
-from qudec.plots.style import house_style, literal, save
+from qudec.plots.style import GREY, house_style, literal, save
 
 FORMATS = (".png", ".pdf", ".svg")
 MOST_FITS = 120
@@ -73,6 +74,8 @@ def _draw_cell(
     panel = (0.365 / grid[0], 0.68 / grid[1])
     curves = figure.add_axes((*at(0.08, 0.135), *panel))
     handles = plot_curves(curves, crossing)
+    if crossing.fit and not crossing.fit.used(crossing.points["L"], crossing.points["p"]).all():
+        handles.append(Line2D([], [], label="not fitted", color=GREY, marker="o", mfc="w", ls=""))
     figure.legend(
         handles=handles,
         loc="upper left",
@@ -84,13 +87,13 @@ def _draw_cell(
     panels = [curves]
     if crossing.ok:
         figure.text(*at(0.08, 0.86), f"{outcome(crossing)}, {_quality(crossing)}", fontsize=8)
+        mark_threshold(curves, crossing)
         collapse = figure.add_axes((*at(0.655, 0.135), 0.33 / grid[0], panel[1]))
         plot_collapse(collapse, crossing)
-        collapse.set_xlabel(r"$x = (p - p_\mathrm{th})\,L^{1/\nu}$")
-        collapse.set_ylabel(f"{rate_name(crossing)} less size term (%)")
         panels.append(collapse)
     else:
-        reason = textwrap.fill(literal(outcome(crossing), 400), 38)
+        paragraphs = filter(None, [outcome(crossing), cell_text(crossing.row.get("note"))])
+        reason = "\n\n".join(textwrap.fill(literal(text, 300), 38) for text in paragraphs)
         figure.text(*at(0.61, 0.475), reason, va="center")
     for axes in panels:
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
@@ -98,4 +101,9 @@ def _draw_cell(
 
 
 def _quality(crossing: Crossing) -> str:
-    return f"ν = {crossing.row['nu']:.2f}"
+    parts = [f"ν = {crossing.row['nu']:.2f}"]
+    if cell_text(chi2 := crossing.row.get("chi2_dof")):
+        parts.append(f"χ²/dof = {chi2:.2f}")
+    if crossing.poor:
+        parts.append("poor fit: interval widened")
+    return ", ".join(parts)

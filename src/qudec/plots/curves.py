@@ -37,13 +37,16 @@ def plot_curves(axes: Axes, crossing: Crossing, with_fit: bool = True) -> list[L
             model = _percent(crossing, fit.failure_rate(size, grid))
             axes.plot(100 * grid, model, color=style["color"])
         handles.append(Line2D([], [], label=f"L = {size}", **style))
-    if fit is not None:
-        value, start, stop = (100 * x for x in crossing.threshold)
-        axes.axvspan(start, stop, color="#e6e6e6", linewidth=0, zorder=0)
-        axes.axvline(value, color=GREY, linewidth=0.6, linestyle="--", zorder=1)
     axes.set_xlabel("Error rate p (%)")
     axes.set_ylabel(f"{rate_name(crossing)} (%)")
     return handles
+
+
+def mark_threshold(axes: Axes, crossing: Crossing, bottom: float = 0) -> None:
+    """Shade the threshold's interval, from a fraction `bottom` of the height upwards."""
+    value, start, stop = (100 * x for x in crossing.threshold)
+    axes.axvspan(start, stop, ymin=bottom, color="#e6e6e6", linewidth=0, zorder=0)
+    axes.axvline(value, ymin=bottom, color=GREY, linewidth=0.6, linestyle="--", zorder=1)
 
 
 def plot_collapse(axes: Axes, crossing: Crossing, marker_size: float = 3.8) -> None:
@@ -63,6 +66,8 @@ def plot_collapse(axes: Axes, crossing: Crossing, marker_size: float = 3.8) -> N
         reach.extend(x)
     grid = np.linspace(min(reach), max(reach), 40)
     axes.plot(grid, _percent(crossing, fit.collapsed(grid)), color="black", lw=0.7, zorder=1)
+    axes.set_xlabel(r"$x = (p - p_{th})\,L^{1/\nu}$")
+    axes.set_ylabel(f"Rescaled {rate_name(crossing).lower()} (%)")
 
 
 def _sizes(crossing: Crossing) -> Iterator[tuple[int, pd.DataFrame, dict[str, Any]]]:

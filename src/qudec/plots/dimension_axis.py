@@ -20,8 +20,9 @@ _BREAK_MARK = [(-0.4, -1.0), (0.4, 1.0)]
 class DimensionAxis:
     """Linear in d, with a marked break wherever neighbours are more than 6 apart."""
 
-    def __init__(self, axes: Axes, dimensions: Iterable[int]) -> None:
+    def __init__(self, axes: Axes, dimensions: Iterable[int], scale: float = 100) -> None:
         self.axes = axes
+        self._scale = scale
         ordered = sorted(set(dimensions))
         self.position = {ordered[0]: 0}
         self._breaks: list[float] = []
@@ -57,13 +58,14 @@ class DimensionAxis:
             linestyle="none",
             color="black",
             clip_on=False,
+            in_layout=False,
         )
 
     def series(self, estimates: Mapping[int, Estimate], label: str, **look: Any) -> Line2D:
         """Plot estimates with their intervals; returns the legend's handle."""
         dimensions = sorted(estimates)
         x = [self.position[d] for d in dimensions]
-        value, low, high = 100 * np.array([estimates[d] for d in dimensions]).T
+        value, low, high = self._scale * np.array([estimates[d] for d in dimensions]).T
         self._join(x, list(value), color=look["color"])
         bars(self.axes, x, low, high, look["color"])
         self.axes.plot(x, value, linestyle="none", **look)
@@ -72,7 +74,7 @@ class DimensionAxis:
     def hashing_bound(self, share: float, **look: Any) -> Line2D:
         """Plot a multiple of the hashing bound at every whole d on the axis."""
         x = list(self.position.values())
-        y = [100 * share * hashing_threshold(d) for d in self.position]
+        y = [self._scale * share * hashing_threshold(d) for d in self.position]
         self._join(x, y, **look)
         ends = [i for i, at in enumerate(x) if at - 1 not in x and at + 1 not in x]
         self.axes.plot(

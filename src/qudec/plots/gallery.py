@@ -8,6 +8,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from urllib.parse import quote
 
+from matplotlib import rc_context
+
 from qudec.analysis.selection import Crossing, Results
 from qudec.files import atomic_write
 from qudec.plots import comparison, cost, paper
@@ -27,7 +29,6 @@ FIGURES: dict[str, Callable[[Results], Drawing | None]] = {
     "failure-against-time": cost.failure_against_time,
 }
 CROSSINGS = "crossings"
-SUFFIXES = (".png", ".pdf")
 
 Entry = dict[str, str]
 
@@ -64,31 +65,35 @@ def draw_figures(
 
 def crossing_name(crossing: Crossing) -> str:
     """The plot's path without a suffix. What a file name cannot hold is percent-encoded."""
-    stem = re.sub(r"^\.|[^\w .+,=()-]", lambda m: _encode(m[0]), crossing.study)
-    return f"{CROSSINGS}/{stem}-d{crossing.d}"
-
-
-def _encode(letter: str) -> str:
-    return "%2E" if letter == "." else quote(letter, safe="")
+    return f"{CROSSINGS}/{quote(crossing.study, safe='+')}-d{crossing.d}"
 
 
 def _draw(results: Results, jobs: list[str | Crossing], directory: Path) -> list[Entry | None]:
-    entries: list[Entry | None] = []
     with house_style():
-        for job in jobs:
-            if isinstance(job, str):
-                name, drawing, dpi = job, FIGURES[job](results), 200
-            else:
-                caption = f"{describe(job)}; {outcome(job)}."
-                name, drawing, dpi = (
-                    crossing_name(job),
-                    Drawing(crossing_figure([job]), caption),
-                    DPI,
-                )
-            if drawing:
-                save(drawing.figure, *(directory / f"{name}{end}" for end in SUFFIXES), dpi=dpi)
-            entries.append(drawing and {"name": name, "caption": drawing.caption})
-    return entries
+        return [
+            _figure(results, job, directory) if isinstance(job, str) else _check(job, directory)
+            for job in jobs
+        ]
+
+
+def _figure(results: Results, name: str, directory: Path) -> Entry | None:
+    drawing = FIGURES[name](results)
+    if drawing is None:
+        return None
+    save(drawing.figure, *_paths(directory, name))
+    return {"name": name, "caption": drawing.caption}
+
+
+def _check(crossing: Crossing, directory: Path) -> Entry:
+    name = crossing_name(crossing)
+    # Subsetting a TrueType font takes as long as all the rest, and a run has dozens of these.
+    with rc_context({"pdf.fonttype": 3}):
+        save(crossing_figure([crossing]), *_paths(directory, name), dpi=DPI)
+    return {"name": name, "caption": f"{describe(crossing)}; {outcome(crossing)}."}
+
+
+def _paths(directory: Path, name: str) -> list[Path]:
+    return [directory / f"{name}{suffix}" for suffix in (".png", ".pdf")]
 
 
 def _remove_stale(directory: Path, drawn: set[str]) -> None:
@@ -98,5 +103,5 @@ def _remove_stale(directory: Path, drawn: set[str]) -> None:
         if re.fullmatch(r".*-d\d+", path.stem)
     }
     for name in (FIGURES.keys() | crossings) - drawn:
-        for suffix in SUFFIXES:
-            (directory / f"{name}{suffix}").unlink(missing_ok=True)
+        for path in _paths(directory, name):
+            path.unlink(missing_ok=True)

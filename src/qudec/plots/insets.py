@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 _WIDTH, _HEIGHT = 0.38, 0.33
 _BOTTOM = 0.125  # room for the inset's own labels
+CLEAR_OF_INSET = _BOTTOM + _HEIGHT + 0.03  # as a fraction of the outer axes' height
 _LEFT = {"left": 0.125, "right": 0.59}
 
 
@@ -18,7 +19,7 @@ def lower_inset(axes: Axes, side: Literal["left", "right"]) -> Axes:
     start, stop = (x_low + f * (x_high - x_low) for f in (left - 0.125, left + _WIDTH + 0.02))
     bottom, top = axes.get_ylim()
     lowest = min(_heights(axes, start, stop), default=top)
-    needed = _BOTTOM + _HEIGHT + 0.07
+    needed = CLEAR_OF_INSET + 0.04
     axes.set_ylim(min(bottom, (lowest - needed * top) / (1 - needed)), top)
     bottom = axes.get_ylim()[0]
     axes.set_yticks([y for y in axes.get_yticks() if max(bottom, 0) <= y <= min(top, 100)])

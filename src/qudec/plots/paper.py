@@ -1,5 +1,7 @@
 """The figures of the paper's own methods. Each is None where the run has no data for it."""
 
+from collections.abc import Collection
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -15,9 +17,9 @@ from qudec.analysis.selection import (
     fitted,
 )
 from qudec.plots.crossing import outcome
-from qudec.plots.curves import plot_collapse, plot_curves
+from qudec.plots.curves import mark_threshold, plot_collapse, plot_curves
 from qudec.plots.dimension_axis import DimensionAxis
-from qudec.plots.insets import lower_inset
+from qudec.plots.insets import CLEAR_OF_INSET, lower_inset
 from qudec.plots.names import label_methods, method_name
 from qudec.plots.style import GREY, INTERVALS, NARROW, Drawing, bars, legend_above, look
 
@@ -59,7 +61,7 @@ def hdrg_thresholds(results: Results) -> Drawing | None:
     return Drawing(
         figure,
         f"HDRG threshold against the qudit dimension. {INTERVALS} Inset: success against the "
-        f"error rate at d = {highest.d}.{_missing(crossings)}",
+        f"error rate at d = {highest.d}.{_remarks(crossings)}",
     )
 
 
@@ -80,7 +82,7 @@ def percolation(results: Results) -> Drawing | None:
         DimensionAxis(panels[0], thresholds).series(thresholds, "Percolation", **look(0))
         panels[0].set_ylabel("Percolation threshold (%)")
         others = {d: crossing for d, crossing in crossings.items() if d != 2}
-        captions.append(f"Syndrome percolation threshold against d. {INTERVALS}{_missing(others)}")
+        captions.append(f"Syndrome percolation threshold against d. {INTERVALS}{_remarks(others)}")
     if qubit is not None:
         captions += _qubit_percolation(panels[-2], panels[-1], qubit)
     if count > 1:
@@ -134,7 +136,7 @@ def sdrg_thresholds(results: Results) -> Drawing | None:
     return Drawing(
         figure,
         "SDRG threshold against the qudit dimension, beside the paper's comparison: 0.68 of the "
-        f"hashing bound. {INTERVALS}{_missing(results.as_in_paper('sdrg'))}",
+        f"hashing bound. {INTERVALS}{_remarks(results.as_in_paper('sdrg'))}",
     )
 
 
@@ -148,19 +150,22 @@ def _crossing_with_collapse(crossing: Crossing | None) -> Drawing | None:
         return None
     figure, axes = _single_panel()
     legend_above(figure, plot_curves(axes, crossing))
+    title = f"{method_name(crossing.decoder)}, d = {crossing.d}"
+    shots = _span(crossing.points["shots"])
     caption = (
         f"{method_name(crossing.decoder, crossing.options)} at d = {crossing.d}: success against "
-        f"the error rate, with 2σ bars; {outcome(crossing)}."
+        f"the error rate, from {shots} shots a point, with 2σ bars; {outcome(crossing)}."
     )
     if crossing.ok:
-        inset = lower_inset(axes, "left")
-        plot_collapse(inset, crossing, marker_size=2)
-        inset.set_xlabel(r"$x = (p - p_\mathrm{th})\,L^{1/\nu}$")
-        inset.set_ylabel("Less size term (%)")
+        plot_collapse(lower_inset(axes, "left"), crossing, marker_size=2)
+        mark_threshold(axes, crossing, bottom=CLEAR_OF_INSET)
+        title += f"\n$p_{{th}}$ = {crossing.threshold.value:.2%}"
         caption += (
             " Lines are the fit, the grey band its interval; hollow points are left out of it. "
-            f"Inset: the scaling collapse, with ν = {crossing.row['nu']:.2f}."
+            "Inset: the scaling collapse of success less the fit's finite-size term, with "
+            f"ν = {crossing.row['nu']:.2f}."
         )
+    axes.text(0.97, 0.96, title, transform=axes.transAxes, ha="right", va="top", linespacing=1.5)
     return Drawing(figure, caption)
 
 
@@ -195,6 +200,13 @@ def _step_line(
     return handle
 
 
-def _missing(crossings: dict[int, Crossing]) -> str:
+def _remarks(crossings: dict[int, Crossing]) -> str:
+    """How large the lattices were, and which dimensions have no point."""
+    largest = [crossing.sizes[-1] for crossing in crossings.values() if crossing.ok]
     failed = [str(d) for d, crossing in crossings.items() if not crossing.ok]
-    return f" No threshold could be fitted at d = {', '.join(failed)}." if failed else ""
+    text = f" The largest size of a fit is L = {_span(largest)}." if largest else ""
+    return text + (f" No threshold could be fitted at d = {', '.join(failed)}." if failed else "")
+
+
+def _span(counts: Collection[int]) -> str:
+    return " to ".join(str(count) for count in sorted({min(counts), max(counts)}))

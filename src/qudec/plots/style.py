@@ -45,6 +45,7 @@ _RC: dict[str, Any] = {
     "legend.frameon": False,
     "legend.columnspacing": 1.2,
     "legend.handletextpad": 0.5,
+    "mathtext.default": "regular",  # each further font costs a PDF 0.1 s and 8 kB
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "svg.hashsalt": "qudec",
 }

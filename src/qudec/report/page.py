@@ -61,11 +61,17 @@ def _json(path: Path) -> Any:
 
 def _claims(path: Path) -> list[dict[str, str]]:
     rows = list(csv.DictReader(_text(path).splitlines(keepends=True)))
-    newest = max((int(row["format"]) for row in rows), default=claims.FORMAT)
-    if newest > claims.FORMAT:
-        raise ValueError(
-            f"{path} has format {newest}, and this qudec reads up to {claims.FORMAT}: upgrade qudec"
-        )
+    for row in rows:
+        version = row.get("format") or ""
+        if version.isdecimal() and int(version) > claims.FORMAT:
+            raise ValueError(
+                f"{path} has format {version}, and this qudec reads up to {claims.FORMAT}: "
+                "upgrade qudec"
+            )
+        if any(row.get(column) is None for column in claims.COLUMNS):
+            raise ValueError(
+                f"{path} is damaged (a cell is missing): delete it and run the workflow"
+            )
     return rows
 
 

@@ -180,4 +180,5 @@ def _no_fit(crossing: Crossing | None, need: str) -> Finding:
 
 
 def _source(crossing: Crossing) -> str:
-    return f"Study {crossing.study}, L = {crossing.sizes[0]} to {crossing.sizes[-1]}."
+    source = f"Study {crossing.study}, L = {crossing.sizes[0]} to {crossing.sizes[-1]}."
+    return source + crossing.poor * " The fit is poor, and its interval widened."

@@ -1,0 +1,98 @@
+import base64
+import json
+import shutil
+from html.parser import HTMLParser
+
+import pytest
+from synthetic_run import SyntheticRun
+
+from qudec.analysis.claims import CLAIMS, write_claims
+from qudec.plots.gallery import draw_figures
+from qudec.report import page, write_report
+
+MARKUP = '<i id="mine">{{ 7 * 7 }}</i>'
+
+
+class Page(HTMLParser):
+    def __init__(self, folder):
+        super().__init__()
+        self.attributes, self.text = [], ""
+        write_report(folder, folder / "figures", folder / "report.html")
+        self.feed((folder / "report.html").read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attrs):
+        self.attributes += attrs
+
+    def handle_data(self, data):
+        self.text += data
+
+    def values(self, name):
+        return [value for key, value in self.attributes if key == name]
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    run = SyntheticRun(folder).add_fit("hdrg", 2, 0.0842, study=MARKUP, cells={"note": MARKUP})
+    tables = run.add_rates("spot", "mine:Own", 3, {(8, 0.1): 0}, options={"k": MARKUP}).write()
+    draw_figures(*tables, folder / "figures")
+    write_claims(*tables, folder / "claims.csv")
+    record = {"commit": "abc123", "core_hours": 0.25, "config": {"name": MARKUP}, "seed": 2013}
+    (folder / "provenance.json").write_text(json.dumps(record))
+    return folder
+
+
+@pytest.fixture
+def folder(built, tmp_path):
+    return shutil.copytree(built, tmp_path / "run")
+
+
+def test_the_page_holds_claims_captions_thresholds_and_provenance(folder):
+    text = Page(folder).text
+    captions = [
+        entry["caption"] for entry in json.loads((folder / "figures/index.json").read_text())
+    ]
+    expected = [*(claim.claim for claim in CLAIMS), *captions, "8.32 to 8.52", "abc123", "0.25"]
+    assert [words for words in expected if words not in text] == []
+    assert "nan" not in text.split()
+
+
+def test_the_page_needs_no_other_file(folder):
+    report = Page(folder)
+    embedded = {base64.b64decode(src.split("base64,")[1]) for src in report.values("src")}
+    assert embedded == {path.read_bytes() for path in folder.rglob("*.png")}
+    assert {f"#{name}" for name in report.values("id")} >= set(report.values("href"))
+
+
+def test_text_from_the_config_stays_text(folder):
+    report = Page(folder)
+    assert "mine" not in report.values("id")
+    assert f"k={MARKUP}" in report.text
+
+
+def test_crossings_past_the_budget_are_named_and_not_embedded(folder, monkeypatch):
+    everything = len(Page(folder).values("src"))
+    monkeypatch.setattr(page, "CROSSING_BUDGET", 0)
+    report = Page(folder)
+    assert len(report.values("src")) == everything - 1
+    assert "not embedded" in report.text
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("claims.csv", None, "needs .*claims.csv"),
+        ("claims.csv", "claim,format\nx,1\n", "claims.csv is damaged"),
+        ("claims.csv", "claim,format\nx,2\n", "upgrade qudec"),
+        ("provenance.json", "{", "provenance.json is damaged"),
+        ("figures/hashing-bound.png", None, "hashing-bound.png is missing"),
+    ],
+)
+def test_a_bad_input_is_named_and_the_old_report_is_kept(folder, name, content, message):
+    (folder / "report.html").write_text("old")
+    (folder / name).unlink()
+    if content:
+        (folder / name).write_text(content)
+    with pytest.raises(ValueError, match=message):
+        Page(folder)
+    assert (folder / "report.html").read_text() == "old"
