@@ -78,7 +78,7 @@ def lattice() -> Figure:
             )
         syndrome = code.syndrome(error)
         for u in np.flatnonzero(syndrome):
-            _charge(axes, u % code.size, u // code.size, syndrome[u], BLUE, 15)
+            _charge(axes, int(u) % code.size, int(u) // code.size, syndrome[u], BLUE, 15)
         logical = tuple(code.logical_class(error).tolist())
         axes.set_title(f"{np.count_nonzero(syndrome)} charges, logical class {logical}")
     return figure
@@ -139,8 +139,8 @@ def sdrg_cell() -> Figure:
         shared = name in ("e_2", "e_3")
         axes.plot(*np.transpose(ends), color=ORANGE if shared else BLUE, lw=3, marker="o", ms=5)
         _label(axes, np.mean(ends, axis=0), f"${name}$", rotation=90 * ("+" in name))
-    for place, name in (((0.5, 0.5), "a"), ((0.5, 1.5), "b"), ((4.55, 1), "a + b")):
-        axes.text(*place, name, ha="center", va="center", fontsize=12, style="italic")
+    for x, y, name in ((0.5, 0.5, "a"), (0.5, 1.5, "b"), (4.55, 1, "a + b")):
+        axes.text(x, y, name, ha="center", va="center", fontsize=12, style="italic")
     for edge, side in ((0, -1), (1, 1)):
         near, far = edge + 0.2 * side, edge + 1.0 * side
         _arrow(axes, (near, 0.35), (far, 0.35), GREY)

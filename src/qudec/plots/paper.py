@@ -160,6 +160,7 @@ def _crossing_with_collapse(crossing: Crossing | None) -> Drawing | None:
         plot_collapse(lower_inset(axes, "left"), crossing, marker_size=2)
         mark_threshold(axes, crossing, bottom=CLEAR_OF_INSET)
         title += f"\n$p_{{th}}$ = {crossing.threshold.value:.2%}"
+        title += f"\n({100 * crossing.threshold.low:.2f} to {100 * crossing.threshold.high:.2f})"
         caption += (
             " Lines are the fit, the grey band its interval; hollow points are left out of it. "
             "Inset: the scaling collapse of success less the fit's finite-size term, with "

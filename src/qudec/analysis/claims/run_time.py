@@ -13,7 +13,8 @@ LARGEST_RATIO = 1.5
 
 def growth_with_size(results: Results) -> Finding:
     timings = _timings(results)
-    exponents, sizes = [], set()
+    exponents = []
+    sizes: set[int] = set()
     for _, curves in timings.groupby(["study", "d"]):
         seconds = _at_one_rate(curves)
         if seconds and max(seconds) >= 4 * min(seconds):
