@@ -19,4 +19,4 @@ rule aggregate:
     message:
         "Adding up the shards"
     shell:
-        command("aggregate.py", "{params.config:q} {output:q}")
+        command("aggregate.py", "{output:q} <<< {params.config:q}")

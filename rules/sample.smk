@@ -40,10 +40,9 @@ rule sample:
         mem_mb=lambda wildcards, attempt: attempt * sampling(wildcards).memory_mb,
         runtime=lambda wildcards, attempt: sampling(wildcards).minutes(attempt),
     params:
-        sweep=lambda wildcards: sampling(wildcards).sweep.as_json(),
-        portions=lambda wildcards: sampling(wildcards).portions_json,
+        job=lambda wildcards: sampling(wildcards).as_lines(),
         what=lambda wildcards: sampling(wildcards).description,
     message:
         "Sampling: {params.what}"
     shell:
-        command("sample.py", "{params.sweep:q} {params.portions:q} {output.receipt:q}")
+        command("sample.py", "{output.receipt:q} <<< {params.job:q}")

@@ -1,4 +1,4 @@
-"""Usage: sample.py SWEEP_JSON PORTIONS_JSON RECEIPT"""
+"""Usage: sample.py RECEIPT, with the sweep and its portions as two lines of JSON on stdin"""
 
 import sys
 from pathlib import Path
@@ -7,4 +7,4 @@ from qudec.workflow.errors import plain_errors
 from qudec.workflow.tasks import run_portions
 
 with plain_errors():
-    run_portions(sys.argv[1], sys.argv[2], Path(sys.argv[3]))
+    run_portions(input(), input(), Path(sys.argv[1]))

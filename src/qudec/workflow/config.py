@@ -55,15 +55,15 @@ def physical_memory_gb() -> float:
     return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 1e9
 
 
-def require_memory(method: Method, size: int, dimension: int, limit_gb: float) -> None:
+def _require_feasible(method: Method, size: int, dimension: int, limit_gb: float) -> None:
     """Refuse a lattice that the method cannot handle, or not within the memory."""
-    method.check(size, dimension)
     if (needed := method.memory_bytes(size, dimension) / 1e9) > limit_gb:
         raise ValueError(
             f"{method.name} at L = {size}, d = {dimension} needs about {needed:.3g} GB, past the "
-            f"memory limit of {limit_gb:.3g} GB. Lower the size; for a cluster with larger "
-            "nodes, raise `limits: {memory_gb: ...}` in the config."
+            f"memory limit of {limit_gb:.3g} GB. Lower the size or the dimension; for a cluster "
+            "with larger nodes, raise `limits: {memory_gb: ...}` in the config."
         )
+    method.check(size, dimension)  # last, because it sets the decoder up
 
 
 def _shots_by_size(sizes: list[int], shots: list[int]) -> dict[int, int]:
@@ -99,7 +99,7 @@ def _study(name: str, entry: dict[str, Any], shots: int | None, memory_gb: float
     )
     for dimension in study.dimensions:
         for size in study.shots:
-            require_memory(method, size, dimension, memory_gb)
+            _require_feasible(method, size, dimension, memory_gb)
     return study
 
 

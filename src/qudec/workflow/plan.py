@@ -50,6 +50,10 @@ class Job:
         working = max(sweep.method.memory_bytes(size, sweep.dimension) for size in self.shots)
         return INTERPRETER_MB + math.ceil(1.25 * working / 1e6)
 
+    def as_lines(self) -> str:
+        """The job's standard input: an argument could not hold a long list of error rates."""
+        return f"{self.sweep.as_json()}\n{self.portions_json}"
+
     def minutes(self, attempt: int = 1) -> int:
         """A cluster's time limit: generous, since the estimate is rough, and doubled on a retry."""
         return math.ceil(2 + 5 * self.seconds / 60) << (attempt - 1)
