@@ -1,5 +1,7 @@
 """What the figures show, read back from their axes."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from synthetic_run import SyntheticRun
@@ -123,3 +125,16 @@ def test_failed_fits_leave_only_the_figures_of_raw_curves(run):
 def test_series_differ_in_marker_wherever_they_share_a_colour():
     count = len(COLOURS) * len(MARKERS)
     assert len({tuple(look(index).values()) for index in range(count)}) == count
+
+
+def test_crowded_dimensions_keep_their_labels_apart(run):
+    dimensions = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 101, 1009, 7919, 32749)
+    for d in dimensions:
+        run.add_fit("mine:Own", d, 0.1)
+    axes = comparison.all_decoders(run.results()).figure.axes[0]
+    axes.figure.draw_without_rendering()
+    assert tuple(map(int, ticks(axes))) == dimensions
+    for second_row in (False, True):
+        row = [text for text in axes.get_xticklabels() if ("\n" in text.get_text()) == second_row]
+        boxes = [text.get_window_extent() for text in row]
+        assert all(left.x1 < right.x0 for left, right in pairwise(boxes))

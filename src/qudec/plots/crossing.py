@@ -80,6 +80,7 @@ def _draw_cell(
         handles=handles,
         loc="upper left",
         bbox_to_anchor=at(0.445, 0.83),
+        fontsize=min(8, 115 / len(handles)),  # many sizes must still fit the cell
         handlelength=1.0,
         borderaxespad=0.1,
     )

@@ -37,16 +37,8 @@ class DimensionAxis:
 
     def _label(self, dimensions: list[int]) -> None:
         span = max(self.position[dimensions[-1]], 2)
-        digit_width = span * 0.028
-        labelled = [dimensions[-1]]
-        for d in reversed(dimensions[:-1]):
-            room = digit_width * (len(f"{d}{labelled[-1]}") / 2 + 0.3)
-            if self.position[labelled[-1]] - self.position[d] >= room:
-                labelled.append(d)
-        self.axes.set_xticks(
-            [self.position[d] for d in dimensions],
-            [str(d) if d in labelled else "" for d in dimensions],
-        )
+        ticks = [self.position[d] for d in dimensions]
+        self.axes.set_xticks(ticks, self._staggered(dimensions, digit_width=span * 0.028))
         self.axes.set_xlim(-0.05 * span, self.position[dimensions[-1]] + 0.06 * span)
         self.axes.set_xlabel("Qudit dimension d")
         self.axes.plot(
@@ -60,6 +52,17 @@ class DimensionAxis:
             clip_on=False,
             in_layout=False,
         )
+
+    def _staggered(self, dimensions: list[int], digit_width: float) -> list[str]:
+        """Labels that never touch: a crowded one goes on a second row, or failing that is blank."""
+        labels = dict.fromkeys(dimensions, "")
+        for row in ("", "\n"):
+            last = None
+            for d in [d for d in dimensions if not labels[d]]:
+                room = digit_width * (len(f"{last}{d}") / 2 + 0.3)
+                if last is None or self.position[d] - self.position[last] >= room:
+                    labels[d], last = f"{row}{d}", d
+        return list(labels.values())
 
     def series(self, estimates: Mapping[int, Estimate], label: str, **look: Any) -> Line2D:
         """Plot estimates with their intervals; returns the legend's handle."""

@@ -24,7 +24,7 @@ def method_name(decoder: str, options: str = "{}") -> str:
     """
     name = "Percolation" if decoder == "percolation" else _TITLES.get(decoder, decoder)
     settings = {key: value for key, value in json.loads(options).items() if value is not None}
-    if decoder in ("enhanced-hdrg", "percolation") and "depth" in settings:
+    if decoder in ("enhanced-hdrg", "percolation") and _is_pair(settings.get("depth")):
         name += " I({},{})".format(*settings.pop("depth"))
     return ", ".join([name, *(f"{key}={value}" for key, value in settings.items())])
 
@@ -44,3 +44,7 @@ def label_methods(methods: Iterable[tuple[str, str]]) -> dict[tuple[str, str], d
             **look(rank[decoder] if first_of_known else next(spare)),
         }
     return labelled
+
+
+def _is_pair(value: object) -> bool:
+    return isinstance(value, list) and len(value) == 2
