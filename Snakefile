@@ -18,6 +18,7 @@ rule all:
         # Snakemake would not remake a missing file that it takes for a mere step on the way.
         lambda wildcards: receipts(),
         [str(job.sweep.window_path) for job in PLAN.pilots.values()],
+        rules.settings.output,
         rules.aggregate.output,
         rules.fit.output,
         rules.export.output,

@@ -25,3 +25,8 @@ studies:
     dimensions: 7919
     sizes: [8, 16, 32]
     shots: 1000
+  sdrg:
+    decoder: sdrg
+    dimensions: [2, 3]
+    sizes: [8, 16, 32]
+    shots: 1000

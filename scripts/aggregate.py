@@ -1,4 +1,4 @@
-"""Usage: aggregate.py POINTS TIMINGS SUMMARY < CONFIG_JSON"""
+"""Usage: aggregate.py SETTINGS POINTS TIMINGS SUMMARY"""
 
 import sys
 from pathlib import Path
@@ -7,4 +7,4 @@ from qudec.workflow.aggregate import aggregate
 from qudec.workflow.errors import plain_errors
 
 with plain_errors():
-    aggregate(sys.stdin.read(), *map(Path, sys.argv[1:]))
+    aggregate(*map(Path, sys.argv[1:]))

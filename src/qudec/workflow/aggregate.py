@@ -38,10 +38,11 @@ def _rows(series: Series) -> Iterator[dict[str, Any]]:
         }
 
 
-def aggregate(config_json: str, points_csv: Path, timings_csv: Path, summary_json: Path) -> None:
-    """Write the tables of counts and of CPU times, and a summary that replaces earlier ones."""
+def aggregate(settings_json: Path, points_csv: Path, timings_csv: Path, summary_json: Path) -> None:
+    """Write the tables of counts and of CPU times, and a summary for the provenance."""
     use_plugin_folders()
-    config = parse_config(json.loads(config_json) | {"limits": {"memory_gb": math.inf}})
+    settings = json.loads(settings_json.read_bytes())
+    config = parse_config(settings["config"] | {"limits": {"memory_gb": math.inf}})
     all_series = list_series(config, Costs())
     rows = [row for series in all_series for row in _rows(series)]
     # Studies that share a point or a pilot paid for it once.
@@ -51,8 +52,6 @@ def aggregate(config_json: str, points_csv: Path, timings_csv: Path, summary_jso
         "sampling": round(sum(spent.values()), 3),
         "pilots": round(sum(sweep.read_window()["seconds"] for sweep in piloted), 3),
     }
-    for earlier in summary_json.parent.glob("*.json"):
-        earlier.unlink()
     write_csv(points_csv, POINT_COLUMNS, rows)
     write_csv(timings_csv, TIMING_COLUMNS, rows)
-    write_json(summary_json, describe(config) | {"kernel_seconds": seconds})
+    write_json(summary_json, settings | {"kernel_seconds": seconds})
