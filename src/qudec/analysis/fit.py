@@ -14,6 +14,7 @@ from qudec.analysis.scaling import LOG_MU_SPREAD, Solution
 from qudec.analysis.solver import NU_BOUNDS
 
 POOR_FIT = 0.01  # the p-value of χ² below which the model is rejected
+_FEWEST_EVENTS = 5  # below this, a binomial count is far from normal
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def fit_threshold(
     counts = Counts.pooled(size, p, shots, failures)
     solution = fit_within_reach(counts, locate_crossing(counts))
     model = solution.model()
-    _check_supported(model, counts)
+    _check_supported(solution, counts)
     chi2_dof = solution.chi2 / solution.dof
     inflation = math.sqrt(max(chi2_dof, 1))
     thresholds, nus, mus = solution.bootstrap(inflation)
@@ -81,7 +82,13 @@ def fit_threshold(
     )
 
 
-def _check_supported(model: ScalingModel, counts: Counts) -> None:
+def _check_supported(solution: Solution, counts: Counts) -> None:
+    model, used = solution.model(), solution.counts
+    if np.median(np.minimum(used.failures, used.shots - used.failures)) < _FEWEST_EVENTS:
+        raise NoThreshold("too few failures", "The counts near the crossing are tiny. Add shots.")
+    unexplained = ((used.rate - model.failure_rate(used.size, used.p)) ** 2).sum() / solution.dof
+    if solution.p_value < POOR_FIT and unexplained > used.rate.var() / 3:
+        raise NoThreshold("no crossing", "The points scatter too widely about any smooth curves.")
     if model.B <= 0 or model.nu > 0.99 * NU_BOUNDS[1]:
         raise NoThreshold("no crossing", "The curves do not grow steeper with size.")
     if sum(curve.p[0] <= model.threshold <= curve.p[-1] for curve in counts.curves()) < 2:

@@ -4,10 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-
-from qudec.analysis.tables import SERIES_COLUMNS
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -54,16 +51,17 @@ class ScalingModel:
 
     def x(self, size: ArrayLike, p: ArrayLike) -> Floats:
         """The scaling variable."""
-        return (np.asarray(p, float) - self.threshold) * np.asarray(size, float) ** (1 / self.nu)
+        stretch = np.asarray(size, float) ** (1 / self.nu)
+        return np.asarray(np.subtract(p, self.threshold) * stretch)
 
     def collapsed(self, x: ArrayLike) -> Floats:
         """A + Bx + Cx², on which failure rates fall once `correction` is taken from them."""
         values = np.asarray(x, float)
-        return self.A + self.B * values + self.C * values**2
+        return np.asarray(self.A + self.B * values + self.C * values**2)
 
     def correction(self, size: ArrayLike) -> Floats:
         """The finite-size term D·L^(−1/μ)."""
-        return self.D * np.asarray(size, float) ** (-1 / self.mu)
+        return np.asarray(self.D * np.asarray(size, float) ** (-1 / self.mu))
 
     def failure_rate(self, size: ArrayLike, p: ArrayLike) -> Floats:
         """The whole model. It means nothing far outside `ranges`."""
@@ -76,11 +74,3 @@ class ScalingModel:
         for fitted_size, (low, high) in self.ranges.items():
             mask |= (sizes == fitted_size) & (low <= rates) & (rates <= high)
         return mask
-
-
-def points_of(points: pd.DataFrame, row: Any) -> pd.DataFrame:
-    """The rows of a points table that one thresholds row was fitted to."""
-    for column in SERIES_COLUMNS:
-        values = points[column]
-        points = points[values.isna() if pd.isna(row[column]) else values == row[column]]
-    return points

@@ -76,7 +76,8 @@ class Layout:
             raise ValueError(f"{failures} failures are more than the {shots} shots{less}.")
         decoder = restore_text(row.pop("decoder", ""))
         if self._is_sinter:
-            labels = _json_object("json_metadata", row.pop("jsonmetadata"))
+            metadata = _json_object("json_metadata", row.pop("jsonmetadata"))
+            labels = {key: _tidy(value) for key, value in metadata.items()}
             size_text = _take(labels, self._size, "--size-key")
             p = parse_probability(self._p, _take(labels, self._p, "--p-key"))
             study = labels.pop("study") if isinstance(labels.get("study"), str) else ""
@@ -118,7 +119,7 @@ class Layout:
 
 def _json_object(name: str, text: str) -> dict[str, Any]:
     try:
-        value = json.loads(text, parse_float=lambda digits: _tidy(float(digits)))
+        value = json.loads(text)
     except (ValueError, RecursionError):
         value = None
     if not isinstance(value, dict):
@@ -148,5 +149,6 @@ def _label_value(text: str) -> object:
     return restore_text(text) if number is None or abs(number) > 1e15 else _tidy(float(number))
 
 
-def _tidy(number: float) -> float:
-    return int(number) if number.is_integer() else number
+def _tidy(value: Any) -> Any:
+    """3.0 and 3 are one label."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -16,11 +16,13 @@ def fit_thresholds(points: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for key, curves in points.groupby(list(SERIES_COLUMNS), dropna=False):
         row: dict[str, object] = dict(zip(SERIES_COLUMNS, key, strict=True))
+        sizes = sorted(set(curves["L"]))
         try:
-            row |= _cells(fit_threshold(*(curves[c] for c in ("L", "p", "shots", "failures"))))
+            fit = fit_threshold(*(curves[name] for name in ("L", "p", "shots", "failures")))
+            row |= _cells(fit, sizes)
         except NoThreshold as refusal:
-            sizes = " ".join(map(str, sorted(set(curves["L"]))))
-            row |= {"status": refusal.status, "note": refusal.note, "sizes": sizes, "points": 0}
+            row |= {"status": refusal.status, "note": refusal.note}
+            row |= {"sizes": " ".join(map(str, sizes)), "points": 0}
         rows.append(row | {"format": FORMAT})
     return typed_frame(THRESHOLD_COLUMNS, rows)
 
@@ -35,7 +37,7 @@ def write_thresholds(thresholds: pd.DataFrame, target: StrPath | TextIO) -> None
     write_csv(target, THRESHOLD_COLUMNS, rows)
 
 
-def _cells(fit: ThresholdFit) -> dict[str, object]:
+def _cells(fit: ThresholdFit, sizes: list[int]) -> dict[str, object]:
     model = fit.model
     numbers = {name: getattr(model, name) for name in ("threshold", "nu", "mu", "A", "B", "C", "D")}
     for name in ("low", "high", "nu_error", "mu_error", "chi2_dof", "shift"):
@@ -43,6 +45,8 @@ def _cells(fit: ThresholdFit) -> dict[str, object]:
     notes = []
     if fit.poor:
         notes.append("The model fits badly, so the interval is widened.")
+    if left_out := [str(size) for size in sizes if size not in model.ranges]:
+        notes.append(f"Left out L = {', '.join(left_out)}: too few points near the crossing.")
     if len(model.ranges) == 2:
         notes.append("Two sizes cannot show a drift: the interval assumes a moderate one.")
     return {
