@@ -1,0 +1,93 @@
+"""Run the real commands in a folder, and read what they left."""
+
+import csv
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+SMOKE = ROOT / "presets/smoke.yaml"
+POINTS = "results/points.csv"
+QUDEC = [sys.executable, "-m", "qudec.cli"]
+
+
+def study(**changes):
+    return {
+        "decoder": "hdrg",
+        "dimensions": [3],
+        "sizes": [4, 8],
+        "shots": 200,
+        "p": [0.08, 0.12],
+    } | changes
+
+
+def execute(command, *, cwd, status=0, env=None):
+    """Run a command, require its exit status (None: any failure), and return all it printed."""
+    done = subprocess.run(
+        list(map(str, command)),
+        cwd=cwd,
+        env=os.environ | (env or {}),
+        text=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        timeout=1200,
+    )
+    assert done.returncode != 0 if status is None else done.returncode == status, done.stdout
+    return done.stdout
+
+
+def copy_checkout(target):
+    """A copy of the workflow and the compiled package, for a test to edit."""
+    for folder in ("src/qudec", "envs", "profiles", "rules", "scripts"):
+        shutil.copytree(ROOT / folder, target / folder)
+    shutil.copy(ROOT / "Snakefile", target)
+    return target
+
+
+class Folder:
+    """A working directory. Most tests stop at points.csv, because figures take the most time."""
+
+    def __init__(self, path, checkout=ROOT):
+        self.path, self.checkout = path, checkout
+        self.env = {} if checkout == ROOT else {"PYTHONPATH": str(checkout / "src")}
+        path.mkdir(parents=True, exist_ok=True)
+
+    def configure(self, top=None, **studies):
+        (self.path / "config.yaml").write_text(json.dumps({"studies": studies} | (top or {})))
+        return self
+
+    def command(self, *arguments, target=POINTS, cores=2):
+        start = [sys.executable, "-m", "snakemake", target, "--cores", str(cores)]
+        return [*start, "--snakefile", str(self.checkout / "Snakefile"), *arguments]
+
+    def snakemake(self, *arguments, status=0, **settings):
+        command = self.command(*arguments, **settings)
+        return execute(command, cwd=self.path, status=status, env=self.env)
+
+    def qudec(self, *arguments, status=0):
+        return execute([*QUDEC, *arguments], cwd=self.path, status=status, env=self.env)
+
+    def text(self, name=POINTS):
+        return (self.path / name).read_text()
+
+    def table(self, name=POINTS):
+        return list(csv.DictReader(self.text(name).splitlines()))
+
+    def column(self, name, table=POINTS):
+        return {row[name] for row in self.table(table)}
+
+    def stamps(self, pattern):
+        """The time at which each matching file was written."""
+        return {path: path.stat().st_mtime_ns for path in self.path.glob(pattern) if path.is_file()}
+
+    def shards(self):
+        return self.stamps("results/shards/**/*.csv")
+
+    def new_shards(self, before):
+        """The shards that came since `before`, all of which must be untouched."""
+        after = self.shards()
+        assert before.items() <= after.items()
+        return sorted(after.keys() - before.keys())
