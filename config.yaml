@@ -63,3 +63,25 @@ studies:
   percolation-1-1: {<<: *initialized, options: {depth: [1, 1]}}
   percolation-2-0: {<<: *initialized, options: {depth: [2, 0]}}
   percolation-2-1: {<<: *initialized, options: {depth: [2, 1]}}
+
+  # The soft-decision renormalization decoder. Its sizes are powers of two.
+  sdrg:
+    decoder: sdrg
+    dimensions: [2, 5, 7, 11, 13, 17, 19]
+    sizes: [16, 32, 64]
+    shots: [3000, 2000, 1000]
+  sdrg-qutrit:
+    decoder: sdrg
+    dimensions: 3
+    sizes: [16, 32, 64, 128]
+    shots: [8000, 8000, 6000, 3000]
+
+  # Every decoder on the same errors, to set failure rate against time.
+  cost-hdrg: &cost
+    decoder: hdrg
+    dimensions: [3, 7]
+    sizes: 32
+    shots: 2000
+    p: [0.1, 0.13]
+  cost-enhanced: {<<: *cost, decoder: enhanced-hdrg}
+  cost-sdrg: {<<: *cost, decoder: sdrg}
