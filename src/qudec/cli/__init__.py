@@ -5,8 +5,9 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from importlib import import_module, metadata
+from importlib import import_module
 
+from qudec import __version__
 from qudec.workflow.errors import plain_errors
 
 COMMANDS = {
@@ -39,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser(arguments[0] if arguments else None)
     args = parser.parse_args(arguments)
     if args.version:
-        print(f"qudec {metadata.version('qudec')}")
+        print(f"qudec {__version__}")
         return 0
     if args.command is None:
         parser.error(f"choose a command: {', '.join(COMMANDS)}")
