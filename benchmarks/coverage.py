@@ -103,17 +103,18 @@ def main() -> None:
     random = np.random.default_rng(args.seed)
     print("| Curve | " + " | ".join(map(str, DESIGNS)) + " |")
     print("| --- " * (len(DESIGNS) + 1) + "|")
-    outcomes = []
+    outcomes: dict[str, Outcome] = {}
     for name, curve in CURVES.items():
         row = [measure(curve, design, args.trials, random) for design in DESIGNS]
         cells = [
             f"{o.coverage:.0%} ±{100 * o.half_width:.3f} ({100 * o.rms_error:.3f})" for o in row
         ]
         print(f"| {name} | " + " | ".join(cells) + " |", flush=True)
-        outcomes += row
+        outcomes |= {f"{name}; {design}": o for design, o in zip(DESIGNS, row, strict=True)}
     for field in ("fitted", "coverage", "nu_coverage"):
-        shares = [getattr(outcome, field) for outcome in outcomes]
-        print(f"{field}: mean {np.mean(shares):.1%}, lowest {min(shares):.1%}")
+        shares = sorted((getattr(outcome, field), case) for case, outcome in outcomes.items())
+        lowest = ", ".join(f"{share:.1%} ({case})" for share, case in shares[:3])
+        print(f"{field}: mean {np.mean([share for share, _ in shares]):.1%}; lowest {lowest}")
 
 
 if __name__ == "__main__":

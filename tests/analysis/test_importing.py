@@ -48,6 +48,8 @@ SAVED_FORMS = {
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n"),
     "empty column": CLEAN.replace("\n", ",\n"),
     "title": 'Run 3: "shots and failures, by size\n\n' + CLEAN,
+    "fenced": f"```csv\n{CLEAN}```\n",
+    "remarks": with_column("Remarks", lambda size, *_: "checked" * (size == 8)),
     "exponents": CLEAN.replace("1000", "1e3").replace("0.1,", "1E-1,"),
     "fractions": CLEAN.replace("1000", "1000.0"),
     "percent": CLEAN.replace("0.08", "8%").replace("0.09", "9.0 %"),
@@ -113,6 +115,11 @@ def test_rows_of_one_point_are_summed_across_joined_files():
 def test_rows_with_different_labels_are_never_pooled(title):
     points = read(with_column(title, lambda *_: 2) + with_column(title, lambda *_: 3))
     assert counts(points) == ROWS * 2
+
+
+def test_two_encodings_of_one_accent_are_one_name():
+    text = "".join(with_column("decoder", lambda *_, e=e: e) for e in ("\xe9", "e\u0301"))
+    assert read(text)["shots"].tolist() == [2000] * len(ROWS)
 
 
 def test_sinter_rows_are_kept_apart_by_decoder_and_metadata():

@@ -33,8 +33,13 @@ def write_latex(thresholds: pd.DataFrame, path: StrPath) -> None:
     blocks = []
     for start in range(0, max(len(lines), 1), ROWS_PER_BLOCK):
         body = lines[start : start + ROWS_PER_BLOCK]
-        head = [r"\begin{tabular}{lrccccc}", r"\hline", _HEADER + r" \\", r"\hline"]
-        blocks.append("\n".join([*head, *body, r"\hline", r"\end{tabular}", ""]))
+        head = [
+            r"{\small\noindent\begin{tabular}{@{}lrccccc@{}}",
+            r"\hline",
+            _HEADER + r" \\",
+            r"\hline",
+        ]
+        blocks.append("\n".join([*head, *body, r"\hline", r"\end{tabular}}", ""]))
     with atomic_write(path) as stream:
         stream.write("% A dash: the data do not determine mu. A dagger: a poor fit, widened.\n")
         stream.write("\n".join(blocks))

@@ -19,7 +19,8 @@ FAILURES = ("failures", "errors", "fails")
 # Columns that describe a row's outcome or its run, and so tell no curves apart.
 _NOT_A_LABEL = re.compile(
     r"(cpu|wall|run)?(seconds|time)|date|timestamp|seed|shard|batch|run|id|index|unnamed\d*"
-    r"|notes?|comments?|success(es)?|((logical)?(failure|fail|success)|logicalerror|)rate"
+    r"|notes?|comments?|remarks?|success(es)?"
+    r"|((logical)?(failure|fail|success)|logicalerror|)rate"
     r"|p(l|fail|succ)|std(err|dev)?|sigma|strongid|customcounts|"
 )
 

@@ -17,7 +17,7 @@ MU_CENTRE, LOG_MU_SPREAD = 0.9, 0.7
 
 # Spreads of the priors, in logits of the failure rate.
 _SIZE_TERM_SPREAD = 1.0
-_UNSEEN_SIZE_TERM_SPREAD = 0.2  # two sizes cannot measure it
+_UNSEEN_SIZE_TERM_SPREAD = 0.3  # two sizes cannot measure it
 _SLOPE_TERM_SPREAD = 0.1
 _CUBIC_SPREAD = 0.3
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -32,7 +33,7 @@ def plain_name(title: str) -> str:
 
 def find_sheet(text: str, is_header: Callable[[list[str]], bool]) -> Sheet | None:
     """Read from the first line whose plain names, under some delimiter, satisfy `is_header`."""
-    lines = text.split("\n")
+    lines = unicodedata.normalize("NFC", text).split("\n")
     for index, line in enumerate(lines[:_MOST_TITLE_LINES]):
         for delimiter in _DELIMITERS:
             try:
@@ -63,7 +64,7 @@ def _body(rows: Iterator[Row], titles: list[str]) -> Iterator[Row]:
     names = [plain_name(title) for title in titles]
     width = len(titles)
     for line, cells in rows:
-        is_comment = bool(cells) and cells[0].startswith("#") and len(cells) != width
+        is_comment = bool(cells) and cells[0].startswith(("#", "```")) and len(cells) != width
         # Files joined end to end repeat their header.
         if not any(cells) or is_comment or [plain_name(cell) for cell in cells] == names:
             continue
