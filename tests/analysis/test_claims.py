@@ -148,3 +148,9 @@ def test_run_time_is_compared_across_dimensions_at_one_point(run, p, factor, exp
 def test_the_manual_gives_the_rule_of_every_claim():
     manual = (Path(__file__).parents[2] / "docs/figures.md").read_text(encoding="utf-8")
     assert [claim.id for claim in CLAIMS if f"`{claim.id}`" not in manual] == []
+
+
+@pytest.mark.parametrize(("value", "excluded"), [(0.1805, False), (0.187, True)])
+def test_a_near_value_says_when_its_interval_excludes_the_papers(run, value, excluded):
+    finding = judge(run.add_fit("hdrg", 7919, value).results())["hdrg-plateau"]
+    assert (finding.verdict, "excludes" in finding.note) == (YES, excluded)

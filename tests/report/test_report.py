@@ -96,3 +96,9 @@ def test_a_bad_input_is_named_and_the_old_report_is_kept(folder, name, content, 
     with pytest.raises(ValueError, match=message):
         Page(folder)
     assert (folder / "report.html").read_text() == "old"
+
+
+def test_studies_of_one_size_are_named_under_the_table(folder):
+    table = folder / "thresholds.csv"
+    table.write_text(table.read_text().replace("no crossing", "one size"))
+    assert "which have no threshold: spot." in Page(folder).text

@@ -73,7 +73,8 @@ def _plot_point(axes: Axes, panel: pd.DataFrame, styles: dict[tuple[str, str], A
         rate, low, high = (100 * x for x in Estimate.of_rate(row["failures"], row["shots"]))
         if row["failures"]:
             bars(axes, row["time"], low, high, style["color"])
-            axes.plot(row["time"], rate, markersize=5, **style)
+            # Decoders can tie: an outline and a little transparency keep both in sight.
+            axes.plot(row["time"], rate, markersize=6.5, mec="white", alpha=0.8, **style)
         else:
             bars(axes, row["time"], high / 2, high, style["color"])
             axes.plot(row["time"], high / 2, marker=7, color=style["color"])  # a caret, downward

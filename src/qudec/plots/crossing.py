@@ -97,7 +97,7 @@ def _draw_cell(
         reason = "\n\n".join(textwrap.fill(literal(text, 300), 38) for text in paragraphs)
         figure.text(*at(0.61, 0.475), reason, va="center")
     for axes in panels:
-        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
 
 

@@ -24,6 +24,8 @@ def write_report(results_dir: str | Path, figures_dir: str | Path, out: str | Pa
     results_dir, figures_dir = Path(results_dir), Path(figures_dir)
     figures, crossings = _figures(figures_dir)
     judged = _claims(results_dir / "claims.csv")
+    table = read_thresholds(results_dir / "thresholds.csv")
+    one_size = table["status"] == "one size"
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
@@ -38,7 +40,8 @@ def write_report(results_dir: str | Path, figures_dir: str | Path, out: str | Pa
         counts={v.value: sum(claim["verdict"] == v for claim in judged) for v in Verdict},
         figures=figures,
         crossings=crossings,
-        thresholds=read_thresholds(results_dir / "thresholds.csv").to_dict("records"),
+        thresholds=table[~one_size].to_dict("records"),
+        one_size=list(table["study"][one_size].unique()),
         provenance=_json(results_dir / "provenance.json"),
     )
     with atomic_write(Path(out)) as stream:
@@ -99,7 +102,7 @@ def _embedded(path: Path) -> dict[str, Any]:
 def _number(value: Any, digits: int = 2, scale: float = 1) -> str:
     """A table's number; a blank or missing cell stays blank."""
     known = isinstance(value, int | float) and value == value
-    return f"{scale * value:.{digits}f}".replace("-", "−") if known else ""
+    return f"{scale * value:z.{digits}f}".replace("-", "−") if known else ""
 
 
 def _as_yaml(value: Any) -> str:

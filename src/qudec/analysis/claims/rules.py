@@ -66,6 +66,14 @@ def is_about(estimate: Estimate, value: float) -> Verdict:
     return verdict
 
 
+def offset(estimate: Estimate, value: float) -> str:
+    """A sentence for a figure that lies outside the interval, however near it is."""
+    if estimate.low <= value <= estimate.high:
+        return ""
+    ratio = estimate.value / value
+    return f" The interval excludes the paper's figure; the estimate is {ratio:.3f} times it."
+
+
 def order(first: Estimate, second: Estimate) -> Order:
     """Where `first` lies from `second`, their facing error bars added in quadrature."""
     gap = second.value - first.value

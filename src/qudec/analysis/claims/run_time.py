@@ -48,7 +48,12 @@ def growth_with_dimension(results: Results) -> Finding:
     where = widest[0].name if len(widest) == 1 else f"the median of {len(widest)} points"
     measured = f"factor {ratio:.2f} over d = {widest[0].index.min()} to {widest[0].index.max()}"
     verdict = Verdict.REPRODUCED if ratio <= LARGEST_RATIO else Verdict.DIFFERS
-    return Finding.of(verdict, measured, f"Slowest over fastest, at {where}; sampling included.")
+    typical = pd.concat(widest).groupby(level=0).median()
+    note = (
+        f"Slowest (d = {typical.idxmax()}) over fastest (d = {typical.idxmin()}), at {where}; "
+        "sampling included."
+    )
+    return Finding.of(verdict, measured, note)
 
 
 def _timings(results: Results) -> pd.DataFrame:

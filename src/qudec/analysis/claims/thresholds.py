@@ -11,6 +11,7 @@ from qudec.analysis.claims.rules import (
     Verdict,
     agrees,
     is_about,
+    offset,
     order,
     show,
     stays_below,
@@ -144,7 +145,7 @@ def sdrg_share(results: Results, value: float) -> Finding:
         f"Mean of {len(shares)} dimensions, which range from {shares[:, 0].min():.3f} to "
         f"{shares[:, 0].max():.3f}; sizes up to {max(c.sizes[-1] for c in crossings.values())}."
     )
-    return Finding.of(is_about(mean, value), show(mean, digits=3), note)
+    return Finding.of(is_about(mean, value), show(mean, digits=3), note + offset(mean, value))
 
 
 def qubit_hashing_bound(_: Results, value: float) -> Finding:
@@ -159,7 +160,8 @@ def _high_dimension(crossings: dict[int, Crossing], method: str, value: float) -
     if crossing is None or not crossing.ok:
         return _no_fit(crossing, f"{method} at a d of {HIGH_DIMENSION} or more")
     measured = f"{show(crossing.threshold, unit='%')} at d = {crossing.d}"
-    return Finding.of(is_about(crossing.threshold, value), measured, _source(crossing))
+    note = _source(crossing) + offset(crossing.threshold, value)
+    return Finding.of(is_about(crossing.threshold, value), measured, note)
 
 
 def _steps(results: Results) -> dict[int, tuple[Estimate, list[Estimate]]]:
