@@ -36,8 +36,8 @@ lint: build .venv/test.stamp .venv/lint.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/cython-lint $$(find src -name '*.pyx' -o -name '*.pxd')
-	$(BIN)/snakefmt --check Snakefile rules
+	PATH="$(BIN):$$PATH" cython-lint $$(find src -name '*.pyx' -o -name '*.pxd')
+	PATH="$(BIN):$$PATH" snakefmt --check Snakefile rules
 	$(BIN)/snakemake --lint
 
 build: .venv/qudec.stamp
