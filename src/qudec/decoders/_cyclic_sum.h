@@ -4,23 +4,29 @@
 TARGET static void NAME(lanes_t *out_lanes, const lanes_t *a_lanes, const lanes_t *b_lanes,
                         int sign, int d) {
     typedef float part_t __attribute__((vector_size(4 * REGISTER_LANES), may_alias));
-    enum { PARTS = LANES / REGISTER_LANES, GROUP = 4 };
+    enum { PARTS = LANES / REGISTER_LANES, GROUP = 4, STEPS = 6 };
     for (int part = 0; part < PARTS; part++) {
         const part_t *a = (const part_t *)a_lanes + part, *b = (const part_t *)b_lanes + part;
         part_t *out = (part_t *)out_lanes + part;
+        /* With sign −1, b and out are both taken backwards. b is repeated to save the mod. */
         part_t twice[2 * MAX_DENSE_DIMENSION];
-        for (int k = 0; k < d; k++) twice[k] = twice[k + d] = b[k * PARTS];
-        /* Several sums at a time hide the adder's latency. The last group may overlap. */
+        for (int k = 0; k < d; k++) twice[k] = twice[k + d] = b[(sign > 0 ? k : d - 1 - k) * PARTS];
+        /* Loads are the bottleneck, and a block of sums and steps shares them. */
         for (int first = 0; first < d; first += GROUP) {
-            int k = first + GROUP > d ? d - GROUP : first;
-            const part_t *window = twice + k + (sign < 0 ? d : 0);
+            int j = 1, k = first + GROUP > d ? d - GROUP : first; /* the last group may overlap */
+            const part_t *window = twice + k;
             part_t sums[GROUP];
             for (int i = 0; i < GROUP; i++) sums[i] = a[0] * window[i];
-            for (int j = 1; j < d; j++) {
-                window += sign;
-                for (int i = 0; i < GROUP; i++) sums[i] += a[j * PARTS] * window[i];
+            for (; j + STEPS <= d; j += STEPS) {
+                const part_t *from_a = a + j * PARTS, *from_b = window + j;
+                UNROLLED for (int step = 0; step < STEPS; step++)
+                    for (int i = 0; i < GROUP; i++)
+                        sums[i] += from_a[step * PARTS] * from_b[step + i];
             }
-            for (int i = 0; i < GROUP; i++) out[(k + i) * PARTS] = sums[i];
+            for (; j < d; j++)
+                for (int i = 0; i < GROUP; i++) sums[i] += a[j * PARTS] * window[j + i];
+            for (int i = 0; i < GROUP; i++)
+                out[(sign > 0 ? k + i : d - 1 - k - i) * PARTS] = sums[i];
         }
     }
 }

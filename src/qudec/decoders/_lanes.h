@@ -112,17 +112,22 @@ INLINE void correlate(lanes_t *out, const lanes_t *a, const lanes_t *b, int d, i
     cyclic_sum(out, a, b, +1, d, set);
 }
 
+INLINE void add_bit(lanes_t *out, const lanes_t *in, const int_lanes_t *amount, int bit, int d) {
+    const int_lanes_t *before = (const int_lanes_t *)in, moves = -((*amount >> bit) & 1);
+    const int step = 1 << bit;
+    for (int k = 0; k < step; k++)
+        out[k] = (lanes_t)((before[k - step + d] & moves) | (before[k] & ~moves));
+    for (int k = step; k < d; k++)
+        out[k] = (lanes_t)((before[k - step] & moves) | (before[k] & ~moves));
+}
+
 /* The distribution of `values` + `amount`, in place. Lanes differ, so it goes bit by bit. */
 INLINE void add_constant(lanes_t *values, const int_lanes_t *amount, int d) {
-    distribution_t before;
-    _Pragma("GCC unroll 3") for (int bit = 0; 1 << bit < d; bit++) {
-        int_lanes_t moves = -((*amount >> bit) & 1);
-        copy_lanes(before, values, d);
-        for (int k = 0; k < d; k++) {
-            int from = k - (1 << bit) + (k < 1 << bit ? d : 0);
-            values[k] =
-                (lanes_t)(((int_lanes_t)before[from] & moves) | ((int_lanes_t)before[k] & ~moves));
-        }
+    distribution_t halfway;
+    UNROLLED for (int bit = 0; 1 << bit < d; bit += 2) {
+        add_bit(halfway, values, amount, bit, d);
+        if (2 << bit < d) add_bit(values, halfway, amount, bit + 1, d);
+        else copy_lanes(values, halfway, d);
     }
 }
 

@@ -20,7 +20,7 @@ cdef extern from "_sdrg_level.h" nogil:
         int next_lane[LANES]
         const int32_t* charges
         const float* priors
-        int prior_stride
+        int prior_stride, flat_channel
         int32_t* coarse_charges
         float* coarse_priors
         float* scratch
@@ -46,6 +46,7 @@ cdef class SdrgKernel(Kernel):
         self.level.instruction_set = instruction_set
         self.level.dimension = d
         self.level.rounds = rounds
+        self.level.flat_channel = np.ptp(prior[1:]) == 0
         self.level.scratch = <float*>self.allocate(4 * (side + 1), distribution)
         self.channel = <float*>self.allocate(2, distribution)
         spread_prior(self.channel, &prior[0], d)

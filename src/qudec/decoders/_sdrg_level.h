@@ -8,12 +8,17 @@
 
 #include "_lanes.h"
 
+/* The first level is half of the work. From this d on, it pays to treat its distributions as a
+   spike over a flat floor, at d log d a convolution. */
+enum { SPIKE_DIMENSION = 8 };
+
 typedef struct {
     int dimension, instruction_set, rounds, width, height;
     int next_lane[LANES];  /* the lane in which each lane's rows go on */
     const int32_t *charges;
     const float *priors; /* by plaquette: its edge along the row, then its edge across */
     int prior_stride;    /* in vectors; 0 while all plaquettes share their priors */
+    int flat_channel;    /* whether the shared prior is the same at every value but 0 */
     /* The result is transposed, so that the next level has the same cell. */
     int32_t *coarse_charges;
     float *coarse_priors;
@@ -23,6 +28,8 @@ typedef struct {
 /* One row of cells. Messages have a spare place beyond one end, for the neighbouring lane's. */
 typedef struct {
     const lanes_t *priors_b, *priors_a;
+    const int_lanes_t *charges_a;
+    int spiked;          /* `difference` is then one distribution, before the charge shifts it */
     lanes_t *shifted4;   /* e4 + a's charge */
     lanes_t *difference; /* e2 − e3, as edges 1 and 4 and the charge see it */
     lanes_t *forward;    /* about edge 2, to the next cell */
@@ -44,6 +51,24 @@ INLINE void exchange_row_ends(const Level *level, const Row *row, int d) {
     pull_from_next_lane(row->backward + level->width * d, row->backward, level, d);
 }
 
+/* From a message on edge 3 to one on edge 2 (direction +1), or back (−1). */
+INLINE void cross_cell(lanes_t *out, const lanes_t *in, const Row *row, int x, int direction, int d,
+                       int set) {
+    if (d >= SPIKE_DIMENSION && row->spiked) {
+        lanes_t level = in[0], spike = row->difference[0] - row->difference[1];
+        for (int k = 1; k < d; k++) level += in[k];
+        level *= row->difference[1];
+        for (int k = 0; k < d; k++) out[k] = in[k] * spike + level;
+        int_lanes_t shift = row->charges_a[x];
+        if (direction < 0) shift = d - shift;
+        add_constant(out, &shift, d);
+    } else if (direction > 0) {
+        convolve(out, in, row->difference + x * d, d, set);
+    } else {
+        correlate(out, row->difference + x * d, in, d, set);
+    }
+}
+
 INLINE void pass_messages(const Level *level, const Row *row, int d) {
     const int width = level->width, stride = level->prior_stride;
     const int set = level->instruction_set;
@@ -58,12 +83,12 @@ INLINE void pass_messages(const Level *level, const Row *row, int d) {
     for (int round = 1; round < level->rounds; round++) {
         /* Each loop runs against its messages, so that it reads only the last round's. */
         for (int x = width - 1; x >= 0; x--) {
-            convolve(sum, row->forward + (x - 1) * d, row->difference + x * d, d, set);
+            cross_cell(sum, row->forward + (x - 1) * d, row, x, +1, d, set);
             multiply(sum, sum, row->priors_a + x * stride, d);
             rescale(row->forward + x * d, sum, d);
         }
         for (int x = 0; x < width; x++) {
-            correlate(sum, row->difference + x * d, row->backward + (x + 1) * d, d, set);
+            cross_cell(sum, row->backward + (x + 1) * d, row, x, -1, d, set);
             multiply(sum, sum, x ? row->priors_a + (x - 1) * stride : entering, d);
             rescale(row->backward + x * d, sum, d);
         }
@@ -80,7 +105,7 @@ INLINE void coarsen_cell(lanes_t *coarse, const Row *row, int x, int stride, int
     multiply(sum, sum, row->priors_a + x * stride + d, d);
     rescale(coarse, sum, d); /* e1 */
 
-    convolve(sum, edge3, row->difference + x * d, d, set);
+    cross_cell(sum, edge3, row, x, +1, d, set);
     multiply(sum, sum, edge2, d);
     rescale(partial, sum, d);
     convolve(sum, partial, row->priors_b + x * stride, d, set);
@@ -92,24 +117,30 @@ INLINE void coarsen_rows(const Level *level, int d) {
     const int set = level->instruction_set;
     const int part = (width + 1) * d;
     lanes_t *scratch = (lanes_t *)level->scratch;
-    Row row = {0, 0, scratch, scratch + part, scratch + 2 * part + d, scratch + 3 * part};
+    Row row = {.spiked = d >= SPIKE_DIMENSION && !stride && level->flat_channel,
+               .shifted4 = scratch,
+               .difference = scratch + part,
+               .forward = scratch + 2 * part + d,
+               .backward = scratch + 3 * part};
     for (int j = 0; j < rows; j++) {
         const int_lanes_t *charges_b = (const int_lanes_t *)level->charges + (size_t)2 * j * width;
-        const int_lanes_t *charges_a = charges_b + width;
+        row.charges_a = charges_b + width;
         row.priors_b = (const lanes_t *)level->priors + (size_t)2 * j * width * stride;
         row.priors_a = row.priors_b + width * stride;
         for (int x = 0; x < width; x++) {
             distribution_t sum, shifted;
             copy_lanes(shifted, row.priors_b + x * stride + d, d);
-            add_constant(shifted, charges_a + x, d);
+            add_constant(shifted, row.charges_a + x, d);
             copy_lanes(row.shifted4 + x * d, shifted, d);
-            correlate(sum, row.priors_a + x * stride + d, shifted, d, set);
+            if (row.spiked && (x || j)) continue;
+            const lanes_t *edge4 = row.spiked ? row.priors_b + d : shifted;
+            correlate(sum, row.priors_a + x * stride + d, edge4, d, set);
             rescale(row.difference + x * d, sum, d);
         }
         pass_messages(level, &row, d);
         for (int x = 0; x < width; x++) {
             size_t cell = (size_t)x * rows + j;
-            int_lanes_t charge = charges_a[x] + charges_b[x] - d;
+            int_lanes_t charge = row.charges_a[x] + charges_b[x] - d;
             ((int_lanes_t *)level->coarse_charges)[cell] = charge + (d & (charge >> 31));
             coarsen_cell((lanes_t *)level->coarse_priors + cell * 2 * d, &row, x, stride, d, set);
         }

@@ -16,6 +16,8 @@ BUILT_IN = {
     "hdrg": "qudec.decoders.hdrg:HDRG",
     "enhanced-hdrg": "qudec.decoders.enhanced_hdrg:EnhancedHDRG",
     "sdrg": "qudec.decoders.sdrg:SDRG",
+    "belief-cluster": "qudec.decoders.belief_cluster:BeliefCluster",
+    "worm": "qudec.decoders.worm:Worm",
     "matching": "qudec.decoders.matching:Matching",
 }
 

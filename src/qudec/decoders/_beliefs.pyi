@@ -1,0 +1,5 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class Beliefs:
+    def log_odds(self, syndrome: NDArray[np.int16]) -> NDArray[np.float64]: ...
