@@ -76,6 +76,18 @@ studies:
     sizes: [16, 32, 64, 128]
     shots: [8000, 8000, 6000, 3000]
 
+  # Past the paper: belief propagation, then clusters that grow by their charge.
+  belief-cluster:
+    decoder: belief-cluster
+    dimensions: [2, 3, 5, 7]
+    sizes: [16, 32, 64]
+    shots: [3000, 1500, 600]
+  belief-cluster-high: # a shot costs more at high d
+    decoder: belief-cluster
+    dimensions: [19, 7919]
+    sizes: [8, 14, 24]
+    shots: [800, 400, 200]
+
   # Every decoder on the same errors, to set failure rate against time.
   cost-hdrg: &cost
     decoder: hdrg
@@ -85,3 +97,5 @@ studies:
     p: [0.1, 0.13]
   cost-enhanced: {<<: *cost, decoder: enhanced-hdrg}
   cost-sdrg: {<<: *cost, decoder: sdrg}
+  cost-belief-cluster: {<<: *cost, decoder: belief-cluster}
+  cost-worm: {<<: *cost, decoder: worm, shots: 150}

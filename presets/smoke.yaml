@@ -30,3 +30,8 @@ studies:
     dimensions: [2, 3]
     sizes: [8, 16, 32]
     shots: 1000
+  belief-cluster:
+    decoder: belief-cluster
+    dimensions: 3
+    sizes: [8, 16, 32]
+    shots: 1000
