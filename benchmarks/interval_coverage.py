@@ -1,6 +1,6 @@
 """How often the fit's 95% interval holds a known threshold. Prints the table of docs/fitting.md.
 
-python benchmarks/coverage.py [--trials 200] [--seed 1]
+python benchmarks/interval_coverage.py [--trials 200] [--seed 1]
 """
 
 import argparse
