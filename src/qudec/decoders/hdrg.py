@@ -8,7 +8,7 @@ from qudec.decoders.base import CompiledDecoder
 class HDRG(CompiledDecoder):
     """Clusters charges at growing distances, and annihilates each cluster once it is neutral.
 
-    It ignores the noise model, and takes any size and dimension at nearly the same cost.
+    It ignores the noise model, and takes any size and dimension; a large d costs no more.
     """
 
     @classmethod
