@@ -82,11 +82,11 @@ studies:
     dimensions: [2, 3, 5, 7]
     sizes: [16, 32, 64]
     shots: [3000, 1500, 600]
-  belief-cluster-high: # a shot costs more at high d
+  belief-cluster-high: # a shot costs more as d grows; presets/reference.yaml goes on to 7919
     decoder: belief-cluster
-    dimensions: [19, 7919]
-    sizes: [8, 14, 24]
-    shots: [800, 400, 200]
+    dimensions: 19
+    sizes: [12, 24, 48]
+    shots: [2000, 800, 300]
 
   # Every decoder on the same errors, to set failure rate against time.
   cost-hdrg: &cost
