@@ -1,0 +1,1 @@
+"""Slow, readable references, written from the definitions. No kernel is used here."""
