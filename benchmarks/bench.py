@@ -172,14 +172,17 @@ def main() -> None:
             case.times.append(time.perf_counter() - began)
 
     print(
-        f"{processor()}, {INSTRUCTION_SETS[instruction_set()]}; PyMatching {version('pymatching')}, "
-        f"qLDPC {version('qldpc')}; medians of {rounds} rounds\n"
+        f"{processor()}, {INSTRUCTION_SETS[instruction_set()]}; "
+        f"PyMatching {version('pymatching')}, qLDPC {version('qldpc')}; "
+        f"medians of {rounds} rounds\n"
     )
     print("| Case | A shot | Yardstick | Result |\n| --- | --- | --- | --- |")
     for row in table:
         print(f"| {row.title} | {row.case} | {row.yardstick} | {row.ratio(row)} |")
     peak = int(subprocess.check_output([sys.executable, "-c", MEMORY_PROBE]))
-    print(f"| peak memory of the process, `sdrg`, {point(3, 2048, 0.11)} | | | {peak / 1e6:.0f} MB |")
+    print(
+        f"| peak memory of the process, `sdrg`, {point(3, 2048, 0.11)} | | | {peak / 1e6:.0f} MB |"
+    )
 
 
 if __name__ == "__main__":

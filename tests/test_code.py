@@ -20,7 +20,7 @@ def test_syndrome_and_class_follow_the_definition(problem):
 def test_check_matrix_has_one_plus_and_one_minus_in_each_column():
     matrix = qudec.ToricCode(5, 3).check_matrix.toarray()
     assert matrix.shape == (25, 50)
-    assert (np.sort(matrix, axis=0).T == [-1, *[0] * 23, 1]).all()
+    assert ([-1, *[0] * 23, 1] == np.sort(matrix, axis=0).T).all()
 
 
 @pytest.mark.parametrize("dtype", ["u1", "i1", ">i2", "u4", "i8", "u8"])

@@ -85,7 +85,9 @@ def test_growth_matches_on_a_large_lattice_near_threshold():
     assert_growth_matches(code, noise, syndrome)
 
 
-@pytest.mark.parametrize(("size", "d", "weight"), [(3, 5, 1), (5, 2, 2), (5, 3, 2), (6, 5, 2), (7, 2, 3)])
+@pytest.mark.parametrize(
+    ("size", "d", "weight"), [(3, 5, 1), (5, 2, 2), (5, 3, 2), (6, 5, 2), (7, 2, 3)]
+)
 def test_every_error_below_half_the_distance_is_corrected(size, d, weight):
     code, noise, _, _ = draw(size, d, 0.05)
     supports = np.array(list(combinations(range(code.num_edges), weight)))

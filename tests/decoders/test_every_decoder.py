@@ -80,7 +80,9 @@ def test_the_loop_and_the_corrections_agree_shot_for_shot(name, size):
             method.count(size=size, dimension=d, p=p, seed=1, shots=1, first_shot=shot)
             for shot in range(30)
         ]
-        assert counted == list(failed(code, errors, make(name, code, noise).decode_batch(syndromes)))
+        assert counted == list(
+            failed(code, errors, make(name, code, noise).decode_batch(syndromes))
+        )
         assert any(counted)
 
 

@@ -27,7 +27,8 @@ def test_clusters_and_class_match_the_plain_levels(problem):
 
 
 @pytest.mark.parametrize(
-    ("size", "d", "p"), [(64, 2, 0.084), (64, 3, 0.11), (75, 7, 0.14), (64, 7919, 0.17), (128, 3, 0.105)]
+    ("size", "d", "p"),
+    [(64, 2, 0.084), (64, 3, 0.11), (75, 7, 0.14), (64, 7919, 0.17), (128, 3, 0.105)],
 )
 def test_large_lattices_match_near_threshold(size, d, p):
     code, noise, _, syndromes = draw(size, d, p, shots=1 if size > 100 else 5)

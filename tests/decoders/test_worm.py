@@ -14,7 +14,9 @@ def test_the_exact_reference_equals_a_sum_over_all_errors():
     errors = errors[(code.syndrome(errors) == syndrome).all(axis=1)]
     weights = np.zeros((3, 3))
     np.add.at(weights, tuple(code.logical_class(errors).T), noise.prior(code)[errors].prod(axis=1))
-    assert class_probabilities(2, noise.prior(code), error) == pytest.approx(weights / weights.sum())
+    assert class_probabilities(2, noise.prior(code), error) == pytest.approx(
+        weights / weights.sum()
+    )
 
 
 @pytest.mark.parametrize(

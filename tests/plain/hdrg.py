@@ -63,7 +63,9 @@ def initialize(size, d, charges, depth):
                 places = np.cumsum([(u % size, u // size), *path], axis=0) % size
                 on_path = places[:, 1] * size + places[:, 0]
                 if charges[on_path].any() and charges[on_path].sum() % d == 0:
-                    for at, step, flow in zip(places, path, charges[on_path].cumsum(), strict=False):
+                    for at, step, flow in zip(
+                        places, path, charges[on_path].cumsum(), strict=False
+                    ):
                         edge, sign = cross(size, *at, *step)
                         correction[edge] += sign * flow
                     charges[on_path] = 0
