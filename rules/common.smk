@@ -55,6 +55,7 @@ onstart:
     with plain_errors():
         startup.lock_directory()
         PLAN.costs.save()
+    startup.drop_default_rate_limit(workflow.scheduler)
     if workflow.local_exec:
         cpu_time.start_run()
 

@@ -12,7 +12,7 @@ from qudec.analysis.fit import fit_threshold
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-COVERAGE = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "coverage.py"))
+COVERAGE = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "interval_coverage.py"))
 FIVE_SIZES = (8, 12, 16, 32, 48)
 
 

@@ -23,12 +23,17 @@ def uneven_priors(code, noise):
     return (priors / priors.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
-def assert_dense_matches(code, noise, syndrome, sweeps):
+def dense_beliefs(code, noise, syndrome, sweeps):
+    """The kernel's beliefs, and the log odds that plain sum-product gives."""
     priors = uneven_priors(code, noise)
-    _, ours = DenseBeliefs(code.size, priors, sweeps, instruction_set()).log_odds(syndrome)
     rows = np.arange(code.num_plaquettes).reshape(code.size, -1).tolist()
     exact = plain.log_odds(code.size, priors, syndrome, rows * sweeps, on_sending=True)
-    assert np.abs(ours - exact).max() < ROUGH_LOG
+    return DenseBeliefs(code.size, priors, sweeps, instruction_set()), exact
+
+
+def assert_dense_matches(code, noise, syndrome, sweeps):
+    beliefs, exact = dense_beliefs(code, noise, syndrome, sweeps)
+    assert np.abs(beliefs.log_odds(syndrome) - exact).max() < ROUGH_LOG
 
 
 @given(problems([2, 3, 4, 5], [2, 3, 4, 5, 7, 11]), st.integers(1, 4))
@@ -53,7 +58,7 @@ def test_sparse_beliefs_match_plain_sum_product_while_all_values_fit(size, d, p)
     priors = np.tile(noise.prior(code), (code.num_edges, 1)).astype(np.float32)
     priors[::3] = np.roll(priors[::3], 1, axis=1)
     exact = plain.log_odds(size, priors, syndrome, checkerboard(size) * 3)
-    assert SparseBeliefs(size, priors, 3).log_odds(syndrome)[1] == pytest.approx(exact, abs=0.25)
+    assert SparseBeliefs(size, priors, 3).log_odds(syndrome) == pytest.approx(exact, abs=0.25)
 
 
 def test_sparse_beliefs_find_the_values_that_plain_sum_product_is_sure_of():
@@ -61,16 +66,16 @@ def test_sparse_beliefs_find_the_values_that_plain_sum_product_is_sure_of():
     priors = np.tile(noise.prior(code), (code.num_edges, 1)).astype(np.float32)
     exact = plain.log_odds(12, priors, syndrome, checkerboard(12) * 5)
     sure = np.sort(exact, axis=1)[:, 1] > 6
-    likeliest, _ = SparseBeliefs(12, priors, 5).log_odds(syndrome)
+    likeliest = SparseBeliefs(12, priors, 5).log_odds(syndrome).argmin(axis=1)
     assert (exact.argmin(axis=1)[sure] != 0).sum() > 20
     assert (likeliest == exact.argmin(axis=1))[sure].all()
 
 
 def assert_growth_matches(code, noise, syndrome):
-    beliefs = DenseBeliefs(code.size, uneven_priors(code, noise), 4, instruction_set())
+    beliefs, exact = dense_beliefs(code, noise, syndrome, sweeps=3)
     correction = np.empty((1, code.num_edges), dtype=np.int32)
     BeliefClusterKernel(beliefs).decode_into(syndrome[None], correction)
-    likeliest, odds = beliefs.log_odds(syndrome)
+    likeliest, odds = exact.argmin(axis=1), beliefs.log_odds(syndrome)
     assert (correction[0] == plain.grow_clusters(code.size, likeliest, odds, syndrome)).all()
 
 

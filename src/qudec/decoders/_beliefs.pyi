@@ -2,6 +2,4 @@ import numpy as np
 from numpy.typing import NDArray
 
 class Beliefs:
-    def log_odds(
-        self, syndrome: NDArray[np.int16]
-    ) -> tuple[NDArray[np.int16], NDArray[np.float64]]: ...
+    def log_odds(self, syndrome: NDArray[np.int16]) -> NDArray[np.float64]: ...

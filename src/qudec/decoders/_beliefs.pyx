@@ -12,11 +12,11 @@ cdef class Beliefs(Workspace):
         return 0
 
     def log_odds(self, const value_t[::1] syndrome):
-        """Each edge's likeliest value, and log₂ of the odds against each of its d values."""
+        """log₂ of the odds against each value on each edge: shape (2 L², d)."""
         cdef value_t[::1] likeliest = np.empty(2 * self.size * self.size, dtype=np.int16)
         self.infer(&syndrome[0], &likeliest[0])
         cdef int edge, d = self.dimension
-        return np.asarray(likeliest), np.array([
+        return np.array([
             [self.surprise(edge, (value + d - likeliest[edge]) % d) / 256.0 for value in range(d)]
             for edge in range(likeliest.shape[0])
         ])

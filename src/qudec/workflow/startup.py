@@ -66,3 +66,13 @@ def forget_incomplete_gallery(index: Path) -> None:
         files = [index.parent / f"{name}.{kind}" for name in names for kind in ("pdf", "png")]
         if not all(file.exists() for file in files):
             index.unlink()
+
+
+def drop_default_rate_limit(scheduler: Any) -> None:
+    """Stop Snakemake from spending up to a core on waking itself. A user's own limit stays.
+
+    Under a limit, each finished job adds one scheduling pass a second, until the run ends.
+    """
+    limiter = getattr(scheduler, "job_rate_limiter", None)
+    if limiter is not None and (limiter.max_jobs, limiter.timespan) == (100, 1):
+        scheduler.job_rate_limiter = None
