@@ -147,3 +147,11 @@ def test_a_label_that_leaves_no_curves_must_be_ignored_by_name():
     with pytest.raises(ValueError, match="cannot ignore qbits"):
         read(text, ignore=["qbits"])
     pd.testing.assert_frame_equal(read(text, ignore=["qubits"]), read(CLEAN))
+
+
+def test_shards_add_up_unless_their_shots_overlap():
+    header = "L,p,seed,shard,first_shot,shots,failures,checksum\n"
+    apart = "8,0.1,1,0,0,200,5,a\n8,0.1,1,0,200,300,6,b\n8,0.1,1,1,0,10,1,c\n8,0.1,2,0,0,10,1,d\n"
+    assert read(header + apart)[["shots", "failures"]].values.tolist() == [[520, 13]]
+    with pytest.raises(ValueError, match="line 6: this shard repeats shots of the one on line 3"):
+        read(header + apart + "8,0.1,1,0,200,100,2,e\n")

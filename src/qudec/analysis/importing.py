@@ -69,16 +69,34 @@ def _read_records(data: bytes, size_key: str | None, p_key: str | None) -> list[
         )
     line = sheet.header_line
     records = []
+    taken: dict[object, list[tuple[range, int]]] = defaultdict(list)
     try:
         layout = Layout(sheet, size_key, p_key)
         for row in sheet.rows:
             line, cells = row
             records.append(layout.record(cells))
+            _claim_shots(records[-1], line, taken)
         if not records:
             raise ValueError("no rows follow the header.")
     except ValueError as error:
         raise ValueError(f"line {line}: {error}") from None
     return records
+
+
+def _claim_shots(record: Record, line: int, taken: dict[object, list[tuple[range, int]]]) -> None:
+    """Refuse a shard whose shots an earlier line holds: counted twice, they shrink the interval."""
+    if record.place is None:
+        return
+    seed, shard, first_shot = record.place
+    method = repr((record.study, record.decoder, record.options, record.labels))
+    spans = taken[method, record.dimension, record.size, record.p, seed, shard]
+    own = range(first_shot, first_shot + record.shots)
+    for other, other_line in spans:
+        if own.start < other.stop and other.start < own.stop:
+            raise ValueError(
+                f"this shard repeats shots of the one on line {other_line}. Leave one of them out."
+            )
+    spans.append((own, line))
 
 
 def _follows_axis(records: Sequence[Record], key: str) -> bool:

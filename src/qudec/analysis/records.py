@@ -3,7 +3,7 @@
 import json
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from qudec.analysis.numerals import parse_count, parse_number, parse_probability
 from qudec.analysis.spreadsheet import Sheet, plain_name
@@ -25,6 +25,14 @@ _NOT_A_LABEL = re.compile(
 )
 
 
+class Place(NamedTuple):
+    """Where the shots of a shard file lie in their point's random streams."""
+
+    seed: str
+    shard: int
+    first_shot: int
+
+
 @dataclass(frozen=True)
 class Record:
     """One row's counts. `labels` holds whatever else says which curves it belongs to."""
@@ -38,6 +46,7 @@ class Record:
     dimension: int | None
     options: dict[str, Any]
     labels: dict[str, Any]
+    place: Place | None = None
 
 
 def is_header(names: list[str]) -> bool:
@@ -98,11 +107,16 @@ class Layout:
         size = self._count("the size", size_text)
         if size == 0:
             raise ValueError("the size is 0, but must be at least 1.")
+        place = None
+        if row.keys() >= {"seed", "shard", "firstshot", "checksum"}:
+            del row["checksum"]
+            shard, first_shot = (self._count(key, row.pop(key)) for key in ("shard", "firstshot"))
+            place = Place(row["seed"], shard, first_shot)
         for name, title in zip(self._names, self._titles, strict=True):
             if row.get(name) and not _NOT_A_LABEL.fullmatch(name):
                 _add_label(labels, title, _label_value(row[name]))
         return Record(
-            size, p, shots - discards, failures, study, decoder, dimension, options, labels
+            size, p, shots - discards, failures, study, decoder, dimension, options, labels, place
         )
 
     def _count(self, name: str, text: str) -> int:

@@ -1,0 +1,76 @@
+"""Files that a release stored still open, whole. Each format has a folder, never to be edited."""
+
+import csv
+import json
+from pathlib import Path
+
+import pytest
+
+from qudec.analysis.importing import import_points
+from qudec.analysis.tables import read_points, read_thresholds, read_timings
+from qudec.report.page import write_report
+from qudec.sampling.method import Method
+from qudec.sampling.shards import Point, Span, count_span
+from qudec.sampling.shards_store import read_row
+from qudec.workflow.config import load_config
+
+COUNTS = ["d", "L", "p", "shots", "failures"]
+
+
+@pytest.fixture(params=sorted(Path(__file__).with_name("stored").iterdir()), ids=lambda p: p.name)
+def stored(request):
+    return request.param
+
+
+def shards(stored):
+    return sorted((stored / "shards").iterdir())
+
+
+def joined(paths):
+    return b"".join(path.read_bytes() for path in paths)
+
+
+def test_the_config_means_what_it_meant_to_the_run(stored):
+    recorded = json.loads((stored / "provenance.json").read_text())["config"]
+    assert load_config([stored / "config.yaml"]).as_dict() == recorded
+
+
+@pytest.mark.parametrize(
+    ("name", "read"),
+    [("points", read_points), ("timings", read_timings), ("thresholds", read_thresholds)],
+)
+def test_a_table_keeps_every_cell(stored, name, read):
+    path = stored / f"{name}.csv"
+    written = csv.DictReader(path.read_text().splitlines())
+    for cells, row in zip(written, read(path).to_dict("records"), strict=True):
+        for column, cell in cells.items():
+            if cell:
+                assert row[column] == (cell if isinstance(row[column], str) else float(cell))
+
+
+def test_the_report_builds_from_the_tables(stored, tmp_path):
+    (tmp_path / "index.json").write_text("[]")
+    write_report(stored, tmp_path, tmp_path / "report.html")
+    assert "Hashing bound threshold at d = 2" in (tmp_path / "report.html").read_text()
+
+
+def test_a_shard_opens_and_its_seed_still_gives_its_count(stored):
+    for row in map(read_row, shards(stored)):
+        method = Method.create(decoder=row["decoder"], options=json.loads(row["options"]))
+        point = Point(int(row["d"]), int(row["L"]), float(row["p"]), int(row["seed"]))
+        start = int(row["first_shot"])
+        span = Span(int(row["shard"]), start, start + int(row["shots"]))
+        assert count_span(method, point, span) == int(row["failures"])
+
+
+def test_shards_and_the_sinter_table_import_as_the_points(stored):
+    points = read_points(stored / "points.csv")
+    from_sinter = import_points((stored / "sinter.csv").read_bytes())
+    assert from_sinter[COUNTS].equals(points[COUNTS])
+    from_shards = import_points(joined(shards(stored)))
+    assert from_shards[COUNTS].equals(points.loc[points["study"] == "listed", COUNTS])
+
+
+def test_a_shard_given_twice_is_refused(stored):
+    with pytest.raises(ValueError, match="line 4: this shard repeats shots of the one on line 2"):
+        import_points(joined(shards(stored)[:1] * 2))
