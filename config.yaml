@@ -91,11 +91,11 @@ studies:
   # Every decoder on the same errors, to set failure rate against time.
   cost-hdrg: &cost
     decoder: hdrg
-    dimensions: [3, 7]
+    dimensions: 3
     sizes: 32
-    shots: 2000
-    p: [0.1, 0.13]
+    shots: 4000
+    p: [0.12, 0.14]
   cost-enhanced: {<<: *cost, decoder: enhanced-hdrg}
   cost-sdrg: {<<: *cost, decoder: sdrg}
   cost-belief-cluster: {<<: *cost, decoder: belief-cluster}
-  cost-worm: {<<: *cost, decoder: worm, shots: 150}
+  cost-worm: {<<: *cost, decoder: worm, shots: 300}

@@ -103,11 +103,16 @@ studies:
   # Every decoder on the same errors, to set failure rate against time.
   cost-hdrg: &cost
     decoder: hdrg
-    dimensions: [3, 7]
+    dimensions: 3
     sizes: 32
     shots: 20000
-    p: [0.11, 0.14]
+    p: [0.12, 0.14]
   cost-enhanced: {<<: *cost, decoder: enhanced-hdrg}
   cost-sdrg: {<<: *cost, decoder: sdrg}
   cost-belief-cluster: {<<: *cost, decoder: belief-cluster}
-  cost-worm: {<<: *cost, decoder: worm, shots: 1000}
+  cost-worm: {<<: *cost, decoder: worm, shots: 2000}
+  cost-7-hdrg: &cost-7 {<<: *cost, dimensions: 7, p: [0.18, 0.2]}
+  cost-7-enhanced: {<<: *cost-7, decoder: enhanced-hdrg}
+  cost-7-sdrg: {<<: *cost-7, decoder: sdrg}
+  cost-7-belief-cluster: {<<: *cost-7, decoder: belief-cluster}
+  cost-7-worm: {<<: *cost-7, decoder: worm, shots: 2000}
