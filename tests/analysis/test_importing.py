@@ -155,3 +155,11 @@ def test_shards_add_up_unless_their_shots_overlap():
     assert read(header + apart)[["shots", "failures"]].values.tolist() == [[520, 13]]
     with pytest.raises(ValueError, match="line 6: this shard repeats shots of the one on line 3"):
         read(header + apart + "8,0.1,1,0,200,100,2,e\n")
+
+
+def test_ignoring_a_label_does_not_count_a_shard_twice():
+    text = "L,p,seed,shard,first_shot,shots,failures,checksum,code\n"
+    text += "8,0.1,1,0,0,200,5,a,old\n8,0.1,1,0,0,200,5,b,new\n"
+    assert read(text)["shots"].tolist() == [200, 200]
+    with pytest.raises(ValueError, match="line 3: this shard repeats shots of the one on line 2"):
+        read(text, ignore=["code"])

@@ -49,6 +49,7 @@ def import_points(
         )
     rows: list[dict[str, object]] = []
     for series, members in groups.items():
+        _require_disjoint_shards(members)
         totals: dict[tuple[int, float], Counter[str]] = defaultdict(Counter)
         for record in members:
             totals[record.size, record.p].update(shots=record.shots, failures=record.failures)
@@ -69,13 +70,11 @@ def _read_records(data: bytes, size_key: str | None, p_key: str | None) -> list[
         )
     line = sheet.header_line
     records = []
-    taken: dict[object, list[tuple[range, int]]] = defaultdict(list)
     try:
         layout = Layout(sheet, size_key, p_key)
         for row in sheet.rows:
             line, cells = row
-            records.append(layout.record(cells))
-            _claim_shots(records[-1], line, taken)
+            records.append(layout.record(cells, line))
         if not records:
             raise ValueError("no rows follow the header.")
     except ValueError as error:
@@ -83,20 +82,22 @@ def _read_records(data: bytes, size_key: str | None, p_key: str | None) -> list[
     return records
 
 
-def _claim_shots(record: Record, line: int, taken: dict[object, list[tuple[range, int]]]) -> None:
+def _require_disjoint_shards(members: Sequence[Record]) -> None:
     """Refuse a shard whose shots an earlier line holds: counted twice, they shrink the interval."""
-    if record.place is None:
-        return
-    seed, shard, first_shot = record.place
-    method = repr((record.study, record.decoder, record.options, record.labels))
-    spans = taken[method, record.dimension, record.size, record.p, seed, shard]
-    own = range(first_shot, first_shot + record.shots)
-    for other, other_line in spans:
-        if own.start < other.stop and other.start < own.stop:
-            raise ValueError(
-                f"this shard repeats shots of the one on line {other_line}. Leave one of them out."
-            )
-    spans.append((own, line))
+    taken: dict[tuple[int, float, str, int], list[tuple[range, int]]] = defaultdict(list)
+    for record in members:
+        if record.place is None:
+            continue
+        seed, shard, first_shot, line = record.place
+        spans = taken[record.size, record.p, seed, shard]
+        own = range(first_shot, first_shot + record.shots)
+        for other, other_line in spans:
+            if own.start < other.stop and other.start < own.stop:
+                raise ValueError(
+                    f"line {line}: this shard repeats shots of the one on line {other_line}. "
+                    "Leave one of them out."
+                )
+        spans.append((own, line))
 
 
 def _follows_axis(records: Sequence[Record], key: str) -> bool:

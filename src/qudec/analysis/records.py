@@ -26,11 +26,12 @@ _NOT_A_LABEL = re.compile(
 
 
 class Place(NamedTuple):
-    """Where the shots of a shard file lie in their point's random streams."""
+    """Where the shots of a shard file lie in their point's random streams, and its line."""
 
     seed: str
     shard: int
     first_shot: int
+    line: int
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Record:
     dimension: int | None
     options: dict[str, Any]
     labels: dict[str, Any]
-    place: Place | None = None
+    place: Place | None
 
 
 def is_header(names: list[str]) -> bool:
@@ -75,7 +76,7 @@ class Layout:
         if self._size == self._p:
             raise ValueError(f"{self._p!r} cannot be both the size and p.")
 
-    def record(self, cells: list[str]) -> Record:
+    def record(self, cells: list[str], line: int) -> Record:
         """Interpret one row."""
         row = dict(zip(self._names, cells, strict=True))
         shots = self._count("shots", row.pop(self._shots))
@@ -111,7 +112,7 @@ class Layout:
         if row.keys() >= {"seed", "shard", "firstshot", "checksum"}:
             del row["checksum"]
             shard, first_shot = (self._count(key, row.pop(key)) for key in ("shard", "firstshot"))
-            place = Place(row["seed"], shard, first_shot)
+            place = Place(row["seed"], shard, first_shot, line)
         for name, title in zip(self._names, self._titles, strict=True):
             if row.get(name) and not _NOT_A_LABEL.fullmatch(name):
                 _add_label(labels, title, _label_value(row[name]))
