@@ -1,17 +1,17 @@
 from qudec.decoders._model_kernel import ModelKernel
-from qudec.decoders.belief_cluster._gate import Gate
-from qudec.decoders.belief_cluster._growth import Surprises
-from qudec.decoders.belief_cluster.graphs import Graph
+from qudec.decoders.belief_cluster.clustering._growth import Weights
+from qudec.decoders.belief_cluster.clustering.graphs import Graph
+from qudec.decoders.belief_cluster.predecoder._gap_test import GapTest
 
 class Stage:
     shots_tried: int
     def __init__(
-        self, graph: Graph, surprises: Surprises, gate: Gate | None, most_lit: int
+        self, graph: Graph, weights: Weights, gap_test: GapTest | None, most_lit: int
     ) -> None: ...
     def last_log_odds(self) -> list[list[float]]: ...
     def last_merged(self) -> list[int]: ...
 
-class PieceKernel(ModelKernel):
+class GraphlikeKernel(ModelKernel):
     alone: Stage | None
     glance: Stage | None
     full: Stage

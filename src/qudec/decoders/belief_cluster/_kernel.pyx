@@ -6,36 +6,36 @@ Growth alone comes first, then growth after a glance, and last growth after the 
 from libc.stdint cimport int32_t
 
 from qudec.decoders._model_kernel cimport ModelKernel
-from qudec.decoders.belief_cluster._beliefs cimport Beliefs
-from qudec.decoders.belief_cluster._gap cimport Gap
-from qudec.decoders.belief_cluster._gate cimport GATE_LANES, Gate
-from qudec.decoders.belief_cluster._growth cimport Growth, Surprises
+from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
+from qudec.decoders.belief_cluster.clustering._gap cimport Gap
+from qudec.decoders.belief_cluster.predecoder._gap_test cimport TEST_LANES, GapTest
+from qudec.decoders.belief_cluster.clustering._growth cimport Growth, Weights
 from qudec.models._shots cimport Lit
 from qudec.support._barrett cimport multiply_add
 from qudec.support._modular cimport value_t
 
 
 cdef class Stage:
-    """Without a gate it settles every shot. With one, it tries only those that are not crowded."""
+    """Without a gap test it settles every shot. With one, it skips the crowded ones."""
 
     cdef object graph
     cdef Beliefs beliefs
     cdef Growth growth
-    cdef Gate gate
+    cdef GapTest gap_test
     cdef Gap gap
     cdef int most_lit
     cdef readonly long long shots_tried
 
-    def __init__(self, graph, Surprises surprises not None, Gate gate, int most_lit):
-        self.graph, self.gate, self.most_lit = graph, gate, most_lit
-        self.beliefs = surprises if isinstance(surprises, Beliefs) else None
-        self.growth = Growth(graph, surprises)
+    def __init__(self, graph, Weights weights not None, GapTest gap_test, int most_lit):
+        self.graph, self.gap_test, self.most_lit = graph, gap_test, most_lit
+        self.beliefs = weights if isinstance(weights, Beliefs) else None
+        self.growth = Growth(graph, weights)
 
     def last_log_odds(self):
         """Each edge's log₂ odds against each gain, (edges, d − 1), in the last shot."""
         gains = range(1, self.growth.dimension)
         return [
-            [self.growth.surprises.surprise(edge, gain) / 256.0 for gain in gains]
+            [self.growth.weights.weight(edge, gain) / 256.0 for gain in gains]
             for edge in range(len(self.graph.tails) if self.shots_tried else 0)
         ]
 
@@ -44,7 +44,7 @@ cdef class Stage:
         return [self.growth.merged[index] for index in range(self.growth.num_merged)]
 
 
-cdef class PieceKernel(ModelKernel):
+cdef class GraphlikeKernel(ModelKernel):
     cdef readonly Stage alone, glance, full  # the first two may be None
     cdef int* open_shots
     cdef int* tried
@@ -98,19 +98,19 @@ cdef class PieceKernel(ModelKernel):
             stage.growth.finish()
             if gaps:
                 gaps[shot] = stage.gap.measure()
-            if stage.gate is None:
+            if stage.gap_test is None:
                 continue
-            if stage.beliefs is not None or stage.gate.may_be_narrow(stage.growth):
-                stage.gate.add(shot, stage.growth)
-            if stage.gate.num_shots == GATE_LANES or index == total - 1:
-                left += stage.gate.flush(self.open_shots + left)
+            if stage.beliefs is not None or stage.gap_test.may_be_narrow(stage.growth):
+                stage.gap_test.add(shot, stage.growth)
+            if stage.gap_test.num_shots == TEST_LANES or index == total - 1:
+                left += stage.gap_test.flush(self.open_shots + left)
         return left
 
     cdef inline void believe(self, Stage stage, const int* shots, int count) noexcept nogil:
         stage.beliefs.load(self.shots, shots, min(count, stage.beliefs.lanes))
         stage.beliefs.propagate()
-        if stage.gate is not None:
-            stage.gate.weigh(stage.beliefs)
+        if stage.gap_test is not None:
+            stage.gap_test.weigh(stage.beliefs)
 
     cdef inline void start(self, Growth growth, int shot, value_t* predictions) noexcept nogil:
         cdef const int32_t* scales = self.full.beliefs.scales

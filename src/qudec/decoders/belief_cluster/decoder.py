@@ -21,7 +21,7 @@ from qudec.support.checks import whole_number
 from qudec.support.vectors import INSTRUCTION_SETS, instruction_set, single_precision
 
 if TYPE_CHECKING:
-    from qudec.decoders.belief_cluster.on_pieces import PieceDecoder
+    from qudec.decoders.belief_cluster.graphlike import GraphlikeDecoder
 
 MAX_SWEEPS = 1000
 TORUS_SWEEPS = 20
@@ -78,7 +78,7 @@ class BeliefCluster(CompiledDecoder):
                 "them: give ErrorModel.from_check_matrix a p for each column."
             )
         else:
-            _ = self._on_pieces  # a model that is no graph is refused now
+            _ = self._graphlike  # a model that is no graph is refused now
 
     @classmethod
     def settled_options(cls, options: Mapping[str, Any], on_torus: bool) -> Mapping[str, Any]:
@@ -98,14 +98,14 @@ class BeliefCluster(CompiledDecoder):
         return setting.model_bytes * (10 + values) // 5
 
     @cached_property
-    def _on_pieces(self) -> "PieceDecoder":
+    def _graphlike(self) -> "GraphlikeDecoder":
         # It imports SciPy, which is slow, and which the torus does without.
-        from qudec.decoders.belief_cluster.on_pieces import PieceDecoder
+        from qudec.decoders.belief_cluster.graphlike import GraphlikeDecoder
 
-        return PieceDecoder(self.model, self.sweeps, self.shortcut)
+        return GraphlikeDecoder(self.model, self.sweeps, self.shortcut)
 
     def new_model_kernel(self) -> ModelKernel | None:
-        return self._on_pieces.new_kernel() if self._on_pieces.offset is None else None
+        return self._graphlike.new_kernel() if self._graphlike.offset is None else None
 
     def predict_batch(self, detectors: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
         """Predict the observables: shape (shots, num_detectors) to (shots, num_observables).
@@ -114,7 +114,7 @@ class BeliefCluster(CompiledDecoder):
         """
         if self._setting.is_papers:
             return super().predict_batch(detectors, threads=threads)
-        return self._on_pieces.predict(detectors, threads, with_gaps=False)[0]
+        return self._graphlike.predict(detectors, threads, with_gaps=False)[0]
 
     def predict_with_gaps(
         self, detectors: ArrayLike, *, threads: int = 1
@@ -128,7 +128,7 @@ class BeliefCluster(CompiledDecoder):
             raise ValueError(
                 "Gaps do not use priors. Put them in a model, with ErrorModel.from_check_matrix."
             )
-        return self._on_pieces.predict(detectors, threads, with_gaps=True)
+        return self._graphlike.predict(detectors, threads, with_gaps=True)
 
     @classmethod
     def memory_bytes(cls, code: ToricCode) -> int:

@@ -24,15 +24,16 @@ typedef struct {
     int32_t *coset_of, *element_of, *buckets;
     uint32_t *chosen;
     int bucket_bits, last_grade;
-    double *look_ahead, *undo; /* by leg of this fault: 2d values and d values */
+    double *look_ahead, *undo; /* by Tanner edge of this fault: 2d values and d values */
 } Beam;
 
-INLINE int charge_at(const uint64_t *pattern, const Leg *leg, uint64_t mask, int words) {
-    return pattern[words == 1 ? 0 : leg->word] >> leg->shift & mask;
+INLINE int charge_at(const uint64_t *pattern, const TannerEdge *tanner_edge, uint64_t mask,
+                     int words) {
+    return pattern[words == 1 ? 0 : tanner_edge->word] >> tanner_edge->shift & mask;
 }
 
-INLINE void toggle(uint64_t *pattern, const Leg *leg, uint64_t bits, int words) {
-    pattern[words == 1 ? 0 : leg->word] ^= bits << leg->shift;
+INLINE void toggle(uint64_t *pattern, const TannerEdge *tanner_edge, uint64_t bits, int words) {
+    pattern[words == 1 ? 0 : tanner_edge->word] ^= bits << tanner_edge->shift;
 }
 
 INLINE double larger(double a, double b) { return a > b ? a : b; }
@@ -55,21 +56,24 @@ static double highest(const double *scores, size_t count) {
     return larger(larger(best[0], best[1]), larger(best[2], best[3]));
 }
 
-static double look_ahead_at(const Beam *beam, const Graph *graph, int leg, int charge) {
-    if (leg < 0 || graph->legs[leg].target >= graph->num_detectors) return 1;
-    return graph->ahead[(size_t)leg * graph->dimension + charge] + beam->least_look_ahead;
+static double look_ahead_at(const Beam *beam, const Graph *graph, int tanner_edge, int charge) {
+    if (tanner_edge < 0 || graph->tanner_edges[tanner_edge].target >= graph->num_detectors)
+        return 1;
+    return graph->ahead[(size_t)tanner_edge * graph->dimension + charge] + beam->least_look_ahead;
 }
 
-/* Tabulates each leg's new look-ahead, and the inverse of its old one. A detector that closes must
-   lack nothing, unless the sweep is `lenient`. */
+/* Tabulates each Tanner edge's new look-ahead, and the inverse of its old one. A detector that
+   closes must lack nothing, unless the sweep is `lenient`. */
 static void tabulate(Beam *beam, const Graph *graph, const Visit *visit, int lenient) {
     const int d = graph->dimension;
-    for (int column = 0; column < visit->num_legs; column++) {
-        const int leg = visit->legs + column, earlier = graph->legs[leg].earlier;
+    for (int column = 0; column < visit->degree; column++) {
+        const int tanner_edge = visit->tanner_edges + column,
+                  earlier = graph->tanner_edges[tanner_edge].earlier;
         double *look_ahead = beam->look_ahead + 2 * d * column;
         for (int x = 0; x < d; x++) {
-            look_ahead[x] = look_ahead[x + d] =
-                graph->legs[leg].closes ? lenient || x == 0 : look_ahead_at(beam, graph, leg, x);
+            look_ahead[x] = look_ahead[x + d] = graph->tanner_edges[tanner_edge].closes
+                                                    ? lenient || x == 0
+                                                    : look_ahead_at(beam, graph, tanner_edge, x);
             beam->undo[d * column + x] = 1 / look_ahead_at(beam, graph, earlier, x);
         }
     }
@@ -78,21 +82,21 @@ static void tabulate(Beam *beam, const Graph *graph, const Visit *visit, int len
 /* The edge must carry what the closing detector lacks, so no pattern branches or merges. */
 static void relay(Beam *beam, const Graph *graph, const Visit *visit) {
     const int d = graph->dimension, words = beam->words;
-    const Leg *legs = graph->legs + visit->legs;
-    const int from = legs[0].earlier < 0, to = !from;
+    const TannerEdge *tanner_edges = graph->tanner_edges + visit->tanner_edges;
+    const int from = tanner_edges[0].earlier < 0, to = !from;
     const uint8_t *element = graph->elements + visit->elements;
     double factors[MAX_DENSE_DIMENSION], best = 0;
     uint64_t changes[MAX_DENSE_DIMENSION];
     for (int index = 0; index < d; index++, element += 2) {
         const int old = element[from];
-        const int new = wrapped(graph->lacking[legs[to].target] + d - element[to], d);
+        const int new = wrapped(graph->lacking[tanner_edges[to].target] + d - element[to], d);
         factors[old] = (index ? visit->faulty : visit->clean) / beam->best *
                        beam->undo[d * from + old] * beam->look_ahead[2 * d * to + new];
-        changes[old] = (uint64_t)(old ^ new) << legs[to].shift;
+        changes[old] = (uint64_t)(old ^ new) << tanner_edges[to].shift;
     }
-    const int shift = legs[to].shift, count = beam->count;
+    const int shift = tanner_edges[to].shift, count = beam->count;
     const uint64_t mask = beam->mask;
-    uint64_t *word = beam->patterns + legs[to].word;
+    uint64_t *word = beam->patterns + tanner_edges[to].word;
     double *scores = beam->scores;
     for (int state = 0; state < count; state++, word += words) {
         const int old = *word >> shift & mask;
@@ -105,14 +109,14 @@ static void relay(Beam *beam, const Graph *graph, const Visit *visit) {
 
 /* The sizes that set a fault's loops. They are constants in the copies made for plain edges. */
 typedef struct {
-    int d, size, num_legs, words, is_edge;
+    int d, size, degree, words, is_edge;
 } Shape;
 
 /* Sorts the patterns into cosets, takes this fault's old look-ahead out of their scores, and
    returns the number of cosets. */
-INLINE int group(const Beam *beam, const Graph *graph, const Visit *visit, const Leg *legs,
-                 Shape shape) {
-    const int d = shape.d, num_legs = shape.num_legs, words = shape.words;
+INLINE int group(const Beam *beam, const Graph *graph, const Visit *visit,
+                 const TannerEdge *tanner_edges, Shape shape) {
+    const int d = shape.d, degree = shape.degree, words = shape.words;
     const uint8_t *elements = graph->elements + visit->elements;
     const double scale = 1 / beam->best;
     int bits = 2, num_cosets = 0;
@@ -123,25 +127,26 @@ INLINE int group(const Beam *beam, const Graph *graph, const Visit *visit, const
         for (int word = 0; word < words; word++)
             first[word] = beam->patterns[(size_t)state * words + word];
         double score = beam->scores[state] * scale;
-        int charges[num_legs], element = 0;
-        for (int column = 0; column < num_legs; column++) {
-            const Leg *leg = legs + column;
-            charges[column] = charge_at(first, leg, beam->mask, words);
-            toggle(first, leg, charges[column], words);
+        int charges[degree], element = 0;
+        for (int column = 0; column < degree; column++) {
+            const TannerEdge *tanner_edge = tanner_edges + column;
+            charges[column] = charge_at(first, tanner_edge, beam->mask, words);
+            toggle(first, tanner_edge, charges[column], words);
             score *= beam->undo[d * column + charges[column]];
-            if (leg->earlier < 0) charges[column] = graph->lacking[leg->target];
+            if (tanner_edge->earlier < 0) charges[column] = graph->lacking[tanner_edge->target];
         }
-        for (int column = 0; column < num_legs; column++) {
-            const Leg *leg = legs + column;
-            if (leg->divisor) {
+        for (int column = 0; column < degree; column++) {
+            const TannerEdge *tanner_edge = tanner_edges + column;
+            if (tanner_edge->divisor) {
                 const int charge = charges[column];
-                const int times = leg->divisor == 1 ? charge : charge / leg->divisor;
-                const uint8_t *multiple = elements + times * leg->place * num_legs;
-                for (int later = column; later < num_legs; later++)
+                const int times =
+                    tanner_edge->divisor == 1 ? charge : charge / tanner_edge->divisor;
+                const uint8_t *multiple = elements + times * tanner_edge->place * degree;
+                for (int later = column; later < degree; later++)
                     charges[later] = wrapped(charges[later] + d - multiple[later], d);
-                element += times * leg->place;
+                element += times * tanner_edge->place;
             }
-            toggle(first, leg, charges[column], words);
+            toggle(first, tanner_edge, charges[column], words);
         }
         uint64_t hash = 0;
         for (int word = 0; word < words; word++)
@@ -172,21 +177,22 @@ INLINE int group(const Beam *beam, const Graph *graph, const Visit *visit, const
 
 /* Scores every pattern of every coset, and returns the best score. */
 INLINE double score_candidates(const Beam *beam, const Graph *graph, const Visit *visit,
-                               const Leg *legs, Shape shape, int num_cosets) {
-    const int d = shape.d, size = shape.size, num_legs = shape.num_legs, words = shape.words;
+                               const TannerEdge *tanner_edges, Shape shape, int num_cosets) {
+    const int d = shape.d, size = shape.size, degree = shape.degree, words = shape.words;
     const uint8_t *elements = graph->elements + visit->elements;
     const double faulty = visit->faulty, extra = visit->clean - faulty;
     for (int coset = 0; coset < num_cosets; coset++) {
-        const double *look_ahead[num_legs];
-        for (int column = 0; column < num_legs; column++)
+        const double *look_ahead[degree];
+        for (int column = 0; column < degree; column++)
             look_ahead[column] = beam->look_ahead + 2 * d * column +
-                charge_at(beam->cosets + (size_t)coset * words, legs + column, beam->mask, words);
+                                 charge_at(beam->cosets + (size_t)coset * words,
+                                           tanner_edges + column, beam->mask, words);
         double *restrict candidates = beam->candidates + (size_t)coset * size;
         const double fired = faulty * beam->coset_scores[coset];
         UNROLLED for (int index = 0; index < size; index++) {
             double score = fired;
-            for (int column = 0; column < num_legs; column++)
-                score *= look_ahead[column][elements[index * num_legs + column]];
+            for (int column = 0; column < degree; column++)
+                score *= look_ahead[column][elements[index * degree + column]];
             candidates[index] = score;
         }
     }
@@ -194,9 +200,9 @@ INLINE double score_candidates(const Beam *beam, const Graph *graph, const Visit
         const int coset = beam->coset_of[state], index = beam->element_of[state];
         const uint64_t *first = beam->cosets + (size_t)coset * words;
         double score = extra * beam->scores[state];
-        for (int column = 0; column < num_legs; column++) {
-            const int charge = charge_at(first, legs + column, beam->mask, words);
-            const int added = elements[index * num_legs + column];
+        for (int column = 0; column < degree; column++) {
+            const int charge = charge_at(first, tanner_edges + column, beam->mask, words);
+            const int added = elements[index * degree + column];
             score *= beam->look_ahead[2 * d * column + charge + added];
         }
         beam->candidates[(size_t)coset * size + index] += score;
@@ -252,18 +258,19 @@ static int choose(Beam *beam, uint32_t total, double best) {
 /* Returns false if no pattern could satisfy a closing detector, which is then ignored. */
 INLINE int branch(Beam *shared, const Graph *graph, const Visit *visit, Shape shape) {
     const Beam copy = *shared, *beam = &copy; /* which no store can alias */
-    const int d = shape.d, num_legs = shape.num_legs, words = shape.words;
+    const int d = shape.d, degree = shape.degree, words = shape.words;
     const uint8_t *elements = graph->elements + visit->elements;
     const uint32_t size = shape.size;
-    Leg legs[num_legs];
-    memcpy(legs, graph->legs + visit->legs, sizeof legs);
-    if (shape.is_edge) legs[0].divisor = legs[0].place = 1, legs[1].divisor = 0;
-    const int num_cosets = group(beam, graph, visit, legs, shape);
-    double best = score_candidates(beam, graph, visit, legs, shape, num_cosets);
+    TannerEdge tanner_edges[degree];
+    memcpy(tanner_edges, graph->tanner_edges + visit->tanner_edges, sizeof tanner_edges);
+    if (shape.is_edge)
+        tanner_edges[0].divisor = tanner_edges[0].place = 1, tanner_edges[1].divisor = 0;
+    const int num_cosets = group(beam, graph, visit, tanner_edges, shape);
+    double best = score_candidates(beam, graph, visit, tanner_edges, shape, num_cosets);
     const int satisfied = best > LEAST_SCORE;
     if (!satisfied) {
         tabulate(shared, graph, visit, 1);
-        best = score_candidates(beam, graph, visit, legs, shape, num_cosets);
+        best = score_candidates(beam, graph, visit, tanner_edges, shape, num_cosets);
     }
     const int count = choose(shared, num_cosets * size, best);
     for (int state = 0; state < count; state++) {
@@ -271,10 +278,11 @@ INLINE int branch(Beam *shared, const Graph *graph, const Visit *visit, Shape sh
         uint64_t pattern[words];
         for (int word = 0; word < words; word++)
             pattern[word] = beam->cosets[(size_t)coset * words + word];
-        for (int column = 0; column < num_legs; column++) {
-            const int old = charge_at(pattern, legs + column, beam->mask, words);
-            const int new = wrapped(old + elements[index * num_legs + column], d);
-            toggle(pattern, legs + column, legs[column].closes ? old : old ^ new, words);
+        for (int column = 0; column < degree; column++) {
+            const int old = charge_at(pattern, tanner_edges + column, beam->mask, words);
+            const int new = wrapped(old + elements[index * degree + column], d);
+            toggle(pattern, tanner_edges + column, tanner_edges[column].closes ? old : old ^ new,
+                   words);
         }
         for (int word = 0; word < words; word++)
             beam->patterns[(size_t)state * words + word] = pattern[word];
@@ -292,9 +300,9 @@ static int take_visit(Beam *beam, const Graph *graph, const Visit *visit) {
         return 1;
     }
     const int d = graph->dimension;
-    if (beam->words > 1 || visit->num_legs != 2 || visit->size != d ||
-        graph->legs[visit->legs].divisor != 1)
-        return branch(beam, graph, visit, (Shape){d, visit->size, visit->num_legs, beam->words, 0});
+    if (beam->words > 1 || visit->degree != 2 || visit->size != d ||
+        graph->tanner_edges[visit->tanner_edges].divisor != 1)
+        return branch(beam, graph, visit, (Shape){d, visit->size, visit->degree, beam->words, 0});
     switch (d) {
     case 2: return branch(beam, graph, visit, (Shape){2, 2, 2, 1, 1});
     case 3: return branch(beam, graph, visit, (Shape){3, 3, 2, 1, 1});

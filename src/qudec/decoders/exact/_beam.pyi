@@ -9,7 +9,7 @@ class BeamKernel(SweepKernel):
         dimension: int,
         shifts: NDArray[np.int32],
         visits: NDArray[np.uint8],
-        legs: NDArray[np.uint8],
+        tanner_edges: NDArray[np.uint8],
         elements: NDArray[np.uint8],
         words: int,
         states: int,

@@ -7,17 +7,17 @@ from qudec.decoders.exact._sweep cimport SweepKernel
 
 cdef extern from "_graph.h" nogil:
     ctypedef struct Visit:
-        int32_t num_legs, size
+        int32_t degree, size
 
-    ctypedef struct Leg:
+    ctypedef struct TannerEdge:
         int32_t target, word, shift
 
     ctypedef struct Graph:
         int dimension, num_detectors
         const Visit* visits
-        const Leg* legs
+        const TannerEdge* tanner_edges
         const uint8_t* elements
-        int32_t* last_leg
+        int32_t* last_tanner_edge
         int32_t* lacking
         double* ahead
         double* wanted
@@ -45,7 +45,7 @@ cdef extern from "_beam.h" nogil:
         double* look_ahead
         double* undo
 
-    int charge_at(const uint64_t* pattern, const Leg* leg, uint64_t mask, int words)
+    int charge_at(const uint64_t* pattern, const TannerEdge* tanner_edge, uint64_t mask, int words)
     bint take_visit(Beam* beam, const Graph* graph, const Visit* visit)
 
 
@@ -53,7 +53,7 @@ cdef class BeamKernel(SweepKernel):
     cdef Graph graph
     cdef Beam beam
     cdef tuple plan  # owns what `graph` points to
-    cdef Py_ssize_t num_visits, num_legs, num_busy
+    cdef Py_ssize_t num_visits, num_tanner_edges, num_busy
     cdef int belief_sweeps
     cdef int32_t* busy  # the detectors that have a fault, in the order that they close
     cdef int32_t* order
@@ -64,19 +64,19 @@ cdef class BeamKernel(SweepKernel):
         int dimension,
         shifts,
         const uint8_t[::1] visits,
-        const uint8_t[::1] legs,
+        const uint8_t[::1] tanner_edges,
         const uint8_t[::1] elements,
         int words,
         int states,
         int belief_sweeps,
     ):
         super().__init__(dimension, shifts)
-        self.plan, self.belief_sweeps = (visits, legs, elements), belief_sweeps
+        self.plan, self.belief_sweeps = (visits, tanner_edges, elements), belief_sweeps
         self.num_visits = visits.shape[0] // sizeof(Visit)
-        self.num_legs = legs.shape[0] // sizeof(Leg)
+        self.num_tanner_edges = tanner_edges.shape[0] // sizeof(TannerEdge)
         if self.num_visits:
             self.graph.visits = <const Visit*>&visits[0]
-            self.graph.legs = <const Leg*>&legs[0]
+            self.graph.tanner_edges = <const TannerEdge*>&tanner_edges[0]
             self.graph.elements = &elements[0]
         self.set_up_graph()
         self.set_up_beam(words, states)
@@ -85,20 +85,24 @@ cdef class BeamKernel(SweepKernel):
         cdef Graph* graph = &self.graph
         cdef Py_ssize_t targets = self.num_detectors + self.num_observables
         graph.dimension, graph.num_detectors = self.dimension, self.num_detectors
-        graph.last_leg = <int32_t*>self.allocate(targets, sizeof(int32_t))
+        graph.last_tanner_edge = <int32_t*>self.allocate(targets, sizeof(int32_t))
         graph.lacking = <int32_t*>self.allocate(targets, sizeof(int32_t))
-        graph.ahead = <double*>self.allocate(self.num_legs * self.dimension, sizeof(double))
-        graph.wanted = <double*>self.allocate(self.num_legs * self.dimension, sizeof(double))
+        graph.ahead = <double*>self.allocate(
+            self.num_tanner_edges * self.dimension, sizeof(double)
+        )
+        graph.wanted = <double*>self.allocate(
+            self.num_tanner_edges * self.dimension, sizeof(double)
+        )
         self.busy = <int32_t*>self.allocate(targets, sizeof(int32_t))
         degrees = [0] * targets
         for target in range(targets):
-            graph.last_leg[target] = -1
-        for leg in range(self.num_legs):
-            graph.last_leg[graph.legs[leg].target] = leg
-            degrees[graph.legs[leg].target] += 1
-        for leg in range(self.num_legs):
-            detector = graph.legs[leg].target
-            if detector < self.num_detectors and graph.last_leg[detector] == leg:
+            graph.last_tanner_edge[target] = -1
+        for tanner_edge in range(self.num_tanner_edges):
+            graph.last_tanner_edge[graph.tanner_edges[tanner_edge].target] = tanner_edge
+            degrees[graph.tanner_edges[tanner_edge].target] += 1
+        for tanner_edge in range(self.num_tanner_edges):
+            detector = graph.tanner_edges[tanner_edge].target
+            if detector < self.num_detectors and graph.last_tanner_edge[detector] == tanner_edge:
                 self.busy[self.num_busy] = detector
                 self.num_busy += 1
         degree = max(degrees, default=0)
@@ -107,14 +111,14 @@ cdef class BeamKernel(SweepKernel):
 
     cdef set_up_beam(self, size_t words, size_t states):
         cdef Beam* beam = &self.beam
-        cdef size_t size = 1, num_legs = 1
+        cdef size_t size = 1, degree = 1
         for index in range(self.num_visits):
             size = max(size, <size_t>self.graph.visits[index].size)
-            num_legs = max(num_legs, <size_t>self.graph.visits[index].num_legs)
+            degree = max(degree, <size_t>self.graph.visits[index].degree)
         beam.capacity, beam.words = states, words
         beam.mask = (1 << (<object>self.dimension - 1).bit_length()) - 1
-        # Beliefs can be sure and wrong; and a product over a fault's legs must stay in range.
-        beam.least_look_ahead = 10.0 ** -min(10.0, 100.0 / num_legs)
+        # Beliefs can be sure and wrong; and a product over a fault's targets must stay in range.
+        beam.least_look_ahead = 10.0 ** -min(10.0, 100.0 / degree)
         beam.bucket_bits = (<object>states * 8 - 1).bit_length()
         beam.patterns = <uint64_t*>self.allocate(states * words, sizeof(uint64_t))
         beam.scores = <double*>self.allocate(states, sizeof(double))
@@ -125,8 +129,8 @@ cdef class BeamKernel(SweepKernel):
         beam.coset_of = <int32_t*>self.allocate(states, sizeof(int32_t))
         beam.element_of = <int32_t*>self.allocate(states, sizeof(int32_t))
         beam.buckets = <int32_t*>self.allocate(<size_t>1 << beam.bucket_bits, sizeof(int32_t))
-        beam.look_ahead = <double*>self.allocate(2 * self.dimension * num_legs, sizeof(double))
-        beam.undo = <double*>self.allocate(self.dimension * num_legs, sizeof(double))
+        beam.look_ahead = <double*>self.allocate(2 * self.dimension * degree, sizeof(double))
+        beam.undo = <double*>self.allocate(self.dimension * degree, sizeof(double))
 
     def weigh_classes(self, const int16_t[:, ::1] detectors, double[:, ::1] weights, heed):
         """Fill in a multiple of each class's estimated probability.
@@ -156,7 +160,7 @@ cdef class BeamKernel(SweepKernel):
         cdef Py_ssize_t index
         cdef int left, detector
         cdef int64_t work
-        for index in range(self.num_legs * self.dimension):
+        for index in range(self.num_tanner_edges * self.dimension):
             self.graph.wanted[index] = 1
         for left in range(self.belief_sweeps, 0, -1):
             for index in range(self.num_busy):
@@ -173,14 +177,14 @@ cdef class BeamKernel(SweepKernel):
         cdef Py_ssize_t index
         cdef bint satisfied = True
         for index in range(self.num_detectors):
-            satisfied &= self.graph.last_leg[index] >= 0 or self.graph.lacking[index] == 0
+            satisfied &= self.graph.last_tanner_edge[index] >= 0 or self.graph.lacking[index] == 0
         for index in range(beam.words):
             beam.patterns[index] = 0
         beam.count, beam.scores[0], beam.best = 1, 1, 1
         for index in range(self.num_visits):
             visit = &self.graph.visits[index]
             satisfied &= take_visit(beam, &self.graph, visit)
-            if self.is_pause_due(<int64_t>beam.capacity * visit.size * visit.num_legs):
+            if self.is_pause_due(<int64_t>beam.capacity * visit.size * visit.degree):
                 self.pause()
         return satisfied
 
@@ -188,14 +192,17 @@ cdef class BeamKernel(SweepKernel):
         cdef Beam* beam = &self.beam
         cdef const uint64_t* pattern
         cdef Py_ssize_t index, state
-        cdef int d = self.dimension, target, leg, lacking
+        cdef int d = self.dimension, target, tanner_edge, lacking
         for index in range(classes):
             weights[index] = 0 if beam.count else 1
         for state in range(beam.count):
             index, pattern = 0, beam.patterns + state * beam.words
             for target in range(self.num_detectors, self.num_detectors + self.num_observables):
-                leg, lacking = self.graph.last_leg[target], self.graph.lacking[target]
-                if leg >= 0:
-                    lacking = charge_at(pattern, &self.graph.legs[leg], beam.mask, beam.words)
+                tanner_edge = self.graph.last_tanner_edge[target]
+                lacking = self.graph.lacking[target]
+                if tanner_edge >= 0:
+                    lacking = charge_at(
+                        pattern, &self.graph.tanner_edges[tanner_edge], beam.mask, beam.words
+                    )
                 index = index * d + (d - lacking) % d
             weights[index] += beam.scores[state]

@@ -23,38 +23,39 @@ INLINE void combine(double *out, const double *a, const double *b, int sign, int
     for (int k = 0; k < d; k++) out[k] = sums[k];
 }
 
-/* The charge that a fault puts on one leg, given what its other detectors want. */
-INLINE void offer(double *out, const Graph *graph, int leg, int d) {
-    const Visit *visit = graph->visits + graph->legs[leg].visit;
+/* The charge that a fault puts on one Tanner edge, given what its other detectors want. */
+INLINE void offer(double *out, const Graph *graph, int tanner_edge, int d) {
+    const Visit *visit = graph->visits + graph->tanner_edges[tanner_edge].visit;
     const uint8_t *element = graph->elements + visit->elements;
-    const double *wanted = graph->wanted + (size_t)visit->legs * d;
-    const int own = leg - visit->legs, num_legs = visit->num_legs;
+    const double *wanted = graph->wanted + (size_t)visit->tanner_edges * d;
+    const int own = tanner_edge - visit->tanner_edges, degree = visit->degree;
     for (int x = 0; x < d; x++) out[x] = 0;
-    for (int index = 0; index < visit->size; index++, element += num_legs) {
+    for (int index = 0; index < visit->size; index++, element += degree) {
         double weight = index ? visit->faulty : visit->clean;
-        for (int other = 0; other < num_legs; other++)
+        for (int other = 0; other < degree; other++)
             if (other != own) weight *= wanted[other * d + element[other]];
         out[element[own]] += weight;
     }
     normalize(out, d);
 }
 
-/* `order` and `offers` are scratch for the detector's legs. Returns the work done. */
+/* `order` and `offers` are scratch for the detector's Tanner edges. Returns the work done. */
 INLINE int64_t update_with(Graph *graph, int detector, int32_t *order, double *offers, int d) {
     double charge[MAX_DENSE_DIMENSION];
     int64_t work = 0;
     int count = 0;
-    for (int x = 0; x < d; x++) charge[x] = x == 0; /* from the faults after each leg */
-    for (int leg = graph->last_leg[detector]; leg >= 0; leg = graph->legs[leg].earlier) {
-        const Visit *visit = graph->visits + graph->legs[leg].visit;
+    for (int x = 0; x < d; x++) charge[x] = x == 0; /* from the faults after each Tanner edge */
+    for (int tanner_edge = graph->last_tanner_edge[detector]; tanner_edge >= 0;
+         tanner_edge = graph->tanner_edges[tanner_edge].earlier) {
+        const Visit *visit = graph->visits + graph->tanner_edges[tanner_edge].visit;
         double *offered = offers + (size_t)count * d;
-        order[count++] = leg;
-        offer(offered, graph, leg, d);
-        memcpy(graph->ahead + (size_t)leg * d, charge, d * sizeof(double));
-        if (graph->legs[leg].earlier >= 0) combine(charge, offered, charge, -1, d);
-        work += (int64_t)visit->size * visit->num_legs + d * d;
+        order[count++] = tanner_edge;
+        offer(offered, graph, tanner_edge, d);
+        memcpy(graph->ahead + (size_t)tanner_edge * d, charge, d * sizeof(double));
+        if (graph->tanner_edges[tanner_edge].earlier >= 0) combine(charge, offered, charge, -1, d);
+        work += (int64_t)visit->size * visit->degree + d * d;
     }
-    /* Now the charge still lacking before each leg. */
+    /* Now the charge still lacking before each Tanner edge. */
     for (int x = 0; x < d; x++) charge[x] = x == graph->lacking[detector];
     while (count--) {
         const size_t at = (size_t)order[count] * d;

@@ -17,15 +17,15 @@ BELIEF_SWEEPS = 5
 # No fault is quite impossible or certain here, so that rounding cannot empty the beam.
 LEAST_CLEAN, LEAST_FAULTY = 1e-30, 1e-100
 
-# As `Visit` and `Leg` in _graph.h.
+# As `Visit` and `TannerEdge` in _graph.h.
 VISIT = np.dtype(
     [
         *((name, np.float64) for name in ("clean", "faulty")),
-        *((name, np.int32) for name in ("legs", "num_legs", "elements", "size", "relays")),
+        *((name, np.int32) for name in ("tanner_edges", "degree", "elements", "size", "relays")),
     ],
     align=True,
 )
-LEG = np.dtype(
+TANNER_EDGE = np.dtype(
     [
         (name, np.int32)
         for name in ("visit", "target", "word", "shift", "earlier", "closes", "divisor", "place")
@@ -42,8 +42,12 @@ def beam_bytes(sweep: Sweep) -> tuple[int, int]:
     d = sweep.dimension
     shapes = {_shape(visit.fault): visit.fault for visit in sweep.visits}
     elements = sum(span_size(fault.rows, d) * len(fault.targets) for fault in shapes.values())
-    legs = sum(len(visit.fault.targets) for visit in sweep.visits)
-    fixed = elements + legs * (16 * d + LEG.itemsize) + 8 * int(d**sweep.num_observables)
+    tanner_edges = sum(len(visit.fault.targets) for visit in sweep.visits)
+    fixed = (
+        elements
+        + tanner_edges * (16 * d + TANNER_EDGE.itemsize)
+        + 8 * int(d**sweep.num_observables)
+    )
     return fixed, 12 * largest_span(sweep) + 16 * _words(sweep) + 96
 
 
@@ -74,14 +78,18 @@ def _elements(fault: Fault, d: int) -> NDArray[np.uint8]:
 
 
 class BeamPlan:
-    """The faults of a sweep, as the kernel reads them. A leg joins a fault to one target."""
+    """The faults of a sweep, as the kernel reads them. A Tanner edge joins a fault to a target."""
 
     def __init__(self, sweep: Sweep, states: int) -> None:
         d, bits = sweep.dimension, _bits(sweep.dimension)
         visits: list[tuple[float, ...]] = []
-        legs: list[tuple[int, ...]] = []
+        tanner_edges: list[tuple[int, ...]] = []
         elements, shape_starts = bytearray(), dict[Shape, int]()
-        slots, free_slots, last_leg = dict[int, int](), list(range(sweep.width)), dict[int, int]()
+        slots, free_slots, last_tanner_edge = (
+            dict[int, int](),
+            list(range(sweep.width)),
+            dict[int, int](),
+        )
         for index, visit in enumerate(sweep.visits):
             fault = visit.fault
             if (shape := _shape(fault)) not in shape_starts:
@@ -93,16 +101,16 @@ class BeamPlan:
                 size *= multiples(row, d)
             weights = max(fault.clean, LEAST_CLEAN), max(fault.faulty, LEAST_FAULTY)
             span = shape_starts[shape], size
-            visits.append((*weights, len(legs), len(fault.targets), *span, visit.relays))
+            visits.append((*weights, len(tanner_edges), len(fault.targets), *span, visit.relays))
 
             handed_on = visit.closes if visit.relays else []
             for target in visit.opens:
                 slots[target] = slots[handed_on[0]] if handed_on else heapq.heappop(free_slots)
             for target in fault.targets:
                 word, position = divmod(slots[target], 64 // bits)
-                ends = last_leg.get(target, -1), target in visit.closes
-                last_leg[target] = len(legs)
-                legs.append(
+                ends = last_tanner_edge.get(target, -1), target in visit.closes
+                last_tanner_edge[target] = len(tanner_edges)
+                tanner_edges.append(
                     (index, target, word, position * bits, *ends, *pivots.get(target, (0, 0)))
                 )
             for detector in set(visit.closes) - set(handed_on):
@@ -110,7 +118,10 @@ class BeamPlan:
 
         self.dimension, self.shifts, self.states = d, sweep.shifts, states
         self.words = _words(sweep)
-        self.visits, self.legs = np.array(visits, dtype=VISIT), np.array(legs, dtype=LEG)
+        self.visits, self.tanner_edges = (
+            np.array(visits, dtype=VISIT),
+            np.array(tanner_edges, dtype=TANNER_EDGE),
+        )
         self.elements = np.frombuffer(elements, dtype=np.uint8)
 
     def new_kernel(self) -> BeamKernel:
@@ -118,7 +129,7 @@ class BeamPlan:
             self.dimension,
             self.shifts,
             self.visits.view(np.uint8),
-            self.legs.view(np.uint8),
+            self.tanner_edges.view(np.uint8),
             self.elements,
             self.words,
             self.states,

@@ -1,4 +1,4 @@
-"""Minimum-weight perfect matching by PyMatching, through the door that any decoder can use."""
+"""Minimum-weight perfect matching by PyMatching."""
 
 from qudec.decoders.matching.decoder import Matching
 

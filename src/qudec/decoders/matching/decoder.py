@@ -1,4 +1,4 @@
-"""Minimum-weight perfect matching by PyMatching, through the door that any decoder can use."""
+"""Minimum-weight perfect matching by PyMatching."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -95,9 +95,9 @@ class Matching(Decoder):
             self._graph = pymatching.Matching.from_check_matrix(abs(self.code.check_matrix))
             return
         from qudec.decoders.matching.graph import dem_lines  # these two import SciPy, which is slow
-        from qudec.models.pieces import cut
+        from qudec.models.graphlike import decompose
 
-        pieces = cut(self.model)
+        pieces = decompose(self.model)
         self._offset = pieces.offset.astype(np.uint8)
         # Only a .dem can tell PyMatching of correlations, and only from a file without stim.
         with TemporaryDirectory() as folder:

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from qudec.models.pieces import Pieces
-from qudec.models.pieces.qubit_errors import independent_errors
+from qudec.models.graphlike import Decomposition
+from qudec.models.graphlike.qubit_errors import independent_errors
 
 LEAST_PROBABILITY = 1e-18  # an edge of probability 0 would vanish
 
 
-def dem_lines(pieces: Pieces, correlated: bool) -> Iterator[str]:
+def dem_lines(pieces: Decomposition, correlated: bool) -> Iterator[str]:
     """Independent errors of one edge each, or, if `correlated`, of the edges that flip together."""
     quiet = independent_errors(pieces, correlated)
     # Of parallel edges, PyMatching keeps the observables of the first: let it be the likeliest.
@@ -20,5 +20,5 @@ def dem_lines(pieces: Pieces, correlated: bool) -> Iterator[str]:
         yield f"error({max((1 - quiet[error]) / 2, LEAST_PROBABILITY)!r}) {parts}\n"
     if pieces.num_detectors:
         yield f"detector D{pieces.num_detectors - 1}\n"
-    if observables_count := pieces.weights.shape[1]:
+    if observables_count := pieces.effects.shape[1]:
         yield f"logical_observable L{observables_count - 1}\n"

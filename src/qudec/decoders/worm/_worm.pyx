@@ -2,7 +2,7 @@
 
 Each plaquette holds its own half of each edge, as the flow that leaves it. A worm opens on an edge
 and carries a charge from plaquette to plaquette until it is back, when all halves agree again.
-A door is one side of one plaquette: SIDES·u + side.
+A half-edge is one side of one plaquette: SIDES·u + side.
 """
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
@@ -20,7 +20,7 @@ cdef enum:
     TURN_BITS = 24
     TURN_ALONG_Y = 1 << TURN_BITS
 
-ctypedef struct Door:
+ctypedef struct HalfEdge:
     uint32_t opposite
     int turn  # round the torus on leaving: ±1 along x, ±TURN_ALONG_Y along y
 
@@ -33,7 +33,7 @@ ctypedef struct Chain:
     uint64_t leaving[VALUES][SIDES]
     int charge
     int worms_left  # before the charge changes
-    size_t tail  # the door that the worm first entered
+    size_t tail  # the half-edge that the worm first entered
     size_t tail_opposite
     int along_x  # the class
     int along_y
@@ -51,10 +51,10 @@ cdef inline uint64_t state_bits(int flow, int side, int charge, int d) noexcept 
 
 
 cdef inline size_t step(
-    Chain* chain, const Door* doors, size_t door, uint32_t draw, int64_t* turns
+    Chain* chain, const HalfEdge* half_edges, size_t half_edge, uint32_t draw, int64_t* turns
 ) noexcept nogil:
-    """Take the worm in by `door` and out by a random side; return the door that it then enters."""
-    cdef size_t u = door // SIDES, entry = door % SIDES
+    """Take the worm in by `half_edge` and out by a random side; return the next half-edge."""
+    cdef size_t u = half_edge // SIDES, entry = half_edge % SIDES
     cdef uint64_t state = chain.states[u]
     cdef const uint32_t* bounds = chain.exits + ((state >> PATTERN_SHIFT) * SIDES + entry) * SIDES
     cdef size_t side = draw >= bounds[0]
@@ -62,8 +62,8 @@ cdef inline size_t step(
     side += draw >= bounds[2]
     state ^= chain.entering[flow_at(state, entry)][entry]
     chain.states[u] = state ^ chain.leaving[flow_at(state, side)][side]
-    turns[0] += doors[SIDES * u + side].turn
-    return doors[SIDES * u + side].opposite
+    turns[0] += half_edges[SIDES * u + side].turn
+    return half_edges[SIDES * u + side].opposite
 
 
 cdef class WormKernel(Kernel):
@@ -72,7 +72,7 @@ cdef class WormKernel(Kernel):
     cdef int64_t steps
     cdef uint64_t seed
     cdef int* neighbours
-    cdef Door* doors
+    cdef HalfEdge* half_edges
     cdef int64_t* votes  # by class
     cdef Chain chains[CHAINS]
     cdef Generator generator
@@ -90,14 +90,14 @@ cdef class WormKernel(Kernel):
         self.votes = <int64_t*>self.allocate(self.dimension * self.dimension, sizeof(int64_t))
         self.neighbours = <int*>self.allocate(SIDES * self.area, sizeof(int))
         write_neighbours(self.size, self.neighbours)
-        self.doors = <Door*>self.allocate(SIDES * self.area, sizeof(Door))
-        cdef int door, side, direction, neighbour, index
-        for door in range(SIDES * self.area):
-            side, neighbour = door % SIDES, self.neighbours[door]
+        self.half_edges = <HalfEdge*>self.allocate(SIDES * self.area, sizeof(HalfEdge))
+        cdef int half_edge, side, direction, neighbour, index
+        for half_edge in range(SIDES * self.area):
+            side, neighbour = half_edge % SIDES, self.neighbours[half_edge]
             direction = 1 if side & 1 else -1
-            self.doors[door].opposite = SIDES * neighbour + (side ^ 1)
-            if (neighbour - door // SIDES) * direction < 0:
-                self.doors[door].turn = direction * (TURN_ALONG_Y if side >= NORTH else 1)
+            self.half_edges[half_edge].opposite = SIDES * neighbour + (side ^ 1)
+            if (neighbour - half_edge // SIDES) * direction < 0:
+                self.half_edges[half_edge].turn = direction * (TURN_ALONG_Y if side >= NORTH else 1)
         for index in range(CHAINS):
             self.chains[index].states = <uint64_t*>self.allocate(self.area, sizeof(uint64_t))
 
@@ -131,21 +131,23 @@ cdef class WormKernel(Kernel):
         start_stream(&self.generator, key, digest)
 
     cdef void start_chain(self, Chain* chain, const value_t* errors, int first) noexcept nogil:
-        cdef int door, side, value, d = self.dimension
+        cdef int half_edge, side, value, d = self.dimension
         memset(chain.states, 0, self.area * sizeof(uint64_t))
-        for door in range(SIDES * self.area):
-            side = door % SIDES
-            value = errors[edge_between(door // SIDES, self.neighbours[door], side, self.area)]
+        for half_edge in range(SIDES * self.area):
+            side = half_edge % SIDES
+            value = errors[
+                edge_between(half_edge // SIDES, self.neighbours[half_edge], side, self.area)
+            ]
             value = value if side & 1 else subtract_mod(0, value, d)
-            chain.states[door // SIDES] |= <uint64_t>value << 8 * side
+            chain.states[half_edge // SIDES] |= <uint64_t>value << 8 * side
         chain.along_x, chain.along_y = first // d, first % d
         chain.worms_left = 0
 
     cdef void walk(self) noexcept nogil:
-        cdef const Door* doors = self.doors
+        cdef const HalfEdge* half_edges = self.half_edges
         cdef Chain* first = &self.chains[0]
         cdef Chain* second = &self.chains[1]
-        cdef size_t first_door = self.open_worm(first), second_door = self.open_worm(second)
+        cdef size_t first_head = self.open_worm(first), second_head = self.open_worm(second)
         cdef int64_t _step, first_turns = 0, second_turns = 0, steps
         cdef Generator generator = self.generator
         cdef uint64_t bits
@@ -157,21 +159,23 @@ cdef class WormKernel(Kernel):
             steps = self.steps // CHAINS * (7 if phase else 1) // 8
             for _step in range(steps):
                 bits = next_bits(&generator)
-                first_door = step(first, doors, first_door, bits >> 33, &first_turns)
-                second_door = step(second, doors, second_door, bits & 0x7FFFFFFF, &second_turns)
-                if (first_door == first.tail) | (first_door == first.tail_opposite):
-                    first_door = self.close_worm(first, first_door, first_turns)
+                first_head = step(first, half_edges, first_head, bits >> 33, &first_turns)
+                second_head = step(
+                    second, half_edges, second_head, bits & 0x7FFFFFFF, &second_turns
+                )
+                if (first_head == first.tail) | (first_head == first.tail_opposite):
+                    first_head = self.close_worm(first, first_head, first_turns)
                     first_turns = 0
-                if (second_door == second.tail) | (second_door == second.tail_opposite):
-                    second_door = self.close_worm(second, second_door, second_turns)
+                if (second_head == second.tail) | (second_head == second.tail_opposite):
+                    second_head = self.close_worm(second, second_head, second_turns)
                     second_turns = 0
 
-    cdef size_t close_worm(self, Chain* chain, size_t door, int64_t turns) noexcept nogil:
+    cdef size_t close_worm(self, Chain* chain, size_t half_edge, int64_t turns) noexcept nogil:
         """Count the class that the worm leaves, and open the next."""
         cdef int d = self.dimension
         cdef int64_t turns_y
-        if door != chain.tail:  # it went back out by the first door, so that edge is as it was
-            turns -= self.doors[chain.tail].turn
+        if half_edge != chain.tail:  # it left as it had entered, so that edge is as it was
+            turns -= self.half_edges[chain.tail].turn
         if turns:
             turns_y = (turns + TURN_ALONG_Y // 2) >> TURN_BITS
             turns -= turns_y * TURN_ALONG_Y
@@ -185,7 +189,7 @@ cdef class WormKernel(Kernel):
             self.change_charge(chain)
         chain.worms_left -= 1
         chain.tail = next_below(&self.generator, SIDES * self.area)
-        chain.tail_opposite = self.doors[chain.tail].opposite
+        chain.tail_opposite = self.half_edges[chain.tail].opposite
         return chain.tail
 
     cdef void change_charge(self, Chain* chain) noexcept nogil:

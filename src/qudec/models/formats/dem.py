@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qudec.models.formats import limits
-from qudec.models.formats.forced_splits import sound_parts
 from qudec.models.formats.limits import check_limit
 from qudec.models.formats.words import (
     DECIMAL,
@@ -18,6 +17,7 @@ from qudec.models.formats.words import (
     read_probability,
     statements,
 )
+from qudec.models.graphlike.forced_splits import sound_parts
 from qudec.models.model import ErrorModel
 
 # name[tag](arguments) targets. A tag may hold # and braces.

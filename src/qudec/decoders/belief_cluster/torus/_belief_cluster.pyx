@@ -22,9 +22,9 @@ cdef enum:
     START_TIME = 1 << 23  # above any cost: an edge that is overpaid arrives before the start
 
 
-cdef inline int crossing_cost(int surprise) noexcept nogil:
+cdef inline int crossing_cost(int weight) noexcept nogil:
     """The power 1.5 favours several doubtful edges over one sure edge."""
-    return <int>(surprise * sqrtf(surprise))
+    return <int>(weight * sqrtf(weight))
 
 
 cdef inline int root_of(Node* nodes, int u) noexcept nogil:
@@ -61,7 +61,7 @@ cdef inline int cost_of(Beliefs beliefs, int edge, int charge, int side) noexcep
     cdef int d = beliefs.dimension, gain = leaving_value(charge, side, d)
     if beliefs.table:
         return crossing_cost(beliefs.table[<size_t>edge * (d - 1) + gain - 1])
-    return crossing_cost(beliefs.surprise(edge, gain))
+    return crossing_cost(beliefs.weight(edge, gain))
 
 
 cdef inline void requeue(BeliefClusterKernel self, int root) noexcept nogil:

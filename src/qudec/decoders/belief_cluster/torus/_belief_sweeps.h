@@ -17,7 +17,7 @@ typedef struct {
     int prior_stride;    /* in vectors; 0 if all blocks share their priors */
     float *inbox;    /* from the north and from the south */
     float *lines;    /* for L + 1 rows: what they send east, then west, by value and x */
-    uint16_t *verdicts; /* east and south edges: the likeliest value, then each gain's surprise */
+    uint16_t *verdicts; /* east and south edges: the likeliest value, then each gain's weight */
 } Sweeps;
 
 typedef float unaligned_t __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
@@ -94,7 +94,8 @@ INLINE void update_row(const Sweeps *job, int y, int sweep, int d) {
     for (int block = 0; block < job->blocks; block++)
         update_block(job, y, block, sweep, old_lines, new_lines, d);
     for (int k = 0; k < d; k++) {
-        float *to_east = new_lines + k * line_length(job), *to_west = to_east + d * line_length(job);
+        float *to_east = new_lines + k * line_length(job),
+              *to_west = to_east + d * line_length(job);
         to_east[-1] = to_east[job->size - 1];
         to_west[job->size] = to_west[0];
         to_west[job->blocks * LANES] = to_west[0]; /* lanes past the row's end must not hold 0 */

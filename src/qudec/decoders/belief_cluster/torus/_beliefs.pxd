@@ -7,10 +7,10 @@ from qudec.support._modular cimport value_t
 
 cdef class Beliefs(Workspace):
     cdef int size, dimension
-    cdef uint16_t* table  # surprises by edge and gain from 1; NULL if `surprise` must be asked
+    cdef uint16_t* table  # weights by edge and gain from 1; NULL if `weight` must be asked
 
     cdef void infer(self, const value_t* syndrome, value_t* likeliest) noexcept nogil
-    cdef int surprise(self, int edge, int gain) noexcept nogil
+    cdef int weight(self, int edge, int gain) noexcept nogil
 
 
 cdef inline int log_steps(float weight) noexcept nogil:

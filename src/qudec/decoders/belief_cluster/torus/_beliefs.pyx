@@ -7,7 +7,7 @@ cdef class Beliefs(Workspace):
     cdef void infer(self, const value_t* syndrome, value_t* likeliest) noexcept nogil:
         """Propagate beliefs, and write each edge's likeliest value."""
 
-    cdef int surprise(self, int edge, int gain) noexcept nogil:
+    cdef int weight(self, int edge, int gain) noexcept nogil:
         """The odds against an edge's likeliest value plus `gain`, in `log_steps`."""
         return 0
 
@@ -17,6 +17,6 @@ cdef class Beliefs(Workspace):
         self.infer(&syndrome[0], &likeliest[0])
         cdef int edge, d = self.dimension
         return np.array([
-            [self.surprise(edge, (value + d - likeliest[edge]) % d) / 256.0 for value in range(d)]
+            [self.weight(edge, (value + d - likeliest[edge]) % d) / 256.0 for value in range(d)]
             for edge in range(likeliest.shape[0])
         ])

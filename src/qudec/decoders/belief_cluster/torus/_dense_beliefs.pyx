@@ -50,7 +50,7 @@ cdef class DenseBeliefs(Beliefs):
 
     cdef void infer(self, const value_t* syndrome, value_t* likeliest) noexcept nogil:
         cdef size_t x, y, axis, block, gain, size = self.size, d = self.dimension
-        cdef uint16_t* surprises = self.table
+        cdef uint16_t* weights = self.table
         cdef int32_t* row
         cdef const uint16_t* verdict
         for y in range(size):
@@ -65,11 +65,11 @@ cdef class DenseBeliefs(Beliefs):
                     verdict = self.job.verdicts + block * d * LANES + x % LANES
                     likeliest[0] = verdict[0]
                     for gain in range(1, d):
-                        surprises[gain - 1] = verdict[gain * LANES]
+                        weights[gain - 1] = verdict[gain * LANES]
                     likeliest += 1
-                    surprises += d - 1
+                    weights += d - 1
 
-    cdef int surprise(self, int edge, int gain) noexcept nogil:
+    cdef int weight(self, int edge, int gain) noexcept nogil:
         return self.table[<size_t>edge * (self.dimension - 1) + gain - 1] if gain else 0
 
 

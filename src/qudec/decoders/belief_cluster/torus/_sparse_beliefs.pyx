@@ -7,7 +7,7 @@ Its weights and its floor add up to 1. The cost does not depend on d.
 from libc.stdint cimport uint8_t
 from libc.string cimport memset
 
-from qudec.decoders.belief_cluster._peaks cimport (
+from qudec.decoders.belief_cluster.propagation._peaks cimport (
     MOST_PEAKS,
     Message,
     Peak,
@@ -182,7 +182,7 @@ cdef class SparseBeliefs(Beliefs):
                 best, top = value, weight
         return Peak(top, best)
 
-    cdef int surprise(self, int edge, int gain) noexcept nogil:
+    cdef int weight(self, int edge, int gain) noexcept nogil:
         cdef Peak top = self.tops[edge]
         cdef double weight = self.belief(edge, add_mod(top.value, gain, self.dimension))
         cdef double odds = min(max(top.weight / weight, 1.0), 1e30)

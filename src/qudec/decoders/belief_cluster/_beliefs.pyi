@@ -1,3 +1,0 @@
-from qudec.decoders.belief_cluster._growth import Surprises
-
-class Beliefs(Surprises): ...

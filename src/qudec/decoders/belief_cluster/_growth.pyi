@@ -1,6 +1,0 @@
-from qudec.support.ragged import Integers
-
-class Surprises: ...
-
-class FixedSurprises(Surprises):
-    def __init__(self, surprises: Integers) -> None: ...

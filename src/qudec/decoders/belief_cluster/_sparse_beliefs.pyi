@@ -1,6 +1,0 @@
-from qudec.decoders.belief_cluster._beliefs import Beliefs
-from qudec.decoders.belief_cluster.factors import Factors
-from qudec.support.ragged import Integers
-
-class SparseBeliefs(Beliefs):
-    def __init__(self, factors: Factors, edge_legs: Integers, sweeps: int) -> None: ...

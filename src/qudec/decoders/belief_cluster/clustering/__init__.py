@@ -1,0 +1,1 @@
+"""Grows clusters round the charge that belief propagation leaves unexplained."""

@@ -1,0 +1,6 @@
+from qudec.support.ragged import Integers
+
+class Weights: ...
+
+class FixedWeights(Weights):
+    def __init__(self, weights: Integers) -> None: ...

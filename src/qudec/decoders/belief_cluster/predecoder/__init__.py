@@ -1,0 +1,1 @@
+"""Settles the easy shots cheaply, and passes the doubtful ones on."""

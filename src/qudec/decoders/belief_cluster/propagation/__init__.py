@@ -1,0 +1,1 @@
+"""Belief propagation between the detectors and the pieces of a graphlike model."""

@@ -1,0 +1,3 @@
+from qudec.decoders.belief_cluster.clustering._growth import Weights
+
+class Beliefs(Weights): ...

@@ -1,0 +1,213 @@
+"""Belief propagation on pieces for large d: a message is a few likely values over a flat floor.
+
+Messages mean what they do in _sweeps.h. The cost does not depend on d.
+"""
+
+from libc.math cimport log2
+from libc.stdint cimport uint8_t
+from libc.string cimport memset
+
+from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
+from qudec.decoders.belief_cluster.propagation._correlations cimport (
+    ABSENT,
+    TannerEdge,
+    Correlated,
+    correlated_ratio,
+    set_evidence,
+    start_correlations,
+    update_correlations,
+)
+from qudec.decoders.belief_cluster.clustering._growth cimport Growth
+from qudec.decoders.belief_cluster.propagation._peaks cimport (
+    MOST_PEAKS,
+    Message,
+    Peak,
+    add_peak,
+    convolve,
+    weight_at,
+)
+from qudec.support._modular cimport add_mod, subtract_mod
+
+cdef double LEAST_FLOOR = 1e-12  # rounding would swamp less
+cdef double SETTLED = 1e-3  # a message that moves less than this does not wake its receivers
+
+
+cdef inline double chance_of_zero_sum(const Message* a, const Message* b, int d) noexcept nogil:
+    cdef int index
+    cdef double chance = a.floor / d
+    for index in range(a.count):
+        chance += a.peaks[index].weight * weight_at(b, subtract_mod(0, a.peaks[index].value, d), d)
+    return chance
+
+
+cdef class SparseBeliefs(Beliefs):
+    cdef float least_weight  # lighter peaks join the floor
+    cdef Message* messages  # by Tanner edge
+    cdef Message* inbox  # scratch for one detector
+    cdef Message* arriving  # by edge: what its piece sends to its tail
+    cdef Peak* tops  # by edge: its likeliest value
+    cdef int* detector_of  # by Tanner edge
+    cdef uint8_t* awake
+
+    def __init__(self, factors, tail_tanner_edges, int sweeps):
+        Beliefs.__init__(self, factors, tail_tanner_edges, sweeps, 1)
+        self.least_weight = 0.01 / self.dimension
+        self.messages = <Message*>self.allocate(len(factors.tanner_edges), sizeof(Message))
+        self.inbox = <Message*>self.allocate(2 * self.most_tanner_edges, sizeof(Message))
+        self.arriving = <Message*>self.allocate(self.num_edges, sizeof(Message))
+        self.tops = <Peak*>self.allocate(self.num_edges, sizeof(Peak))
+        self.detector_of = <int*>self.allocate(len(factors.tanner_edges), sizeof(int))
+        self.awake = <uint8_t*>self.allocate(self.num_detectors, sizeof(uint8_t))
+        cdef int detector, index
+        for detector in range(self.num_detectors):
+            for index in range(self.tanner_starts[detector], self.tanner_starts[detector + 1]):
+                self.detector_of[index] = detector
+
+    cdef void propagate(self) noexcept nogil:
+        cdef int index, sweep, detector, count = self.num_detectors
+        for index in range(self.tanner_starts[count]):
+            self.messages[index].floor, self.messages[index].count = 1, 0
+        start_correlations(&self.correlations)
+        for sweep in range(self.sweeps):
+            if sweep == 0 or self.correlations.num_correlated:
+                memset(self.awake, 1, count)
+            for index in range(count):
+                detector = count - 1 - index if sweep & 1 else index
+                if self.awake[detector]:
+                    self.awake[detector] = False
+                    self.update(detector)
+            for index in range(self.correlations.num_correlated):
+                set_evidence(
+                    &self.correlations, index, self.evidence(self.correlations.correlated + index)
+                )
+            update_correlations(&self.correlations)
+        for index in range(self.num_edges):
+            self.receive(self.arriving + index, self.tanner_edges + self.tail_tanner_edges[index])
+            self.tops[index] = self.likeliest(index, ABSENT)
+
+    cdef void receive(self, Message* out, const TannerEdge* tanner_edge) noexcept nogil:
+        """The distribution of the charge that a Tanner edge's piece puts on its detector."""
+        cdef double ratio = tanner_edge.ratio, none, weight
+        cdef Message pair
+        cdef const Message* total = &pair
+        cdef int index, d = self.dimension
+        if tanner_edge.correlated != ABSENT:
+            ratio = correlated_ratio(&self.correlations, tanner_edge.correlated)
+        if tanner_edge.others[1] != ABSENT:
+            convolve(
+                &pair, self.messages + tanner_edge.others[0], self.messages + tanner_edge.others[1],
+                0, d, self.least_weight,
+            )
+            none = weight_at(self.messages + tanner_edge.others[0], 0, d)
+            none *= weight_at(self.messages + tanner_edge.others[1], 0, d)
+        else:
+            pair.floor, pair.count = 1, 0
+            if tanner_edge.others[0] != ABSENT:
+                total = self.messages + tanner_edge.others[0]
+            none = weight_at(total, 0, d)
+        ratio = min(ratio, 1.0)
+        cdef double boost = (1 - ratio) * none, scale = 1 / (ratio + boost)
+        cdef double floor = total.floor * ratio * scale
+        out.count = 0
+        add_peak(out, 0, boost * scale, MOST_PEAKS + 1)
+        for index in range(total.count):
+            weight = total.peaks[index].weight * ratio * scale
+            if weight > self.least_weight:
+                add_peak(out, total.peaks[index].value, weight, MOST_PEAKS + 1)
+            else:
+                floor += weight
+        out.floor = min(max(floor, LEAST_FLOOR), 1.0)
+
+    cdef void update(self, int detector) noexcept nogil:
+        """Each Tanner edge gets the sum of the Tanner edges before it and of those after it."""
+        cdef int index, first = self.tanner_starts[detector], d = self.dimension
+        cdef int count = self.tanner_starts[detector + 1] - first
+        cdef Message* before = self.inbox + count
+        cdef Message after, longer
+        if not count:
+            return
+        for index in range(count):
+            self.receive(self.inbox + index, self.tanner_edges + first + index)
+        after.floor, after.count, after.peaks[0] = LEAST_FLOOR, 1, Peak(1, 0)
+        before[0] = after
+        before.peaks[0].value = self.deficits[detector]
+        for index in range(1, count):
+            convolve(
+                before + index, before + index - 1, self.inbox + index - 1, 0, d, self.least_weight
+            )
+        for index in range(count - 1, -1, -1):
+            self.send(first + index, before + index, &after)
+            if index:
+                convolve(&longer, &after, self.inbox + index, 0, d, self.least_weight)
+                after = longer
+
+    cdef inline void send(self, int tanner_edge, const Message* a, const Message* b) noexcept nogil:
+        cdef Message* message = self.messages + tanner_edge
+        cdef int index, other, d = self.dimension
+        cdef double floor = message.floor, top = message.peaks[0].weight * (message.count > 0)
+        convolve(message, a, b, 0, d, self.least_weight)
+        # A prior magnifies the value 0 about d times, so that one is summed in full.
+        cdef double lost = chance_of_zero_sum(a, b, d) - weight_at(message, 0, d)
+        if lost > self.least_weight:
+            add_peak(message, 0, lost, MOST_PEAKS + 1)
+            message.floor = max(message.floor - lost, 0.5 * message.floor)
+        top -= message.peaks[0].weight * (message.count > 0)
+        if abs(message.floor - floor) + abs(top) > SETTLED:
+            for index in range(2):
+                other = self.tanner_edges[tanner_edge].others[index]
+                if other != ABSENT:
+                    self.awake[self.detector_of[other]] = True
+
+    cdef double evidence(self, const Correlated* piece) noexcept nogil:
+        cdef const Message* first = self.messages + piece.tanner_edges[0]
+        cdef const Message* second = self.messages + piece.tanner_edges[1]
+        cdef Message pair
+        cdef int d = self.dimension
+        cdef double total = 1, none = weight_at(first, 0, d)
+        if piece.tanner_edges[1] != ABSENT:
+            none *= weight_at(second, 0, d)
+            if piece.tanner_edges[2] != ABSENT:
+                none *= weight_at(self.messages + piece.tanner_edges[2], 0, d)
+                convolve(
+                    &pair, second, self.messages + piece.tanner_edges[2], 0, d, self.least_weight
+                )
+                second = &pair
+            total = chance_of_zero_sum(first, second, d)
+        return max(total, none) / (none * piece.values)
+
+    cdef inline double belief(self, int edge, int value) noexcept nogil:
+        cdef int d = self.dimension
+        return weight_at(self.arriving + edge, value, d) * weight_at(
+            self.messages + self.tail_tanner_edges[edge], subtract_mod(0, value, d), d
+        )
+
+    cdef Peak likeliest(self, int edge, int excluded) noexcept nogil:
+        cdef const Message* forward = self.arriving + edge
+        cdef const Message* backward = self.messages + self.tail_tanner_edges[edge]
+        cdef int index, value, best = 0, d = self.dimension
+        cdef double weight, top = <double>forward.floor * backward.floor / d / d
+        for index in range(forward.count + backward.count):
+            if index < forward.count:
+                value = forward.peaks[index].value
+            else:
+                value = subtract_mod(0, backward.peaks[index - forward.count].value, d)
+            weight = self.belief(edge, value)
+            if weight > top and value != excluded:
+                best, top = value, weight
+        return Peak(top, best)
+
+    cdef void apply_likeliest(self, int lane, Growth growth) noexcept nogil:
+        cdef int edge
+        for edge in range(self.num_edges):
+            if self.tops[edge].value:
+                growth.apply(edge, self.tops[edge].value)
+
+    cdef inline int steps_below_top(self, int edge, double weight) noexcept nogil:
+        return <int>(256 * log2(min(max(self.tops[edge].weight / weight, 1.0), 1e30)))
+
+    cdef int weight(self, int edge, int gain) noexcept nogil:
+        cdef int value = add_mod(self.tops[edge].value, gain, self.dimension)
+        return self.steps_below_top(edge, self.belief(edge, value))
+
+    cdef int lightest(self, int edge) noexcept nogil:
+        return self.steps_below_top(edge, self.likeliest(edge, self.tops[edge].value).weight)

@@ -1,0 +1,137 @@
+"""belief-cluster on pieces, written for reading: beliefs, growth and the gap."""
+
+from collections import defaultdict
+from functools import reduce
+
+import numpy as np
+from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+
+
+def convolve(a, b):
+    return sum(weight * np.roll(b, value) for value, weight in enumerate(a))
+
+
+def negated(distribution):
+    return np.roll(distribution[::-1], 1)
+
+
+def beliefs(pieces, detectors, sweeps):
+    """For each (piece, detector), the distribution of the charge that the piece puts there."""
+    d, nothing = pieces.dimension, np.eye(pieces.dimension)[0]
+    members = [[u for u in row if u >= 0] for row in pieces.detectors.tolist()]
+    faults = np.split(pieces.fault_pieces, pieces.fault_starts[1:-1])
+    fired = pieces.probabilities / (2 if pieces.flips else 1)
+    prior = fired / (1 - fired)
+    odds = [{} for _ in members]  # that each of a piece's faults fired, given its other pieces
+    for fault, own in enumerate(faults):
+        for piece in own:
+            odds[piece][fault] = prior[fault]
+    # What each detector wants from each of its pieces.
+    wanted = {(piece, u): np.full(d, 1 / d) for piece, row in enumerate(members) for u in row}
+
+    def likelihoods(piece, u):
+        """Of the other detectors, by the charge on u: if the piece is not hit, and if it is."""
+        others = [wanted[piece, v] for v in members[piece] if v != u]
+        missed = nothing * np.prod([other[0] for other in others])
+        hit = negated(reduce(convolve, others)) if others else np.ones(d)
+        return missed, (hit * (1 - nothing) if pieces.flips else hit / d ** max(len(others), 1))
+
+    def sent(piece, u):
+        missed, hit = likelihoods(piece, u)
+        message = missed + sum(odds[piece].values()) * hit
+        return message / message.sum()
+
+    def heard(piece, fault):
+        u = members[piece][0]
+        missed, hit = (part @ wanted[piece, u] for part in likelihoods(piece, u))
+        others = sum(odds[piece].values()) - odds[piece][fault]
+        return (hit + others * (missed if pieces.flips else hit)) / (missed + others * hit)
+
+    charges = detectors * pieces.scales % d
+    for sweep in range(sweeps):
+        for u in range(len(charges))[:: -1 if sweep % 2 else 1]:
+            inbox = {piece: sent(piece, u) for piece, row in enumerate(members) if u in row}
+            for piece in inbox:
+                rest = reduce(convolve, [m for key, m in inbox.items() if key != piece], nothing)
+                wanted[piece, u] = np.roll(negated(rest), charges[u]) + 2.0**-40
+        news = [{piece: heard(piece, fault) for piece in own} for fault, own in enumerate(faults)]
+        for fault, own in enumerate(news):
+            for piece in own:
+                rest = np.prod([ratio for key, ratio in own.items() if key != piece])
+                kept = 0.25 if pieces.flips and len(own) == 2 else 0
+                damped = kept * odds[piece][fault] + (1 - kept) * prior[fault] * rest
+                odds[piece][fault] = min(damped, 2.0**10)
+    return {tanner_edge: sent(*tanner_edge) * wanted[tanner_edge] for tanner_edge in wanted}
+
+
+def crossing_cost(weight, is_spoke):
+    steps = np.float32(weight)
+    return int(steps * np.sqrt(steps)) >> 3 >> int(is_spoke)
+
+
+def grow(graph, weights, detectors, likeliest):
+    """The merging edges in order, and the observables. `weights` goes by edge and gain − 1."""
+    d, values = graph.dimension, np.array(likeliest)
+    ends = np.column_stack([graph.tails, graph.heads])
+    left = defaultdict(int)  # in the order in which the nodes are met
+    for u in np.flatnonzero(detectors):
+        left[u] += detectors[u]
+    for edge in np.flatnonzero(values):
+        left[ends[edge, 0]] -= values[edge]
+        left[ends[edge, 1]] += values[edge]
+    left = {u: charge for u, charge in left.items() if u in ends and u != graph.boundary}
+    root_of, paid, merged = np.arange(graph.boundary + 1), np.zeros(len(ends), dtype=int), []
+
+    def count(root):
+        return np.inf if root == graph.boundary else (root_of == root).sum()
+
+    def charge(root):
+        return sum(c for u, c in left.items() if root_of[u] == root) % d * (root != graph.boundary)
+
+    def grow_one(root):
+        doubled, met_charge = 2 * count(root), False
+        while not met_charge and count(root) < doubled:
+            inside = root_of[ends] == root
+            edges, sides = np.nonzero(inside & ~inside[:, ::-1])
+            gains = np.where(sides, d - charge(root), charge(root))
+            costs = map(crossing_cost, weights[edges, gains - 1], graph.is_spoke[edges])
+            to_pay = np.array(list(costs)) - paid[edges]
+            paid[edges] += max(to_pay.min(), 0)
+            edge, side = edges[to_pay.argmin()], sides[to_pay.argmin()]
+            merged.append(int(edge))
+            other = root_of[ends[edge, 1 - side]]
+            met_charge = charge(other) != 0
+            root, other = (other, root) if count(other) > count(root) else (root, other)
+            root_of[root_of == other] = root
+
+    for u in left:
+        if count(root_of[u]) == 1 and charge(u):
+            grow_one(u)
+    while charged := [root for root in set(root_of[list(left)]) if charge(root)]:
+        grow_one(min(charged, key=lambda root: (count(root), root)))
+
+    tree = list(merged)
+    while tree:
+        degrees = np.bincount(ends[tree].ravel(), minlength=graph.boundary + 1)
+        degrees[graph.boundary] = 0
+        index, side = np.argwhere(degrees[ends[tree]] == 1)[0]
+        edge = tree.pop(index)
+        carried = left.get(ends[edge, side], 0)
+        values[edge] += -carried if side else carried
+        left[ends[edge, 1 - side]] = left.get(ends[edge, 1 - side], 0) + carried
+    return merged, values @ graph.effects[graph.labels] % d
+
+
+def gap(graph, lengths, merged):
+    """The shortest closed walk that changes an observable: a path in d copies of the graph."""
+    d, count, best = graph.dimension, graph.boundary + 1, np.inf
+    lengths = np.where(np.isin(np.arange(len(lengths)), merged), 0, lengths)
+    for effects in graph.effects[graph.labels].toarray().T:
+        cover = np.full((d * count, d * count), np.inf)
+        for copy in range(d):
+            places = (copy * count + graph.tails, (copy + effects) % d * count + graph.heads)
+            np.minimum.at(cover, places, lengths)
+        cover = csgraph_from_dense(cover, null_value=np.inf)
+        distances = dijkstra(cover, directed=False, indices=range(count))
+        best = min(best, *(distances[:, copy * count :].diagonal().min() for copy in range(1, d)))
+    return best
