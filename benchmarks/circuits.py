@@ -14,6 +14,7 @@ from functools import partial
 import numpy as np
 import pymatching
 import stim
+import varied_circuits
 
 import qudec
 from qudec.decoders._model_kernel import ModelKernel
@@ -63,20 +64,9 @@ def memory(size: int, p: float, d: int) -> qudec.ErrorModel:
     return qudec.error_model(qudec.RotatedCode(size, d), qudec.CircuitNoise(p))
 
 
-def qubit_runs(
-    size: int, p: float, shots: int, task: str = "surface_code:rotated_memory_z"
-) -> tuple[list[Callable[[], object]], np.ndarray]:
+def qubit_runs(circuit: stim.Circuit, shots: int) -> tuple[list[Callable[[], object]], np.ndarray]:
     """Correlated matching, plain matching and ours; and the shots' observables."""
-    circuit = stim.Circuit.generated(
-        task,
-        distance=size,
-        rounds=size,
-        after_clifford_depolarization=p,
-        before_round_data_depolarization=p,
-        before_measure_flip_probability=p,
-        after_reset_flip_probability=p,
-    )
-    model = circuit.detector_error_model(decompose_errors=True)
+    model = circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
     sampler = circuit.compile_detector_sampler(seed=SEED)
     detectors, observables = sampler.sample(shots, separate_observables=True)
     graph = pymatching.Matching.from_detector_error_model
@@ -119,8 +109,21 @@ def times() -> None:
     header("L, p", "Correlated", "Plain", "d = 2, stim's model", "d = 2", "d = 3", "d = 7")
     for size, p, shots in (11, 0.001, 20_000), (21, 0.001, 3000), (11, 0.005, 600):
         native = [our_run(memory(size, p, d), shots) for d in (2, 3, 7)]
-        found = seconds(*qubit_runs(size, p, shots)[0], *native)
+        circuit = varied_circuits.generated("surface_code:rotated_memory_z", size, p)
+        found = seconds(*qubit_runs(circuit, shots)[0], *native)
         row(f"{size}, {p:.1%}", *(f"{t / shots * 1e6:.1f} µs ({t / found[0]:.2f}×)" for t in found))
+
+
+def varied() -> None:
+    header("Circuit", "Correlated", "Plain", "Ours", "Without the predecoder", "Time")
+    for title, make in varied_circuits.CIRCUITS.items():
+        runs, observables = qubit_runs(circuit := make(), 100_000)
+        model = qudec.ErrorModel.from_stim(circuit)
+        thorough = qudec.make_decoder("belief-cluster", model, shortcut=False)
+        runs.append(partial(thorough.predict_batch, *runs[-1].args))
+        counts = [int((run() != observables).any(axis=1).sum()) for run in runs]
+        theirs, _, ours = seconds(*qubit_runs(circuit, 10_000)[0])
+        row(title, *(f"{n:,} ({n / counts[0]:.2f}×)" for n in counts), f"{ours / theirs:.2f}×")
 
 
 def failures() -> None:
@@ -133,9 +136,8 @@ def failures() -> None:
         ("surface_code:unrotated_memory_z", 5, 0.007, 50_000),
         ("surface_code:unrotated_memory_x", 5, 0.007, 50_000),
         ("repetition_code:memory", 11, 0.06, 100_000),
-        ("repetition_code:memory", 21, 0.04, 100_000),
     ]:
-        runs, observables = qubit_runs(size, p, shots, task)
+        runs, observables = qubit_runs(varied_circuits.generated(task, size, p), shots)
         counts = [int((run() != observables).sum()) for run in runs]
         title = f"`{task.removeprefix('surface_code:')}`, {size}, {p:.1%}"
         row(title, f"{shots:,}", *(f"{n:,} ({n / counts[0]:.2f}×)" for n in counts))
@@ -191,6 +193,8 @@ def torus() -> None:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (times, failures, shares, two_threads, torus)}
+    tables = {
+        table.__name__: table for table in (times, varied, failures, shares, two_threads, torus)
+    }
     for name in sys.argv[1:] or tables:
         tables[name]()

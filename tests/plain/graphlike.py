@@ -1,10 +1,10 @@
-"""belief-cluster on pieces, written for reading: beliefs, growth and the gap."""
+"""belief-cluster on pieces, written for reading: beliefs, growth, and the two gaps."""
 
 from collections import defaultdict
 from functools import reduce
 
 import numpy as np
-from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+from scipy.sparse.csgraph import connected_components, csgraph_from_dense, dijkstra
 
 
 def convolve(a, b):
@@ -58,19 +58,19 @@ def beliefs(pieces, detectors, sweeps):
         for fault, own in enumerate(news):
             for piece in own:
                 rest = np.prod([ratio for key, ratio in own.items() if key != piece])
-                kept = 0.25 if pieces.flips and len(own) == 2 else 0
+                kept = 0.25 if pieces.flips else 0.125 * (len(own) == 2)
                 damped = kept * odds[piece][fault] + (1 - kept) * prior[fault] * rest
                 odds[piece][fault] = min(damped, 2.0**10)
     return {tanner_edge: sent(*tanner_edge) * wanted[tanner_edge] for tanner_edge in wanted}
 
 
 def crossing_cost(weight, is_spoke):
-    steps = np.float32(weight)
-    return int(steps * np.sqrt(steps)) >> 3 >> int(is_spoke)
+    steps = np.float32(weight >> int(is_spoke))
+    return int(steps * np.sqrt(steps)) >> 3
 
 
 def grow(graph, weights, detectors, likeliest):
-    """The merging edges in order, and the observables. `weights` goes by edge and gain − 1."""
+    """The merging edges in order, and each edge's value. `weights` goes by edge and gain − 1."""
     d, values = graph.dimension, np.array(likeliest)
     ends = np.column_stack([graph.tails, graph.heads])
     left = defaultdict(int)  # in the order in which the nodes are met
@@ -119,7 +119,7 @@ def grow(graph, weights, detectors, likeliest):
         carried = left.get(ends[edge, side], 0)
         values[edge] += -carried if side else carried
         left[ends[edge, 1 - side]] = left.get(ends[edge, 1 - side], 0) + carried
-    return merged, values @ graph.effects[graph.labels] % d
+    return merged, values % d
 
 
 def gap(graph, lengths, merged):
@@ -135,3 +135,57 @@ def gap(graph, lengths, merged):
         distances = dijkstra(cover, directed=False, indices=range(count))
         best = min(best, *(distances[:, copy * count :].diagonal().min() for copy in range(1, d)))
     return best
+
+
+def observables_of(graph, values):
+    return (np.array(values) @ graph.effects[graph.labels] % graph.dimension).tolist()
+
+
+def rival_gap(paths, tables, order, values):
+    """The least that a rival adds to a correction, over the simple paths that turn back once.
+
+    `order` numbers the nodes of `paths`, whose source is 0 and whose target is 1.
+    """
+    d, exits = tables.dimension, defaultdict(list)
+    for (tail, head), edge in zip(paths.ends.tolist(), paths.edges.tolist(), strict=True):
+        exits[tail].append((head, edge, 1))
+        exits[head].append((tail, edge, -1))
+
+    def length(edge, gain):
+        if edge < 0 or not values[edge]:
+            return tables.rival_lengths[edge]
+        return 0 if (values[edge] + gain) % d else -tables.own_lengths[edge]
+
+    def onward(path, gain, changes, backward):
+        if path[-1] == 1:
+            return 0
+        best = np.inf
+        for node, edge, sign in exits[path[-1]]:
+            back = order[node] < order[path[-1]]
+            if node not in path and changes + (back != backward) <= 2 * tables.turns:
+                rest = onward([*path, node], gain, changes + (back != backward), back)
+                best = min(best, length(edge, sign * gain) + rest)
+        return best
+
+    return min(onward([0], gain, 0, False) for gain in range(1, d))
+
+
+def lighter_of(graph, weights, first, second, margin):
+    """Take from `second` each connected part of the difference in which it is lighter."""
+    result = np.array(first)
+    edges = np.flatnonzero((result != second) | (graph.is_spoke & (result != 0)))
+    inner = edges[graph.heads[edges] != graph.boundary]
+    joined = np.zeros((graph.boundary, graph.boundary))
+    joined[graph.tails[inner], graph.heads[inner]] = 1
+    component = connected_components(joined, directed=False)[1][graph.tails[edges]]
+
+    def weight(values, own):
+        """A triangle counts once, however many of its spokes are hit."""
+        hit = [edge for edge in own if values[edge]]
+        return sum({graph.heads[e] if graph.is_spoke[e] else ~e: weights[e] for e in hit}.values())
+
+    for number in set(component):
+        own = edges[component == number]
+        if weight(first, own) - weight(second, own) > margin:
+            result[own] = np.array(second)[own]
+    return result

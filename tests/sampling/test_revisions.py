@@ -33,10 +33,10 @@ PINNED = [
         (2, 2, 0.05),
         ("r1-m1", 203),
     ),
-    ({"decoder": "matching"} | CIRCUIT, (2, 3, 0.01), ("r1-m1", 49)),
-    ({"decoder": "belief-cluster"} | CIRCUIT, (3, 5, 0.012), ("r1-m1", 65)),
-    ({"decoder": "belief-cluster"} | CIRCUIT, (2, 5, 0.012), ("r1-m1", 97)),
-    ({"decoder": "belief-cluster", "noise": "depolarizing"}, (19, 6, 0.35), ("r1-m1", 589)),
+    ({"decoder": "matching"} | CIRCUIT, (2, 3, 0.01), ("r2-m1", 49)),
+    ({"decoder": "belief-cluster"} | CIRCUIT, (3, 5, 0.012), ("r2-m1", 64)),
+    ({"decoder": "belief-cluster"} | CIRCUIT, (2, 5, 0.012), ("r2-m1", 93)),
+    ({"decoder": "belief-cluster", "noise": "depolarizing"}, (19, 6, 0.35), ("r2-m1", 596)),
 ]
 
 

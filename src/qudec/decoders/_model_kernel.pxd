@@ -7,4 +7,8 @@ cdef class ModelKernel(Workspace):
     cdef int dimension, num_detectors, num_observables
     cdef Shots shots
 
-    cdef void predict(self, value_t* predictions, double* gaps) noexcept nogil
+    cdef public object abandoned  # an Event, set when another thread has given the batch up
+    cdef double next_pause  # on the monotonic clock
+
+    cdef int predict(self, value_t* predictions, double* gaps) except -1 nogil
+    cdef int hear_interrupts(self) except -1 nogil

@@ -1,10 +1,14 @@
 """What a compiled decoder of error models offers to `predict_batch` and the Monte Carlo loop."""
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t
+from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 from qudec.support._modular cimport value_t
 
 import numpy as np
+
+cdef double SECONDS_BETWEEN_PAUSES = 0.1
 
 
 cdef class ModelKernel(Workspace):
@@ -16,8 +20,21 @@ cdef class ModelKernel(Workspace):
         self.num_observables = num_observables
         self.shots = Shots(num_detectors, num_observables)
 
-    cdef void predict(self, value_t* predictions, double* gaps) noexcept nogil:
+    cdef int predict(self, value_t* predictions, double* gaps) except -1 nogil:
         """Write a row of observables for each of `shots`, and a gap unless `gaps` is NULL."""
+        return 0
+
+    cdef int hear_interrupts(self) except -1 nogil:
+        """Call this often: hard shots can take a thousand times as long as the easy ones before."""
+        cdef timespec now
+        clock_gettime(CLOCK_MONOTONIC, &now)
+        if now.tv_sec + 1e-9 * now.tv_nsec > self.next_pause:
+            self.next_pause = now.tv_sec + 1e-9 * now.tv_nsec + SECONDS_BETWEEN_PAUSES
+            with gil:
+                PyErr_CheckSignals()
+                if self.abandoned is not None and self.abandoned.is_set():
+                    raise KeyboardInterrupt
+        return 0
 
     def predict_into(self, detectors, int32_t[:, ::1] predictions, double[::1] gaps=None):
         """Take integers in C order and native byte order. Return False at one outside 0 … d−1."""

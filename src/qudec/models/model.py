@@ -124,11 +124,14 @@ class ErrorModel:
         return from_file(path)
 
     @staticmethod
-    def from_stim(model_or_circuit: Any) -> "ErrorModel":
-        """Convert a stim.DetectorErrorModel, or a stim.Circuit by way of its decomposed model."""
+    def from_stim(model_or_circuit: Any, *, allow_gauge_detectors: bool = False) -> "ErrorModel":
+        """Convert a stim.DetectorErrorModel, or a stim.Circuit by way of its decomposed model.
+
+        `allow_gauge_detectors` admits a circuit whose detectors are random even without noise.
+        """
         from qudec.models.formats.objects import from_stim
 
-        return from_stim(model_or_circuit)
+        return from_stim(model_or_circuit, allow_gauge_detectors)
 
     @staticmethod
     def from_sdim(model: Any) -> "ErrorModel":

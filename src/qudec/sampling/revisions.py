@@ -49,7 +49,11 @@ def revision(method: Method) -> str:
     experiment = method.experiment
     subject = method.subject
     files = set(source_files(subject))
-    declared = [f"r{subject.revision}"] if subject.__module__.startswith("qudec.") else []
+    declared = (
+        [f"r{_declared(subject, experiment.is_papers)}"]
+        if subject.__module__.startswith("qudec.")
+        else []
+    )
     if experiment.is_papers and declared == ["r1"]:
         return _RELEASED.get(subject.__name__, "r1")
     if not experiment.is_papers:
@@ -59,16 +63,25 @@ def revision(method: Method) -> str:
         files.update(source_files(sys.modules[experiment.code.partition(":")[0]]))
     if not files:
         return "-".join(declared)
-    parts = [*map(file_fingerprint, files), *declared, *_revised_decoders(files)]
+    parts = [
+        *map(file_fingerprint, files),
+        *declared,
+        *_revised_decoders(files, experiment.is_papers),
+    ]
     return digest(" ".join(sorted([*parts, *_RELEASED_LIBRARY])))
 
 
-def _revised_decoders(files: Iterable[Path]) -> list[str]:
+def _declared(kind: type, on_torus: bool) -> int:
+    general = getattr(kind, "revision", 1)
+    return int(getattr(kind, "torus_revision", general) if on_torus else general)
+
+
+def _revised_decoders(files: Iterable[Path], on_torus: bool) -> list[str]:
     """The built-in decoders past revision 1 that the files mention, by name or by class."""
     text = " ".join(path.read_text(encoding="utf-8", errors="replace") for path in files)
     words = set(re.findall(r"[\w-]+", text))
     revisions = {
-        name: getattr(decoder_class(name), "revision", 1)
+        name: _declared(decoder_class(name), on_torus)
         for name, target in BUILT_IN.items()
         if words & {name, target.partition(":")[2]}
     }

@@ -40,7 +40,7 @@ typedef lanes_t distribution_t[MAX_DENSE_DIMENSION];
 
 #if defined(__x86_64__)
 #define WITH_AVX2 __attribute__((target("avx2")))
-#define WITH_AVX512 __attribute__((target("avx512f")))
+#define WITH_AVX512 __attribute__((target("avx512f,avx512bw")))
 
 #define NAME cyclic_sum_avx2
 #define TARGET WITH_AVX2
@@ -59,7 +59,7 @@ typedef lanes_t distribution_t[MAX_DENSE_DIMENSION];
     WITH_AVX512 static void name##_avx512(const Job *job) { FOR_DIMENSION(body, job) }
 
 static inline int widest_instruction_set(void) {
-    if (__builtin_cpu_supports("avx512f")) return AVX512;
+    if (__builtin_cpu_supports("avx512bw")) return AVX512;
     return __builtin_cpu_supports("avx2") ? AVX2 : PORTABLE;
 }
 #else
@@ -103,9 +103,9 @@ INLINE void add_values(lanes_t *total, const lanes_t *in, int d) {
 INLINE void rescale(lanes_t *out, const lanes_t *in, int d) {
     lanes_t total;
     add_values(&total, in, d);
-    typedef uint32_t bits_t __attribute__((vector_size(4 * LANES)));
+    typedef uint32_t unsigned_lanes_t __attribute__((vector_size(4 * LANES)));
     const uint32_t exponent_bits = 0x7F800000, target = (127u + 127 + 41) << 23;
-    lanes_t scale = (lanes_t)(target - ((bits_t)total & exponent_bits));
+    lanes_t scale = (lanes_t)(target - ((unsigned_lanes_t)total & exponent_bits));
     lanes_t lift = total * 0x1p-104f;
     for (int k = 0; k < d; k++) out[k] = (in[k] + lift) * scale;
 }

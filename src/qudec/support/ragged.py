@@ -30,12 +30,31 @@ def equal_rows(starts: Integers, *columns: Integers) -> tuple[Integers, Integers
     """
     lengths = np.diff(starts)
     first_equal = np.arange(len(lengths))
-    for length in np.unique(lengths):
+    for length in np.flatnonzero(np.bincount(lengths)):
         rows = np.flatnonzero(lengths == length)
         entries = starts[rows, None] + np.arange(length)
-        table = np.column_stack([lengths[rows], *(column[entries] for column in columns)])
-        as_bytes = table.astype(np.int32).view(f"V{4 * table.shape[1]}").ravel()
-        _, first, number = np.unique(as_bytes, return_index=True, return_inverse=True)
+        keys = _row_keys(np.hstack([column[entries] for column in columns]))
+        _, first, number = np.unique(keys, return_index=True, return_inverse=True)
         first_equal[rows] = rows[first[number]]
-    firsts, numbers = np.unique(first_equal, return_inverse=True)
-    return numbers, firsts
+    is_first = first_equal == np.arange(len(lengths))
+    return (np.cumsum(is_first) - 1)[first_equal], np.flatnonzero(is_first)
+
+
+def taken_rows(starts: Integers, rows: Integers) -> tuple[Integers, Integers]:
+    """The starts of the chosen rows, once they stand together, and the entries that they hold.
+
+    >>> [a.tolist() for a in taken_rows(np.array([0, 2, 3, 5]), np.array([2, 1]))]
+    [[0, 2, 3], [3, 4, 2]]
+    """
+    lengths = starts[rows + 1] - starts[rows]
+    new_starts = np.append(0, np.cumsum(lengths))
+    return new_starts, np.repeat(starts[rows] - new_starts[:-1], lengths) + np.arange(lengths.sum())
+
+
+def _row_keys(table: Integers) -> NDArray[Any]:
+    """A value for each row that sorts quickly: one integer if the row fits, or else its bytes."""
+    least = int(table.min(initial=0))
+    bits, width = (int(table.max(initial=0)) - least).bit_length(), table.shape[1]
+    if bits * width <= 63:
+        return np.asarray((table.astype(np.int64) - least) @ (1 << bits * np.arange(width)))
+    return table.astype(np.int32).view(f"V{4 * width}").ravel()

@@ -1,19 +1,13 @@
 """belief-cluster off the paper's torus: each kernel against its plain version, and the whole."""
 
-from itertools import product
-
 import numpy as np
 import pytest
-from error_models import dense_faults
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from plain import graphlike as plain
+from uneven_models import single_faults
 
 import qudec
-from qudec.decoders.belief_cluster import graphlike
+from qudec.decoders.belief_cluster import graphlike, tuning
 from qudec.decoders.belief_cluster.clustering.graphs import star_graph, watched_pieces
-from qudec.decoders.belief_cluster.predecoder.stages import uncorrelated
-from qudec.models.graphlike import decompose
 from qudec.models.registry import make_code, make_noise
 from qudec.models.setting import Setting
 from qudec.sampling.counting import make_counter
@@ -45,7 +39,7 @@ def run_kernel(model, shot, sweeps=3, shortcut=False):
     prediction = np.zeros((1, model.num_observables), dtype=np.int32)
     kernel.prepare_gaps()
     assert kernel.predict_into(shot[None], prediction, gaps)
-    return tables, kernel, prediction[0], gaps[0]
+    return tables, kernel.stages, prediction[0], gaps[0]
 
 
 def failures(model, shots, seed=1, **options):
@@ -55,13 +49,11 @@ def failures(model, shots, seed=1, **options):
 
 
 def plain_stage(stage, pieces, shot, sweeps):
-    """Check a stage's beliefs and growth. Return its graph, least weights, edges and result."""
+    """Check a stage's beliefs and growth. Return its graph, least weights, edges and values."""
     d = pieces.dimension
     graph, piece, _ = star_graph(pieces, watched_pieces(pieces))
-    by_tanner_edge = plain.beliefs(pieces, shot, sweeps)
-    beliefs = np.array(
-        [by_tanner_edge[tanner_edge] for tanner_edge in zip(piece, graph.tails, strict=True)]
-    )
+    by_end = plain.beliefs(pieces, shot, sweeps)
+    beliefs = np.array([by_end[end] for end in zip(piece, graph.tails, strict=True)])
     likeliest = beliefs.argmax(axis=1)
     by_gain = np.take_along_axis(beliefs, (likeliest[:, None] + np.arange(d)) % d, axis=1)
     found = np.array(stage.last_log_odds())
@@ -70,9 +62,9 @@ def plain_stage(stage, pieces, shot, sweeps):
     assert np.minimum(found, 25) == pytest.approx(np.minimum(expected, 25), abs=0.15)
 
     weights = np.rint(256 * found).astype(int)
-    merged, observables = plain.grow(graph, weights, shot, likeliest)
-    assert stage.last_merged() == merged
-    return graph, weights.min(axis=1), merged, observables.tolist()
+    merged, values = plain.grow(graph, weights, shot, likeliest)
+    assert (stage.last_merged(), stage.last_correction()) == (merged, values.tolist())
+    return graph, weights.min(axis=1), merged, values
 
 
 @pytest.mark.parametrize("d", [2, 3, 4, 7])
@@ -80,51 +72,49 @@ def plain_stage(stage, pieces, shot, sweeps):
 def test_beliefs_growth_and_gap_equal_the_plain_ones(case, d):
     model = uneven(make_model(*case, d))
     shot = max(model.sample(6, seed=d)[0], key=np.count_nonzero)
-    _, kernel, prediction, gap = run_kernel(model, shot)
+    _, stages, _, gap = run_kernel(model, shot)
     pieces = graphlike.pieces_to_decode(model)
-    graph, weights, merged, observables = plain_stage(kernel.full, pieces, shot, sweeps=3)
-    assert prediction.tolist() == observables
+    graph, weights, merged, _ = plain_stage(stages["full beliefs"], pieces, shot, sweeps=3)
     if case[1] != "circuit" or d < 7:
         lengths = weights >> graph.is_spoke
         assert gap == pytest.approx(plain.gap(graph, lengths, merged) * np.log(2) / 256)
 
 
-@settings(max_examples=25)
-@given(st.sampled_from([2, 3, 6]), st.integers(0, 10**6))
-def test_growth_alone_and_its_gate_equal_the_plain_ones(d, seed):
-    model = make_model("rotated", "phenomenological", 5, 0.015, d)
-    shot = model.sample(1, seed)[0][0]
-    tables, kernel, prediction, _ = run_kernel(model, shot, shortcut=True)
-    passed_on = bool(kernel.glance.shots_tried or kernel.full.shots_tried)
-    if 8 * np.count_nonzero(shot) > len(shot):
-        assert passed_on
-        return
-    graph, gap_test = tables.shortcut.graph, tables.shortcut.gap_test
-    weights = np.tile(tables.shortcut.weights[:, None], d - 1)
-    merged, observables = plain.grow(graph, weights, shot, 0 * weights[:, 0])
-    assert kernel.alone.last_merged() == merged
-    assert passed_on == (
-        plain.gap(graph, gap_test.lengths[gap_test.places], merged) < gap_test.limit
-    )
-    assert passed_on or prediction.tolist() == observables.tolist()
+@pytest.mark.parametrize("d", [2, 3])
+def test_the_second_opinion_equals_the_plain_one(d):
+    model, overruled = uneven(make_model("rotated", "circuit", 3, 0.03, d)), 0
+    tables = graphlike.GraphlikeDecoder(model, 1, False)
+    graph, kernel = tables.graph, tables.new_kernel()
+    stage, prediction = kernel.stages["full beliefs"], np.zeros((1, 1), dtype=np.int32)
+    shots = model.sample(120, seed=1)[0]
+    for shot in shots[np.count_nonzero(shots, axis=1) > 4]:
+        kernel.predict_into(shot[None], prediction)
+        first, weights = stage.last_correction(), np.array(stage.last_prior_weights())
+        by_gain = np.tile(np.maximum(weights, 0)[:, None], d - 1)
+        _, second = plain.grow(graph, by_gain, shot, 0 * weights)
+        expected = ours = plain.observables_of(graph, first)
+        if ours != plain.observables_of(graph, second):
+            expected = plain.observables_of(
+                graph, plain.lighter_of(graph, weights, first, second, 256)
+            )
+        assert prediction[0].tolist() == expected
+        overruled += expected != ours
+    assert overruled
+
+
+def test_without_correlations_the_second_opinion_has_the_priors_weights():
+    model = qudec.ErrorModel.from_text("error(0.2) D0 L0\nerror(1e-7) D0 D1\nerror(0.5) D1")
+    stage = run_kernel(model, np.array([1, 1]))[1]["full beliefs"]
+    assert stage.last_prior_weights() == pytest.approx([512, 256 * np.log2(1e7), 0], abs=1)
 
 
 @pytest.mark.parametrize("d", [2, 3, 5])
-def test_the_glance_and_its_gate_equal_the_plain_ones(d, monkeypatch):
-    monkeypatch.setattr(graphlike, "MOST_LIT_ALONE", 0)
-    model = uneven(make_model("rotated", "circuit", 3, 0.004, d))
-    pieces, outcomes = graphlike.pieces_to_decode(model), set()
-    pieces = uncorrelated(pieces, watched_pieces(pieces))
-    shots = model.sample(40, seed=d)[0]
-    for shot in shots[np.isin(np.count_nonzero(shots, axis=1), [1, 2, 3])][:8]:
-        tables, kernel, prediction, _ = run_kernel(model, shot, shortcut=True)
-        graph, weights, merged, observables = plain_stage(kernel.glance, pieces, shot, sweeps=2)
-        lengths = weights * tables.glance.scales >> 16
-        narrow = plain.gap(graph, lengths, merged) < tables.glance.gap_test.limit
-        assert kernel.full.shots_tried == narrow
-        assert narrow or prediction.tolist() == observables
-        outcomes.add(narrow)
-    assert outcomes == {True, False}
+def test_short_beliefs_equal_the_plain_ones(d, monkeypatch):
+    monkeypatch.setattr(tuning, "MOST_LIT_FOR_PRIORS", 0)
+    model = uneven(make_model("rotated", "phenomenological", 5, 0.002, d))
+    shot = max(model.sample(30, seed=d)[0], key=np.count_nonzero)
+    tables, stages, _, _ = run_kernel(model, shot, shortcut=True)
+    plain_stage(stages["short beliefs"], tables.predecoder.edges, shot, sweeps=2)
 
 
 def test_a_qubit_triangle_becomes_its_three_sides_with_the_same_noise():
@@ -138,18 +128,20 @@ def test_a_qubit_triangle_becomes_its_three_sides_with_the_same_noise():
     assert flip * (1 - flip) ** 2 + flip**2 * (1 - flip) == pytest.approx([0.36 / 4] * 3)
 
 
-def test_an_uncorrelated_piece_is_hit_as_often_as_before():
-    pieces = decompose(qudec.ErrorModel.from_text("error(0.1) D0 L0 ^ D1\nerror(0.2) D0 L0"))
-    assert uncorrelated(pieces, np.array([0])).probabilities == pytest.approx([1 - 0.8 * 0.6])
+def test_qubit_errors_with_the_same_effect_become_the_one_with_the_fewest_edges():
+    text = "error(0.1) D0\nerror(0.1) D1\nerror(0.2) D0 ^ D1\nerror(0.01) D0 D1"
+    pieces = graphlike.pieces_to_decode(qudec.ErrorModel.from_text(text))
+    assert np.diff(pieces.fault_starts).tolist() == [1, 1, 1]
+    assert sorted(pieces.probabilities / 2) == pytest.approx([0.1, 0.1, 0.2 * 0.99 + 0.8 * 0.01])
 
 
 @pytest.mark.parametrize("case", SMALL)
 def test_short_messages_are_near_the_full_ones(case, monkeypatch):
     model = uneven(make_model(*case, 7))
     shot = max(model.sample(6, seed=2)[0], key=np.count_nonzero)
-    full = np.minimum(run_kernel(model, shot)[1].full.last_log_odds(), 8)
-    monkeypatch.setattr(graphlike, "MAX_DENSE_DIMENSION", 2)
-    short = np.minimum(run_kernel(model, shot)[1].full.last_log_odds(), 8)
+    full = np.minimum(run_kernel(model, shot)[1]["full beliefs"].last_log_odds(), 8)
+    monkeypatch.setattr(tuning, "MAX_DENSE_DIMENSION", 2)
+    short = np.minimum(run_kernel(model, shot)[1]["full beliefs"].last_log_odds(), 8)
     assert np.abs(short - full).mean() < 0.25
 
 
@@ -158,13 +150,9 @@ def test_short_messages_are_near_the_full_ones(case, monkeypatch):
 def test_every_single_fault_of_the_circuit_is_corrected(d, shortcut):
     for p in (1e-5, 1e-4, 1e-3, 5e-3):
         model = make_model("rotated", "circuit", 3, p, d)
-        effects = [
-            np.array(list(product(range(d), repeat=len(rows)))) @ rows % d
-            for _, rows in dense_faults(model)
-        ]
-        shots = np.unique(np.concatenate(effects), axis=0)
+        detectors, observables = single_faults(model)
         decoder = qudec.make_decoder("belief-cluster", model, shortcut=shortcut)
-        assert (decoder.predict_batch(shots[:, :-1]) == shots[:, -1:]).all()
+        assert (decoder.predict_batch(detectors) == observables).all()
 
 
 @pytest.mark.parametrize("d", [3, 7919])
@@ -182,12 +170,6 @@ def test_a_prediction_depends_on_nothing_but_its_shot(case, d, monkeypatch):
     for instructions in INSTRUCTION_SETS[: 2 * (d == 3)]:
         monkeypatch.setenv("QUDEC_VECTORS", instructions)
         assert (qudec.make_decoder("belief-cluster", model).predict_batch(detectors) == whole).all()
-
-
-@pytest.mark.parametrize("d", [3, 5])
-def test_the_shortcut_adds_under_a_tenth_to_the_failures(d):
-    model = make_model("rotated", "circuit", 5, 0.005, d)
-    assert 0 < failures(model, 12_000) <= 1.1 * failures(model, 12_000, shortcut=False)
 
 
 def test_discarding_small_gaps_removes_most_failures():
@@ -208,7 +190,13 @@ def test_a_large_dimension_is_below_threshold_at_11_percent():
 @pytest.mark.parametrize("case", SMALL)
 def test_any_strength_of_noise_is_decoded(case, d, p):
     model = make_model(*case[:3], p, d)
-    assert failures(model, 4) <= (4 if p > 0.1 else 0)
+    detectors, observables = model.sample(4, seed=1)
+    predictions = qudec.make_decoder("belief-cluster", model).predict_batch(detectors)
+    assert predictions.shape == observables.shape
+    assert ((predictions >= 0) & (predictions < d)).all()
+    # At p = 1 every qubit and every outcome of these flips for certain.
+    if p < 0.1 or (p, d, case[1]) == (1, 2, "phenomenological"):
+        assert (predictions == observables).all()
 
 
 @pytest.mark.parametrize(

@@ -76,3 +76,19 @@ def test_reading_and_decoding_load_no_optional_library():
         "print(*{'stim', 'sdim', 'sinter', 'pymatching'} & set(sys.modules), end='')"
     )
     assert subprocess.check_output([sys.executable, "-c", program]) == b""
+
+
+def test_a_channel_on_too_many_detectors_for_stims_decomposition_is_read_whole():
+    rounds = "M(0.01) 0 1\nDETECTOR rec[-1]\nDETECTOR rec[-2]\n" * 9
+    circuit = stim.Circuit(f"DEPOLARIZE2(0.1) 0 1\n{rounds}")
+    with pytest.raises(ValueError, match="15"):
+        circuit.detector_error_model(decompose_errors=True)
+    assert ErrorModel.from_stim(circuit) == ErrorModel.from_stim(circuit.detector_error_model())
+
+
+def test_gauge_detectors_are_refused_with_the_option_that_allows_them():
+    circuit = stim.Circuit("RX 0\nM 0 0\nDETECTOR rec[-1]\nDETECTOR rec[-2]")
+    with pytest.raises(ValueError, match="allow_gauge_detectors=True"):
+        ErrorModel.from_stim(circuit)
+    model = ErrorModel.from_stim(circuit, allow_gauge_detectors=True)
+    assert list(model.faults()) == [(1.0, [{0: 1, 1: 1}])]

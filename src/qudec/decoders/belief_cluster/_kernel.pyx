@@ -1,35 +1,51 @@
-"""Decodes a batch in stages. Each passes on the shots that it leaves in doubt.
+"""Decodes a batch in stages. Each passes on the shots that it leaves in doubt."""
 
-Growth alone comes first, then growth after a glance, and last growth after the full beliefs.
-"""
-
+cimport cython
 from libc.stdint cimport int32_t
 
 from qudec.decoders._model_kernel cimport ModelKernel
-from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
 from qudec.decoders.belief_cluster.clustering._gap cimport Gap
-from qudec.decoders.belief_cluster.predecoder._gap_test cimport TEST_LANES, GapTest
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth, Weights
+from qudec.decoders.belief_cluster.clustering._second_opinion cimport SecondOpinion
+from qudec.decoders.belief_cluster.predecoder._gap_test cimport GapTest
+from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
+from qudec.decoders.belief_cluster.single_faults._check cimport SingleFaultCheck
 from qudec.models._shots cimport Lit
 from qudec.support._barrett cimport multiply_add
 from qudec.support._modular cimport value_t
 
 
+@cython.final
 cdef class Stage:
-    """Without a gap test it settles every shot. With one, it skips the crowded ones."""
+    """Grows clusters on fixed weights or on beliefs, for the shots with at most `most_lit` lit.
+
+    With a `gap_test` it settles those that pass, and with `converged_weight` those whose beliefs
+    leave no edge with less weight than that. With neither it settles all.
+    """
 
     cdef object graph
     cdef Beliefs beliefs
     cdef Growth growth
-    cdef GapTest gap_test
-    cdef Gap gap
-    cdef int most_lit
+    cdef readonly GapTest gap_test
+    cdef SecondOpinion second_opinion
+    cdef Gap gap  # for post-selection
+    cdef int most_lit, converged_weight
+    cdef int sweeps  # stages may share their beliefs, and differ in this
     cdef readonly long long shots_tried
 
-    def __init__(self, graph, Weights weights not None, GapTest gap_test, int most_lit):
-        self.graph, self.gap_test, self.most_lit = graph, gap_test, most_lit
+    def __init__(
+        self, graph, Weights weights not None, int most_lit, *, int sweeps=0,
+        GapTest gap_test=None, int converged_weight=0, SecondOpinion second_opinion=None,
+    ):
+        self.graph, self.most_lit, self.sweeps = graph, most_lit, sweeps
+        self.gap_test, self.second_opinion = gap_test, second_opinion
+        self.converged_weight = converged_weight
         self.beliefs = weights if isinstance(weights, Beliefs) else None
         self.growth = Growth(graph, weights)
+
+    cdef inline bint has_converged(self, int lane) noexcept nogil:
+        cdef int least_weight = self.beliefs.least_weights[lane]
+        return not self.growth.num_merged and least_weight >= self.converged_weight
 
     def last_log_odds(self):
         """Each edge's log₂ odds against each gain, (edges, d − 1), in the last shot."""
@@ -39,42 +55,63 @@ cdef class Stage:
             for edge in range(len(self.graph.tails) if self.shots_tried else 0)
         ]
 
+    def last_correction(self):
+        """Each edge's value in the last shot, before any second opinion."""
+        return [self.growth.values[edge] for edge in range(len(self.graph.tails))]
+
+    def last_prior_weights(self):
+        """Each edge's weight for the second opinion, in the last shot."""
+        return [self.second_opinion.weights.lightest(edge) for edge in range(len(self.graph.tails))]
+
     def last_merged(self):
         """The edges that merged clusters in the last shot."""
         return [self.growth.merged[index] for index in range(self.growth.num_merged)]
 
 
 cdef class GraphlikeKernel(ModelKernel):
-    cdef readonly Stage alone, glance, full  # the first two may be None
-    cdef int* open_shots
-    cdef int* tried
+    cdef readonly dict stages  # by name, in order; the last takes every shot and settles it
+    cdef void** in_order
+    cdef int num_stages
+    cdef SingleFaultCheck single_faults  # None above d = 2
+    cdef const int32_t* scales  # by detector: its charge is its value times this
+    cdef int* open_shots  # those that no stage has settled
+    cdef int* tried  # those that the present stage works on
 
-    def __init__(self, Stage alone, Stage glance, Stage full not None):
+    def __init__(self, dict stages, SingleFaultCheck single_faults):
+        cdef Stage stage
+        self.stages, self.single_faults = stages, single_faults
+        self.in_order = <void**>self.allocate(len(stages), sizeof(void*))
+        for stage in stages.values():
+            self.in_order[self.num_stages] = <void*>stage
+            self.num_stages += 1
         ModelKernel.__init__(
-            self, full.growth.dimension, full.beliefs.num_detectors, full.growth.num_observables
+            self, stage.growth.dimension, stage.beliefs.num_detectors, stage.growth.num_observables
         )
-        self.alone, self.glance, self.full = alone, glance, full
+        self.scales = stage.beliefs.scales
         self.open_shots = <int*>self.allocate(self.shots.most_shots + 1, sizeof(int))
         self.tried = <int*>self.allocate(self.shots.most_shots + 1, sizeof(int))
 
     def prepare_gaps(self):
         """Call this before asking for gaps."""
         cdef Stage stage
-        for stage in self.alone, self.glance, self.full:
-            if stage is not None and stage.gap is None:
+        for stage in self.stages.values():
+            if stage.gap is None:
                 stage.gap = Gap(stage.graph, stage.growth)
 
-    cdef void predict(self, value_t* predictions, double* gaps) noexcept nogil:
-        cdef int shot, count = self.shots.count
-        for shot in range(count):
-            self.open_shots[shot] = shot
-        if self.alone is not None:
-            count = self.run(self.alone, count, predictions, gaps)
-        if self.glance is not None:
-            count = self.run(self.glance, count, predictions, gaps)
-        self.run(self.full, count, predictions, gaps)
+    cdef int predict(self, value_t* predictions, double* gaps) except -1 nogil:
+        cdef int index, count = self.shots.count, width = self.num_observables
+        cdef value_t* prediction = predictions
+        for index in range(count):
+            self.open_shots[index] = index
+        for index in range(self.num_stages):
+            count = self.run(<Stage>self.in_order[index], count, predictions, gaps)
+        for index in range(0 if self.single_faults is None else self.shots.count):
+            if self.single_faults.review(self.shots, index, prediction, width) and gaps:
+                gaps[index] = 0
+            prediction += width
+        return 0
 
-    cdef int run(self, Stage stage, int count, value_t* predictions, double* gaps) noexcept nogil:
+    cdef int run(self, Stage stage, int count, value_t* predictions, double* gaps) except -1 nogil:
         """Decode the first `count` open shots, and return how many stay open."""
         cdef int index, shot, lane = 0, total = 0, left = 0
         for index in range(count):
@@ -86,37 +123,46 @@ cdef class GraphlikeKernel(ModelKernel):
                 self.tried[total] = shot
                 total += 1
         stage.shots_tried += total
+        if stage.gap_test is not None:
+            stage.gap_test.clear()  # an interrupt may have left shots in it
 
         for index in range(total):
             shot = self.tried[index]
-            self.start(stage.growth, shot, predictions)
+            self.start(stage.growth, shot, predictions + <size_t>shot * self.num_observables)
             if stage.beliefs is not None:
                 lane = index % stage.beliefs.lanes
                 if lane == 0:
+                    self.hear_interrupts()
                     self.believe(stage, self.tried + index, total - index)
                 stage.beliefs.apply_likeliest(lane, stage.growth)
             stage.growth.finish()
+            if stage.converged_weight and not stage.has_converged(lane):
+                self.open_shots[left] = shot
+                left += 1
+                continue
             if gaps:
                 gaps[shot] = stage.gap.measure()
-            if stage.gap_test is None:
-                continue
-            if stage.beliefs is not None or stage.gap_test.may_be_narrow(stage.growth):
+            if stage.second_opinion is not None:
+                self.start(stage.second_opinion.growth, shot, stage.second_opinion.observables)
+                stage.second_opinion.growth.finish()
+                stage.second_opinion.improve(stage.growth)
+            if stage.gap_test is not None:
                 stage.gap_test.add(shot, stage.growth)
-            if stage.gap_test.num_shots == TEST_LANES or index == total - 1:
-                left += stage.gap_test.flush(self.open_shots + left)
+                if stage.gap_test.is_full() or index == total - 1:
+                    left += stage.gap_test.flush(self.open_shots + left)
         return left
 
     cdef inline void believe(self, Stage stage, const int* shots, int count) noexcept nogil:
         stage.beliefs.load(self.shots, shots, min(count, stage.beliefs.lanes))
-        stage.beliefs.propagate()
-        if stage.gap_test is not None:
-            stage.gap_test.weigh(stage.beliefs)
+        stage.beliefs.propagate(stage.sweeps)
+        if stage.converged_weight:
+            stage.beliefs.find_least_weights()
 
-    cdef inline void start(self, Growth growth, int shot, value_t* predictions) noexcept nogil:
-        cdef const int32_t* scales = self.full.beliefs.scales
+    cdef inline void start(self, Growth growth, int shot, value_t* observables) noexcept nogil:
+        cdef const int32_t* scales = self.scales
         cdef Py_ssize_t index
         cdef Lit lit
-        growth.start(predictions + <size_t>shot * self.num_observables)
+        growth.start(observables)
         for index in range(self.shots.starts[shot], self.shots.starts[shot + 1]):
             lit = self.shots.lit[index]
             growth.add_charge(

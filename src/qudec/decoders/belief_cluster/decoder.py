@@ -12,6 +12,7 @@ from qudec.decoders.base import CompiledDecoder
 from qudec.decoders.belief_cluster.torus import _dense_beliefs, _narrow_beliefs
 from qudec.decoders.belief_cluster.torus._belief_cluster import BeliefClusterKernel
 from qudec.decoders.belief_cluster.torus._sparse_beliefs import SparseBeliefs
+from qudec.decoders.belief_cluster.tuning import MAX_DENSE_DIMENSION_ON_TORUS, TORUS_SWEEPS
 from qudec.models.codes.base import Code
 from qudec.models.codes.toric import ToricCode
 from qudec.models.model import ErrorModel
@@ -24,8 +25,6 @@ if TYPE_CHECKING:
     from qudec.decoders.belief_cluster.graphlike import GraphlikeDecoder
 
 MAX_SWEEPS = 1000
-TORUS_SWEEPS = 20
-MAX_DENSE_DIMENSION = 128  # full messages decode better, but here cost twice as much as short ones
 SUM_TOLERANCE = 1e-3
 
 
@@ -50,7 +49,7 @@ class BeliefCluster(CompiledDecoder):
     [2, 2, 2, 0]
     """
 
-    revision = 1
+    revision, torus_revision = 2, 1
 
     def __init__(
         self,
@@ -132,12 +131,12 @@ class BeliefCluster(CompiledDecoder):
 
     @classmethod
     def memory_bytes(cls, code: ToricCode) -> int:
-        messages = 28 * code.dimension if code.dimension <= MAX_DENSE_DIMENSION else 400
+        messages = 28 * code.dimension if code.dimension <= MAX_DENSE_DIMENSION_ON_TORUS else 400
         return (messages + 96) * code.num_plaquettes
 
     def new_kernel(self) -> BeliefClusterKernel:
         size, sweeps = self.code.size, self.sweeps or TORUS_SWEEPS
-        if self.code.dimension > MAX_DENSE_DIMENSION:
+        if self.code.dimension > MAX_DENSE_DIMENSION_ON_TORUS:
             return BeliefClusterKernel(SparseBeliefs(size, self._priors, sweeps))
         vectors = instruction_set()
         dense = _dense_beliefs if INSTRUCTION_SETS[vectors] == "avx512" else _narrow_beliefs

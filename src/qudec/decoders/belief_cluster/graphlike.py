@@ -1,40 +1,39 @@
-"""belief-cluster on any model that can be cut into edges and triangles."""
+"""belief-cluster on any model that decomposes into edges and triangles."""
 
+from functools import partial
+from threading import Event
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_matrix
 
+from qudec.decoders.belief_cluster import tuning
 from qudec.decoders.belief_cluster._kernel import GraphlikeKernel, Stage
 from qudec.decoders.belief_cluster.clustering._growth import FixedWeights
+from qudec.decoders.belief_cluster.clustering._second_opinion import SecondOpinion
 from qudec.decoders.belief_cluster.clustering.graphs import (
     MOST_GAP_OBSERVABLES,
     detector_components,
+    prior_weights,
     star_graph,
     watched_pieces,
+    weight_of,
 )
 from qudec.decoders.belief_cluster.predecoder._gap_test import GapTest
-from qudec.decoders.belief_cluster.predecoder.stages import GLANCE_SWEEPS, Glance, Shortcut
-from qudec.decoders.belief_cluster.propagation._dense_beliefs import DenseBeliefs
-from qudec.decoders.belief_cluster.propagation._sparse_beliefs import SparseBeliefs
-from qudec.decoders.belief_cluster.propagation.factors import Factors
+from qudec.decoders.belief_cluster.predecoder.stages import Predecoder
+from qudec.decoders.belief_cluster.propagation._beliefs import ConditionalWeights
+from qudec.decoders.belief_cluster.propagation.beliefs import Propagation, default_sweeps
+from qudec.decoders.belief_cluster.propagation.factors import LEAST_EXACT_ODDS
+from qudec.decoders.belief_cluster.single_faults._check import SingleFaultCheck
+from qudec.decoders.belief_cluster.single_faults.search import SingleFaults
 from qudec.decoders.threads import KernelPool
 from qudec.models.graphlike import Decomposition, decompose
-from qudec.models.graphlike.qubit_errors import without_triangles
-from qudec.models.graphlike.rejoining import rejoined
+from qudec.models.graphlike.qubit_flips import as_flips, merged_by_effect
 from qudec.models.model import ErrorModel
 from qudec.support.vectors import instruction_set
 
-MAX_DENSE_DIMENSION = 32
-DEFAULT_SWEEPS = (6, 20)  # the least and the most
-MESSAGES_A_DETECTOR = 100  # over all sweeps, within those bounds
-# Past these shares of lit detectors a stage seldom settles a shot.
-MOST_LIT_ALONE = 1 / 8
-MOST_LIT_AT_A_GLANCE = 1 / 4  # times 1 − 1/d, the share that random detectors have
-FIRST_WORK = (
-    1 << 28
-)  # Tanner edges · d² · shots in a first slice: a short one would leave lanes idle
+FIRST_WORK = 1 << 28  # products in the beliefs of a first slice: a short one would leave lanes idle
 SLICE_VALUES = 1 << 17  # charges are summed in slices that stay in the cache
 
 
@@ -45,14 +44,19 @@ class GraphlikeDecoder:
         self.model = model
         pieces = pieces_to_decode(model)
         watched = watched_pieces(pieces)
-        self.factors = Factors.of(pieces)
-        self.sweeps = sweeps or _default_sweeps(self.factors)
         self.graph, piece, member = star_graph(pieces, watched)
-        self.tail_tanner_edges = self.factors.tanner_edge_of[piece, member]
-        self.shortcut = Shortcut.of(pieces, watched) if shortcut else None
-        self.glance = None
-        if self.shortcut and model.dimension <= MAX_DENSE_DIMENSION:
-            self.glance = Glance.of(pieces, watched, self.shortcut)
+        self.beliefs = Propagation.of(pieces, (piece, member))
+        self.sweeps = sweeps or default_sweeps(pieces)
+        self.priors = prior_weights(pieces, piece)
+        self.predecoder = Predecoder.of(pieces, watched) if shortcut else None
+        self.short_beliefs = None
+        is_dense = model.dimension <= tuning.MAX_DENSE_DIMENSION
+        if self.predecoder and self.predecoder.has_room and is_dense:
+            edges = np.arange(len(self.predecoder.weights))
+            judged = (edges, np.zeros_like(edges))
+            self.short_beliefs = Propagation.of(self.predecoder.edges, judged)
+        self.adapts_sweeps = sweeps is None and is_dense
+        self.single_faults = SingleFaults(pieces) if model.dimension == 2 else None
         self.offset = pieces.offset if pieces.offset.any() else None
 
         component = detector_components(pieces)
@@ -64,22 +68,40 @@ class GraphlikeDecoder:
         self._kernels: KernelPool[GraphlikeKernel] = KernelPool()
 
     def new_kernel(self) -> GraphlikeKernel:
-        count, alone, glance = self.model.num_detectors, None, None
-        if self.shortcut:
-            priors, gap_test = FixedWeights(self.shortcut.weights), GapTest(self.shortcut.gap_test)
-            alone = Stage(self.shortcut.graph, priors, gap_test, int(MOST_LIT_ALONE * count))
-        if self.model.dimension > MAX_DENSE_DIMENSION:
-            sparse = SparseBeliefs(self.factors, self.tail_tanner_edges, self.sweeps)
-            return GraphlikeKernel(alone, None, Stage(self.graph, sparse, None, count))
-        vectors = instruction_set()
-        dense = DenseBeliefs(self.factors, self.tail_tanner_edges, self.sweeps, vectors)
-        if tables := self.glance:
-            brief = DenseBeliefs(
-                tables.factors, tables.tail_tanner_edges, GLANCE_SWEEPS, vectors, dense
+        stages, beliefs = self._predecoder_stages(), self.beliefs.new_kernel()
+        weights = ConditionalWeights(beliefs, self.priors.astype(np.intc))
+        # Beliefs know only the order of very small odds, and then the priors' own weights decide.
+        is_exact = self.priors.max(initial=0) < -weight_of(LEAST_EXACT_ODDS)
+        margin = weight_of(tuning.SECOND_OPINION_ODDS) if is_exact else 0
+        second = SecondOpinion(self.graph, weights, margin)
+        stage = partial(Stage, self.graph, beliefs)
+        if self.adapts_sweeps:
+            stages["early stop"] = stage(
+                tuning.MOST_LIT_FOR_EARLY_STOP,
+                sweeps=self.sweeps // 3,
+                converged_weight=weight_of(tuning.CONVERGED_ODDS),
+                second_opinion=None if is_exact else second,
             )
-            most_lit = int(MOST_LIT_AT_A_GLANCE * (count - count / self.model.dimension))
-            glance = Stage(self.graph, brief, GapTest(tables.gap_test, tables.scales), most_lit)
-        return GraphlikeKernel(alone, glance, Stage(self.graph, dense, None, count))
+            stages["long beliefs"] = stage(
+                tuning.MOST_LIT_FOR_LONG_BELIEFS, sweeps=tuning.LONG_SWEEPS, second_opinion=second
+            )
+        count = self.model.num_detectors
+        stages["full beliefs"] = stage(count, sweeps=self.sweeps, second_opinion=second)
+        check = SingleFaultCheck(self.single_faults) if self.single_faults else None
+        return GraphlikeKernel(stages, check)
+
+    def _predecoder_stages(self) -> dict[str, Stage]:
+        if not (tables := self.predecoder):
+            return {}
+        stage = partial(Stage, tables.graph, gap_test=GapTest(tables.gap_test, instruction_set()))
+        random = self.model.num_detectors * (1 - 1 / self.model.dimension)
+        most_lit = int(tuning.MOST_LIT_FOR_PRIORS * random)
+        stages = {"priors": stage(FixedWeights(tables.weights), most_lit)}
+        if self.short_beliefs:
+            most_lit = int(tuning.MOST_LIT_FOR_SHORT_BELIEFS * random)
+            beliefs = self.short_beliefs.new_kernel()
+            stages["short beliefs"] = stage(beliefs, most_lit, sweeps=tuning.SHORT_SWEEPS)
+        return stages
 
     def predict(
         self, detectors: ArrayLike, threads: int, with_gaps: bool
@@ -100,7 +122,10 @@ class GraphlikeDecoder:
         predictions = np.empty((len(batch), model.num_observables), dtype=np.int32)
         gaps = np.empty(len(batch) if with_gaps else 0)
 
+        abandoned = Event()
+
         def predict_slice(kernel: GraphlikeKernel, shots: slice) -> None:
+            kernel.abandoned = abandoned
             if with_gaps:
                 kernel.prepare_gaps()
             rows = np.require(batch[shots], requirements=["C", "A"])
@@ -110,10 +135,10 @@ class GraphlikeDecoder:
                 model.checked_detectors(rows)
             self._require_neutral(rows, shots.start)
 
-        first_shots = 32 + FIRST_WORK // (
-            (len(self.factors.tanner_edges) + 1) * min(model.dimension, 64) ** 2
+        first_shots = 32 + FIRST_WORK // (self.beliefs.num_values * min(model.dimension, 64) + 1)
+        self._kernels.run(
+            self.new_kernel, predict_slice, len(batch), threads, first_shots, abandoned
         )
-        self._kernels.run(self.new_kernel, predict_slice, len(batch), threads, first_shots)
         if self.offset is not None:
             predictions ^= self.offset[model.num_detectors :].astype(np.int32)
         return predictions, gaps
@@ -140,13 +165,5 @@ class GraphlikeDecoder:
 
 
 def pieces_to_decode(model: ErrorModel) -> Decomposition:
-    pieces = decompose(rejoined(model))
-    has_qubit_triangles = model.dimension == 2 and (pieces.sizes == 3).any()
-    return without_triangles(pieces) if has_qubit_triangles else pieces
-
-
-def _default_sweeps(factors: Factors) -> int:
-    """Where detectors have few neighbours, sweeps are cheap and beliefs need more of them."""
-    messages = len(factors.tanner_edges) + len(factors.fault_pieces)
-    detectors = np.count_nonzero(np.diff(factors.tanner_starts))
-    return int(np.clip(MESSAGES_A_DETECTOR * detectors // max(messages, 1), *DEFAULT_SWEEPS))
+    pieces = decompose(model)
+    return merged_by_effect(as_flips(pieces)) if model.dimension == 2 else pieces

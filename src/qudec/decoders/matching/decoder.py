@@ -15,6 +15,8 @@ from qudec.models.model import ErrorModel
 from qudec.models.noise.base import Noise
 from qudec.models.setting import Setting
 
+LIT_PER_CALL = 50_000
+
 
 class Matching(Decoder):
     """The standard qubit decoder, as an outside check: d = 2 only. Needs the `matching` extra.
@@ -23,7 +25,7 @@ class Matching(Decoder):
     with independent noise has none, and there all edges weigh the same whatever p is.
     """
 
-    revision = 1
+    revision, torus_revision = 2, 1
 
     def __init__(
         self, code: Code | ErrorModel, noise: Noise | None = None, *, correlated: bool = False
@@ -59,7 +61,8 @@ class Matching(Decoder):
 
     def decode_batch(self, syndromes: ArrayLike) -> NDArray[np.int32]:
         batch = self._checked_batch(syndromes).astype(np.uint8)
-        return np.asarray(self._graph.decode_batch(batch), dtype=np.int32)
+        # Past p = 1/2 an error is the rule. All edges together have no syndrome.
+        return np.asarray(self._matched(batch) ^ (self.noise.p > 0.5), dtype=np.int32)
 
     def predict_batch(self, detectors: ArrayLike) -> NDArray[np.int32]:
         """Predict the observables: shape (shots, num_detectors) to (shots, num_observables)."""
@@ -68,11 +71,19 @@ class Matching(Decoder):
         usual_detectors, usual_observables = np.split(self._offset, [self.model.num_detectors])
         batch = self.model.checked_detectors(detectors).astype(np.uint8) ^ usual_detectors
         try:
-            flips = self._graph.decode_batch(batch, enable_correlations=self.correlated)
+            flips = self._matched(batch, self.correlated)
         except ValueError:
             self._name_unmatched_shot(batch)
             raise
         return np.asarray(flips ^ usual_observables, dtype=np.int32)
+
+    def _matched(self, batch: NDArray[np.uint8], correlated: bool = False) -> NDArray[np.uint8]:
+        """PyMatching does not hear Ctrl-C, so each call gets a bounded number of lit detectors."""
+        calls = np.cumsum(np.count_nonzero(batch, axis=1) + 1) // LIT_PER_CALL
+        slices = np.split(batch, np.flatnonzero(np.diff(calls)) + 1)
+        return np.vstack(
+            [self._graph.decode_batch(each, enable_correlations=correlated) for each in slices]
+        )
 
     def _name_unmatched_shot(self, batch: NDArray[np.uint8]) -> None:
         for shot, detectors in enumerate(batch):

@@ -1,24 +1,36 @@
-"""Writes a qubit model's pieces as the decomposed .dem from which PyMatching builds its graph."""
+"""Writes a qubit model as the decomposed .dem from which PyMatching builds its graph."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
+import numpy as np
+
+from qudec.models.codes.base import ABSENT
 from qudec.models.graphlike import Decomposition
-from qudec.models.graphlike.qubit_errors import independent_errors
+from qudec.models.graphlike.qubit_flips import as_flips
+from qudec.support.ragged import owners
 
-LEAST_PROBABILITY = 1e-18  # an edge of probability 0 would vanish
+LEAST_PROBABILITY = 1e-307  # an edge of probability 0 would vanish
 
 
 def dem_lines(pieces: Decomposition, correlated: bool) -> Iterator[str]:
     """Independent errors of one edge each, or, if `correlated`, of the edges that flip together."""
-    quiet = independent_errors(pieces, correlated)
+    edges = as_flips(pieces)
+    if not correlated:
+        chances, hit = edges.probabilities[owners(edges.fault_starts)], edges.fault_pieces
+        edges = edges.with_faults(chances, np.arange(len(hit) + 1), hit)
+    effects = edges.effects
+    flipped = [[f"L{j}" for j in effects.indices[a:b]] for a, b in pairwise(effects.indptr)]
+    words = [
+        " ".join([*(f"D{i}" for i in ends if i != ABSENT), *flipped[label]])
+        for ends, label in zip(edges.detectors.tolist(), edges.labels[:, 0].tolist(), strict=True)
+    ]
+    starts, own = edges.fault_starts.tolist(), edges.fault_pieces.tolist()
     # Of parallel edges, PyMatching keeps the observables of the first: let it be the likeliest.
-    for error in sorted(quiet, key=quiet.__getitem__):
-        parts = " ^ ".join(
-            " ".join([*(f"D{i}" for i in detectors), *(f"L{j}" for j in observables)])
-            for detectors, observables in error
-        )
-        yield f"error({max((1 - quiet[error]) / 2, LEAST_PROBABILITY)!r}) {parts}\n"
-    if pieces.num_detectors:
-        yield f"detector D{pieces.num_detectors - 1}\n"
-    if observables_count := pieces.effects.shape[1]:
-        yield f"logical_observable L{observables_count - 1}\n"
+    for fault in np.argsort(-edges.probabilities, kind="stable").tolist():
+        parts = " ^ ".join(words[edge] for edge in own[starts[fault] : starts[fault + 1]])
+        yield f"error({max(float(edges.probabilities[fault]) / 2, LEAST_PROBABILITY)!r}) {parts}\n"
+    if edges.num_detectors:
+        yield f"detector D{edges.num_detectors - 1}\n"
+    if effects.shape[1]:
+        yield f"logical_observable L{effects.shape[1] - 1}\n"

@@ -2,6 +2,8 @@
 
 import operator
 import sys
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from qudec.models.formats import limits
@@ -24,23 +26,36 @@ def as_error_model(source: object) -> ErrorModel:
     )
 
 
-def from_stim(source: Any) -> ErrorModel:
+def from_stim(source: Any, allow_gauge_detectors: bool = False) -> ErrorModel:
     """Convert a stim.DetectorErrorModel or a stim.Circuit. Lines are those of the printed model."""
     if _is_a(source, "stim", "Circuit"):
         limits.check_counts(source.num_detectors, source.num_observables)
-        # What stim cannot decompose can still be sampled; a decoder that needs a graph refuses it.
-        dem = source.detector_error_model(
-            decompose_errors=True,
-            ignore_decomposition_failures=True,
-            approximate_disjoint_errors=True,
-        )
-        return read_dem(str(dem), trust_splits=False)
+        return read_dem(str(_analysed(source, allow_gauge_detectors)), trust_splits=False)
     if not _is_a(source, "stim", "DetectorErrorModel"):
         raise TypeError(
             "from_stim takes a stim.DetectorErrorModel or a stim.Circuit; got "
             f"{_type_name(source)}. Use from_text for text and from_file for a path."
         )
     return read_dem(str(source))
+
+
+def _analysed(circuit: Any, allow_gauge_detectors: bool) -> Any:
+    """The circuit's model, decomposed as far as stim can. The rest is left to the decoder."""
+    analyse = partial(circuit.detector_error_model, approximate_disjoint_errors=True)
+    with suppress(ValueError):  # stim gives up on a channel that touches over 15 detectors
+        return analyse(
+            decompose_errors=True,
+            ignore_decomposition_failures=True,
+            allow_gauge_detectors=allow_gauge_detectors,
+        )
+    try:
+        return analyse(allow_gauge_detectors=allow_gauge_detectors)
+    except ValueError as error:
+        analyse(allow_gauge_detectors=True)  # raises again if gauge detectors are not the cause
+        raise ValueError(
+            "Some of this circuit's detectors are random even without noise. If they are meant to "
+            f"be, use ErrorModel.from_stim(circuit, allow_gauge_detectors=True). stim says: {error}"
+        ) from error
 
 
 def from_sdim(source: Any) -> ErrorModel:

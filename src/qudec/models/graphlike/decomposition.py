@@ -1,55 +1,26 @@
-"""Cuts each fault into pieces, on which it puts random charge that sums to 0."""
-
-from dataclasses import dataclass
+"""Decomposes each fault into pieces, on which it puts random charge that sums to 0."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_matrix, vstack
 
 from qudec.models.codes.base import ABSENT
-from qudec.models.graphlike.reduction import Rows, needs_division, reduced_rows
+from qudec.models.graphlike.observables import with_observables_in_place
+from qudec.models.graphlike.pieces import (
+    Decomposition,
+    listed_faults,
+    merged_faults,
+    sorted_distinct,
+)
+from qudec.models.graphlike.reduction import NotGraphlikeError, Rows, needs_division, reduced_rows
 from qudec.models.graphlike.splitting import split_rows
 from qudec.models.model import ErrorModel
 from qudec.support.forest import Forest
 from qudec.support.modular_matrix import Matrix, inverses
-from qudec.support.ragged import Integers, equal_rows, owners, starts_of
-
-
-@dataclass(frozen=True, eq=False)
-class Decomposition:
-    """Edges and triangles in order of their detectors, and the faults that hit them.
-
-    A row of `detectors` is (u, ABSENT, ABSENT) for an edge to the boundary, (u, v, ABSENT) for an
-    edge, and (u, v, w) for a triangle. Charges x on u, and y on a triangle's v, add
-    x·effects[labels[0]] + y·effects[labels[1]] to the observables. Label 0 is a row of zeros.
-
-    A detector's charge is its value less its `offset`, times its `scale`; the offset comes from
-    qubit faults that are likelier than not. Fault f has the probability q = probabilities[f] and
-    the pieces fault_pieces[fault_starts[f] : fault_starts[f + 1]]. If `flips`, d is 2 and a fault
-    flips all of its edges together, with probability q/2. Otherwise its pieces' charges are
-    taken as independent.
-    """
-
-    dimension: int
-    num_detectors: int
-    detectors: Integers
-    labels: Integers
-    effects: Matrix
-    scales: Integers
-    offset: Integers  # by target
-    probabilities: NDArray[np.float64]
-    fault_starts: Integers
-    fault_pieces: Integers
-    flips: bool
-
-    @property
-    def sizes(self) -> Integers:
-        """The detectors of each piece: 1, 2 or 3."""
-        return np.asarray((self.detectors != ABSENT).sum(axis=1))
+from qudec.support.ragged import Integers, equal_rows, owners
 
 
 def decompose(model: ErrorModel) -> Decomposition:
-    """Cut a model. A ValueError names a fault that is no graph, or that needs division.
+    """A NotGraphlikeError names a fault that is no graph, or that needs division.
 
     >>> from qudec import DepolarizingNoise, RotatedCode, error_model
     >>> pieces = decompose(error_model(RotatedCode(size=3, dimension=3), DepolarizingNoise(p=0.1)))
@@ -62,7 +33,8 @@ def decompose(model: ErrorModel) -> Decomposition:
     offset = model.generator_matrix().T @ np.repeat(likely, generators).astype(np.int64) % d
     probabilities = np.where(likely, 2 - model.probabilities, model.probabilities)
 
-    rows = split_rows(model, reduced_rows(model, probabilities > 0))
+    rows, _ = with_observables_in_place(model, reduced_rows(model, probabilities > 0))
+    rows = split_rows(model, rows)
     tails, heads, scales, effects = _neutral_edges(model, rows)
     zero = csr_matrix(np.zeros((1, model.num_observables), dtype=np.int64))
     effects = csr_matrix(vstack([zero, effects]))
@@ -79,7 +51,7 @@ def decompose(model: ErrorModel) -> Decomposition:
             np.where(triangle, labels[1:][second], 0),
         ]
     )
-    table, pieces = _sorted_distinct(table)
+    table, pieces = sorted_distinct(table)
     return Decomposition(
         d,
         model.num_detectors,
@@ -88,7 +60,7 @@ def decompose(model: ErrorModel) -> Decomposition:
         effects[distinct],
         scales,
         offset,
-        *_merged_faults(probabilities, rows.faults[first], pieces, flips),
+        *merged_faults(*listed_faults(probabilities, rows.faults[first], pieces, flips)),
         flips,
     )
 
@@ -109,10 +81,11 @@ def _neutral_edges(model: ErrorModel, rows: Rows) -> tuple[Integers, Integers, I
     ratios = -at_tail[inner] * inverses(at_head, d) % d  # the head's scale over the tail's
     scales = _scales(model.num_detectors, tails[inner], heads[inner], ratios, d)
     for row in inner[scales[tails[inner]] * ratios % d != scales[heads[inner]]][:1]:
-        raise ValueError(
-            f"{model.place(rows.faults[row])}: this model is no graph. The edge between "
-            f"D{tails[row]} and D{heads[row]} closes a loop that does not conserve charge, "
-            "however the detectors are scaled. Check the signs of the coefficients."
+        raise NotGraphlikeError(
+            model.place(rows.faults[row]),
+            f"this model is no graph. The edge between D{tails[row]} and D{heads[row]} closes a "
+            "loop that does not conserve charge, however the detectors are scaled. Check the "
+            "signs of the coefficients.",
         )
     effects = matrix[:, model.num_detectors :]
     effects.data *= inverses(at_tail * scales[tails] % d, d)[owners(effects.indptr)]
@@ -128,31 +101,3 @@ def _scales(count: int, tails: Integers, heads: Integers, ratios: Integers, d: i
     own = ratios[forest.edges]
     steps[forest.children] = np.where(heads[forest.edges] == forest.children, own, inverses(own, d))
     return forest.accumulate(steps, lambda below, above: below * above % d)
-
-
-def _sorted_distinct(table: Integers) -> tuple[Integers, Integers]:
-    """The distinct rows in order, and where each row went."""
-    order = np.lexsort(table.T[::-1])
-    is_new = np.diff(table[order], axis=0, prepend=ABSENT - 1).any(axis=1)
-    numbers = np.empty(len(table), dtype=np.int64)
-    numbers[order] = np.cumsum(is_new) - 1
-    return table[order][is_new], numbers
-
-
-def _merged_faults(
-    probabilities: NDArray[np.float64], faults: Integers, pieces: Integers, flips: bool
-) -> tuple[NDArray[np.float64], Integers, Integers]:
-    """Merge the faults that have the same pieces, by 1 − q = Π(1 − qᵢ), and sort them by place."""
-    pairs, repeats = np.unique(faults.astype(np.int64) << 32 | pieces, return_counts=True)
-    pairs = pairs[repeats % 2 == 1] if flips else pairs
-    present, faults = np.unique(pairs >> 32, return_inverse=True)
-    pieces, starts = pairs & 0xFFFFFFFF, starts_of(faults, len(present))
-    numbers, firsts = equal_rows(starts, pieces)
-    quiet = np.ones(len(firsts))
-    np.multiply.at(quiet, numbers, 1 - probabilities[present])
-
-    order = np.argsort(pieces[starts[firsts]], kind="stable")
-    lengths = np.diff(starts)[firsts[order]]
-    new_starts = np.concatenate([[0], np.cumsum(lengths)])
-    entries = np.repeat(starts[firsts[order]] - new_starts[:-1], lengths) + np.arange(lengths.sum())
-    return 1 - quiet[order], new_starts, pieces[entries]

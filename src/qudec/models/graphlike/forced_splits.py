@@ -8,6 +8,8 @@ detectors of one graph.
 import numpy as np
 from numpy.typing import NDArray
 
+from qudec.models.graphlike.observables import with_observables_in_place
+from qudec.models.graphlike.reduction import reduced_rows
 from qudec.models.model import ErrorModel
 from qudec.support.forest import components
 from qudec.support.modular_matrix import sparse_mod
@@ -17,7 +19,8 @@ from qudec.support.ragged import owners
 def sound_parts(model: ErrorModel, trusted: bool) -> NDArray[np.int32]:
     """The parts of a model from a .dem, with 0 throughout each error whose split is forced.
 
-    A `trusted` split, which the user chose, is undone only if it also makes up a boundary.
+    A split within one graph is forced if it makes up an edge to the boundary. Unless it is
+    `trusted`, as the user's own choice, it is also forced if its edges do not fix its observables.
     """
     assert model.parts is not None
     count, faults = model.num_detectors, owners(model.generator_starts).astype(np.int64)
@@ -33,10 +36,11 @@ def sound_parts(model: ErrorModel, trusted: bool) -> NDArray[np.int32]:
     whole = model.generator_matrix()[:, :count]
     places = owners(whole.indptr).astype(np.int64) * count + graph[whole.indices]
     places, detectors = np.unique(places, return_counts=True)
-    forced = places[detectors > 2] // count
-    if trusted:
-        boundary = parts.indices[first[~of_split & (sizes == 1)]]
-        suggested = np.flatnonzero(of_split & (sizes == 1))
-        made_up = suggested[~np.isin(parts.indices[first[suggested]], boundary)]
-        forced = np.intersect1d(forced, fault_of_part[made_up])
-    return np.where(np.isin(faults, forced), 0, model.parts)
+    within_one_graph = places[detectors > 2] // count
+    boundary = parts.indices[first[~of_split & (sizes == 1)]]
+    suggested = np.flatnonzero(of_split & (sizes == 1))
+    unsound = fault_of_part[suggested[~np.isin(parts.indices[first[suggested]], boundary)]]
+    if len(within_one_graph) and not trusted:
+        rows = reduced_rows(model, model.probabilities > 0)
+        unsound = np.append(unsound, with_observables_in_place(model, rows)[1])
+    return np.where(np.isin(faults, np.intersect1d(within_one_graph, unsound)), 0, model.parts)

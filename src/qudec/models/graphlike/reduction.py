@@ -29,11 +29,23 @@ class Rows(NamedTuple):
         return np.diff(self.matrix[:, :num_detectors].indptr)
 
 
-def needs_division(model: ErrorModel, fault: int) -> ValueError:
-    return ValueError(
-        f"{model.place(fault)}: cutting this fault into edges needs a division by a number that "
-        f"shares a factor with the dimension, {model.dimension}. Use a prime dimension, or "
-        "coefficients that are coprime to it."
+class NotGraphlikeError(ValueError):
+    """A model has no graphlike decomposition. `place` is the line or column of the cause."""
+
+    def __init__(self, place: str, cause: str) -> None:
+        super().__init__(place, cause)
+        self.place, self.cause = place, cause
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}"
+
+
+def needs_division(model: ErrorModel, fault: int) -> NotGraphlikeError:
+    return NotGraphlikeError(
+        model.place(fault),
+        "decomposing this fault into edges needs a division by a number that shares a factor with "
+        f"the dimension, {model.dimension}. Use a prime dimension, or coefficients that are "
+        "coprime to it.",
     )
 
 

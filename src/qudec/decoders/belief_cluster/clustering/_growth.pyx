@@ -75,7 +75,7 @@ cdef inline int cost_of(Growth self, const Exit* exit, int charge) noexcept nogi
         ]
     else:
         weight = self.weights.weight(edge, gain)
-    return crossing_cost(weight) >> self.is_spoke[edge]
+    return crossing_cost(weight >> self.is_spoke[edge])
 
 
 cdef inline void touch(Growth self, int node) noexcept nogil:
@@ -84,12 +84,12 @@ cdef inline void touch(Growth self, int node) noexcept nogil:
     self.nodes[node].is_touched = 1
 
 
-cdef inline void add_to_observables(Growth self, int edge, int value) noexcept nogil:
-    cdef int index, label = self.labels[edge]
-    cdef value_t* observable
-    for index in range(self.effect_starts[label], self.effect_starts[label + 1]):
-        observable = self.observables + self.effect_observables[index]
-        observable[0] = multiply_add(value, self.effects[index], observable[0], self.modulus)
+cdef inline void add_to_correction(Growth self, int edge, int value) noexcept nogil:
+    self.corrected[self.num_corrected] = edge
+    self.num_corrected += (self.values[edge] == 0) & (value != 0)
+    self.values[edge] = add_mod(self.values[edge], value, self.dimension)
+    if self.labels[edge]:
+        self.add_effect(edge, value)
 
 
 cdef inline int merge(Growth self, int half_edge, int first, int second) noexcept nogil:
@@ -206,7 +206,7 @@ cdef void drain_trees(Growth self) noexcept nogil:
         while nodes[node].tree_degree == 1 and node != self.boundary:
             half_edge, charge = nodes[node].tree_half_edges, nodes[node].unexplained
             inner = self.ends[half_edge ^ 1]
-            add_to_observables(
+            add_to_correction(
                 self, half_edge >> 1, select(half_edge & 1, subtract_mod(0, charge, d), charge)
             )
             nodes[inner].unexplained = add_mod(nodes[inner].unexplained, charge, d)
@@ -220,7 +220,7 @@ cdef class Growth(Workspace):
     """For each shot: `start`, any number of `add_charge` and `apply`, and then `finish`."""
 
     def __init__(self, graph, Weights weights not None):
-        cdef Py_ssize_t index, count = graph.boundary + 1
+        cdef Py_ssize_t index, edge, count = graph.boundary + 1
         self.weights = weights
         self.dimension, self.boundary = graph.dimension, graph.boundary
         self.modulus = modulus_of(self.dimension)
@@ -240,12 +240,15 @@ cdef class Growth(Workspace):
         self.exits = exits
         self.fixed_costs = isinstance(weights, FixedWeights)
         for index in range(len(half_edges) if self.fixed_costs else 0):
-            exits[index].cost = crossing_cost(weights.weight(exits[index].half_edge >> 1, 1))
+            edge = exits[index].half_edge >> 1
+            exits[index].cost = crossing_cost(weights.weight(edge, 1) >> self.is_spoke[edge])
 
         self.nodes = <Node*>self.allocate(count, sizeof(Node))
         self.touched = <int*>self.allocate(count + 1, sizeof(int))
         self.opened = <int*>self.allocate(count, sizeof(int))
         self.merged = <int*>self.allocate(count, sizeof(int))
+        self.values = <value_t*>self.allocate(len(graph.tails), sizeof(value_t))
+        self.corrected = <int*>self.allocate(len(graph.tails) + 1, sizeof(int))
         self.waiting.keys = <uint64_t*>self.allocate(count + 1, sizeof(uint64_t))
         self.frontier.keys = <uint64_t*>self.allocate(len(half_edges) + 1, sizeof(uint64_t))
         for index in range(count):
@@ -259,7 +262,9 @@ cdef class Growth(Workspace):
             node = self.touched[index]
             self.nodes[node] = Node(node, 0, 1, node, 0, 0, 0, 0, 0)
         self.nodes[self.boundary].count = BOUNDARY_COUNT
-        self.num_touched = self.num_merged = 0
+        for index in range(self.num_corrected):
+            self.values[self.corrected[index]] = 0
+        self.num_touched = self.num_merged = self.num_corrected = 0
         self.observables = observables
         memset(observables, 0, self.num_observables * sizeof(value_t))
 
@@ -271,10 +276,18 @@ cdef class Growth(Workspace):
             self.nodes[node].charge = self.nodes[node].unexplained = charge
 
     cdef void apply(self, int edge, int value) noexcept nogil:
-        """Take it that an edge has this value, which explains some charge."""
+        """Take it that an edge has this value, which explains some charge. Once for an edge."""
         self.add_charge(self.ends[2 * edge], subtract_mod(0, value, self.dimension))
         self.add_charge(self.ends[2 * edge + 1], value)
-        add_to_observables(self, edge, value)
+        add_to_correction(self, edge, value)
+
+    cdef void add_effect(self, int edge, int value) noexcept nogil:
+        """Add to the observables what this value on an edge does."""
+        cdef int index, label = self.labels[edge]
+        cdef value_t* observable
+        for index in range(self.effect_starts[label], self.effect_starts[label + 1]):
+            observable = self.observables + self.effect_observables[index]
+            observable[0] = multiply_add(value, self.effects[index], observable[0], self.modulus)
 
     cdef void finish(self) noexcept nogil:
         cdef Node* nodes = self.nodes

@@ -1,19 +1,21 @@
 """The graphs that clusters grow on. Only detectors that bear on an observable have edges."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_matrix, vstack
 
 from qudec.models.codes.base import ABSENT
 from qudec.models.graphlike import Decomposition
+from qudec.models.graphlike.pieces import any_fires
 from qudec.support.forest import Forest, components
 from qudec.support.modular_matrix import Matrix
-from qudec.support.ragged import Integers, equal_rows, owners, starts_of
+from qudec.support.ragged import Integers, owners, starts_of
 
 MOST_GAP_OBSERVABLES = 32
+MOST_WEIGHT = 32767  # in growth's units
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,7 @@ class Graph:
     heads: Integers
     labels: Integers
     effects: Matrix
-    is_spoke: NDArray[np.bool_]  # of a triangle, and so half an edge
+    is_spoke: NDArray[np.bool_]  # from a triangle's corner to its centre, and so half an edge
 
     @cached_property
     def exits(self) -> tuple[Integers, Integers]:
@@ -50,15 +52,9 @@ class Graph:
         The second is taken relative to a spanning forest. An inner edge has a non-zero row only if
         it closes a loop that changes an observable, as on a torus.
         """
-        d, inner = self.dimension, np.flatnonzero(self.heads != self.boundary)
-        forest = Forest.spanning(self.boundary + 1, self.tails[inner], self.heads[inner])
         effects = self.effects.toarray().astype(np.int32)[self.labels]
-        steps = np.zeros((self.boundary + 1, effects.shape[1]), dtype=np.int32)
-        edges = inner[forest.edges]
-        signs = np.where(self.heads[edges] == forest.children, 1, -1)
-        steps[forest.children] = signs[:, None] * effects[edges] % d
-        heights = forest.accumulate(steps, lambda below, above: (below + above) % d)
-        return forest.component, (effects + heights[self.tails] - heights[self.heads]) % d
+        component, gauge = gauge_of(self, np.flatnonzero(self.heads != self.boundary), effects)
+        return component, (effects + gauge[self.tails] - gauge[self.heads]) % self.dimension
 
 
 def detector_components(pieces: Decomposition) -> Integers:
@@ -94,33 +90,35 @@ def star_graph(pieces: Decomposition, watched: Integers) -> tuple[Graph, Integer
     return graph, watched[piece], member
 
 
-def edge_graph(pieces: Decomposition, watched: Integers) -> tuple[Graph, NDArray[np.float64]]:
-    """The graph of independent edges, a triangle as its sides; and the odds of a value on each."""
-    d, boundary = pieces.dimension, pieces.num_detectors
-    shares = pieces.probabilities[owners(pieces.fault_starts)] / d
-    chance = np.bincount(pieces.fault_pieces, shares, len(pieces.detectors))[watched]
-    (u, v, w), (at_u, at_v) = pieces.detectors[watched].T, pieces.labels[watched].T
-    three = w != ABSENT
-    chance = np.where(three, chance / 2, chance)
+def gauge_of(graph: Graph, edges: Integers, effects: Integers) -> tuple[Integers, Integers]:
+    """Each node's component under these edges, and the `effects` on a tree's path to it.
 
-    # The side from u to v has the effects of u less those of v.
-    pairs, pair = np.unique(at_u.astype(np.int64) << 32 | at_v, return_inverse=True)
-    differences = pieces.effects[pairs >> 32] + (d - 1) * pieces.effects[pairs & 0xFFFFFFFF]
-    effects = csr_matrix(vstack([pieces.effects, differences]))
-    effects.data %= d
-    effects.eliminate_zeros()
-    effects.sort_indices()
-    label_of, distinct = equal_rows(effects.indptr, effects.indices, effects.data)
+    `effects` has a row for every edge of the graph, and the second result one for every node.
+    """
+    d = graph.dimension
+    forest = Forest.spanning(graph.boundary + 1, graph.tails[edges], graph.heads[edges])
+    steps = np.zeros((graph.boundary + 1, effects.shape[1]), dtype=np.int32)
+    in_tree = edges[forest.edges]
+    signs = np.where(graph.heads[in_tree] == forest.children, 1, -1)
+    steps[forest.children] = signs[:, None] * effects[in_tree] % d
+    return forest.component, forest.accumulate(steps, lambda below, above: (below + above) % d)
 
-    tails = np.concatenate([u, u[three], v[three]])
-    heads = np.concatenate([np.where(v == ABSENT, boundary, v), w[three], w[three]])
-    labels = label_of[np.concatenate([pieces.effects.shape[0] + pair, at_u[three], at_v[three]])]
-    edge, first = equal_rows(np.arange(len(tails) + 1), tails, heads, labels)
-    chance = np.bincount(edge, np.concatenate([chance, chance[three], chance[three]]), len(first))
-    order = np.lexsort([heads[first], tails[first]])
-    first, chance = first[order], chance[order]
-    is_spoke = np.zeros(len(first), dtype=bool)
-    graph = Graph(
-        d, boundary, tails[first], heads[first], labels[first], effects[distinct], is_spoke
-    )
-    return graph, chance / np.maximum(1 - (d - 1) * chance, chance)
+
+def weight_of(odds: float) -> int:
+    """In growth's units."""
+    return round(256 * math.log2(odds))
+
+
+def integer_weights(weights: NDArray[np.float64]) -> Integers:
+    """Natural logarithms in growth's units, 256·log₂, or in coarser ones if they would not fit."""
+    steps = 256 / np.log(2) * weights
+    return np.asarray(np.rint(steps * MOST_WEIGHT / steps.max(initial=MOST_WEIGHT)), np.int64)
+
+
+def prior_weights(pieces: Decomposition, piece: Integers) -> Integers:
+    """The weight of one non-zero value on each of these pieces, whichever of its faults fired."""
+    fired = pieces.probabilities[owners(pieces.fault_starts)]
+    hit = any_fires(fired, pieces.fault_pieces, len(pieces.detectors))[piece]
+    hit = np.clip(hit, 1e-298, 1)
+    chance = hit / float(pieces.dimension) ** np.maximum(pieces.sizes[piece] - 1, 1)
+    return integer_weights(np.log(1 - hit + chance) - np.log(chance))

@@ -1,28 +1,46 @@
-from libc.stdint cimport uint8_t, uint16_t
+from libc.stdint cimport int16_t, int32_t
 
-from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth
 from qudec.support._memory cimport Workspace
 
-cdef enum:
-    TEST_LANES = 32
+
+cdef extern from "_shortest_walks.h" nogil:
+    enum:
+        TEST_LANES
+
+    ctypedef struct Lengths:
+        int16_t lanes[TEST_LANES]
+
+    ctypedef struct Step:
+        pass
+
+    ctypedef struct Reach:
+        Lengths best
+
+    ctypedef struct Walks:
+        int instruction_set, turns, num_nodes
+        const int32_t* step_starts
+        const Step* steps
+        int32_t* row_of
+        Lengths* lengths
+        Reach* reaches
+
+    void walk(const Walks* job)
 
 
 cdef class GapTest(Workspace):
-    cdef int num_nodes, num_shots, limit, slack
-    cdef const int* step_starts
-    cdef const int* steps  # pairs: the node that a step leads to, and the place of its length
-    cdef const int* places  # by edge
-    cdef const uint16_t* scales  # by edge
-    cdef uint8_t* changed  # by node
-    cdef const uint8_t* full_lengths
-    cdef uint8_t* lengths  # by place and lane
-    cdef uint8_t* distances  # by node and lane
-    cdef int* erased  # indices into `lengths`
-    cdef int num_erased
+    cdef Walks job
+    cdef int shortest, least_gap, dimension
+    cdef int lanes_per_shot  # the values that a rival can add along its path share these
+    cdef const int32_t* rival_lengths  # by edge; row n of the job's lengths is n in every lane
+    cdef const int32_t* own_lengths  # by edge
+    cdef int num_shared_rows  # the rows after these each belong to an edge of some correction
+    cdef int* corrected  # those edges
+    cdef int num_corrected
     cdef int shots[TEST_LANES]
+    cdef int num_shots
 
-    cdef void weigh(self, Beliefs beliefs) noexcept nogil
-    cdef bint may_be_narrow(self, Growth growth) noexcept nogil
+    cdef bint is_full(self) noexcept nogil
     cdef void add(self, int shot, Growth growth) noexcept nogil
+    cdef void clear(self) noexcept nogil
     cdef int flush(self, int* doubtful) noexcept nogil

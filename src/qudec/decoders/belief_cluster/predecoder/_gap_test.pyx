@@ -1,97 +1,107 @@
-"""Finds the shots whose clusters nearly join two boundaries, a shot in each lane of a vector.
+"""Finds the shots whose correction has a rival of another logical class that is nearly as light.
 
-Edges that merged clusters have length 0, and distances from the near boundary are relaxed until
-none changes. A byte holds a distance, since only those under the limit matter.
+A rival adds one value along a logical path. It pays for the edges that the correction leaves alone,
+saves the weight of those whose value it cancels, and passes the correction's other edges for free.
+The least sum is the gap. Each value has a lane; at large d several share one, and the sum is lower.
 """
 
-from libc.stdint cimport int16_t, uint8_t, uint16_t
-from libc.string cimport memset
+from libc.stdint cimport int32_t
 
-from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth
 
 import numpy as np
 
+cdef enum:
+    MOST_LANES_PER_SHOT = 8
 
-cdef extern from "_relax.h" nogil:
-    void relax(
-        int node, const int* steps, int count, uint8_t* distances, const uint8_t* lengths,
-        uint8_t* changed,
-    )
-    void write_lengths(uint8_t* lengths, const int16_t* verdict, int d, uint16_t scale, int limit)
+
+cdef inline Lengths* own_rows(GapTest self, int edge) noexcept nogil:
+    """An edge's lengths from its tail and from its head, in rows that no other edge shares."""
+    cdef int32_t* row_of = self.job.row_of + 2 * edge
+    cdef int row = self.num_shared_rows + 2 * self.num_corrected
+    if row_of[0] < self.num_shared_rows:
+        self.job.lengths[row] = self.job.lengths[row + 1] = self.job.lengths[row_of[0]]
+        row_of[0], row_of[1] = row, row + 1
+        self.corrected[self.num_corrected] = edge
+        self.num_corrected += 1
+    return self.job.lengths + row_of[0]
 
 
 cdef class GapTest(Workspace):
-    def __init__(self, tables, scales=None):
-        """With `scales`, the lengths come from `weigh` and not from the tables."""
-        self.num_nodes = len(tables.step_starts) - 1
-        self.limit, self.slack = tables.limit, tables.slack
-        self.step_starts = <int*>self.hold(tables.step_starts, np.intc)
-        self.steps = <int*>self.hold(tables.steps, np.intc)
-        self.places = <int*>self.hold(tables.places, np.intc)
-        if scales is not None:
-            self.scales = <uint16_t*>self.hold(scales, np.uint16)
-        self.full_lengths = <uint8_t*>self.hold(tables.lengths, np.uint8)
-        self.lengths = <uint8_t*>self.hold(np.repeat(tables.lengths, TEST_LANES), np.uint8)
-        self.distances = <uint8_t*>self.allocate(self.num_nodes, TEST_LANES)
-        self.changed = <uint8_t*>self.allocate(self.num_nodes, 1)
-        self.erased = <int*>self.allocate(self.num_nodes, TEST_LANES * sizeof(int))
+    def __init__(self, tables, int instruction_set):
+        cdef int row, lane, num_edges = len(tables.own_lengths)
+        self.shortest, self.least_gap = tables.shortest, tables.least_gap
+        self.dimension = tables.dimension
+        self.lanes_per_shot = min(self.dimension - 1, <int>MOST_LANES_PER_SHOT)
+        self.rival_lengths = <int32_t*>self.hold(tables.rival_lengths, np.int32)
+        self.own_lengths = <int32_t*>self.hold(tables.own_lengths, np.int32)
+        self.num_shared_rows = tables.rival_lengths.max() + 1
+        self.corrected = <int*>self.allocate(num_edges, sizeof(int))
+        self.job = Walks(
+            instruction_set, tables.turns, len(tables.step_starts) // 2,
+            <int32_t*>self.hold(tables.step_starts, np.int32),
+            <Step*>self.hold(tables.steps, np.int32),
+            <int32_t*>self.hold(np.repeat(tables.rival_lengths, 2), np.int32),
+            <Lengths*>self.allocate(self.num_shared_rows + 2 * num_edges, sizeof(Lengths)),
+            <Reach*>self.allocate(len(tables.step_starts) // 2, sizeof(Reach)),
+        )
+        for row in range(self.num_shared_rows):
+            for lane in range(TEST_LANES):
+                self.job.lengths[row].lanes[lane] = row
 
-    cdef void weigh(self, Beliefs beliefs) noexcept nogil:
-        """Take the lengths of the next lanes from dense beliefs that were just propagated."""
-        cdef size_t edge, d = beliefs.dimension
-        for edge in range(<size_t>beliefs.num_edges):
-            write_lengths(
-                self.lengths + <size_t>self.places[edge] * TEST_LANES + self.num_shots,
-                beliefs.table + edge * d * beliefs.stride, d, self.scales[edge], self.limit,
-            )
+    def last_gaps(self):
+        """The gap in each lane of the last search, in the tables' units."""
+        return list(self.job.reaches[self.job.num_nodes - 1].best.lanes)
 
-    cdef bint may_be_narrow(self, Growth growth) noexcept nogil:
-        """False if all the clusters together are too short to matter, at the tables' lengths."""
-        cdef int index, total = 0
-        for index in range(growth.num_merged):
-            total += self.full_lengths[self.places[growth.merged[index]]]
-            if total > self.slack:
-                return True
-        return False
+    cdef bint is_full(self) noexcept nogil:
+        return (self.num_shots + 1) * self.lanes_per_shot > TEST_LANES
 
     cdef void add(self, int shot, Growth growth) noexcept nogil:
-        """Give a grown shot a lane."""
-        cdef int index, place
-        for index in range(growth.num_merged):
-            place = self.places[growth.merged[index]] * TEST_LANES + self.num_shots
-            self.lengths[place] = 0
-            self.erased[self.num_erased] = place
-            self.num_erased += 1
+        """Give a shot its lanes, unless its whole correction is too light to close the gap."""
+        cdef int index, edge, lane, value, gap = self.shortest
+        cdef int width = self.lanes_per_shot, first_lane = self.num_shots * width
+        cdef Lengths* rows
+        for index in range(growth.num_corrected):
+            edge = growth.corrected[index]
+            gap -= self.rival_lengths[edge] + self.own_lengths[edge]
+            if gap < self.least_gap:
+                break
+        else:
+            return
+        for index in range(growth.num_corrected):
+            edge = growth.corrected[index]
+            value = growth.values[edge]
+            if not value:
+                continue
+            rows = own_rows(self, edge)
+            for lane in range(first_lane, first_lane + width):
+                rows[0].lanes[lane] = rows[1].lanes[lane] = 0
+            lane = first_lane + (self.dimension - value - 1) % width
+            rows[0].lanes[lane] = rows[1].lanes[first_lane + (value - 1) % width] = (
+                -self.own_lengths[edge]
+            )
         self.shots[self.num_shots] = shot
         self.num_shots += 1
 
     cdef int flush(self, int* doubtful) noexcept nogil:
-        """Write the shots with a gap under the limit, return their number, and empty the lanes."""
-        cdef const uint8_t* far = self.distances + <size_t>(self.num_nodes - 1) * TEST_LANES
-        cdef int index, node, start, count = 0
-        cdef bint any_changed = True, backwards = False
+        """Write the shots with too small a gap, return their number, and empty the lanes."""
+        cdef const Lengths* gaps = &self.job.reaches[self.job.num_nodes - 1].best
+        cdef int index, lane, gap, count = 0
         if not self.num_shots:
             return 0
-        memset(self.distances, self.limit, <size_t>self.num_nodes * TEST_LANES)
-        memset(self.distances, 0, self.num_shots)
-        self.changed[0] = True
-        while any_changed:
-            any_changed = False
-            for index in range(self.num_nodes):
-                node = self.num_nodes - 1 - index if backwards else index
-                if self.changed[node]:
-                    self.changed[node], any_changed = False, True
-                    start = self.step_starts[node]
-                    relax(
-                        node, self.steps + 2 * start, self.step_starts[node + 1] - start,
-                        self.distances, self.lengths, self.changed,
-                    )
-            backwards = not backwards
+        walk(&self.job)
         for index in range(self.num_shots):
+            gap = self.least_gap
+            for lane in range(index * self.lanes_per_shot, (index + 1) * self.lanes_per_shot):
+                gap = min(gap, gaps.lanes[lane])
             doubtful[count] = self.shots[index]
-            count += far[index] < self.limit
-        for index in range(self.num_erased):
-            self.lengths[self.erased[index]] = self.full_lengths[self.erased[index] // TEST_LANES]
-        self.num_shots = self.num_erased = 0
+            count += gap < self.least_gap
+        self.clear()
         return count
+
+    cdef void clear(self) noexcept nogil:
+        cdef int index, edge
+        for index in range(self.num_corrected):
+            edge = self.corrected[index]
+            self.job.row_of[2 * edge] = self.job.row_of[2 * edge + 1] = self.rival_lengths[edge]
+        self.num_shots = self.num_corrected = 0

@@ -1,99 +1,107 @@
-"""Two cheap ways to settle a shot, each trusted only where its clusters leave a wide gap."""
+"""The tables of the predecoder's two stages: growth on the priors, and on short beliefs.
 
-from dataclasses import dataclass, replace
+Either stage gives a correction. The gap test then finds the lightest rival that differs from it
+along one logical path, and the shot is settled if that rival is heavier by `least_gap`. The test
+takes nothing on trust from the stage, so it holds whatever the weights are.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from qudec.decoders.belief_cluster.clustering.graphs import (
     MOST_GAP_OBSERVABLES,
     Graph,
-    edge_graph,
+    integer_weights,
     star_graph,
 )
-from qudec.decoders.belief_cluster.predecoder.gap_test_tables import (
-    LIMIT,
-    GapTestTables,
-    far_edges,
-    widest_gap,
-)
-from qudec.decoders.belief_cluster.propagation.factors import Factors
+from qudec.decoders.belief_cluster.predecoder.edges import IndependentEdges
+from qudec.decoders.belief_cluster.predecoder.logical_paths import TARGET, LogicalPaths
+from qudec.decoders.belief_cluster.tuning import GAP_TEST_TURNS, LEAST_GAP
 from qudec.models.graphlike import Decomposition
-from qudec.support.ragged import Integers, owners
+from qudec.support.ragged import Integers, starts_of
 
-LEAST_GAP = 0.5  # as a share of the gap of a shot with nothing lit
-MOST_ODDS = 0.1  # an edge that is likelier than this makes growth alone too poor a guide
-GLANCE_SWEEPS = 2
-# A wrong glance grows rarer exponentially with its gap, and so do failures with the code's size.
-GLANCE_GAP = (12 * 256, 0.25)  # a weight, plus a share of the gap of a shot with nothing lit
+FINEST_UNIT = 1 / 8  # of a length in the test, as a natural logarithm
+LONGEST_EDGE = 255  # in those units
+LONGEST_PATH = 16000  # the test holds distances in 16 bits
+MOST_DEGREE = 15000  # and the places of steps too
 
 
 @dataclass(frozen=True, eq=False)
-class Shortcut:
-    """Growth on the priors alone, on the graph of independent edges."""
+class GapTestTables:
+    """The logical paths, with their nodes in order of distance: the source first, the target last.
 
+    A row of `steps` leads into a node. It holds the node that it comes from, the half-edge by which
+    it leaves there, and the place of the opposite step among those into that other node. The last
+    edge is the free one.
+    """
+
+    step_starts: Integers  # two for a node: its steps from earlier nodes, and from later ones
+    steps: Integers
+    rival_lengths: Integers  # by edge, if the correction leaves it alone
+    own_lengths: Integers  # by edge, if the correction has it: a rival can save that much
+    shortest: int  # the gap of the empty correction
+    least_gap: int
+    dimension: int
+    turns: int = GAP_TEST_TURNS
+
+    @classmethod
+    def of(cls, paths: LogicalPaths, edges: IndependentEdges) -> "GapTestTables":
+        unit = max(FINEST_UNIT, edges.weights.max() / LONGEST_EDGE)
+        rival, own = (np.rint(each / unit) for each in (edges.rival_weights, edges.weights))
+        shortest = min(paths.distances(rival)[TARGET], LONGEST_PATH)
+        number = paths.node_order(edges.weights)
+
+        into, out_of = number[paths.ends].ravel(), number[paths.ends[:, ::-1]].ravel()
+        order = np.lexsort([out_of, into])
+        places = np.argsort(order) - starts_of(into, paths.num_nodes)[into]
+        order = order[(into[order] > 0) & (out_of[order] < paths.num_nodes - 1)]
+        starts = starts_of((2 * into + (out_of > into))[order], 2 * paths.num_nodes)
+        half_edges = 2 * (paths.edges[order // 2] % (len(own) + 1)) + (~order & 1)
+        steps = np.column_stack([out_of[order], half_edges, places[order ^ 1]])
+        rival, own = (np.append(each, 0).astype(np.int64) for each in (rival, own))
+        least = int(np.ceil(min(least_gap(paths, edges) / unit, LONGEST_PATH + 1)))
+        return cls(starts, steps, rival, own, int(shortest), least, edges.pieces.dimension)
+
+
+def least_gap(paths: LogicalPaths, edges: IndependentEdges) -> float:
+    """The gap from which a wrong correction is rare beside the failures of the full beliefs.
+
+    By Chernoff's bound a wrong correction passes the test with a chance of about
+    exp(−(gap + total weight)/2). The full beliefs fail at least as often as a decoder that is told
+    all the side information.
+    """
+    gain = paths.total_weight(edges.informed_weights) - paths.total_weight(edges.weights)
+    return LEAST_GAP + max(gain, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Predecoder:
+    """Both stages work on the graph of independent edges."""
+
+    edges: Decomposition
     graph: Graph
     weights: Integers
     gap_test: GapTestTables
-    widest_gap: float
+
+    @property
+    def has_room(self) -> bool:
+        """False if a fault or two already fail the test, so that a better correction is no help."""
+        return self.gap_test.shortest >= 2 * self.gap_test.least_gap
 
     @classmethod
-    def of(cls, pieces: Decomposition, watched: Integers) -> "Shortcut | None":
-        """None unless every logical error runs between two boundaries."""
+    def of(cls, pieces: Decomposition, watched: Integers) -> "Predecoder | None":
+        """None where the gap test does not apply, or where no shot could pass it."""
         if not len(watched) or pieces.effects.shape[1] > MOST_GAP_OBSERVABLES:
             return None
-        graph, odds = edge_graph(pieces, watched)
-        far = far_edges(graph)
-        if far is None or odds.max() > MOST_ODDS:
+        edges = IndependentEdges.of(pieces, watched)
+        graph = star_graph(edges.pieces, np.arange(len(edges.weights)))[0]
+        if np.diff(graph.exits[0])[:-1].max() >= MOST_DEGREE:
             return None
-        weights = np.rint(-256 * np.log2(np.maximum(odds, 2.0**-60))).astype(np.int64)
-        widest = widest_gap(graph, far, weights)
-        lengths = np.minimum(weights * LIMIT / (LEAST_GAP * widest), LIMIT).astype(np.int64)
-        gap_test = GapTestTables.of(graph, far, lengths)
-        if gap_test.slack < 0:  # so long a code that rounding has eaten its edges
+        paths = LogicalPaths.of(graph)
+        if paths is None:
             return None
-        return cls(graph, weights, gap_test, widest)
-
-
-@dataclass(frozen=True, eq=False)
-class Glance:
-    """Two sweeps of beliefs, without correlations, on the pieces that bear on an observable.
-
-    An edge's length in the gap test is its least weight, times its scale, over 2¹⁶.
-    """
-
-    factors: Factors
-    tail_tanner_edges: Integers
-    gap_test: GapTestTables
-    scales: Integers  # by edge
-
-    @classmethod
-    def of(cls, pieces: Decomposition, watched: Integers, shortcut: Shortcut) -> "Glance":
-        pieces = uncorrelated(pieces, watched)
-        factors = Factors.of(pieces)
-        graph, piece, member = star_graph(pieces, np.arange(len(watched)))
-        far = far_edges(graph)
-        assert far is not None  # a star has the same paths as its triangle's sides
-        least_gap = GLANCE_GAP[0] + GLANCE_GAP[1] * shortcut.widest_gap
-        halves = 2 - graph.is_spoke.astype(np.int64)
-        scales = halves * int(LIMIT * 2**15 / least_gap)
-        return cls(
-            factors,
-            factors.tanner_edge_of[piece, member],
-            GapTestTables.of(graph, far, halves),
-            scales,
-        )
-
-
-def uncorrelated(pieces: Decomposition, kept: Integers) -> Decomposition:
-    """The pieces that are kept, each with one fault of its own in place of all that hit it."""
-    spared = np.ones(len(pieces.detectors))
-    chances = pieces.probabilities[owners(pieces.fault_starts)]
-    np.multiply.at(spared, pieces.fault_pieces, 1 - chances)
-    return replace(
-        pieces,
-        detectors=pieces.detectors[kept],
-        labels=pieces.labels[kept],
-        probabilities=1 - spared[kept],
-        fault_starts=np.arange(len(kept) + 1),
-        fault_pieces=np.arange(len(kept)),
-    )
+        gap_test = GapTestTables.of(paths, edges)
+        if gap_test.shortest < gap_test.least_gap:
+            return None
+        return cls(edges.pieces, graph, integer_weights(edges.weights), gap_test)

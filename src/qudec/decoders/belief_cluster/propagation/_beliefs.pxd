@@ -1,21 +1,26 @@
-from libc.stdint cimport int32_t
+from libc.stdint cimport int16_t, int32_t
 
-from qudec.decoders.belief_cluster.propagation._correlations cimport TannerEdge, Correlations
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth, Weights
 from qudec.models._shots cimport Shots
 from qudec.support._barrett cimport Modulus
 
 
 cdef class Beliefs(Weights):
-    cdef int dimension, sweeps, lanes, num_detectors, num_edges, most_tanner_edges
+    cdef int dimension, lanes, num_detectors
+    cdef int num_edges  # that clusters grow on
     cdef Modulus modulus
-    cdef const int32_t* scales
-    cdef const int32_t* tanner_starts
-    cdef const TannerEdge* tanner_edges
-    cdef const int32_t* tail_tanner_edges
-    cdef Correlations correlations
-    cdef int32_t* deficits
+    cdef const int32_t* scales  # by detector: its charge is its value times this
+    cdef int32_t* deficits  # by detector and lane: minus its charge
+    cdef int16_t* verdicts  # by edge: its likeliest value, then the weight of each gain; by lane
+    cdef int* faulty  # the edges whose likeliest value is not 0 in some lane
+    cdef int num_faulty
+    cdef int16_t* least_weights  # by lane, over all edges and gains
+    cdef int lane  # whose weights growth sees
 
+    cdef int16_t* allocate_verdicts(self) except NULL
+    cdef void find_faulty(self) noexcept nogil
+    cdef void find_least_weights(self) noexcept nogil
     cdef void load(self, Shots shots, const int* chosen, int count) noexcept nogil
-    cdef void propagate(self) noexcept nogil
+    cdef void propagate(self, int sweeps) noexcept nogil
     cdef void apply_likeliest(self, int lane, Growth growth) noexcept nogil
+    cdef float prior_odds(self, int edge) noexcept nogil

@@ -1,15 +1,10 @@
-"""What both kinds of belief propagation on pieces share."""
+"""What every kind of belief propagation on pieces shares: its input, and its table of verdicts."""
 
-from libc.stdint cimport int32_t
-from libc.string cimport memset
+from libc.math cimport frexpf
+from libc.stdint cimport int16_t, int32_t, uint64_t
+from libc.string cimport memcpy, memset
 
-from qudec.decoders.belief_cluster.propagation._correlations cimport (
-    LANES,
-    Correlated,
-    CorrelationState,
-    TannerEdge,
-)
-from qudec.decoders.belief_cluster.clustering._growth cimport Growth
+from qudec.decoders.belief_cluster.clustering._growth cimport Growth, Weights
 from qudec.models._shots cimport Lit, Shots
 from qudec.support._barrett cimport modulus_of, multiply_add
 
@@ -19,28 +14,47 @@ import numpy as np
 cdef class Beliefs(Weights):
     """Works on `lanes` shots at once: `load`, `propagate`, then `apply_likeliest` for each."""
 
-    def __init__(self, factors, tail_tanner_edges, int sweeps, int lanes):
-        self.dimension, self.sweeps, self.lanes = factors.dimension, sweeps, lanes
+    def __init__(self, factors, int lanes):
+        self.dimension, self.lanes = factors.dimension, lanes
         self.modulus = modulus_of(self.dimension)
-        self.num_detectors, self.num_edges = len(factors.scales), len(tail_tanner_edges)
-        self.most_tanner_edges = np.diff(factors.tanner_starts).max(initial=0)
+        self.num_detectors, self.num_edges = len(factors.scales), len(factors.judged)
         self.scales = <int32_t*>self.hold(factors.scales, np.int32)
-        self.tanner_starts = <int32_t*>self.hold(factors.tanner_starts, np.int32)
-        self.tanner_edges = <TannerEdge*>self.hold(factors.tanner_edges, None)
-        self.tail_tanner_edges = <int32_t*>self.hold(tail_tanner_edges, np.int32)
         self.deficits = <int32_t*>self.allocate(self.num_detectors, lanes * sizeof(int32_t))
 
-        self.correlations.flips = factors.flips
-        self.correlations.num_correlated = len(factors.correlated)
-        self.correlations.num_faults = len(factors.fault_odds)
-        self.correlations.correlated = <Correlated*>self.hold(factors.correlated, None)
-        self.correlations.fault_odds = <float*>self.hold(factors.fault_odds, np.float32)
-        self.correlations.fault_starts = <int32_t*>self.hold(factors.fault_starts, np.int32)
-        self.correlations.fault_pieces = <int32_t*>self.hold(factors.fault_pieces, np.int32)
-        self.correlations.states = self.allocate(len(factors.correlated), sizeof(CorrelationState))
-        self.correlations.sent = <float*>self.allocate(
-            len(factors.fault_pieces), LANES * sizeof(float)
+    cdef int16_t* allocate_verdicts(self) except NULL:
+        self.faulty = <int*>self.allocate(self.num_edges + 1, sizeof(int))
+        self.table = self.verdicts = <int16_t*>self.allocate(
+            self.num_edges, self.dimension * self.lanes * sizeof(int16_t)
         )
+        self.stride = self.lanes
+        self.least_weights = <int16_t*>self.allocate(self.lanes, sizeof(int16_t))
+        return self.verdicts
+
+    cdef void find_faulty(self) noexcept nogil:
+        cdef const int16_t* verdict = self.verdicts
+        cdef int edge, lane, count = 0
+        cdef uint64_t four_lanes, any_value
+        for edge in range(self.num_edges):
+            any_value = 0
+            for lane in range(self.lanes // 4):
+                memcpy(&four_lanes, verdict + 4 * lane, sizeof(four_lanes))
+                any_value |= four_lanes
+            self.faulty[count] = edge
+            count += any_value != 0
+            verdict += self.dimension * self.lanes
+        self.num_faulty = count
+
+    cdef void find_least_weights(self) noexcept nogil:
+        cdef const int16_t* verdict = self.verdicts
+        cdef int16_t* least = self.least_weights
+        cdef int _edge, _gain, lane, lanes = self.lanes
+        memset(least, 0x7F, lanes * sizeof(int16_t))
+        for _edge in range(self.num_edges):
+            for _gain in range(1, self.dimension):
+                verdict += lanes
+                for lane in range(lanes):
+                    least[lane] = min(least[lane], verdict[lane])
+            verdict += lanes
 
     cdef void load(self, Shots shots, const int* chosen, int count) noexcept nogil:
         cdef int lane
@@ -54,8 +68,58 @@ cdef class Beliefs(Weights):
                     self.dimension - lit.charge, self.scales[lit.detector], 0, self.modulus
                 )
 
-    cdef void propagate(self) noexcept nogil:
+    cdef void propagate(self, int sweeps) noexcept nogil:
         pass
 
     cdef void apply_likeliest(self, int lane, Growth growth) noexcept nogil:
-        """Give growth the likeliest value of each edge. Weights are then this lane's."""
+        """Give growth the likeliest value of each edge. The weights are then this lane's."""
+        cdef int index, value
+        self.table, self.lane = self.verdicts + lane, lane
+        for index in range(self.num_faulty):
+            value = self.table[<size_t>self.faulty[index] * self.dimension * self.lanes]
+            if value:
+                growth.apply(self.faulty[index], value)
+
+    cdef float prior_odds(self, int edge) noexcept nogil:
+        """Of one non-zero value, given what the beliefs say of the other pieces of its faults."""
+        return 1
+
+    cdef int weight(self, int edge, int gain) noexcept nogil:
+        return self.table[(<size_t>edge * self.dimension + gain) * self.lanes]
+
+    cdef int lightest(self, int edge) noexcept nogil:
+        cdef int gain, least = self.weight(edge, 1)
+        for gain in range(2, self.dimension):
+            least = min(least, self.weight(edge, gain))
+        return least
+
+
+cdef class ConditionalWeights(Weights):
+    """The priors' weights, each changed by the factor by which correlations changed the beliefs'.
+
+    A factor keeps the order of weights that single precision cannot hold. They can be negative.
+    """
+
+    cdef Beliefs beliefs
+    cdef float* scales  # by edge
+
+    def __init__(self, Beliefs beliefs not None, const int[::1] weights):
+        cdef int edge
+        self.beliefs = beliefs
+        self.scales = <float*>self.allocate(beliefs.num_edges, sizeof(float))
+        beliefs.propagate(0)
+        for edge in range(beliefs.num_edges):
+            self.scales[edge] = weights[edge] / max(binary_weight(beliefs.prior_odds(edge)), 1)
+
+    cdef int weight(self, int edge, int gain) noexcept nogil:
+        return max(self.lightest(edge), 0)
+
+    cdef int lightest(self, int edge) noexcept nogil:
+        return <int>(self.scales[edge] * binary_weight(self.beliefs.prior_odds(edge)))
+
+
+cdef inline float binary_weight(float odds) noexcept nogil:
+    """−log₂, to 0.01. A library's logarithm would round differently on other machines."""
+    cdef int exponent
+    cdef float rest = 2 * frexpf(odds, &exponent) - 1
+    return 1 - exponent - rest * (1.3466 - 0.3466 * rest)

@@ -1,21 +1,22 @@
-/* The correlations between pieces: faults and pieces exchange single numbers. Each lane is a shot.
- */
+/* Faults and their pieces exchange single numbers, at d above 2. Each lane is a shot. */
 #ifndef QUDEC_CORRELATIONS_H
 #define QUDEC_CORRELATIONS_H
 
+#ifndef LANES
 #define LANES 8 /* half the memory of sixteen, and a whole message fits AVX2's registers */
+#endif
 #include "_lanes.h"
 
 enum { ABSENT = -1 };
 
 typedef struct {
     int32_t others[2]; /* the piece's other Tanner edges */
-    int32_t correlated;
-    float ratio; /* if it is not correlated */
+    int32_t correlated; /* the piece's place among the correlated ones, or ABSENT */
+    float ratio; /* if it is not correlated: the odds of one non-zero charge against none */
 } TannerEdge;
 
 typedef struct {
-    int32_t tanner_edges[3];
+    int32_t tanner_edges[3]; /* one for each of its detectors, and then ABSENT */
     float odds;   /* of the fault that hits this piece alone */
     float values; /* that its charge can take: d or d² */
     int32_t tanner_range[2], fault_range[2]; /* the least and the greatest */
@@ -26,16 +27,17 @@ typedef struct {
     lanes_t ratio;    /* the odds of one non-zero charge against none */
     lanes_t evidence; /* the likelihood of the detectors if it is hit, over that if not */
     lanes_t odds;     /* of being hit: the sum of what its faults send */
-    lanes_t next_odds;
+    lanes_t next_odds; /* that sum in the sweep under way */
 } CorrelationState;
 
 typedef struct {
-    int flips, num_correlated, num_faults;
+    int num_correlated, num_faults;
     const Correlated *correlated;
-    const float *fault_odds;
+    const float *fault_odds; /* by fault: that it fires */
     const int32_t *fault_starts, *fault_pieces; /* a fault's pieces are in rising order */
-    void *states;
-    float *sent; /* by link: the odds that the fault fired, given its other pieces */
+    void *states; /* a CorrelationState for each correlated piece */
+    float *sent; /* by fault and piece: the odds that the fault fired, given its other pieces */
+    float damping; /* the share of its last message that a fault of two pieces keeps */
 } Correlations;
 
 /* How far a pass over `count` things has come, from the first or from the last. */
@@ -55,7 +57,6 @@ INLINE int has_passed(const Front *front, const int32_t range[2]) {
 
 #define ALL(x) ((lanes_t){0} + (x))
 #define MOST_EVIDENCE 0x1p20f
-#define KEPT 0.25f /* of the last message between two flips: undamped, small loops oscillate */
 #define MOST_ODDS 0x1p10f
 
 /* Positive floats are in the order of their bits. */
@@ -68,8 +69,7 @@ INLINE void settle_ratio(const Correlations *correlations, int piece) {
     CorrelationState *state = (CorrelationState *)correlations->states + piece;
     const lanes_t odds = state->next_odds;
     state->odds = odds;
-    if (correlations->flips) state->ratio = odds;
-    else state->ratio = odds / (odds + correlations->correlated[piece].values);
+    state->ratio = odds / (odds + correlations->correlated[piece].values);
     state->next_odds = ALL(correlations->correlated[piece].odds);
 }
 
@@ -87,11 +87,10 @@ INLINE void start_correlations(const Correlations *correlations) {
 }
 
 /* A piece's likelihood if the fault fired, over that if not. A second fault leaves random charge
-   random, but undoes a flip. */
-INLINE void hear(lanes_t *heard, const CorrelationState *piece, const lanes_t *sent, int flips) {
+   random. */
+INLINE void hear(lanes_t *heard, const CorrelationState *piece, const lanes_t *sent) {
     const lanes_t others = piece->odds - *sent, both = others * piece->evidence;
-    if (flips) *heard = (piece->evidence + others) / (both + 1.0f);
-    else *heard = (piece->evidence + both) / (both + 1.0f);
+    *heard = (piece->evidence + both) / (both + 1.0f);
 }
 
 INLINE void tell(CorrelationState *piece, lanes_t *sent, const lanes_t *odds) {
@@ -101,29 +100,26 @@ INLINE void tell(CorrelationState *piece, lanes_t *sent, const lanes_t *odds) {
     piece->next_odds += limited;
 }
 
-INLINE void update_faults(const Correlations *correlations, const Front *weighed, Front *faults,
-                          int flips) {
+INLINE void update_faults(const Correlations *correlations, const Front *weighed, Front *faults) {
     CorrelationState *states = (CorrelationState *)correlations->states;
     const int32_t *starts = correlations->fault_starts, *pieces = correlations->fault_pieces;
     lanes_t *sent = (lanes_t *)correlations->sent;
+    const float kept = correlations->damping;
     for (; is_open(faults); faults->done++) {
         const int fault = next_of(faults), first = starts[fault], stop = starts[fault + 1];
         if (!has_passed(weighed, (int32_t[]){pieces[first], pieces[stop - 1]})) break;
         lanes_t odds = ALL(correlations->fault_odds[fault]), a, b;
         if (stop - first == 2) {
-            hear(&a, states + pieces[first], sent + first, flips);
-            hear(&b, states + pieces[first + 1], sent + first + 1, flips);
-            a *= odds, b *= odds;
-            if (flips) {
-                a = KEPT * sent[first + 1] + (1 - KEPT) * a;
-                b = KEPT * sent[first] + (1 - KEPT) * b;
-            }
+            hear(&a, states + pieces[first], sent + first);
+            hear(&b, states + pieces[first + 1], sent + first + 1);
+            a = kept * sent[first + 1] + (1 - kept) * a * odds;
+            b = kept * sent[first] + (1 - kept) * b * odds;
             tell(states + pieces[first], sent + first, &b);
             tell(states + pieces[first + 1], sent + first + 1, &a);
             continue;
         }
         for (int i = first; i < stop; i++) {
-            hear(sent + i, states + pieces[i], sent + i, flips);
+            hear(sent + i, states + pieces[i], sent + i);
             odds = odds * sent[i] + 0x1p-80f;
             limit(&odds, 0x1p80f);
         }
@@ -137,8 +133,7 @@ INLINE void update_faults(const Correlations *correlations, const Front *weighed
 /* Advances the faults, and then the pieces' ratios, as far as the evidence that is `weighed`. */
 INLINE void follow_evidence(const Correlations *correlations, const Front *weighed, Front *faults,
                             Front *settled) {
-    if (correlations->flips) update_faults(correlations, weighed, faults, 1);
-    else update_faults(correlations, weighed, faults, 0);
+    update_faults(correlations, weighed, faults);
     for (; is_open(settled); settled->done++) {
         if (!has_passed(faults, correlations->correlated[next_of(settled)].fault_range)) break;
         settle_ratio(correlations, next_of(settled));
@@ -152,11 +147,12 @@ INLINE void update_correlations(const Correlations *correlations) {
     follow_evidence(correlations, &weighed, &faults, &settled);
 }
 
-/* For a caller that works on one shot. */
-static inline float correlated_ratio(const Correlations *correlations, int piece) {
-    return ((CorrelationState *)correlations->states)[piece].ratio[0];
+static inline float ratio_of(const Correlations *correlations, const TannerEdge *edge, int lane) {
+    if (edge->correlated == ABSENT) return edge->ratio;
+    return ((CorrelationState *)correlations->states)[edge->correlated].ratio[lane];
 }
 
+/* For a caller that works on one shot. */
 static inline void set_evidence(const Correlations *correlations, int piece, double evidence) {
     evidence = evidence < MOST_EVIDENCE ? evidence + 1 / MOST_EVIDENCE : MOST_EVIDENCE;
     ((CorrelationState *)correlations->states)[piece].evidence = ALL((float)evidence);

@@ -1,5 +1,7 @@
 from libc.stdint cimport int32_t
 
+from qudec.support._memory cimport Workspace
+
 
 cdef extern from "_correlations.h" nogil:
     enum:
@@ -20,15 +22,29 @@ cdef extern from "_correlations.h" nogil:
         pass
 
     ctypedef struct Correlations:
-        int flips, num_correlated, num_faults
+        int num_correlated, num_faults
         const Correlated* correlated
         const float* fault_odds
         const int32_t* fault_starts
         const int32_t* fault_pieces
         void* states
         float* sent
+        float damping
 
     void start_correlations(const Correlations* correlations)
     void update_correlations(const Correlations* correlations)
-    float correlated_ratio(const Correlations* correlations, int piece)
+    float ratio_of(const Correlations* correlations, const TannerEdge* edge, int lane)
     void set_evidence(const Correlations* correlations, int piece, double evidence)
+
+
+cdef inline Correlations held_correlations(Workspace owner, factors):
+    return Correlations(
+        len(factors.correlated), len(factors.fault_odds),
+        <Correlated*>owner.hold(factors.correlated, None),
+        <float*>owner.hold(factors.fault_odds, None),
+        <int32_t*>owner.hold(factors.fault_starts, None),
+        <int32_t*>owner.hold(factors.fault_pieces, None),
+        owner.allocate(len(factors.correlated), sizeof(CorrelationState)),
+        <float*>owner.allocate(len(factors.fault_pieces), LANES * sizeof(float)),
+        factors.damping,
+    )

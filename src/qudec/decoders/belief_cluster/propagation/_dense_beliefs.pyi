@@ -1,13 +1,5 @@
 from qudec.decoders.belief_cluster.propagation._beliefs import Beliefs
 from qudec.decoders.belief_cluster.propagation.factors import Factors
-from qudec.support.ragged import Integers
 
 class DenseBeliefs(Beliefs):
-    def __init__(
-        self,
-        factors: Factors,
-        tail_tanner_edges: Integers,
-        sweeps: int,
-        instruction_set: int,
-        lender: DenseBeliefs | None = None,
-    ) -> None: ...
+    def __init__(self, factors: Factors, instruction_set: int) -> None: ...

@@ -4,15 +4,17 @@ Messages mean what they do in _sweeps.h. The cost does not depend on d.
 """
 
 from libc.math cimport log2
-from libc.stdint cimport uint8_t
+from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memset
 
 from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
 from qudec.decoders.belief_cluster.propagation._correlations cimport (
     ABSENT,
-    TannerEdge,
     Correlated,
-    correlated_ratio,
+    Correlations,
+    TannerEdge,
+    held_correlations,
+    ratio_of,
     set_evidence,
     start_correlations,
     update_correlations,
@@ -28,6 +30,8 @@ from qudec.decoders.belief_cluster.propagation._peaks cimport (
 )
 from qudec.support._modular cimport add_mod, subtract_mod
 
+import numpy as np
+
 cdef double LEAST_FLOOR = 1e-12  # rounding would swamp less
 cdef double SETTLED = 1e-3  # a message that moves less than this does not wake its receivers
 
@@ -41,19 +45,27 @@ cdef inline double chance_of_zero_sum(const Message* a, const Message* b, int d)
 
 
 cdef class SparseBeliefs(Beliefs):
+    cdef const int32_t* tanner_starts  # by detector
+    cdef const TannerEdge* tanner_edges
+    cdef const int32_t* judged  # by edge: the Tanner edge at its tail
+    cdef Correlations correlations
     cdef float least_weight  # lighter peaks join the floor
     cdef Message* messages  # by Tanner edge
     cdef Message* inbox  # scratch for one detector
     cdef Message* arriving  # by edge: what its piece sends to its tail
     cdef Peak* tops  # by edge: its likeliest value
     cdef int* detector_of  # by Tanner edge
-    cdef uint8_t* awake
+    cdef uint8_t* awake  # by detector: whether a message to it has changed
 
-    def __init__(self, factors, tail_tanner_edges, int sweeps):
-        Beliefs.__init__(self, factors, tail_tanner_edges, sweeps, 1)
+    def __init__(self, factors):
+        Beliefs.__init__(self, factors, 1)
+        self.tanner_starts = <int32_t*>self.hold(factors.tanner_starts, np.int32)
+        self.tanner_edges = <TannerEdge*>self.hold(factors.tanner_edges, None)
+        self.judged = <int32_t*>self.hold(factors.judged, np.int32)
+        self.correlations = held_correlations(self, factors)
         self.least_weight = 0.01 / self.dimension
         self.messages = <Message*>self.allocate(len(factors.tanner_edges), sizeof(Message))
-        self.inbox = <Message*>self.allocate(2 * self.most_tanner_edges, sizeof(Message))
+        self.inbox = <Message*>self.allocate(2 * factors.most_degree, sizeof(Message))
         self.arriving = <Message*>self.allocate(self.num_edges, sizeof(Message))
         self.tops = <Peak*>self.allocate(self.num_edges, sizeof(Peak))
         self.detector_of = <int*>self.allocate(len(factors.tanner_edges), sizeof(int))
@@ -63,12 +75,12 @@ cdef class SparseBeliefs(Beliefs):
             for index in range(self.tanner_starts[detector], self.tanner_starts[detector + 1]):
                 self.detector_of[index] = detector
 
-    cdef void propagate(self) noexcept nogil:
+    cdef void propagate(self, int sweeps) noexcept nogil:
         cdef int index, sweep, detector, count = self.num_detectors
         for index in range(self.tanner_starts[count]):
             self.messages[index].floor, self.messages[index].count = 1, 0
         start_correlations(&self.correlations)
-        for sweep in range(self.sweeps):
+        for sweep in range(sweeps):
             if sweep == 0 or self.correlations.num_correlated:
                 memset(self.awake, 1, count)
             for index in range(count):
@@ -82,17 +94,15 @@ cdef class SparseBeliefs(Beliefs):
                 )
             update_correlations(&self.correlations)
         for index in range(self.num_edges):
-            self.receive(self.arriving + index, self.tanner_edges + self.tail_tanner_edges[index])
+            self.receive(self.arriving + index, self.tanner_edges + self.judged[index])
             self.tops[index] = self.likeliest(index, ABSENT)
 
     cdef void receive(self, Message* out, const TannerEdge* tanner_edge) noexcept nogil:
         """The distribution of the charge that a Tanner edge's piece puts on its detector."""
-        cdef double ratio = tanner_edge.ratio, none, weight
+        cdef double ratio = ratio_of(&self.correlations, tanner_edge, 0), none, weight
         cdef Message pair
         cdef const Message* total = &pair
         cdef int index, d = self.dimension
-        if tanner_edge.correlated != ABSENT:
-            ratio = correlated_ratio(&self.correlations, tanner_edge.correlated)
         if tanner_edge.others[1] != ABSENT:
             convolve(
                 &pair, self.messages + tanner_edge.others[0], self.messages + tanner_edge.others[1],
@@ -178,12 +188,12 @@ cdef class SparseBeliefs(Beliefs):
     cdef inline double belief(self, int edge, int value) noexcept nogil:
         cdef int d = self.dimension
         return weight_at(self.arriving + edge, value, d) * weight_at(
-            self.messages + self.tail_tanner_edges[edge], subtract_mod(0, value, d), d
+            self.messages + self.judged[edge], subtract_mod(0, value, d), d
         )
 
     cdef Peak likeliest(self, int edge, int excluded) noexcept nogil:
         cdef const Message* forward = self.arriving + edge
-        cdef const Message* backward = self.messages + self.tail_tanner_edges[edge]
+        cdef const Message* backward = self.messages + self.judged[edge]
         cdef int index, value, best = 0, d = self.dimension
         cdef double weight, top = <double>forward.floor * backward.floor / d / d
         for index in range(forward.count + backward.count):
@@ -211,3 +221,6 @@ cdef class SparseBeliefs(Beliefs):
 
     cdef int lightest(self, int edge) noexcept nogil:
         return self.steps_below_top(edge, self.likeliest(edge, self.tops[edge].value).weight)
+
+    cdef float prior_odds(self, int edge) noexcept nogil:
+        return ratio_of(&self.correlations, self.tanner_edges + self.judged[edge], 0)

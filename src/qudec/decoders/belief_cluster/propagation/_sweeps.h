@@ -15,10 +15,9 @@
 
 typedef struct {
     int dimension, instruction_set, sweeps, num_detectors, num_edges;
-    const int32_t *tanner_starts;
+    const int32_t *tanner_starts; /* by detector */
     const TannerEdge *tanner_edges;
-    const int32_t
-        *tail_tanner_edges; /* the Tanner edge at the tail of each edge that clusters grow on */
+    const int32_t *judged; /* the Tanner edge at the tail of each edge that clusters grow on */
     Correlations correlations;
     int32_t *deficits; /* by detector: minus its charge */
     float *messages;   /* by Tanner edge and value */
@@ -134,15 +133,14 @@ INLINE void weigh_evidence(const Sweeps *job, int piece, int d) {
         UNROLLED for (int k = 1; k < d; k++) some += u[k] * sum[d - k] + u[0] * (v[k] * w[d - k]);
         none *= v[0] * w[0];
     }
-    lanes_t evidence =
-        job->correlations.flips ? some / none : (some + none) / (none * correlated->values);
+    lanes_t evidence = (some + none) / (none * correlated->values);
     evidence += 1 / MOST_EVIDENCE;
     limit(&evidence, MOST_EVIDENCE);
     ((CorrelationState *)job->correlations.states)[piece].evidence = evidence;
 }
 
 INLINE void judge_edge(const Sweeps *job, int edge, int d) {
-    const int tanner_edge = job->tail_tanner_edges[edge];
+    const int tanner_edge = job->judged[edge];
     const lanes_t *own = (const lanes_t *)job->messages + (size_t)tanner_edge * d;
     distribution_t belief;
     receive(belief, job, job->tanner_edges + tanner_edge, d);
@@ -193,7 +191,7 @@ INLINE void run_sweeps(const Sweeps *job, int d) {
     const int ahead = tanner_edges_ahead(job, d);
     for (int edge = 0; edge < job->num_edges; edge++) {
         if (ahead && ahead < job->num_edges - edge)
-            prefetch_tanner_edge(job, job->tail_tanner_edges[edge + ahead], d);
+            prefetch_tanner_edge(job, job->judged[edge + ahead], d);
         judge_edge(job, edge, d);
     }
 }

@@ -1,0 +1,126 @@
+"""The result of a graphlike decomposition. A *piece* is one of its edges or triangles."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix, vstack
+
+from qudec.models.codes.base import ABSENT
+from qudec.support.modular_matrix import Matrix
+from qudec.support.ragged import Integers, equal_rows, starts_of, taken_rows
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """Edges and triangles in order of their detectors, and the faults that hit them.
+
+    A row of `detectors` is (u, ABSENT, ABSENT) for an edge to the boundary, (u, v, ABSENT) for an
+    edge, and (u, v, w) for a triangle. Charges x on u, and y on a triangle's v, add
+    x·effects[labels[0]] + y·effects[labels[1]] to the observables. Label 0 is a row of zeros.
+
+    A detector's charge is its value less its `offset`, times its `scale`; the offset comes from
+    qubit faults that are likelier than not. Fault f has the probability q = probabilities[f] and
+    the pieces fault_pieces[fault_starts[f] : fault_starts[f + 1]]. If `flips`, d is 2 and a fault
+    flips all of its edges together, with probability q/2. Otherwise its pieces' charges are
+    taken as independent.
+    """
+
+    dimension: int
+    num_detectors: int
+    detectors: Integers
+    labels: Integers
+    effects: Matrix
+    scales: Integers
+    offset: Integers  # by target
+    probabilities: Floats
+    fault_starts: Integers
+    fault_pieces: Integers
+    flips: bool
+
+    @property
+    def sizes(self) -> Integers:
+        """The detectors of each piece: 1, 2 or 3."""
+        return np.asarray((self.detectors != ABSENT).sum(axis=1))
+
+    def with_faults(self, probabilities: Floats, starts: Integers, pieces: Integers) -> Self:
+        """The same pieces under other faults. Those that have the same pieces are merged."""
+        probabilities, starts, pieces = merged_faults(probabilities, starts, pieces)
+        return replace(self, probabilities=probabilities, fault_starts=starts, fault_pieces=pieces)
+
+    def sides(self) -> tuple[Self, Integers]:
+        """The distinct edges, a triangle as its three sides, under no fault; and each piece's.
+
+        The second has three columns. An edge is its own first side, and lacks the others.
+        """
+        (u, v, w), (at_u, at_v) = self.detectors.T, self.labels.T
+        three = w != ABSENT
+        # The side from u to v has the effects of u less those of v.
+        pairs, pair = np.unique(at_u.astype(np.int64) << 32 | at_v, return_inverse=True)
+        differences = self.effects[pairs >> 32] - self.effects[pairs & 0xFFFFFFFF]
+        effects = csr_matrix(vstack([self.effects, differences]))
+        effects.data %= self.dimension
+        effects.eliminate_zeros()
+        effects.sort_indices()
+        label_of, distinct = equal_rows(effects.indptr, effects.indices, effects.data)
+
+        tails = np.concatenate([u, u[three], v[three]])
+        heads = np.concatenate([v, w[three], w[three]])
+        labels = label_of[np.concatenate([self.effects.shape[0] + pair, at_u[three], at_v[three]])]
+        table, edge = sorted_distinct(np.column_stack([tails, heads, labels]))
+        side_of = np.full((len(u), 3), ABSENT)
+        side_of[:, 0], side_of[three, 1:] = edge[: len(u)], edge[len(u) :].reshape(2, -1).T
+        edges = replace(
+            self,
+            detectors=np.pad(table[:, :2], ((0, 0), (0, 1)), constant_values=ABSENT),
+            labels=np.pad(table[:, 2:], ((0, 0), (0, 1))),
+            effects=effects[distinct],
+            probabilities=np.zeros(0),
+            fault_starts=np.zeros(1, dtype=np.int64),
+            fault_pieces=np.zeros(0, dtype=np.int64),
+        )
+        return edges, side_of
+
+
+def sorted_distinct(table: Integers) -> tuple[Integers, Integers]:
+    """The distinct rows in order, and where each row went."""
+    order = np.lexsort(table.T[::-1])
+    is_new = np.diff(table[order], axis=0, prepend=ABSENT - 1).any(axis=1)
+    numbers = np.empty(len(table), dtype=np.int64)
+    numbers[order] = np.cumsum(is_new) - 1
+    return table[order][is_new], numbers
+
+
+def listed_faults(
+    probabilities: Floats, faults: Integers, pieces: Integers, flips: bool
+) -> tuple[Floats, Integers, Integers]:
+    """From pairs of a fault and a piece to each fault's sorted pieces. Two flips cancel."""
+    pairs, repeats = np.unique(faults.astype(np.int64) << 32 | pieces, return_counts=True)
+    pairs = pairs[repeats % 2 == 1] if flips else pairs
+    present, faults = np.unique(pairs >> 32, return_inverse=True)
+    return probabilities[present], starts_of(faults, len(present)), pairs & 0xFFFFFFFF
+
+
+def merged_faults(
+    probabilities: Floats, starts: Integers, pieces: Integers
+) -> tuple[Floats, Integers, Integers]:
+    """Merge the faults that have the same sorted pieces, and sort them by their first piece."""
+    numbers, firsts = equal_rows(starts, pieces)
+    order = np.argsort(pieces[starts[firsts]], kind="stable")
+    new_starts, entries = taken_rows(starts, firsts[order])
+    return any_fires(probabilities, numbers, len(firsts))[order], new_starts, pieces[entries]
+
+
+def any_fires(probabilities: Floats, groups: Integers, count: int) -> Floats:
+    """1 − Π(1 − qᵢ) for each group, to full precision however small the q are.
+
+    >>> any_fires(np.array([1e-300, 2e-300, 0.5, 1.5]), np.array([0, 0, 1, 1]), 2).tolist()
+    [3e-300, 1.25]
+    """
+    quiet = np.ones(count)
+    np.multiply.at(quiet, groups, 1 - probabilities)
+    sums = np.bincount(groups, probabilities, count)
+    return np.where(sums < 1e-8, sums, 1 - quiet)

@@ -1,0 +1,60 @@
+"""Random small graphlike models, with rates spread over decades and heralds as detectors."""
+
+from itertools import product
+
+import numpy as np
+from error_models import dense_faults
+from small_models import model_of
+
+import qudec
+
+
+def uneven_model(seed, d, heralds=True):
+    """A strip of two rows between two boundaries, with random rungs and diagonals."""
+    rng = np.random.default_rng(seed)
+    length = int(rng.integers(1, 4))
+    inner = 2 * length
+    edges = [(u, None, u < 2) for u in (0, 1)] + [(u, None, False) for u in (inner - 2, inner - 1)]
+    for u, v in product(range(inner), repeat=2):
+        if u < v and v // 2 - u // 2 <= 1 and (v == u + 2 or rng.random() < 0.5):
+            edges.append((u, v, False))
+    erased = rng.permutation(len(edges))[: 3 * heralds].tolist()
+    count, faults = inner + len(erased), []
+
+    def rate():
+        return 10 ** rng.uniform(-4, -1)
+
+    for index, (u, v, crosses) in enumerate(edges):
+        edge = {u: 1} | ({} if v is None else {v: d - 1}) | ({count: 1} if crosses else {})
+        faults.append((rate(), [edge]))
+        if index in erased:
+            faults.append((rate(), [{inner + erased.index(index): 1}, edge]))
+    return model_of(d, count, 1, faults)
+
+
+def single_faults(model):
+    """Every distinct effect of one fault: its detectors, and its observables."""
+    d = model.dimension
+    effects = [
+        np.array(list(product(range(d), repeat=len(rows)))) @ rows % d
+        for _, rows in dense_faults(model)
+    ]
+    return np.split(np.unique(np.concatenate(effects), axis=0), [model.num_detectors], axis=1)
+
+
+def rescaled(model, spread, seed=1):
+    """The same faults, each with its probability times a log-normal factor."""
+    factors = np.random.default_rng(seed).lognormal(0, spread, model.num_faults)
+    arrays = (model.fault_starts, model.generator_starts, model.targets, model.coefficients)
+    sizes = (model.dimension, model.num_detectors, model.num_observables)
+    return qudec.ErrorModel(*sizes, np.minimum(model.probabilities * factors, 0.5), *arrays)
+
+
+def few_faults(model, count, shots, seed):
+    """Shots of exactly `count` effects of one fault, drawn evenly."""
+    effects = np.hstack(single_faults(model)).astype(np.int8)
+    drawn = np.random.default_rng(seed).choice(effects[1:], (count, shots))
+    detectors, observables = np.hsplit(
+        drawn.sum(0, np.int32) % model.dimension, [model.num_detectors]
+    )
+    return np.ascontiguousarray(detectors), observables
