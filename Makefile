@@ -1,5 +1,6 @@
 # make reproduce   set up, compile, and run config.yaml
 # make test        run the tests
+# make bounds      run the kernels' property tests on a build with bounds checks
 # make bench       time the decoders
 # make reference   regenerate results/reference/ and figures/reference/
 # make beyond      regenerate results/beyond/ and figures/beyond/
@@ -11,7 +12,7 @@ CORES ?= all
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --disable-pip-version-check
 
-.PHONY: reproduce test bench reference beyond lint build
+.PHONY: reproduce test bounds bench reference beyond lint build
 .NOTPARALLEL:
 
 reproduce: build
@@ -21,6 +22,15 @@ reproduce: build
 # The workers fill the cores, so BLAS's own threads would only spin.
 test: build .venv/test.stamp .venv/sdim.stamp
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+bounds: build .venv/test.stamp .venv/sdim.stamp
+	rm -rf build/checked && mkdir -p build/checked
+	tar -cf - --exclude='*.so' --exclude=__pycache__ src setup.py pyproject.toml README.md \
+		| tar -xf - -C build/checked
+	cd build/checked && QUDEC_BOUNDS_CHECK=1 $(CURDIR)/$(BIN)/python setup.py -q build_ext --inplace
+	QUDEC_BOUNDS_CHECK=1 PYTHONPATH=build/checked/src $(BIN)/python -m pytest -m hypothesis \
+		--numprocesses 2 -W error::pytest.PytestUnraisableExceptionWarning \
+		tests/decoders tests/models tests/sampling
 
 bench: build .venv/bench.stamp
 	$(BIN)/python benchmarks/bench.py

@@ -1,4 +1,4 @@
-"""Compile the kernels. Set QUDEC_BOUNDS_CHECK=1 to turn Cython's index checks back on."""
+"""Compile the kernels. Set QUDEC_BOUNDS_CHECK=1 for index checks, in Cython and in C."""
 
 import json
 import os
@@ -14,8 +14,11 @@ from setuptools.command.build_py import build_py
 SOURCE = Path("src")
 PACKAGE = SOURCE / "qudec"
 GENERATED = Path("build/cython")
+CHECKS_BOUNDS = os.environ.get("QUDEC_BOUNDS_CHECK") == "1"
 # No fused multiply-add contraction: every instruction set must round alike.
 COMPILE_FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-wrapv"]
+if CHECKS_BOUNDS:
+    COMPILE_FLAGS += ["-O1", "-fsanitize=bounds", "-fsanitize-undefined-trap-on-error"]
 # Memory views are compiled once, here, and not into each kernel: that halves the build.
 SHARED_UTILITIES = "qudec.support._cython"
 WORKFLOW_FILES = [
@@ -90,7 +93,7 @@ setup(
         include_path=[str(SOURCE)],
         compiler_directives={
             "language_level": 3,
-            "boundscheck": os.environ.get("QUDEC_BOUNDS_CHECK") == "1",
+            "boundscheck": CHECKS_BOUNDS,
             "wraparound": False,
             "cdivision": True,
             "initializedcheck": False,

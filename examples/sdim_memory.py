@@ -17,7 +17,8 @@ Site = tuple[int, int]
 
 def build(dimension: int, size: int, p: float) -> DetectorErrorModel:
     """What `model: sdim_memory:build` calls at each point."""
-    return DetectorErrorModel.from_circuit(Memory(dimension, size, p).run(rounds=size))
+    circuit = Memory(dimension, size, p).run(rounds=size)
+    return DetectorErrorModel.from_circuit(circuit, check_dimension_prime=False)
 
 
 class Memory:

@@ -10,7 +10,7 @@ rule aggregate:
         points="results/points.csv",
         timings="results/timings.csv",
         entropy="results/entropy.csv",
-        summary=f"{RECEIPTS}/summary.json",
+        summary=str(SUMMARY),
     log:
         "logs/aggregate.log",
     localrule: True

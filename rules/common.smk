@@ -5,8 +5,9 @@ from pathlib import Path
 from qudec.support.fingerprint import digest
 from qudec.workflow import hooks, startup
 from qudec.workflow.errors import plain_errors
-from qudec.workflow.paths import GALLERY, RECEIPTS, STAGES, source_digest
+from qudec.workflow.paths import GALLERY, RECEIPTS, STAGES, SUMMARY, source_digest
 from qudec.workflow.plan import Plan
+from qudec.workflow.posted_jobs import PostedJobs
 from qudec.workflow.progress import Progress
 from qudec.workflow.seals import marker as outdated
 
@@ -14,11 +15,11 @@ CONDA = "../envs/environment.yaml"
 
 
 def planned(wildcards):
-    return PROGRESS.job(wildcards.job)
+    return PROGRESS.posting(wildcards.job)
 
 
 def piloted(wildcards):
-    return PROGRESS.job(f"{wildcards.sweep}/pilot")
+    return PROGRESS.posting(f"{wildcards.sweep}/pilot")
 
 
 def simulation(wildcards):
@@ -34,10 +35,9 @@ def command(script, *arguments):
 
 # There is no `configfile:` line, which would merge the default studies into a user's file.
 with plain_errors():
-    given = workflow.config_settings
-    # A job on a cluster reads this file too, but need not repeat the checks.
-    CONFIG = startup.choose_config(
-        given.configfiles, given.config, feasible=not workflow.is_main_process
-    )
-    PROGRESS = Progress(Plan(CONFIG))
+    if workflow.is_main_process:
+        given = workflow.config_settings
+        PROGRESS = Progress(Plan(startup.choose_config(given.configfiles, given.config)))
+    else:
+        PROGRESS = PostedJobs()
     startup.prepare_jobs(Path(workflow.basedir, "scripts"))

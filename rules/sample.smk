@@ -31,7 +31,7 @@ rule window:
         mem_mb=lambda wildcards, attempt: attempt * piloted(wildcards).memory_mb,
         runtime=lambda wildcards, attempt: piloted(wildcards).minutes(attempt),
     params:
-        sweep=lambda wildcards: piloted(wildcards).sweep.as_json(),
+        sweep=lambda wildcards: piloted(wildcards).sweep_json,
         what=lambda wildcards: piloted(wildcards).description,
     message:
         "Finding the crossing: {params.what}"
@@ -41,7 +41,7 @@ rule window:
 
 rule sample:
     input:
-        pilot=lambda wildcards: PROGRESS.pilot_receipt(wildcards.job),
+        pilot=lambda wildcards: planned(wildcards).pilot_receipt,
     output:
         receipt=f"{RECEIPTS}/{{job,.+/[0-9a-f]+}}.{{visit,[0-9]+}}.done",
     log:
@@ -53,7 +53,7 @@ rule sample:
         mem_mb=lambda wildcards, attempt: attempt * planned(wildcards).memory_mb,
         runtime=lambda wildcards, attempt: planned(wildcards).minutes(attempt),
     params:
-        job=lambda wildcards: planned(wildcards).as_lines(),
+        job=lambda wildcards: planned(wildcards).lines,
         what=lambda wildcards: planned(wildcards).description,
     message:
         "Sampling: {params.what}"

@@ -2,6 +2,7 @@
 
 import importlib
 import re
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -47,3 +48,16 @@ def test_a_layer_imports_only_itself_and_those_before_it(layer):
 def test_a_released_import_path_works(target):
     module, name = target.split(":")
     assert callable(getattr(importlib.import_module(module), name))
+
+
+def test_the_modules_of_models_import_each_other_in_no_circle():
+    def name(path):
+        return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+
+    imports = {
+        name(path).removesuffix(".__init__"): re.findall(
+            r"^ *from (qudec\.models[\w.]*) import", path.read_text(encoding="utf-8"), re.M
+        )
+        for path in (PACKAGE / "models").rglob("*.py")
+    }
+    assert "qudec.models.model" in TopologicalSorter(imports).static_order()

@@ -9,7 +9,7 @@ import pytest
 from qudec.report.page import write_report
 from qudec.sampling.entropy import mean_and_error
 from qudec.sampling.method import Method
-from qudec.sampling.revisions import revision
+from qudec.sampling.revisions import method_label, revision
 from qudec.sampling.shard_files import ShardFolder, read_row
 from qudec.sampling.shards import Point
 from qudec.tables.importing import import_points
@@ -23,6 +23,8 @@ from qudec.tables.stored import (
 from qudec.workflow.config import load_config
 
 COUNTS = ["d", "L", "p", "shots", "failures"]
+# Revisions whose counts have changed on purpose. Any other name that drifts strands its shards.
+SUPERSEDED = {("belief-cluster", "r1-m1"), ("matching", "r1-m1")}
 
 
 @pytest.fixture(params=sorted(Path(__file__).with_name("stored").iterdir()), ids=lambda p: p.name)
@@ -74,8 +76,10 @@ def test_a_shard_opens_and_its_seed_still_gives_its_count(stored):
         noise = {"name": row.get("noise")} | json.loads(row.get("noise_options", "{}"))
         options = json.loads(row["options"])
         method = Method.create(row["decoder"], None, options, row.get("code_name"), noise)
-        if revision(method) != row["code"]:
-            pytest.skip("the decoder has a new revision, whose counts differ")
+        if (row["decoder"], row["code"]) in SUPERSEDED:
+            assert revision(method) != row["code"]
+            continue
+        assert revision(method) == row["code"]
         place = {name: int(row[name]) for name in ("seed", "shard", "first_shot", "shots")}
         point = {"size": int(row["L"]), "dimension": int(row["d"]), "p": float(row["p"])}
         assert method.count(**point, **place) == int(row["failures"])
@@ -102,3 +106,27 @@ def test_shards_and_the_sinter_table_import_as_the_points(stored):
 def test_a_shard_given_twice_is_refused(stored):
     with pytest.raises(ValueError, match="line 4: this shard repeats shots of the one on line 2"):
         import_points(joined(shards(stored)[:1] * 2))
+
+
+@pytest.mark.parametrize(
+    ("study", "label"),
+    [
+        ({"decoder": "hdrg"}, "44a600e6f0ab"),
+        ({"decoder": "belief-cluster"}, "1837bd5b9910"),
+        ({"decoder": "exact", "code": "rotated", "noise": "circuit"}, "a429f89d15c0"),
+        ({"decoder": "exact", "code": "planar", "noise": "phenomenological"}, "fc11ada5554c"),
+        ({"measure": "entropy", "noise": "depolarizing"}, "3e521347dbe0"),
+    ],
+)
+def test_a_method_whose_revision_stands_keeps_its_released_folder(study, label):
+    assert method_label(Method.create(**study)).rpartition("_")[2] == label
+
+
+def test_joined_shards_are_checked_and_a_last_row_that_was_cut_is_refused(stored):
+    whole = joined(shards(stored))
+    with pytest.raises(ValueError, match="line 2: this shard fails its checksum"):
+        import_points(whole.replace(b",0,0,", b",0,0,1", 1))
+    table = (stored / "points.csv").read_bytes()
+    for text in whole, table:
+        with pytest.raises(ValueError, match="cut short"):
+            import_points(text[: text.rindex(b",", 0, text.rindex(b","))])

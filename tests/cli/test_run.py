@@ -70,3 +70,33 @@ def test_dotted_overrides_reach_into_a_study():
     )
     assert config.studies[0].shots == {6: 100, 12: 100}
     assert config.studies[1].method.options == {"rounds": 3}
+
+
+def test_the_environments_profile_keeps_its_cores_and_its_overrides(monkeypatch):
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", "mine")
+    parsed, config = snakemakes_view("--config seed=7")
+    assert (parsed.cores, config.seed, config.studies[0].shots[4]) == (3, 7, 50)
+
+
+@pytest.mark.parametrize("place", ["slurm/profile.yaml", "settings/snakemake/slurm/config.yaml"])
+def test_a_users_own_profile_named_slurm_comes_before_ours(place, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "settings"))
+    Path(place).parent.mkdir(parents=True)
+    Path(place).write_text("cores: 5\n")
+    assert snakemakes_view("--profile slurm")[0].cores == 5
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (None, "there is no profile 'broken'"),
+        ("cores: [", "cannot use the profile broken"),
+        ("scheduler: best", "invalid choice: 'best'"),
+        ("executor: absent", "install its plug-in"),
+    ],
+)
+def test_a_profile_that_cannot_be_used_is_named_with_the_cause(text, message):
+    if text:
+        Folder(Path("broken")).path.joinpath("config.yaml").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        snakemakes_view("--profile broken")

@@ -11,7 +11,7 @@ from shots import draw, failed, problems
 import qudec
 from qudec.decoders.registry import BUILT_IN
 from qudec.sampling.method import Method
-from qudec.support.vectors import INSTRUCTION_SETS
+from qudec.support.vectors import INSTRUCTION_SETS, instruction_set, widest_supported
 
 QUICK = {"worm": {"effort": 200}}
 CORRECTING = [name for name in BUILT_IN if name != "exact"]  # it predicts classes only
@@ -102,9 +102,12 @@ def test_a_correction_depends_on_neither_its_batch_nor_its_thread(name):
 @pytest.mark.parametrize("d", [2, 3, 4, 5, 7, 12, 19])
 def test_every_instruction_set_gives_the_same_corrections(name, d, monkeypatch):
     code, noise, _, syndromes = draw(32, d, 0.8 * qudec.hashing_threshold(d), shots=20)
-    results = set()
-    for instructions in INSTRUCTION_SETS:
+    results, available = set(), INSTRUCTION_SETS[: widest_supported() + 1]
+    if len(available) == 1:
+        pytest.skip("this processor runs only the portable code")
+    for instructions in available:
         monkeypatch.setenv("QUDEC_VECTORS", instructions)
+        assert INSTRUCTION_SETS[instruction_set()] == instructions
         results.add(make(name, code, noise).decode_batch(syndromes).tobytes())
     assert len(results) == 1
 

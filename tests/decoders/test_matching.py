@@ -8,7 +8,7 @@ import pytest
 from error_models import stim_circuit
 
 import qudec
-from qudec.decoders.constructors import recorded_options
+from qudec.decoders.adapter import Adapter
 from qudec.decoders.matching import Matching
 
 
@@ -50,8 +50,10 @@ def test_the_torus_keeps_its_corrections_and_its_recorded_options():
         copy = pickle.loads(pickle.dumps(decoder))
         assert np.array_equal(copy.decode_batch(syndromes), expected)
         assert np.array_equal(copy.predict_batch(syndromes), code.logical_class(expected))
-    assert recorded_options(Matching, {}, on_torus=True) == {}
-    assert recorded_options(Matching, {}, on_torus=False) == {"correlated": False}
+    assert Adapter("matching", Matching).recorded_options({}, on_torus=True) == {}
+    assert Adapter("matching", Matching).recorded_options({}, on_torus=False) == {
+        "correlated": False
+    }
 
 
 def test_correlated_is_true_or_false():

@@ -7,10 +7,10 @@ import pymatching
 import pytest
 from error_models import distribution, small_models, stim_circuit
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import qudec
 from qudec import ErrorModel
+from qudec.models.graphlike import NotGraphlikeError
 
 every_decoder = pytest.mark.parametrize("name", ["belief-cluster", "matching", "exact"])
 graph_decoders = pytest.mark.parametrize("name", ["belief-cluster", "matching"])
@@ -109,21 +109,25 @@ def test_any_small_model_is_sampled_from_its_distribution(model):
 
 
 @graph_decoders
-@settings(max_examples=80)
-@given(data=st.data())
-def test_any_small_model_is_refused_with_a_line_or_gets_possible_predictions(name, data):
-    dimensions = (2,) if name == "matching" else (2, 3, 4, 5, 6)
-    model = data.draw(small_models(dimensions, weight=3, rates=(0, 0.02, 0.3, 1)))
-    try:
-        decoder = qudec.make_decoder(name, model)
-    except ValueError as error:
-        decoder, refusal = None, str(error)
-    if decoder is None:
-        assert refusal.startswith("line ")
-        return
-    detectors, _ = model.sample(40, seed=1)
-    predictions = decoder.predict_batch(detectors)
-    assert np.all(distribution(model)[tuple(np.hstack([detectors, predictions]).T)] > 0)
+def test_any_small_model_is_refused_with_a_line_or_gets_possible_predictions(name):
+    outcomes = []
+
+    @settings(max_examples=80)
+    @given(small_models((2,) if name == "matching" else (2, 3, 4, 5, 6), weight=3))
+    def check(model):
+        try:
+            decoder = qudec.make_decoder(name, model)
+        except NotGraphlikeError as error:
+            outcomes.append(error.place.split()[0])
+            return
+        detectors, _ = model.sample(40, seed=1)
+        predictions = decoder.predict_batch(detectors)
+        assert np.all(distribution(model)[tuple(np.hstack([detectors, predictions]).T)] > 0)
+        outcomes.append("decoded" if detectors.any() else "idle")
+
+    check()
+    assert {*outcomes} <= {"line", "decoded", "idle"}
+    assert outcomes.count("decoded") >= 20
 
 
 @every_decoder

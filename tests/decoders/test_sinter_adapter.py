@@ -60,3 +60,13 @@ def test_packed_bits_keep_their_order_past_one_byte():
         dem=dem, dets=shots, decoder=NAME, custom_decoders=decoders
     )
     assert np.array_equal(predicted, shots[:, ::-1])
+
+
+def test_it_decodes_by_way_of_files_as_an_older_sinter_requires(tmp_path):
+    paths = [tmp_path / name for name in ("model.dem", "in.b8", "out.b8")]
+    paths[0].write_text("error(0.1) D0 L0\nerror(0.1) D1")
+    paths[1].write_bytes(bytes([0, 1, 2, 3]))
+    keys = ("dem_path", "dets_b8_in_path", "obs_predictions_b8_out_path")
+    decoder = qudec.sinter_decoders()["qudec-belief-cluster"]
+    decoder.decode_via_files(num_shots=4, **dict(zip(keys, paths, strict=True)))
+    assert paths[2].read_bytes() == bytes([0, 1, 0, 1])

@@ -18,10 +18,9 @@ from uneven_models import single_faults, uneven_model
 
 import qudec
 from qudec import ErrorModel
-from qudec.decoders.constructors import takes_any_model
 from qudec.decoders.registry import BUILT_IN, decoder_class
 
-MODEL_DECODERS = [name for name in BUILT_IN if takes_any_model(decoder_class(name))]
+MODEL_DECODERS = [name for name in BUILT_IN if not decoder_class(name).takes.torus_only]
 every_decoder = pytest.mark.parametrize("name", MODEL_DECODERS)
 
 

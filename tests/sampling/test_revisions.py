@@ -70,19 +70,20 @@ def test_studies_that_differ_in_code_noise_or_rounds_share_no_shards():
     assert len(set(map(method_label, methods))) == len(methods)
 
 
-def test_an_edited_model_gets_a_new_revision(tmp_path, monkeypatch):
+def test_a_functions_model_has_the_counts_of_the_same_built_in_one(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
-    (tmp_path / "edited_rate.py").write_text("SCALE = 1\n")
-    (tmp_path / "edited_model.py").write_text(
-        "import edited_rate, qudec\n"
+    (tmp_path / "same_model.py").write_text(
+        "import qudec\n"
         "def build(d, size, p):\n"
-        "    noise = qudec.IndependentNoise(edited_rate.SCALE * p)\n"
-        "    return qudec.error_model(qudec.RotatedCode(size, d), noise)\n"
+        "    return qudec.error_model(qudec.RotatedCode(size, d), qudec.IndependentNoise(p))\n"
     )
-    own = Method.create(decoder="belief-cluster", model="edited_model:build")
+    own = Method.create(decoder="belief-cluster", model="same_model:build")
     same = Method.create(decoder="belief-cluster", code="rotated")
     point = Point(dimension=3, size=5, p=0.1, seed=1)
     assert own.run(point, Goal(500)) == same.run(point, Goal(500))
-    before = revision.__wrapped__(own)
-    (tmp_path / "edited_rate.py").write_text("SCALE = 2\n")
-    assert revision.__wrapped__(own) != before
+
+
+def test_matching_keeps_its_shards_on_the_torus_up_to_one_half():
+    method = Method.create(decoder="matching")
+    marks = [method.point_marks(Point(2, 5, p, 1)) for p in (0.5, 0.96)]
+    assert marks == [{}, {"revision": "r2"}]

@@ -22,6 +22,9 @@ class KnownCurves:
     smallest: int = 2
     spent: Counter = field(default_factory=Counter)
 
+    def allows(self, size, dimension):
+        return size >= self.smallest
+
     def detectors(self, size, dimension):
         return size**2
 

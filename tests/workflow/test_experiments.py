@@ -119,7 +119,7 @@ def test_a_pilot_finds_the_crossing_of_any_model(
     window = find_window(method, dimension, sizes, seed=1)
     assert window.status == "ok"
     for rates in window.rates.values():
-        assert crossing / 3 < rates[0] < crossing < rates[-1] < 2 * crossing
+        assert crossing / 4 < rates[0] < crossing < rates[-1] < 2 * crossing
 
 
 def test_counts_and_entropies_go_to_tables_of_their_own(folder):

@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -13,10 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qudec.cli.experiment_arguments import add_option_argument, decoder_options
+from qudec.decoders.adapter import Adapter
 from qudec.decoders.base import Decoder
 from qudec.decoders.registry import make_decoder
 from qudec.models.formats.shots import FORMATS, Shots, check_format, read_shots, write_shots
 from qudec.models.model import ErrorModel
+from qudec.support.errors import UnexplainedShotError
 from qudec.support.files import atomic_path
 from qudec.workflow.plugins import use_plugin_folders
 
@@ -59,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
         decoder = _decoder(args, model)
         batches = read_shots(source, in_format, model.num_detectors, model.dimension)
         with _opened_target(args.target) as target:
-            for predictions in _predictions(decoder, batches, args.source):
+            for predictions in _predictions(decoder, model, batches, args.source):
                 write_shots(target, out_format, predictions)
                 target.flush()
     return 0
@@ -73,23 +74,18 @@ def _decoder(args: argparse.Namespace, model: ErrorModel) -> Decoder:
 
 
 def _predictions(
-    decoder: Decoder, batches: Iterable[Shots], source: str
-) -> Iterator[NDArray[np.int32]]:
-    done = 0
+    decoder: Decoder, model: ErrorModel, batches: Iterable[Shots], source: str
+) -> Iterator[NDArray[np.int16]]:
+    adapter, done = Adapter(type(decoder).__name__, type(decoder)), 0
+    name = "stdin" if source == _STANDARD_STREAM else source
     try:
         for batch in batches:
-            yield _predict(decoder, batch, done)
+            yield adapter.predictions(decoder, model, batch)
             done += len(batch)
+    except UnexplainedShotError as error:  # a decoder counts shots from the start of its batch
+        raise ValueError(f"{name}: {error.after(done)}") from error
     except ValueError as error:
-        raise ValueError(f"{'stdin' if source == _STANDARD_STREAM else source}: {error}") from error
-
-
-def _predict(decoder: Decoder, batch: Shots, first_shot: int) -> NDArray[np.int32]:
-    try:
-        return np.asarray(decoder.predict_batch(batch), dtype=np.int32)
-    except ValueError as error:  # a decoder counts shots from the start of its batch
-        renumbered = re.sub(r"(?<=shot )\d+", lambda n: str(first_shot + int(n[0])), str(error))
-        raise ValueError(renumbered) from error
+        raise ValueError(f"{name}: {error}") from error
 
 
 def _format(chosen: str | None, path: str, model: ErrorModel) -> str:
@@ -114,11 +110,15 @@ def _opened_source(name: str) -> AbstractContextManager[io.BufferedReader]:
 
 @contextmanager
 def _opened_target(name: str) -> Iterator[BinaryIO]:
-    """A file is written whole or not at all. A pipe, device or link is written as it is."""
+    """A file is written whole or not at all, also behind a link. A pipe or a device is not."""
     if name == _STANDARD_STREAM:
         yield sys.stdout.buffer
         return
     path = Path(name)
-    in_place = path.is_symlink() or (path.exists() and not path.is_file())
-    with nullcontext(path) if in_place else atomic_path(path) as real, real.open("wb") as stream:
+    # /dev/stdout is a link too, and may lead to a file that the shell holds open.
+    in_place = path.parent.as_posix() in ("/dev", "/dev/fd") or (
+        path.exists() and not path.is_file()
+    )
+    writing = nullcontext(path) if in_place else atomic_path(path.resolve())
+    with writing as real, real.open("wb") as stream:
         yield stream

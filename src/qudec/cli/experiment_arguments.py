@@ -4,13 +4,13 @@ import argparse
 from typing import Any
 
 from qudec.models.registry import CODES, NOISES
-from qudec.sampling.experiment import Experiment
+from qudec.sampling.model_sources import TORIC_CODE_CAPACITY as DEFAULT
 from qudec.workflow.typed_yaml import parse_yaml
 
 
 def add_experiment_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--code", help=f"{', '.join(CODES)}; default: {Experiment.code}")
-    parser.add_argument("--noise", help=f"{', '.join(NOISES)}; default: {Experiment.noise}")
+    parser.add_argument("--code", help=f"{', '.join(CODES)}; default: {DEFAULT.code}")
+    parser.add_argument("--noise", help=f"{', '.join(NOISES)}; default: {DEFAULT.noise}")
     parser.add_argument(
         "--rounds", help="of a noise that has them: a number, or L (default), 2L ..."
     )
@@ -36,7 +36,7 @@ def noise_entry(args: argparse.Namespace) -> dict[str, Any] | None:
         raise ValueError(f"--noise {args.noise}: write a name, or a mapping in braces.")
     noise |= {key: parse_yaml(text) for key, text in given.items() if text is not None}
     noise = {key: value for key, value in noise.items() if value is not None}
-    return {"name": Experiment.noise} | noise if noise else None
+    return {"name": DEFAULT.noise} | noise if noise else None
 
 
 def decoder_options(args: argparse.Namespace) -> dict[str, Any]:

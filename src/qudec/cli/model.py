@@ -6,7 +6,7 @@ from pathlib import Path
 
 from qudec.cli.experiment_arguments import add_experiment_arguments, noise_entry
 from qudec.models.formats.qdem import qdem_lines
-from qudec.sampling.experiment import Experiment
+from qudec.sampling.model_sources import model_source
 from qudec.workflow.plugins import use_plugin_folders
 
 
@@ -20,8 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     use_plugin_folders([Path.cwd()])
     try:
-        experiment = Experiment.create(args.code, noise_entry(args), args.model)
-        model = experiment.setting(args.size, args.dimension, args.p).model
+        source = model_source(args.code, noise_entry(args), args.model)
+        model = source.setting(args.size, args.dimension, args.p).model
     except TypeError as error:  # an option of the noise, of the wrong kind
         raise ValueError(str(error)) from error
     sys.stdout.writelines(qdem_lines(model))

@@ -5,12 +5,11 @@ import json
 import os
 import sys
 import tempfile
-from contextlib import redirect_stderr
-from io import StringIO
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from qudec.cli.profiles import from_environment, located, settings_of
 from qudec.cli.study_arguments import add_study_arguments, config_file, nested, overrides
 from qudec.workflow.paths import SCRATCH, WORKFLOW
 from qudec.workflow.startup import choose_config
@@ -32,11 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _profile(name: str) -> str:
-    bundled = WORKFLOW / "profiles" / name
-    return name if Path(name, "config.yaml").exists() or not bundled.is_dir() else str(bundled)
-
-
 def _snakemakes_reading(flags: list[str]) -> dict[str, Any]:
     """The values that Snakemake's own parser finds, however the flags are abbreviated or joined."""
     if not any(flag.startswith("-") for flag in flags):
@@ -44,17 +38,6 @@ def _snakemakes_reading(flags: list[str]) -> dict[str, Any]:
     from snakemake.cli import get_argument_parser  # slow to import, and seldom needed
 
     return dict(vars(get_argument_parser().parse_args(flags, env_vars={})))
-
-
-def _profiles_reading(profiles: list[str]) -> dict[str, Any]:
-    """The values that profiles set, which a flag of ours would replace."""
-    if not profiles:
-        return {}
-    from snakemake.cli import parse_args
-
-    with redirect_stderr(StringIO()):  # Snakemake names its profiles again when it runs
-        _, parsed = parse_args([f"--profile={_profile(name)}" for name in profiles])
-    return dict(vars(parsed))
 
 
 def _refuse_repeats(args: argparse.Namespace, theirs: dict[str, Any]) -> None:
@@ -82,11 +65,12 @@ def snakemake_arguments(args: argparse.Namespace) -> list[str]:
         ours += ["--workflow-profile", str(WORKFLOW / "profiles/default")]
 
     profiles = [args.profile] if args.profile else theirs.get("profile") or []
-    inherited = _profiles_reading(profiles)
+    inherited = settings_of(profiles or from_environment())
     if args.profile:
-        ours += ["--profile", _profile(args.profile)]
+        ours += ["--profile", located(args.profile)]
     else:
-        flags = [_profile(flag) if flag in profiles else flag for flag in flags]
+        flags = [located(flag) if flag in profiles else flag for flag in flags]
+        ours += [f"--profile={located(name)}" for name in from_environment() if not profiles]
     is_limited = any(read.get(key) for read in (theirs, inherited) for key in ("cores", "jobs"))
     if args.cores or not is_limited:
         ours += ["--cores", args.cores or "all"]

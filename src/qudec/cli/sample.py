@@ -2,9 +2,10 @@
 
 import argparse
 import itertools
-import re
 import sys
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from qudec.cli.experiment_arguments import (
     add_experiment_arguments,
@@ -16,9 +17,10 @@ from qudec.sampling.shards import Point
 from qudec.support.csvfile import write_csv
 from qudec.support.fingerprint import require_fresh_kernels
 from qudec.tables.columns import ENTROPY_COLUMNS, POINT_COLUMNS
-from qudec.workflow.config import DEFAULT_SEED, parse_config
+from qudec.workflow.config import DEFAULT_SEED, Study, parse_config
 from qudec.workflow.plugins import use_plugin_folders
 from qudec.workflow.points import point_row
+from qudec.workflow.schema import ConfigError
 
 _STUDY = "sample"
 
@@ -60,15 +62,20 @@ def run(args: argparse.Namespace) -> int:
     entry = {key: value for key, value in entry.items() if value is not None}
     try:
         config = parse_config({"seed": args.seed, "studies": {_STUDY: entry}})
-    except ValueError as error:
-        raise ValueError(re.sub(rf"studies\.{_STUDY}(\.|: )", "", str(error))) from None
+    except ConfigError as error:
+        places = ((keys[2:] if keys[0] == "studies" else keys, why) for keys, why in error.problems)
+        raise ValueError("\n  ".join(": ".join([*keys, why]) for keys, why in places)) from None
     (study,) = config.studies
     if study.rates is None:
         raise ValueError("--p needs numbers; `p: auto` works in a config, with `qudec run`.")
-    rows = []
-    for dimension, size, p in itertools.product(study.dimensions, study.shots, study.rates):
-        point = Point(dimension, size, p, config.seed)
-        tally = study.method.run(point, study.goal(size))
-        rows.append(point_row(_STUDY, study.method, point, tally))
-    write_csv(sys.stdout, ENTROPY_COLUMNS if study.method.is_entropy else POINT_COLUMNS, rows)
+    columns = ENTROPY_COLUMNS if study.method.is_entropy else POINT_COLUMNS
+    write_csv(sys.stdout, columns, _rows(study, study.rates, config.seed))
     return 0
+
+
+def _rows(study: Study, rates: Sequence[float], seed: int) -> Iterator[dict[str, Any]]:
+    """Each is printed as soon as it is done, so that an interruption loses one point at most."""
+    for dimension, size, p in itertools.product(study.dimensions, study.shots, rates):
+        point = Point(dimension, size, p, seed)
+        yield point_row(_STUDY, study.method, point, study.method.run(point, study.goal(size)))
+        sys.stdout.flush()

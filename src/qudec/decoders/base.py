@@ -1,14 +1,15 @@
-"""The decoder interface, and its implementation over a compiled kernel."""
+"""The decoder interface, and its two bases: for any model, and for the torus."""
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qudec.decoders._kernel import Kernel
 from qudec.decoders._model_kernel import ModelKernel
+from qudec.decoders.takes import Takes
 from qudec.decoders.threads import KernelPool
 from qudec.models.codes.base import Code
 from qudec.models.codes.toric import ToricCode
@@ -25,10 +26,11 @@ class Decoder:
     torus with independent noise overrides `decode` or `decode_batch`, and has `code` and `noise`.
     """
 
+    takes: ClassVar[Takes | None] = None  # None: it follows from the methods that a class defines
+
     def __init__(self, code: Code | ErrorModel, noise: Noise | None = None) -> None:
         self._setting = Setting.given(code, noise)
-        self.code = cast(ToricCode, self._setting.code)
-        self.noise = cast(IndependentNoise, self._setting.noise)
+        self.code, self.noise = self._setting.code, self._setting.noise
 
     @cached_property
     def model(self) -> ErrorModel:
@@ -40,9 +42,23 @@ class Decoder:
         return 2 * setting.model_bytes
 
     @classmethod
+    def memory_bytes(cls, code: ToricCode) -> int:
+        """The same for corrections on the torus. The workflow plans its jobs by these two."""
+        return 256 * code.num_plaquettes
+
+    @classmethod
     def settled_options(cls, options: Mapping[str, Any], on_torus: bool) -> Mapping[str, Any]:
         """Resolve the defaults that depend on the model, and drop the options without effect."""
         return options
+
+    @classmethod
+    def point_revision(cls, setting: Setting) -> str:
+        """Marks the points whose counts changed while the decoder's revision stood."""
+        return ""
+
+    def new_kernel(self) -> Kernel | None:
+        """A compiled `decode` for the Monte Carlo loop on the torus, if the class has one."""
+        return None
 
     def new_model_kernel(self) -> ModelKernel | None:
         """A compiled `predict_batch` for the Monte Carlo loop, if the class has one."""
@@ -50,22 +66,17 @@ class Decoder:
 
     def predict_batch(self, detectors: ArrayLike) -> NDArray[np.int32]:
         """Predict the observables: shape (shots, num_detectors) to (shots, num_observables)."""
-        return self.code.logical_class(self.decode_batch(detectors))
-
-    @classmethod
-    def memory_bytes(cls, code: ToricCode) -> int:
-        """An estimate of the working memory, by which the workflow plans its jobs."""
-        return 256 * code.num_plaquettes
+        return self._torus.logical_class(self.decode_batch(detectors))
 
     def decode(self, syndrome: ArrayLike) -> NDArray[np.int32]:
-        """Estimate the error behind one syndrome: shape (L²,) to (2 L²,)."""
-        self._require_torus()
+        """Estimate the error behind one syndrome: on the torus, shape (L²,) to (2 L²,)."""
         if type(self).decode_batch is Decoder.decode_batch:
+            _ = self._torus
             raise NotImplementedError(f"{type(self).__name__} must define decode or decode_batch.")
-        if np.shape(syndrome) != (self.code.num_plaquettes,):
+        if np.ndim(syndrome) != 1:
             raise ValueError(
-                f"decode takes one syndrome of shape ({self.code.num_plaquettes},); got "
-                f"{np.shape(syndrome)}. Check the code's size, or use decode_batch for a batch."
+                f"decode takes one syndrome; got shape {np.shape(syndrome)}. Use decode_batch for "
+                "a batch."
             )
         return np.asarray(self.decode_batch(np.asarray(syndrome)[np.newaxis])[0])
 
@@ -73,38 +84,49 @@ class Decoder:
         """Estimate the errors behind many syndromes: shape (shots, L²) to (shots, 2 L²)."""
         batch = self._checked_batch(syndromes).astype(np.int32)
         if not len(batch):
-            return np.empty((0, self.code.num_edges), dtype=np.int32)
+            return np.empty((0, self._torus.num_edges), dtype=np.int32)
         return np.array([self.decode(syndrome) for syndrome in batch])
 
     def _checked_batch(self, syndromes: ArrayLike) -> NDArray[np.int16]:
-        self._require_torus()
+        code = self._torus
         if np.ndim(syndromes) != 2:
             raise ValueError(
-                f"decode_batch takes syndromes of shape (shots, {self.code.num_plaquettes}); got "
+                f"decode_batch takes syndromes of shape (shots, {code.num_plaquettes}); got "
                 f"{np.shape(syndromes)}. Use decode for one shot."
             )
-        return self.code.checked_syndromes(syndromes)
+        return code.checked_syndromes(syndromes)
 
-    def _require_torus(self) -> None:
-        if hasattr(self, "_setting") and not self._setting.is_papers:
-            raise ValueError(
-                "Corrections are for the toric code with independent noise, not "
-                f"{self._setting.description}. Use belief-cluster's predict_batch."
-            )
+    @property
+    def _torus(self) -> ToricCode:
+        """The code, where corrections are defined. A user's class may set `code` by itself."""
+        setting = getattr(self, "_setting", None)
+        if isinstance(self.code, ToricCode) and (not setting or setting.is_toric_code_capacity):
+            return self.code
+        raise ValueError(
+            "Corrections are for the toric code with independent noise, not "
+            f"{setting.description if setting else self.code}. Use belief-cluster's predict_batch."
+        )
 
 
 class ModelDecoder(Decoder):
-    """The base of a decoder that defines `predict_batch` alone."""
+    """The base of a decoder that is set up from a model, and predicts its observables."""
+
+    takes = Takes()
 
     def __init__(self, model: ErrorModel) -> None:
         super().__init__(model)
 
 
-class CompiledDecoder(Decoder):
-    """A decoder of the torus that runs without the GIL. Several threads may share one."""
+class TorusDecoder(Decoder):
+    """The base of a compiled decoder of the torus. It releases the GIL; threads may share one."""
+
+    takes = Takes(torus_only=True, corrects_torus=True)
+    code: ToricCode
+    noise: IndependentNoise
 
     def __init__(self, code: Code | ErrorModel, noise: Noise | None = None) -> None:
         super().__init__(code, noise)
+        Takes(torus_only=True).require(type(self).__name__, self._setting)
         self._kernels: KernelPool[Kernel] = KernelPool()
 
     def new_kernel(self) -> Kernel:
@@ -127,6 +149,13 @@ class CompiledDecoder(Decoder):
 
     def predict_batch(self, detectors: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
         """The logical class of each correction: shape (shots, L²) to (shots, 2)."""
-        if threads == 1:  # a subclass's decode_batch need not take threads
-            return super().predict_batch(detectors)
-        return self.code.logical_class(self.decode_batch(detectors, threads=threads))
+        return classes_of_corrections(self, detectors, threads)
+
+
+CompiledDecoder = TorusDecoder  # its released name
+
+
+def classes_of_corrections(decoder: Any, syndromes: ArrayLike, threads: int) -> NDArray[np.int32]:
+    """Through the decoder's own `decode_batch`, which in a subclass need not take `threads`."""
+    options = {} if threads == 1 else {"threads": threads}
+    return np.asarray(decoder.code.logical_class(decoder.decode_batch(syndromes, **options)))

@@ -1,20 +1,15 @@
 """Finds a decoder by name: built in, registered as an entry point, or given as module:Class."""
 
-import importlib
-import inspect
 from typing import Any, cast
 
+from qudec.decoders.adapter import METHODS, Adapter
 from qudec.decoders.base import Decoder
-from qudec.decoders.constructors import (
-    build_decoder,
-    check_option_names,
-    check_setting,
-)
 from qudec.models.codes.base import Code
 from qudec.models.model import ErrorModel
 from qudec.models.noise.base import Noise
 from qudec.models.setting import Setting
 from qudec.support.checks import unknown_name
+from qudec.support.loading import load_named
 
 ENTRY_POINT_GROUP = "qudec.decoders"
 
@@ -48,32 +43,27 @@ def make_decoder(
     ValueError: Unknown decoder 'hdgr'. Did you mean 'hdrg'? Valid: ...
     """
     setting = Setting.given(options.pop("model", None) if code is None else code, noise)
-    kind = decoder_class(name)
-    check_setting(name, kind, setting)
-    check_option_names(name, kind, options)
-    return cast(Decoder, build_decoder(kind, setting, options))
+    adapter = Adapter(name, decoder_class(name))
+    adapter.check(setting)
+    adapter.check_option_names(options)
+    return cast(Decoder, adapter.build(setting, options))
 
 
-def decoder_class(name: str) -> type[Decoder]:
-    """Import the class behind a decoder's name."""
+def decoder_target(name: str) -> str:
+    """The `module:Class` behind a decoder's name."""
     if not isinstance(name, str):
         raise TypeError(f"A decoder's name must be text, such as 'hdrg'; got {name!r}.")
     target = BUILT_IN.get(name) or (name if ":" in name else _entry_points().get(name))
     if target is None:
         error = unknown_name("decoder", name, decoder_names())
         raise ValueError(f"{error} Name a class of your own as 'module:Class'.")
-    module_name, _, class_name = target.partition(":")
-    if not all(part.isidentifier() for part in [*module_name.split("."), class_name]):
-        raise ValueError(f"Decoder {name!r} must have the form 'package.module:Class'.")
-    try:
-        found = getattr(importlib.import_module(module_name), class_name)
-    except (ImportError, AttributeError, SyntaxError) as error:
-        raise ValueError(
-            f"Cannot load decoder {name!r}: {error}. Check the spelling, and that the module is "
-            "installed or on the Python path."
-        ) from error
-    methods = ("predict_batch", "decode", "decode_batch")
-    if not inspect.isclass(found) or not any(hasattr(found, method) for method in methods):
+    return target
+
+
+def decoder_class(name: str) -> type[Decoder]:
+    """Import the class behind a decoder's name."""
+    found = load_named("decoder", name, decoder_target(name), "package.module:Class")
+    if not isinstance(found, type) or not any(hasattr(found, method) for method in METHODS):
         raise ValueError(
             f"Decoder {name!r} must be a class that defines decode or decode_batch, or "
             "predict_batch."

@@ -1,109 +1,25 @@
 """The error model: the one form between every code, noise or file and every decoder."""
 
-import math
-import secrets
-from collections.abc import Iterator
-from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from qudec.models._sampler import FaultSampler, FaultTable
 from qudec.models._shots import ShotSampler
-from qudec.models.codes.base import MAX_DIMENSION, Code, Operators
+from qudec.models.codes.base import Code
+from qudec.models.faults import MAX_DETECTORS, Faults
 from qudec.models.noise.base import Noise
-from qudec.support.checks import MAX_SEED, qudit_values, whole_number
 from qudec.support.files import StrPath
-from qudec.support.pacing import paced_ranges
-from qudec.support.ragged import owners
-from qudec.support.streams import stream_key
 
-MAX_DETECTORS = 1 << 24
-MAX_OBSERVABLES = 1 << 20
-MAX_ENTRIES = 1 << 29
-MAX_GENERATORS = 64  # of one fault
-
-_ARRAYS = ("probabilities", "fault_starts", "generator_starts", "targets", "coefficients")
+__all__ = ["MAX_DETECTORS", "ErrorModel", "as_error_model"]
 
 
-class ErrorModel:
-    """Independent faults that add to detectors and observables, mod `dimension`.
-
-    Fault f fires with probability q = probabilities[f], and then adds a uniformly random element
-    of the span of its generators, zero included. So q may pass 1, up to 1/(1 − d^−k) for k
-    generators, where the fault is never trivial.
-
-    Fault f has the generators from fault_starts[f] up to fault_starts[f + 1], and a generator has
-    the entries of `targets` and `coefficients` that `generator_starts` marks likewise. Target i is
-    detector i, and target num_detectors + j is observable j. Entries of one target add up.
-
-    `parts` numbers, for each entry, the edge of its generator that it belongs to, as stim's `^`
-    does. `places` gives each fault's line or column for messages, and `place_word` says which.
-
-    >>> model = ErrorModel(3, 2, 1, [1.5], [0, 1], [0, 3], [0, 1, 2], [1, 2, 1])
-    >>> detectors, observables = model.sample(shots=100, seed=1)
-    >>> sorted({tuple(row) for row in detectors.tolist()})
-    [(1, 2), (2, 1)]
-    """
+class ErrorModel(Faults):
+    """Independent faults, as `Faults` describes them, and the ways to read and to write them."""
 
     code: Code | None = None  # set, with the noise, by error_model
     noise: Noise | None = None
 
-    def __init__(
-        self,
-        dimension: int,
-        num_detectors: int,
-        num_observables: int,
-        probabilities: ArrayLike,
-        fault_starts: ArrayLike,
-        generator_starts: ArrayLike,
-        targets: ArrayLike,
-        coefficients: ArrayLike,
-        *,
-        parts: ArrayLike | None = None,
-        places: ArrayLike | None = None,
-        place_word: str = "fault",
-    ) -> None:
-        self.dimension = whole_number("dimension", dimension, 2, MAX_DIMENSION)
-        self.num_detectors = whole_number("num_detectors", num_detectors, 0, MAX_DETECTORS)
-        self.num_observables = whole_number("num_observables", num_observables, 0, MAX_OBSERVABLES)
-        self.probabilities = np.array(probabilities, dtype=np.float64).ravel()
-        self.probabilities.flags.writeable = False
-        self.targets = _indices("targets", targets, self.num_detectors + self.num_observables - 1)
-        entries = len(self.targets)
-        self.coefficients = _indices("coefficients", coefficients, self.dimension - 1, entries)
-        self.generator_starts = _starts("generator_starts", generator_starts, entries)
-        generators = len(self.generator_starts) - 1
-        self.fault_starts = _starts("fault_starts", fault_starts, generators, self.num_faults + 1)
-        self.parts = None if parts is None else _indices("parts", parts, MAX_ENTRIES, entries)
-        self.places = None
-        if places is not None:
-            self.places = _indices("places", places, 2**31 - 1, self.num_faults)
-        self.place_word = place_word
-        self._check_faults()
-
-    def __repr__(self) -> str:
-        return (
-            f"<ErrorModel: dimension {self.dimension}, {self.num_detectors} detectors, "
-            f"{self.num_observables} observables, {self.num_faults} faults>"
-        )
-
-    def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, ErrorModel)
-            and self._sizes == other._sizes
-            and all(np.array_equal(getattr(self, name), getattr(other, name)) for name in _ARRAYS)
-        )
-
-    def __hash__(self) -> int:
-        return hash(self._sizes)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_table"}
-
-    # The formats build on this class, so they are imported when called.
+    # The formats are imported when called: most jobs need none, and SciPy is slow to import.
 
     @staticmethod
     def from_text(text: str) -> "ErrorModel":
@@ -114,14 +30,14 @@ class ErrorModel:
         """
         from qudec.models.formats.text import from_text
 
-        return from_text(text)
+        return _as_model(from_text(text))
 
     @staticmethod
     def from_file(path: StrPath) -> "ErrorModel":
         """Read a .qdem or .dem file. Its content tells which, not its name."""
         from qudec.models.formats.text import from_file
 
-        return from_file(path)
+        return _as_model(from_file(path))
 
     @staticmethod
     def from_stim(model_or_circuit: Any, *, allow_gauge_detectors: bool = False) -> "ErrorModel":
@@ -131,14 +47,14 @@ class ErrorModel:
         """
         from qudec.models.formats.objects import from_stim
 
-        return from_stim(model_or_circuit, allow_gauge_detectors)
+        return _as_model(from_stim(model_or_circuit, allow_gauge_detectors))
 
     @staticmethod
     def from_sdim(model: Any) -> "ErrorModel":
         """Convert an sdim.dem.DetectorErrorModel, or an sdim.Circuit by way of its model."""
         from qudec.models.formats.objects import from_sdim
 
-        return from_sdim(model)
+        return _as_model(from_sdim(model))
 
     @staticmethod
     def from_check_matrix(
@@ -154,7 +70,7 @@ class ErrorModel:
         """
         from qudec.models.formats.check_matrix import from_check_matrix
 
-        return from_check_matrix(checks, observables, p, dimension)
+        return _as_model(from_check_matrix(checks, observables, p, dimension))
 
     def to_text(self) -> str:
         """The model as .qdem, which `from_text` and sdim read."""
@@ -162,132 +78,22 @@ class ErrorModel:
 
         return "".join(qdem_lines(self))
 
-    @property
-    def num_faults(self) -> int:
-        return len(self.probabilities)
-
-    def faults(self) -> Iterator[tuple[float, list[dict[int, int]]]]:
-        """Each fault's q, and its generators as maps from target to non-zero coefficient."""
-        matrix = self.generator_matrix()
-        starts, targets, values = (a.tolist() for a in (matrix.indptr, matrix.indices, matrix.data))
-        spans = pairwise(self.fault_starts.tolist())
-        for q, (first, stop) in zip(self.probabilities.tolist(), spans, strict=True):
-            rows = pairwise(starts[first : stop + 1])
-            yield q, [dict(zip(targets[a:b], values[a:b], strict=True)) for a, b in rows]
-
-    def generator_matrix(self) -> Operators:
-        """A new sparse matrix with a row for each generator and a column for each target."""
-        from qudec.support.modular_matrix import sparse_mod  # imports SciPy, which is slow
-
-        shape = (len(self.generator_starts) - 1, self.num_detectors + self.num_observables)
-        rows = owners(self.generator_starts)
-        return sparse_mod(rows, self.targets, self.coefficients, shape, self.dimension)
-
-    def place(self, fault: int) -> str:
-        """Where a fault came from, such as 'line 12'."""
-        return f"{self.place_word} {fault if self.places is None else self.places[fault]}"
-
-    def sample(
-        self, shots: int, seed: int | None = None, *, shard: int = 0, first_shot: int = 0
-    ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        """Draw detectors (shots, num_detectors) and observables (shots, num_observables).
-
-        Shot k depends only on the model, the seed, the shard and k, so `shard` and `first_shot`
-        replay any shot of a workflow run. Without a seed the shots are new on each call.
-        """
-        shots = whole_number("shots", shots, 0, MAX_SEED)
-        first_shot = whole_number("first_shot", first_shot, 0, MAX_SEED)
-        sampler = self.sampler(secrets.randbits(63) if seed is None else seed, shard)
-        detectors = np.zeros((shots, self.num_detectors), dtype=np.int32)
-        observables = np.zeros((shots, self.num_observables), dtype=np.int32)
-        for start, stop in paced_ranges(0, shots):
-            sampler.fill(first_shot + start, detectors[start:stop], observables[start:stop])
-        return detectors, observables
-
     def sampler(self, seed: int, shard: int) -> ShotSampler:
-        """The compiled source of one shard's shots, for the Monte Carlo loop."""
         if self.code and self.noise and (own := self.noise.own_sampler(self.code, seed, shard)):
             return own
-        return FaultSampler(self._table, stream_key(seed, self._stream_name, shard))
-
-    def checked_detectors(self, detectors: ArrayLike) -> NDArray[np.int16]:
-        """Return a contiguous copy of a batch of shape (shots, num_detectors), or refuse it."""
-        shape = np.shape(detectors)
-        if len(shape) != 2 or shape[1] != self.num_detectors:
-            raise ValueError(
-                f"detectors must have shape (shots, {self.num_detectors}), a row for each shot; "
-                f"got {shape}. Check that they come from this model."
-            )
-        return qudit_values("detectors", detectors, self.num_detectors, self.dimension)
-
-    def lit_shares(self) -> NDArray[np.float64]:
-        """The exact probability that each detector is not 0.
-
-        That it is 0 is the mean of its characters, and each of those is a product over faults.
-        """
-        d, entries = self.dimension, self.generator_matrix()[:, : self.num_detectors].tocoo()
-        faults = owners(self.fault_starts)[entries.row].astype(np.int64)
-        pairs = faults * self.num_detectors + entries.col
-        dark = np.zeros(self.num_detectors)
-        divisors, counts = np.unique(np.gcd(np.arange(d), d), return_counts=True)
-        for divisor, count in zip(divisors, counts, strict=True):
-            seen = np.unique(pairs[entries.data * divisor % d != 0])
-            fault, detector = np.divmod(seen, max(self.num_detectors, 1))
-            character = np.ones(self.num_detectors)
-            np.multiply.at(character, detector, 1 - self.probabilities[fault])
-            dark += count / d * character
-        return 1 - dark
-
-    @cached_property
-    def _table(self) -> FaultTable:
-        return FaultTable(self)
-
-    @property
-    def _sizes(self) -> tuple[int, ...]:
-        return self.dimension, self.num_detectors, self.num_observables, self.num_faults
-
-    @cached_property
-    def _stream_name(self) -> str:
-        """Differs between points, and survives last-bit differences between machines."""
-        return f"{self._sizes} {math.fsum(self.probabilities):.9g}"
-
-    def _check_faults(self) -> None:
-        generators = np.diff(self.fault_starts)
-        for fault in np.flatnonzero(generators > MAX_GENERATORS)[:1]:
-            raise ValueError(
-                f"{self.place(fault)}: a fault may have at most {MAX_GENERATORS} generators; got "
-                f"{generators[fault]}. Split it into independent faults."
-            )
-        q = self.probabilities
-        most = 1 / (1 - (1 / self.dimension) ** np.maximum(generators, 1))
-        for fault in np.flatnonzero(~((q >= 0) & (q <= most * (1 + 1e-12))))[:1]:
-            raise ValueError(
-                f"{self.place(fault)}: this fault's probability must lie from 0 to "
-                f"{most[fault]:g}, where it is never trivial; got {q[fault]:g}."
-            )
+        return super().sampler(seed, shard)
 
 
-def _indices(
-    name: str, values: ArrayLike, highest: int, length: int | None = None
-) -> NDArray[np.int32]:
-    array = np.asarray(values)
-    if array.ndim != 1 or (array.size and array.dtype.kind not in "iub"):
-        raise TypeError(f"{name} must be a list of integers; got {array.dtype} {array.shape}.")
-    if len(array) > MAX_ENTRIES:
-        raise ValueError(f"{name} may hold at most {MAX_ENTRIES:,} values; got {len(array):,}.")
-    if length not in (None, len(array)):
-        raise ValueError(f"{name} must hold {length} values; got {len(array)}.")
-    if array.size and (array.min() < 0 or array.max() > highest):
-        raise ValueError(
-            f"{name} must lie from 0 to {highest}; got {array.min()} to {array.max()}."
-        )
-    result = array.astype(np.int32)
-    result.flags.writeable = False
-    return result
+def as_error_model(source: object) -> ErrorModel:
+    """An ErrorModel as it is, or one made from a model or circuit of stim or sdim."""
+    if isinstance(source, ErrorModel):
+        return source
+    from qudec.models.formats.objects import from_object
+
+    return _as_model(from_object(source))
 
 
-def _starts(name: str, values: ArrayLike, end: int, length: int | None = None) -> NDArray[np.int32]:
-    starts = _indices(name, values, end, length)
-    if not len(starts) or starts[0] != 0 or starts[-1] != end or (np.diff(starts) < 0).any():
-        raise ValueError(f"{name} must rise from 0 to {end}, and never fall.")
-    return starts
+def _as_model(faults: Faults) -> ErrorModel:
+    model = ErrorModel.__new__(ErrorModel)
+    vars(model).update(vars(faults))
+    return model

@@ -4,10 +4,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from qudec.models.codes.base import Code
-from qudec.models.codes.toric import ToricCode
 from qudec.models.model import ErrorModel
 from qudec.models.noise.base import Noise
-from qudec.models.noise.independent import IndependentNoise
+from qudec.models.noise.independent import is_toric_code_capacity
 from qudec.models.registry import check_pair, check_size, error_model
 
 
@@ -15,6 +14,7 @@ from qudec.models.registry import check_pair, check_size, error_model
 class Setting:
     """The model is built on first use: checks need none, nor do the decoders of the torus.
 
+    >>> from qudec import IndependentNoise, ToricCode
     >>> Setting(ToricCode(size=8, dimension=3), IndependentNoise(p=0.1)).num_detectors
     64
     """
@@ -26,7 +26,7 @@ class Setting:
     def __post_init__(self) -> None:
         if self.given_model is None:
             check_pair(self.code, self.noise)  # type: ignore[arg-type]
-            if not self.is_papers:
+            if not self.is_toric_code_capacity:
                 check_size(*self._pair)
 
     @classmethod
@@ -47,9 +47,9 @@ class Setting:
         return self.given_model or error_model(*self._pair)
 
     @property
-    def is_papers(self) -> bool:
-        """Whether this is the torus with independent noise."""
-        return isinstance(self.code, ToricCode) and isinstance(self.noise, IndependentNoise)
+    def is_toric_code_capacity(self) -> bool:
+        """Whether this is the torus with independent noise, and no option."""
+        return is_toric_code_capacity(self.code, self.noise)
 
     @property
     def dimension(self) -> int:

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from qudec.decoders.constructors import check_setting, decoder_memory
+from qudec.decoders.adapter import Adapter
 from qudec.decoders.exact import Exact
 from qudec.models.setting import Setting
 from qudec.sampling.shards import Tally
+from qudec.support.errors import LimitError
 
 # Entropies are summed as whole multiples of 1 / UNIT, so no cut into files changes a digit.
 UNIT = 10**9
@@ -26,16 +27,16 @@ class Entropy:
             self._exact = Exact(self._model)
         except ValueError as error:
             # Its advice to keep only the likeliest patterns would bias the entropy.
-            reason = str(error).partition(" Set the option")[0]
-            raise ValueError(f"the entropy needs the exact decoder: {reason}") from None
+            cause = error.cause if isinstance(error, LimitError) else error
+            raise ValueError(f"the entropy needs the exact decoder: {cause}") from None
 
     @staticmethod
     def check(setting: Setting) -> None:
-        check_setting("exact", Exact, setting)
+        Adapter("exact", Exact).check(setting)
 
     @staticmethod
     def memory_bytes(setting: Setting) -> int:
-        return decoder_memory(Exact, setting)
+        return Adapter("exact", Exact).memory_bytes(setting)
 
     def tally(self, seed: int, shard: int, start: int, stop: int) -> Tally:
         tally = Tally()

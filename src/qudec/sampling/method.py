@@ -1,24 +1,18 @@
 """A decoder or a measure with its options, on one experiment: the thing that a study simulates."""
 
 import json
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from threading import get_ident
 from typing import Any
 
-from qudec.decoders.constructors import (
-    build_decoder,
-    check_option_names,
-    check_setting,
-    decoder_memory,
-    recorded_options,
-)
+from qudec.decoders.adapter import Adapter
 from qudec.decoders.registry import decoder_class
 from qudec.models.setting import Setting
 from qudec.sampling.counting import make_counter
 from qudec.sampling.entropy import UNIT, Entropy
-from qudec.sampling.experiment import SMALL_P, Experiment
+from qudec.sampling.model_sources import TORIC_CODE_CAPACITY, ModelSource, model_source
 from qudec.sampling.percolation import Percolation
 from qudec.sampling.scale import Scale, error_scale
 from qudec.sampling.shards import Goal, Point, Tally, by_shard, shard_shots
@@ -44,7 +38,7 @@ class Method:
     name: str
     is_measure: bool
     options_json: str
-    experiment: Experiment = field(default_factory=Experiment)
+    source: ModelSource = TORIC_CODE_CAPACITY
 
     @classmethod
     def create(
@@ -52,7 +46,7 @@ class Method:
         decoder: str | None = None,
         measure: str | None = None,
         options: Mapping[str, Any] | None = None,
-        code: str | None = None,
+        code: str | Mapping[str, Any] | None = None,
         noise: str | Mapping[str, Any] | None = None,
         model: str | None = None,
     ) -> "Method":
@@ -61,9 +55,9 @@ class Method:
         if name is None or (decoder is not None and measure is not None):
             raise ValueError("Name either a decoder or a measure, not both and not neither.")
         subject = _subject_class(name, is_measure=measure is not None)
-        experiment = Experiment.create(code, noise, model)
-        check_option_names(name, subject, options or {})
-        recorded = recorded_options(subject, dict(options or {}), experiment.is_papers)
+        source, adapter = model_source(code, noise, model), Adapter(name, subject)
+        adapter.check_option_names(options or {})
+        recorded = adapter.recorded_options(options or {}, source.is_toric_code_capacity)
         try:
             text = json.dumps(recorded, sort_keys=True, separators=(",", ":"), allow_nan=False)
         except (TypeError, ValueError):
@@ -71,7 +65,7 @@ class Method:
                 f"The options of {name} must be finite numbers, text, booleans, lists or mappings; "
                 f"got {options!r}."
             ) from None
-        return cls(name, measure is not None, text, experiment)
+        return cls(name, measure is not None, text, source)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -89,45 +83,66 @@ class Method:
     @property
     def description(self) -> str:
         options = f" {self.options_json}" if self.options else ""
-        return f"{self.name}{options} on {self.experiment.words}".removesuffix(" on ")
+        return f"{self.name}{options} on {self.source.words}".removesuffix(" on ")
 
     def as_config(self) -> dict[str, Any]:
         """The arguments of `create`, which are a study's keys."""
         kind = "measure" if self.is_measure else "decoder"
-        return {kind: self.name, "options": self.options} | self.experiment.as_config()
+        return {kind: self.name, "options": self.options} | self.source.as_config()
 
     def check_experiment(self, size: int, dimension: int) -> None:
         """Raise a ValueError if the method is not for this experiment. Builds no decoder."""
-        setting = self.experiment.outline(size, dimension)
+        setting = self.source.outline(size, dimension)
         if self.is_measure:
             self.subject.check(setting)
         else:
-            check_setting(self.name, self.subject, setting)
+            self._adapter.check(setting)
 
     def check(self, size: int, dimension: int) -> None:
         """Raise a ValueError if the options, the size or the dimension are past a limit."""
         try:
             self.check_experiment(size, dimension)
-            self._set_up(self.experiment.setting(size, dimension, SMALL_P))
+            self._set_up(self.source.setting(size, dimension, self.source.some_p))
         except TypeError as error:
             raise ValueError(f"{self.name}: {error}") from error
 
+    def allows(self, size: int, dimension: int) -> bool:
+        """Whether the method takes a size that its study need not list."""
+        try:
+            if self.source.has_size(size):
+                self.check(size, dimension)
+        except ValueError:
+            return False
+        return self.source.has_size(size)
+
+    def for_points(self, sizes: Sequence[int], rates: Sequence[float] | None) -> "Method":
+        """The same method for a study of these points. Without `rates`, a pilot chooses p."""
+        return replace(self, source=self.source.for_points(sizes, rates))
+
+    def point_marks(self, point: Point) -> dict[str, str]:
+        """What else tells a point's counts from others: its `model`, and its own `revision`."""
+        place = point.size, point.dimension, point.p
+        marks = {"model": self.source.content(*place)}
+        if self.source.is_toric_code_capacity and not self.is_measure:
+            marks["revision"] = self._adapter.point_revision(self.source.setting(*place))
+        return {name: mark for name, mark in marks.items() if mark}
+
     def detectors(self, size: int, dimension: int) -> int:
-        return self.experiment.shape(size, dimension).detectors
+        return self.source.shape(size, dimension).detectors
 
     def scale(self, size: int, dimension: int) -> Scale:
-        return error_scale(self.experiment, size, dimension)
+        return error_scale(self.source, size, dimension)
 
     def memory_bytes(self, size: int, dimension: int) -> int:
         """An estimate of the working memory, without the interpreter."""
-        setting = self.experiment.outline(size, dimension)
+        setting = self.source.outline(size, dimension)
         if self.is_measure:
             return int(self.subject.memory_bytes(setting))
-        return decoder_memory(self.subject, setting)
+        return self._adapter.memory_bytes(setting)
 
     def saturation(self, size: int, dimension: int) -> float:
         """The event rate far above threshold, where a decoder can only guess the class."""
-        observables = self.experiment.shape(size, dimension).observables
+        observables = self.source.shape(size, dimension).observables
         return 1.0 if self.is_measure else 1 - 1 / dimension**observables
 
     def count(
@@ -154,7 +169,7 @@ class Method:
     def tally(self, point: Point, shots: range) -> Tally:
         """Simulate those of a point's shots. An empty range only sets the point up."""
         tallier = _tallier(self, point.size, point.dimension, point.p, get_ident())
-        parts = by_shard(shots, shard_shots(self.experiment, point.size))
+        parts = by_shard(shots, shard_shots(self.source, point.size))
         return sum((tallier(point.seed, *part) for part in parts), Tally())
 
     def run(self, point: Point, goal: Goal) -> Tally:
@@ -164,19 +179,23 @@ class Method:
             tally += self.tally(point, range(tally.shots, goal.checkpoint_after(tally.shots)))
         return tally
 
+    @property
+    def _adapter(self) -> Adapter:
+        return Adapter(self.name, self.subject)
+
     def _set_up(self, setting: Setting) -> Any:
         if self.is_entropy:
             return Entropy(setting)
         if self.is_measure:
             return self.subject(setting.code, setting.noise, **self.options)
-        return build_decoder(self.subject, setting, self.options)
+        return self._adapter.build(setting, self.options)
 
 
 @lru_cache(maxsize=1)
 def _tallier(method: Method, size: int, dimension: int, p: float, thread: int) -> Tallier:
     """Keep the last point's set-up. A kernel's scratch memory serves one `thread` only."""
     _tallier.cache_clear()  # free the last kernel before the next takes its memory
-    setting = method.experiment.setting(size, dimension, p)
+    setting = method.source.setting(size, dimension, p)
     subject = method._set_up(setting)
     if isinstance(subject, Entropy):
         return subject.tally

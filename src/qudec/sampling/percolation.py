@@ -23,7 +23,7 @@ class Percolation:
 
     @staticmethod
     def check(setting: Setting) -> None:
-        if not setting.is_papers:
+        if not setting.is_toric_code_capacity:
             raise ValueError(
                 "percolation is defined on the toric code with independent noise alone. "
                 "Remove `code`, `noise` and `model`, or give a decoder such as belief-cluster."

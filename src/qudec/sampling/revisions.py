@@ -1,19 +1,18 @@
-"""Names the code behind a method's counts, so that shards of other code are never added to them.
+"""Names the decoder behind a method's counts, so that another's shards are never added to them.
 
 A built-in decoder or measure declares a `revision`, and raises it whenever a count changes:
-tests/sampling/test_revisions.py fails otherwise. A user's code is named by a digest of its source.
+tests/sampling/test_revisions.py fails otherwise. If the torus with independent noise keeps its
+counts, `torus_revision` stays behind. A user's decoder is named by a digest of its source.
 """
 
 import re
-import sys
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from qudec.decoders.registry import BUILT_IN, decoder_class
-from qudec.sampling.experiment import model_builder
+from qudec.decoders.registry import BUILT_IN, decoder_class, decoder_target
+from qudec.sampling.imported_files import imported_files
 from qudec.sampling.method import Method
-from qudec.sampling.sources import source_files
 from qudec.support.fingerprint import digest, file_fingerprint
 
 # Raise it when a seed's errors change on any model but the paper's, whose errors never do.
@@ -41,39 +40,33 @@ _RELEASED_LIBRARY = (
 
 @cache
 def revision(method: Method) -> str:
-    """Text that changes whenever the method's counts may.
+    """Text that changes whenever the method's counts on a given model may.
 
     >>> revision(Method.create(decoder="hdrg"))
     '95c6f4308635'
     """
-    experiment = method.experiment
-    subject = method.subject
-    files = set(source_files(subject))
-    declared = (
-        [f"r{_declared(subject, experiment.is_papers)}"]
-        if subject.__module__.startswith("qudec.")
-        else []
-    )
-    if experiment.is_papers and declared == ["r1"]:
+    subject, on_torus = method.subject, method.source.is_toric_code_capacity
+    declared = [_declared(subject, on_torus)] if subject.__module__.startswith("qudec.") else []
+    files = own_files(method)
+    if on_torus and declared == ["r1"] and not files:
         return _RELEASED.get(subject.__name__, "r1")
-    if not experiment.is_papers:
-        declared.append(f"m{MODELS_REVISION}")
-    if experiment.is_custom:
-        model_builder(experiment.code)
-        files.update(source_files(sys.modules[experiment.code.partition(":")[0]]))
+    declared += [] if on_torus else [f"m{MODELS_REVISION}"]
     if not files:
         return "-".join(declared)
-    parts = [
-        *map(file_fingerprint, files),
-        *declared,
-        *_revised_decoders(files, experiment.is_papers),
-    ]
+    parts = [*map(file_fingerprint, files), *declared, *_revised_decoders(files, on_torus)]
     return digest(" ".join(sorted([*parts, *_RELEASED_LIBRARY])))
 
 
-def _declared(kind: type, on_torus: bool) -> int:
+def own_files(method: Method) -> tuple[Path, ...]:
+    """The user's source files behind a method. A built-in one has none."""
+    if method.is_measure or method.name in BUILT_IN:
+        return ()
+    return imported_files(decoder_target(method.name).partition(":")[0], method.subject)
+
+
+def _declared(kind: type, on_torus: bool) -> str:
     general = getattr(kind, "revision", 1)
-    return int(getattr(kind, "torus_revision", general) if on_torus else general)
+    return f"r{getattr(kind, 'torus_revision', general) if on_torus else general}"
 
 
 def _revised_decoders(files: Iterable[Path], on_torus: bool) -> list[str]:
@@ -85,12 +78,12 @@ def _revised_decoders(files: Iterable[Path], on_torus: bool) -> list[str]:
         for name, target in BUILT_IN.items()
         if words & {name, target.partition(":")[2]}
     }
-    return [f"{name} r{number}" for name, number in revisions.items() if number > 1]
+    return [f"{name} {declared}" for name, declared in revisions.items() if declared != "r1"]
 
 
 @cache
 def method_label(method: Method) -> str:
-    """A readable file name that differs with the name, an option, the experiment or the code."""
-    identity = f"{method.name} {method.options_json} {method.experiment.words}".rstrip()
+    """A readable file name that differs with the name, an option, the source or the revision."""
+    identity = f"{method.name} {method.options_json} {method.source.words}".rstrip()
     words = re.findall(r"[A-Za-z0-9]+", identity)
     return f"{'-'.join(words)[:80]}_{digest(f'{identity} {revision(method)}')}"

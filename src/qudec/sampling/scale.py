@@ -4,7 +4,7 @@ import math
 from functools import cache
 from typing import NamedTuple
 
-from qudec.sampling.experiment import SMALL_P, Experiment
+from qudec.sampling.model_sources import SMALL_P, ModelSource
 
 _SMALL_SIZE = 5
 
@@ -17,23 +17,23 @@ class Scale(NamedTuple):
 
 
 @cache
-def error_scale(experiment: Experiment, size: int, dimension: int) -> Scale:
+def error_scale(source: ModelSource, size: int, dimension: int) -> Scale:
     """From how fast the detectors light up as p grows, at `size` or a smaller one."""
     uniform = 1 - 1 / dimension
     fallback = Scale(uniform / 5, uniform)
-    if experiment.is_papers:
+    if source.is_toric_code_capacity:
         return fallback
-    if not experiment.is_custom:
+    if source.has_size(_SMALL_SIZE):
         size = min(size, _SMALL_SIZE)
 
     def disorder(p: float) -> float:
         """0 without noise, linear in a small p, and infinite when the detectors are uniform."""
-        lit = float(experiment.setting(size, dimension, p).model.lit_shares().mean())
+        lit = float(source.setting(size, dimension, p).model.lit_shares().mean())
         return -math.log(max(1 - lit / uniform, 1e-9))
 
     slope = (disorder(2 * SMALL_P) - disorder(SMALL_P)) / SMALL_P
     if not slope > 0:
         return fallback
-    noise = experiment.outline(size, dimension).noise
+    noise = source.outline(size, dimension).noise
     noisiest = min(uniform * (noise.largest_p if noise else 1), float(f"{4 / slope:.2g}"))
     return Scale(min(float(f"{0.4 / slope:.2g}"), noisiest / 2), noisiest)

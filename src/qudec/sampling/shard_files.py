@@ -1,7 +1,8 @@
 """Shard files: one small CSV for each run of shots, written once and never changed.
 
 A file has the lowest format that can hold it. Format 2 adds columns for the experiment, sums for
-the entropy, and shots that run on past the end of the shard in which they start.
+the entropy, and shots that run on past the end of the shard in which they start. Format 3 adds the
+digest of a user's model.
 """
 
 import csv
@@ -14,7 +15,7 @@ from qudec.sampling.shards import Point, Tally, shard_shots
 from qudec.support.files import atomic_write
 from qudec.support.fingerprint import digest
 
-FORMAT = 2
+FORMAT = 3
 
 _ENTROPY_COLUMNS = ("nano_entropy_sum", "nano_entropy_square_sum")
 
@@ -35,7 +36,7 @@ class Shard:
         return Shard(self.start, self.tally + later.tally, self.seconds + later.seconds)
 
 
-def _checksum(row: dict[str, str]) -> str:
+def checksum(row: dict[str, str]) -> str:
     return digest("\n".join(cell for column, cell in row.items() if column != "checksum"))
 
 
@@ -52,16 +53,16 @@ def read_row(path: Path) -> dict[str, str]:
         raise ValueError("has more than one row: duplicated, or not a shard")
     if tuple(row)[-2:] != ("checksum", "format"):
         raise ValueError("is truncated, or not a shard")
-    if row["checksum"] != _checksum(row):
+    if row["checksum"] != checksum(row):
         raise ValueError("fails its checksum: truncated or edited")
     return row
 
 
 def _method_cells(method: Method) -> dict[str, str]:
     cells = {"options": method.options_json, "code": revision(method)}
-    if not (experiment := method.experiment).is_papers:
-        cells |= {"code_name": experiment.code, "noise": experiment.noise}
-        cells |= {"noise_options": experiment.noise_options_json}
+    if not (source := method.source).is_toric_code_capacity:
+        cells |= {"code_name": source.code, "noise": source.noise}
+        cells |= {"noise_options": source.noise_options_json}
     return cells
 
 
@@ -84,15 +85,16 @@ class ShardFolder:
     """Reads and writes the files of one point. Each is checked against its path and checksum."""
 
     def __init__(self, root: Path, method: Method, point: Point) -> None:
+        marks = method.point_marks(point)
         self.path = root.joinpath(
             method_label(method),
             f"seed-{point.seed}",
             f"d-{point.dimension}",
             f"L-{point.size}",
-            f"p-{point.p!r}",
+            "_".join([f"p-{point.p!r}", *marks.values()]),
         )
         self._method, self._point = method, point
-        self._length = shard_shots(method.experiment, point.size)
+        self._length = shard_shots(method.source, point.size)
         self._sums = _ENTROPY_COLUMNS if method.is_entropy else ("failures",)
         self._point_cells = {
             "decoder": method.name,
@@ -100,7 +102,14 @@ class ShardFolder:
             "L": str(point.size),
             "p": repr(point.p),
             "seed": str(point.seed),
-        }
+        } | ({"model": marks["model"]} if "model" in marks else {})
+
+    @property
+    def has_other_versions(self) -> bool:
+        """Whether this point has shards of another model, or that cannot be told from such."""
+        stem = f"p-{self._point.p!r}"
+        versions = [*self.path.parent.glob(stem), *self.path.parent.glob(f"{stem}_*")]
+        return any(folder != self.path for folder in versions)
 
     def names(self) -> list[str]:
         paths = sorted(self.path.iterdir()) if self.path.is_dir() else ()
@@ -132,13 +141,13 @@ class ShardFolder:
         cells: dict[str, object] = {"shard": number, "first_shot": first, "shots": tally.shots}
         cells |= dict(zip(self._sums, (tally.total, tally.squares), strict=False))
         cells |= {"seconds": f"{shard.seconds:.6f}"} | _method_cells(method)
-        plain = method.experiment.is_papers
+        plain = method.source.is_toric_code_capacity
         if not plain:
-            shape = method.experiment.shape(self._point.size, self._point.dimension)
+            shape = method.source.shape(self._point.size, self._point.dimension)
             cells |= {"rounds": shape.rounds or "", "observables": shape.observables}
         plain &= not method.is_entropy and first + tally.shots <= self._length
-        cells |= {"checksum": "", "format": 1 if plain else FORMAT}
+        cells |= {"checksum": "", "format": 3 if "model" in self._point_cells else 2 - plain}
         row = self._point_cells | {column: str(cell) for column, cell in cells.items()}
-        row["checksum"] = _checksum(row)
+        row["checksum"] = checksum(row)
         with atomic_write(self.path / self.name(shard)) as stream:
             csv.writer(stream, lineterminator="\n").writerows([row.keys(), row.values()])

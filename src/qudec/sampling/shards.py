@@ -7,7 +7,7 @@ cores and `qudec sample` therefore see the same errors, and more shots only ever
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from qudec.sampling.experiment import Experiment
+from qudec.sampling.model_sources import ModelSource
 
 FIRST_CHECKPOINT = 256
 
@@ -62,13 +62,14 @@ class Goal:
         return self.max_failures is not None and failures >= self.max_failures
 
 
-def shard_shots(experiment: Experiment, size: int) -> int:
+def shard_shots(source: ModelSource, size: int) -> int:
     """The shots in a shard, which is a random stream. Released seeds fix the paper's cut.
 
-    >>> [shard_shots(Experiment(), size) for size in (64, 100, 2048)]
+    >>> from qudec.sampling.model_sources import TORIC_CODE_CAPACITY
+    >>> [shard_shots(TORIC_CODE_CAPACITY, size) for size in (64, 100, 2048)]
     [16384, 4096, 16]
     """
-    if not experiment.is_papers:
+    if not source.is_toric_code_capacity:
         return _ENDLESS
     return max(_LEAST_SHOTS, _PLAQUETTES_PER_SHARD >> (size * size - 1).bit_length())
 

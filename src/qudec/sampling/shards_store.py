@@ -47,6 +47,11 @@ class PointStore:
         return self._folder.path
 
     @property
+    def is_superseded(self) -> bool:
+        """Whether the point starts afresh, beside shards that no longer count."""
+        return not self.counted and self._folder.has_other_versions
+
+    @property
     def tally(self) -> Tally:
         return sum((shard.tally for shard in self.counted), Tally())
 

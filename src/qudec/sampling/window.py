@@ -55,6 +55,19 @@ def pilot_shots(sizes: Iterable[int], detectors: int) -> dict[int, int]:
     return {size: unit * units[len(ladder) - 1 - rung] for rung, size in enumerate(ladder)}
 
 
+def pilot_budget(method: Countable, dimension: int, sizes: Sequence[int]) -> dict[int, int]:
+    """The pilot's shots by size. A size that the method lacks gives way to the study's nearest."""
+    budget: dict[int, int] = {}
+    for size, shots in pilot_shots(sizes, method.detectors(sizes[-1], dimension)).items():
+        if size in sizes or method.allows(size, dimension):
+            budget[size] = shots
+        elif size > sizes[0]:
+            budget.setdefault(max(own for own in sizes if own < size), shots)
+    if len(budget) == 1:
+        budget = {sizes[0]: budget[sizes[-1]]} | budget
+    return budget
+
+
 def _ladder(sizes: Sequence[int]) -> list[int]:
     """Sizes about a factor of two apart, the study's own where they fit."""
     ladder = [sizes[-1]]
@@ -71,20 +84,13 @@ def _search(pilot: Pilot, sizes: Sequence[int]) -> tuple[dict[int, tuple[float, 
     noisiest = pilot.scale.noisiest
     # Short of uniform noise, a low peak would not show that there is no crossing.
     peak = 0.0 if noisiest == 1 - 1 / pilot.dimension else 1.0
-    for size, shots in pilot_shots(
-        sizes, pilot.method.detectors(sizes[-1], pilot.dimension)
-    ).items():
-        try:
-            if peak < 0.9:
-                peak = pilot.peak(size, _PEAK_SHOTS)
-            # Above a threshold the rate climbs to saturation as the lattice grows.
-            if peak < 0.55 and size >= min(16, sizes[-1]):
-                return dict.fromkeys(sizes, _BROAD_RATES), "no crossing"
-            lines.append(pilot.measure(size, shots, lines))
-        except ValueError:
-            # A decoder need not support sizes that the study does not ask for.
-            if size in sizes:
-                raise
+    for size, shots in pilot_budget(pilot.method, pilot.dimension, sizes).items():
+        if peak < 0.9:
+            peak = pilot.peak(size, _PEAK_SHOTS)
+        # Above a threshold the rate climbs to saturation as the lattice grows.
+        if peak < 0.55 and size >= min(16, sizes[-1]):
+            return dict.fromkeys(sizes, _BROAD_RATES), "no crossing"
+        lines.append(pilot.measure(size, shots, lines))
     crossing = intersect(lines)
     if abs(crossing.height) > 4 or crossing.position > math.log(noisiest):
         return dict.fromkeys(sizes, _spanning(lines, noisiest)), "no crossing"

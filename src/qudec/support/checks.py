@@ -1,6 +1,7 @@
 """Argument checks whose messages name the cause and the fix."""
 
 import difflib
+import math
 from collections.abc import Iterable
 from numbers import Integral, Real
 
@@ -19,6 +20,10 @@ def whole_number(name: str, value: object, low: int, high: int | None = None) ->
     if number < low or (high is not None and number > high):
         raise ValueError(f"{name} must be {allowed}; got {number}.")
     return number
+
+
+def is_prime(number: int) -> bool:
+    return number > 1 and all(number % factor for factor in range(2, math.isqrt(number) + 1))
 
 
 def probability(name: str, value: object) -> float:

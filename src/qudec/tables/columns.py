@@ -38,10 +38,10 @@ FORMAT_1_CELLS = {
 }
 
 
-def check_format(version: float) -> None:
+def check_format(version: float, latest: int = FORMAT) -> None:
     """Refuse a row that a later release wrote."""
-    if version > FORMAT:
+    if version > latest:
         raise ValueError(
-            f"the table has format {version:g}, but this qudec reads up to format {FORMAT}. "
+            f"the table has format {version:g}, but this qudec reads up to format {latest}. "
             "Upgrade qudec."
         )

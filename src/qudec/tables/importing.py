@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 from scipy.special import chdtrc
 
-from qudec.sampling.experiment import Experiment
+from qudec.sampling.model_sources import TORIC_CODE_CAPACITY
 from qudec.sampling.shards import shard_shots
 from qudec.tables.columns import FORMAT, POINT_COLUMNS, SERIES_COLUMNS
 from qudec.tables.labels import Series, split_experiments
@@ -64,6 +64,7 @@ def import_tables(
     kept = [key for key in labels if plain_name(key) not in ignored]
     experiments = list(_experiments(records, kept))
     for experiment in experiments:
+        _require_one_model(experiment.records)
         _require_disjoint_shards(experiment.records)
     if not any(_has_curves(experiment.records) for experiment in experiments):
         _suggest_ignoring(records, kept)
@@ -166,15 +167,25 @@ def _suggest_ignoring(records: Sequence[Record], keys: Sequence[str]) -> None:
         )
 
 
+def _require_one_model(records: Sequence[Record]) -> None:
+    for first, *others in _by_point([record for record in records if record.place]).values():
+        for other in others:
+            if first.place and other.place and first.place.model != other.place.model:
+                raise ValueError(
+                    f"{_origin(other)}: this shard is of another model than the one on "
+                    f"{_origin(first)}, at the same point. Leave one of their folders out."
+                )
+
+
 def _require_disjoint_shards(records: Sequence[Record]) -> None:
     """Refuse a row whose shots an earlier one holds: counted twice, they shrink the interval."""
     taken: dict[tuple[int, float, str], list[tuple[range, Record]]] = defaultdict(list)
     for record in records:
         if record.place is None:
             continue
-        seed, shard, first_shot = record.place
+        seed, shard, first_shot, _ = record.place
         if shard:  # only the torus has several, and a file may run on into the next
-            first_shot += shard * shard_shots(Experiment(), record.size)
+            first_shot += shard * shard_shots(TORIC_CODE_CAPACITY, record.size)
         spans = taken[record.size, record.p, seed]
         own = range(first_shot, first_shot + record.shots)
         for span, other in spans:

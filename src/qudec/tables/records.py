@@ -5,8 +5,10 @@ import re
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from qudec.sampling.shard_files import FORMAT as SHARD_FORMAT
+from qudec.sampling.shard_files import checksum
 from qudec.support.csvfile import restore_text
-from qudec.tables.columns import FORMAT_1_CELLS, check_format
+from qudec.tables.columns import FORMAT, FORMAT_1_CELLS, check_format
 from qudec.tables.numerals import parse_count, parse_number, parse_probability
 from qudec.tables.spreadsheet import Sheet, plain_name
 
@@ -19,6 +21,8 @@ SUCCESSES = ("successes", "nsuccess")
 ROUNDS = ("rounds", "r", "nrounds", "numrounds", "cycles")
 
 _MODEL = ("code", "noise", "noise_options", "rounds", "observables", "qudits")
+_SHARD_COLUMNS = {"seed", "shard", "firstshot", "checksum"}
+_DIGEST = re.compile("[0-9a-f]{12}")
 _DEEPEST = 20
 _NUMERAL = re.compile(r"[+-]?[.,]?\d")
 _TOTAL = re.compile("(grand)?totals?|sum(me)?|all")
@@ -54,6 +58,7 @@ class Place(NamedTuple):
     seed: str
     shard: int
     first_shot: int
+    model: str = ""  # the digest of a user's model
 
 
 @dataclass(frozen=True)
@@ -152,6 +157,12 @@ class Layout:
     def record(self, cells: list[str], file: str, line: str) -> Record:
         """Interpret one row."""
         row = dict(zip(self._names, cells, strict=True))
+        is_sealed = row.keys() >= _SHARD_COLUMNS and _DIGEST.fullmatch(row["checksum"])
+        if is_sealed and row["checksum"] != checksum(row):
+            raise ValueError(
+                "this shard fails its checksum: it was edited or cut short. Leave it out, or "
+                "remove the column `checksum` if the edit is meant."
+            )
         shots, failures = self._counts(row)
         decoder = restore_text(row.pop("decoder", ""))
         read = self._read_metadata if self._is_sinter else self._read_columns
@@ -213,16 +224,18 @@ class Layout:
         study = restore_text(row.pop("study", ""))
         dimension = self._count("d", text) if (text := row.pop("d", "")) else None
         labels, model, place = {}, {}, None
-        if row.keys() >= {"seed", "shard", "firstshot", "checksum"}:
+        if row.keys() >= _SHARD_COLUMNS:
             del row["checksum"]
             shard, first_shot = (self._count(key, row.pop(key)) for key in ("shard", "firstshot"))
-            place = Place(row["seed"], shard, first_shot)
+            place = Place(row["seed"], shard, first_shot, row.pop("model", ""))
             if "code" in row:  # in a shard, the decoder's revision
                 labels["code"] = row.pop("code")
             if "codename" in row:
                 row["code"] = row.pop("codename")
         if "options" in row and "format" in row:
-            check_format(self._count("format", row.pop("format")))
+            check_format(
+                self._count("format", row.pop("format")), SHARD_FORMAT if place else FORMAT
+            )
             names = [key for key in _MODEL if plain_name(key) in row]
             model = self._own_model({key: restore_text(row.pop(plain_name(key))) for key in names})
         is_json = row.get("options", "").startswith("{")

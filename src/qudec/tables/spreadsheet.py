@@ -51,8 +51,10 @@ def find_sheets(text: str, is_header: Callable[[list[str]], bool]) -> list[Sheet
     sheets = []
     ends = [index for index, _, _ in headers[1:]] + [len(lines)]
     for (index, delimiter, titles), end in zip(headers, ends, strict=False):
-        rows = _rows(lines[index + 1 : end], index + 2, delimiter)
-        sheets.append(Sheet(index + 1, titles, list(_body(rows, titles))))
+        rows = list(_rows(lines[index + 1 : end], index + 2, delimiter))
+        if end == len(lines) and lines[-1]:
+            _require_whole(rows, titles)
+        sheets.append(Sheet(index + 1, titles, list(_body(iter(rows), titles))))
     return sheets
 
 
@@ -81,6 +83,29 @@ def _rows(lines: list[str], first_line: int, delimiter: str) -> Iterator[Row]:
             start = first_line + reader.line_num
     except csv.Error as error:
         raise ValueError(f"line {start}: {error}. Is a quotation mark left open?") from None
+
+
+def _require_whole(rows: list[Row], titles: list[str]) -> None:
+    """A last row without a line end was cut short if it lacks what all the others have."""
+    rows = [row for row in rows if len(row[1]) > 1 or _is_numeral(row[1])]
+    if not rows or not any(map(_is_numeral, ([cell] for cell in rows[-1][1]))):
+        return
+    *above, (line, last) = rows
+    is_short = len(last) < min((len(cells) for _, cells in above), default=len(titles) - 1)
+    column = [cells[len(last) - 1] for _, cells in above if len(cells) >= len(last)]
+    is_cut_word = bool(column) and all(
+        cell.startswith(last[-1]) and cell != last[-1] and not _is_numeral([cell])
+        for cell in column
+    )
+    if is_short or is_cut_word:
+        raise ValueError(
+            f"line {line}: the last row was cut short. Remove it, or end it with a line break if "
+            "it is whole."
+        )
+
+
+def _is_numeral(cells: list[str]) -> bool:
+    return bool(cells) and cells[0][:1].isdigit()
 
 
 def _body(rows: Iterator[Row], titles: list[str]) -> Iterator[Row]:

@@ -10,7 +10,7 @@ from typing import Any
 from qudec.sampling.method import Method
 from qudec.sampling.shards import Goal
 from qudec.workflow.plugins import use_plugin_folders
-from qudec.workflow.schema import suggest, validated
+from qudec.workflow.schema import ConfigError, suggest, validated
 from qudec.workflow.typed_yaml import parse_yaml, read_yaml
 
 FORMAT = 1
@@ -66,17 +66,17 @@ def physical_memory_gb() -> float:
 
 def _require_feasible(study: Study, size: int, dimension: int, limit_gb: float) -> None:
     """Refuse a lattice that the method cannot handle, or not within the memory."""
-    method, experiment = study.method, study.method.experiment
+    method, source = study.method, study.method.source
     method.check_experiment(size, dimension)
-    if study.rates and not experiment.is_custom:
-        experiment.setting(size, dimension, study.rates[-1])
+    if study.rates:
+        source.setting(size, dimension, study.rates[-1])
     if (needed := method.memory_bytes(size, dimension) / 1e9) > limit_gb:
         raise ValueError(
             f"{method.name} at L = {size}, d = {dimension} needs about {needed:.3g} GB, past the "
             f"memory limit of {limit_gb:.3g} GB. Lower the size or the dimension; for a cluster "
             "with larger nodes, raise `limits: {memory_gb: ...}` in the config."
         )
-    quick = experiment.is_papers or method.detectors(size, dimension) <= _QUICK_DETECTORS
+    quick = source.is_toric_code_capacity or method.detectors(size, dimension) <= _QUICK_DETECTORS
     if quick or size == max(study.shots):
         method.check(size, dimension)  # last, because it sets the decoder up
 
@@ -104,12 +104,14 @@ def _study(name: str, entry: dict[str, Any], shots: int | None) -> Study:
     max_failures = entry.get("max_failures")
     if max_failures and method.is_entropy:
         raise ValueError("the entropy counts no failures: remove `max_failures`.")
+    by_size = _shots_by_size(entry["sizes"], [shots] if shots else entry["shots"])
+    rates = tuple(sorted({abs(float(p)) for p in entry["p"]})) if entry["p"] else None
     return Study(
         name,
-        method,
+        method.for_points(list(by_size), rates),
         dimensions=tuple(sorted(set(map(int, entry["dimensions"])))),
-        shots=_shots_by_size(entry["sizes"], [shots] if shots else entry["shots"]),
-        rates=tuple(sorted({abs(float(p)) for p in entry["p"]})) if entry["p"] else None,
+        shots=by_size,
+        rates=rates,
         max_failures=int(max_failures) if max_failures else None,
     )
 
@@ -133,7 +135,7 @@ def parse_config(raw: Any, *, feasible: bool = False) -> Config:
                 _require_feasible(study, size, dimension, limits["memory_gb"])
             studies.append(study)
         except (ValueError, TypeError) as error:
-            raise ValueError(f"studies.{name}: {error}") from None
+            raise ConfigError([(("studies", name), str(error))]) from None
     return Config(int(entries.get("seed", DEFAULT_SEED)), tuple(studies), limits)
 
 
@@ -154,9 +156,7 @@ def _typed(override: Any) -> Any:
     return parse_yaml(override) if isinstance(override, str) else override
 
 
-def load_config(
-    files: Sequence[Path], overrides: Mapping[str, Any] | None = None, *, feasible: bool = False
-) -> Config:
+def load_config(files: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
     """Read the files, each on top of the last, and put the overrides on top of them."""
     use_plugin_folders(file.parent for file in files)
     raw = None
@@ -165,7 +165,7 @@ def load_config(
     try:
         for key, value in (overrides or {}).items():
             raw = _merged(raw, {key: value if key == "only" else _typed(value)})
-        return parse_config(raw, feasible=feasible)
+        return parse_config(raw)
     except ValueError as error:
         sources = [*map(str, files), *(["--config"] if overrides else [])]
         raise ValueError(f"in {' + '.join(sources)}:\n  {error}") from None

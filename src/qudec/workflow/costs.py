@@ -27,7 +27,7 @@ def _hashing_threshold(dimension: int) -> float:
 def typical_rate(sweep: Sweep) -> float:
     if sweep.rates:
         return sweep.rates[len(sweep.rates) // 2]
-    if sweep.method.experiment.is_papers:
+    if sweep.method.source.is_toric_code_capacity:
         return round(_TYPICAL_SHARE * _hashing_threshold(sweep.dimension), 3)
     return sweep.method.scale(sweep.sizes[0], sweep.dimension).likely
 
@@ -52,14 +52,17 @@ def time_point(sweep: Sweep, size: int, p: float, budget: float) -> tuple[float,
 
 
 def _allows(sweep: Sweep, size: int) -> bool:
-    """As `Sweep.allows`, but without building a large model only to ask."""
-    if sweep.method.experiment.is_papers:
-        return sweep.allows(size)
+    """As `Method.allows`, but without building a large model only to ask."""
+    method, dimension = sweep.method, sweep.dimension
+    if size in sweep.sizes or not method.source.has_size(size):
+        return size in sweep.sizes
+    if method.source.is_toric_code_capacity:
+        return method.allows(size, dimension)
     try:
-        sweep.method.check_experiment(size, sweep.dimension)
+        method.check_experiment(size, dimension)
     except ValueError:
         return False
-    return sweep.method.detectors(size, sweep.dimension) > 500 or sweep.allows(size)
+    return method.detectors(size, dimension) > 500 or method.allows(size, dimension)
 
 
 @cache

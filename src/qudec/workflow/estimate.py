@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from qudec.sampling.pilot import ROUNDS
 from qudec.sampling.shards import Goal, Point, Tally
 from qudec.sampling.shards_store import PointStore, expected_files
+from qudec.sampling.window import pilot_budget
 from qudec.workflow.costs import TIMED_SHOTS, time_point, typical_rate
 from qudec.workflow.jobs import Job, job_count
-from qudec.workflow.plan import Plan, pilot_budget
+from qudec.workflow.plan import Plan
 from qudec.workflow.progress import Survey
 from qudec.workflow.series import Series
 from qudec.workflow.tasks import Sweep
@@ -43,7 +44,7 @@ def _likely_rate(sweep: Sweep, budget: float) -> float:
         return rates[len(rates) // 2]
     guess, size, method = typical_rate(sweep), 16, sweep.method
     # Elsewhere each step of the search would build a model.
-    if not method.experiment.is_papers or not sweep.allows(size):
+    if not method.source.is_toric_code_capacity or not method.allows(size, sweep.dimension):
         return guess
     batches = int(budget / _BISECTIONS / TIMED_SHOTS / time_point(sweep, size, guess, budget)[1])
     if not batches:
@@ -107,7 +108,7 @@ def _series_estimate(series: Series, stores: list[PointStore], budget: float) ->
     left = sum(lefts) + START_UP_SECONDS * job_count(sum(lefts))
     if not sweep.rates:
         pilot = START_UP_SECONDS
-        for size, shots in pilot_budget(sweep).items():
+        for size, shots in pilot_budget(sweep.method, sweep.dimension, sweep.sizes).items():
             set_up, cost = time_point(sweep, size, p, budget)
             pilot += 2 * ROUNDS * set_up + shots * cost
         jobs, seconds, left = jobs + 1, seconds + pilot, left + pilot * sweep.awaits_pilot

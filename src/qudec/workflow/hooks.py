@@ -7,9 +7,11 @@ from typing import Any
 
 from qudec.workflow import cpu_time, startup
 from qudec.workflow.gallery_files import listed_figures
-from qudec.workflow.paths import GALLERY, SHARDS, WINDOWS
+from qudec.workflow.paths import GALLERY, SHARDS, SUMMARY, WINDOWS
 from qudec.workflow.progress import Progress
+from qudec.workflow.records import read_notes
 from qudec.workflow.seals import Seals, Step, marker
+from qudec.workflow.series import models_digest
 
 _KEPT = (
     f"Stored shots are kept and never simulated twice. To discard them: rm -r {SHARDS} {WINDOWS}"
@@ -30,11 +32,13 @@ def before_planning(workflow: Any, progress: Progress) -> Seals:
     """Once the rules are read, whatever the command: find what is out of date."""
     sealed = (rule for rule in workflow.rules if marker(rule.name) in rule.input)
     seals = Seals({rule.name: _step(rule) for rule in sealed})
-    seals.mark_outdated(also=["aggregate"] if progress.at_start.unfinished else [])
+    models = models_digest(store for _, points in progress.at_start.points for store in points)
+    is_stale = progress.at_start.unfinished or read_notes(SUMMARY).get("models") != models
+    seals.mark_outdated(also=["aggregate"] if is_stale else [])
     if revised := progress.revised_methods():
         _say(
-            f"the code of {'; '.join(revised)} has another revision than its stored shards. "
-            f"They stay in {SHARDS}, uncounted, and new ones are simulated."
+            f"stored shards of {'; '.join(revised)} have another revision or model, or cannot be "
+            f"verified. They stay in {SHARDS}, uncounted, and new ones are simulated."
         )
     if any(len(flag) > 9 and "--delete-all-output".startswith(flag) for flag in sys.argv):
         _say(_KEPT)
@@ -57,6 +61,7 @@ def on_start(workflow: Any, progress: Progress) -> None:
             "Run without it: no stored shot is simulated again."
         )
     startup.lock_directory()
+    progress.replay_stored_shots()
     progress.plan.costs.save()
     asked = workflow.dag_settings
     if asked.forceall or {"sample", "window"} & set(map(str, asked.forcerun)):
@@ -64,6 +69,8 @@ def on_start(workflow: Any, progress: Progress) -> None:
     _drop_default_rate_limit(workflow.scheduler)
     if workflow.local_exec:
         cpu_time.start_run()
+    else:
+        progress.post_jobs()
 
 
 def on_end(seals: Seals) -> None:

@@ -49,10 +49,6 @@ class Job:
         working = max(sweep.method.memory_bytes(size, sweep.dimension) for size in self.sizes)
         return INTERPRETER_MB + math.ceil(1.25 * working / 1e6)
 
-    def minutes(self, attempt: int = 1) -> int:
-        """A cluster's time limit: generous, since the estimate is rough, and doubled on a retry."""
-        return math.ceil(2 + 5 * self.seconds / 60) << (attempt - 1)
-
     @property
     def description(self) -> str:
         sizes = ", ".join(map(str, self.sizes))

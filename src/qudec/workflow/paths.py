@@ -16,6 +16,8 @@ GALLERY = Path("figures/index.json")
 COSTS = RECEIPTS / "costs.json"
 RUNS = RECEIPTS / "runs"
 STAGES = RECEIPTS / "stages"
+POSTED = RECEIPTS / "posted"
+SUMMARY = RECEIPTS / "summary.json"
 SEALS = RECEIPTS / "seals.json"
 SCRATCH = Path(".snakemake/qudec")
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 from qudec.sampling.shards import Goal
 from qudec.sampling.shards_store import expected_files
-from qudec.sampling.window import pilot_shots
+from qudec.sampling.window import pilot_budget
 from qudec.workflow.config import Config
 from qudec.workflow.costs import Costs
 from qudec.workflow.jobs import Job, Work, job_count, pack, total_seconds
@@ -12,13 +12,6 @@ from qudec.workflow.series import Series, list_series
 from qudec.workflow.tasks import Portion, Sweep
 
 SCOUT_SECONDS = 2.0  # of a point that may stop early, before its failure rate is known
-
-
-def pilot_budget(sweep: Sweep) -> dict[int, int]:
-    """The pilot's shots, by size."""
-    detectors = sweep.method.detectors(sweep.sizes[-1], sweep.dimension)
-    budget = pilot_shots(sweep.sizes, detectors)
-    return {size: shots for size, shots in budget.items() if sweep.allows(size)}
 
 
 def require_within(config: Config, limit: str, count: int) -> None:
@@ -57,7 +50,7 @@ class Plan:
         return bool(self.pilots) or early or max(users.values()) > 1
 
     def _pilot(self, sweep: Sweep) -> Job:
-        budget = pilot_budget(sweep)
+        budget = pilot_budget(sweep.method, sweep.dimension, sweep.sizes)
         return Job(sweep, sum(shots * self.costs.of(sweep, size) for size, shots in budget.items()))
 
     def _first_work(self, series: Series) -> Work:

@@ -9,8 +9,8 @@ from qudec.tables.columns import FORMAT
 
 
 def point_row(study: str, method: Method, point: Point, tally: Tally) -> dict[str, Any]:
-    experiment = method.experiment
-    shape = experiment.shape(point.size, point.dimension)
+    source = method.source
+    shape = source.shape(point.size, point.dimension)
     row = {
         "study": study,
         "decoder": method.name,
@@ -20,10 +20,10 @@ def point_row(study: str, method: Method, point: Point, tally: Tally) -> dict[st
         "shots": tally.shots,
         "options": method.options_json,
         "format": FORMAT,
-        "code": experiment.code,
-        "noise": experiment.noise,
+        "code": source.code,
+        "noise": source.noise,
         "rounds": shape.rounds,
-        "noise_options": experiment.noise_options_json,
+        "noise_options": source.noise_options_json,
         "observables": shape.observables,
         "qudits": shape.qudits,
     }

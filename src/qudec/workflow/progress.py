@@ -1,9 +1,10 @@
 """Compare a plan with the shard files on disk, and tell Snakemake which jobs are still due.
 
 Jobs run in stages. The plan gives the first, and a review of the counts gives each later one.
-Nothing here changes the disk, so a dry run stays dry.
+Nothing here changes the disk before `post_jobs`, so a dry run stays dry.
 """
 
+import shutil
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import chain
@@ -14,9 +15,11 @@ from qudec.sampling.shards import Point
 from qudec.sampling.shards_store import require_sound
 from qudec.support.fingerprint import digest
 from qudec.workflow.jobs import Job
-from qudec.workflow.paths import RECEIPTS, SHARDS, STAGES
+from qudec.workflow.paths import POSTED, RECEIPTS, SHARDS, STAGES
 from qudec.workflow.plan import Plan
+from qudec.workflow.posted_jobs import Posting, post
 from qudec.workflow.records import read_notes
+from qudec.workflow.replay import require_same_counts
 from qudec.workflow.series import Series
 from qudec.workflow.settings import settings_text
 from qudec.workflow.tasks import Sweep
@@ -79,6 +82,7 @@ class Progress:
         self.review_inputs: dict[str, list[str]] = {}  # by stage
         self._jobs = plan.pilots | plan.jobs
         self._stage_receipts: dict[str, list[str]] = {}
+        self._is_posting = False
         self._is_wanted: dict[str, bool] = {}
 
     @cached_property
@@ -95,16 +99,17 @@ class Progress:
         pilots = chain(*self._pilot_receipts.values())
         return [*pilots, *self.at_start.receipts(self.plan.jobs.values())]
 
-    def job(self, name: str) -> Job:
-        if name not in self._jobs:  # on a cluster's node, which has not followed the stages
-            for path in STAGES.glob("*.json"):
-                if record := read_notes(path).get(name):
-                    self._jobs[name] = Job.from_record(record)
-        return self._jobs[name]
+    def posting(self, name: str) -> Posting:
+        """A sampling job waits for its pilot, unless the window was there without one."""
+        job = self._jobs[name]
+        receipt = self._pilot_receipts.get(job.sweep, []) if job.portions else []
+        return Posting(job.as_lines(), job.description, job.seconds, job.memory_mb, receipt)
 
-    def pilot_receipt(self, name: str) -> list[str]:
-        """What a sampling job waits for: its pilot, unless the window was there without one."""
-        return self._pilot_receipts.get(self.job(name).sweep, [])
+    def post_jobs(self) -> None:
+        """Leave the jobs for a cluster's nodes to read, from now on."""
+        shutil.rmtree(POSTED, ignore_errors=True)
+        self._is_posting = True
+        post({name: self.posting(name) for name in self._jobs})
 
     def files(self, reviewed: Callable[[str], object]) -> list[str]:
         """The receipts and reviews of all stages. `reviewed` raises until a review is in."""
@@ -123,16 +128,29 @@ class Progress:
                 survey = Survey(self.plan) if self.at_start.unfinished else self.at_start
                 jobs = {name: Job.from_record(job) for name, job in read_notes(path).items()}
                 self._jobs |= jobs
+                if self._is_posting:
+                    post({name: self.posting(name) for name in jobs})
                 self._stage_receipts[stage] = survey.receipts(jobs.values())
             receipts = self._stage_receipts[stage]
             files += [str(path), *receipts]
         return list(dict.fromkeys(files))
 
     def revised_methods(self) -> list[str]:
-        """Those about to be simulated afresh, beside shards that other code counted."""
+        """Those about to be simulated afresh, beside shards of other code or of another model."""
         methods = {
             series.sweep.method: None
             for series, points in self.at_start.points
             if not any(store.counted for store in points)
         }
-        return [method.description for method in methods if has_other_revision(SHARDS, method)]
+        revised = [method for method in methods if has_other_revision(SHARDS, method)]
+        for series, points in self.at_start.points:
+            revised += [series.sweep.method] * any(store.is_superseded for store in points)
+        return [method.description for method in dict.fromkeys(revised)]
+
+    def replay_stored_shots(self) -> None:
+        """Before more are added to those of a user's decoder."""
+        for method in dict.fromkeys(series.sweep.method for series in self.at_start.unfinished):
+            own = (
+                points for series, points in self.at_start.points if series.sweep.method == method
+            )
+            require_same_counts(method, chain(*own))

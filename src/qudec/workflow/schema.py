@@ -13,6 +13,21 @@ SCHEMA = read_yaml(Path(__file__).with_name("config.schema.yaml"))
 STUDY_KEYS = SCHEMA["$defs"]["study"]["properties"]
 
 
+Problem = tuple[tuple[str, ...], str]  # the keys that lead to it, and what is wrong there
+
+
+class ConfigError(ValueError):
+    """Everything that is wrong with a config."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = list(dict.fromkeys(problems))
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        lines = (f"{'.'.join(keys) or 'the top level'}: {cause}" for keys, cause in self.problems)
+        return "\n  ".join(lines)
+
+
 def suggest(word: str, valid: Iterable[str]) -> str:
     """Name the nearest valid word, and all of them.
 
@@ -72,9 +87,8 @@ def _tidy(config: Any) -> Any:
     return tidy
 
 
-def _explain(error: ValidationError) -> Iterator[str]:
-    keys = [key for key in error.absolute_path if isinstance(key, str)]
-    place = ".".join(keys) or "the top level"
+def _explain(error: ValidationError) -> Iterator[Problem]:
+    keys = tuple(key for key in error.absolute_path if isinstance(key, str))
     schema: Any = error.schema
     value: Any = error.instance
     if error.validator == "additionalProperties":
@@ -83,17 +97,17 @@ def _explain(error: ValidationError) -> Iterator[str]:
             advice = suggest(str(key), schema["properties"])
             if misplaced:
                 advice = "It belongs inside a study, under `studies`."
-            yield f"{place}: unknown key {key!r}. {advice}"
+            yield keys, f"unknown key {key!r}. {advice}"
     elif error.validator == "required":
         yield from (
-            f"{place}: {key!r} is missing." for key in schema["required"] if key not in value
+            (keys, f"{key!r} is missing.") for key in schema["required"] if key not in value
         )
     else:
-        hint = percent_hint(value) if keys[2:] == ["p"] else ""
+        hint = percent_hint(value) if keys[2:] == ("p",) else ""
         if isinstance(value, str) and "," in value:
             hint = " Write a list in brackets, as [2, 3], and numbers without commas."
         shown = "an empty value" if value is None else repr(value)
-        yield f"{place}: {shown} is not allowed; it must be {schema['description']}.{hint}"
+        yield keys, f"{shown} is not allowed; it must be {schema['description']}.{hint}"
 
 
 def validated(config: Any) -> dict[str, Any]:
@@ -102,6 +116,6 @@ def validated(config: Any) -> dict[str, Any]:
     errors = Draft202012Validator(SCHEMA).iter_errors(tidy)
     # A misspelt key is also a missing one, and its spelling is the more useful news.
     ordered = sorted(errors, key=lambda error: error.validator == "required")
-    if problems := dict.fromkeys(line for error in ordered for line in _explain(error)):
-        raise ValueError("\n  ".join(problems))
+    if problems := [problem for error in ordered for problem in _explain(error)]:
+        raise ConfigError(problems)
     return tidy

@@ -1,5 +1,6 @@
 """A study at one dimension: its points, and what the disk holds of them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -81,3 +82,8 @@ def list_series(config: Config) -> list[Series]:
         for study in config.studies
         for dimension in study.dimensions
     ]
+
+
+def models_digest(stores: Iterable[PointStore]) -> str:
+    """Changes when a user's model at any of these points does, though back to an earlier one."""
+    return digest(" ".join(sorted({store.directory.as_posix() for store in stores})))

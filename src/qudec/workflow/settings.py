@@ -12,7 +12,9 @@ from qudec.workflow.tasks import require_revision
 def settings_text(config: Config) -> str:
     """All that decides the results: the config, and the revision of each study's code."""
     revisions = {study.name: revision(study.method) for study in config.studies}
-    methods = [study.method for study in config.studies if study.method.experiment.is_papers]
+    methods = [
+        study.method for study in config.studies if study.method.source.is_toric_code_capacity
+    ]
     code = {method.name: revision(method) for method in methods}
     record = {"seed": config.seed, "revisions": revisions, "code": code, "config": config.as_dict()}
     return json.dumps(record | {"most_jobs": config.limits["jobs"]})

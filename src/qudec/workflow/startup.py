@@ -20,9 +20,7 @@ def default_config_file() -> Path:
     return local if local.exists() else WORKFLOW / "config.yaml"
 
 
-def choose_config(
-    files: Sequence[Path], overrides: Mapping[str, Any], *, feasible: bool = False
-) -> Config:
+def choose_config(files: Sequence[Path], overrides: Mapping[str, Any]) -> Config:
     """Read the given config files, which replace the default one.
 
     The override `file` names a config too. Snakemake does not open that one, so it may be UTF-16.
@@ -31,7 +29,7 @@ def choose_config(
     if "file" in overrides:
         files = [*files, Path(str(overrides.pop("file")))]
     require_fresh_kernels()
-    return load_config(files or [default_config_file()], overrides, feasible=feasible)
+    return load_config(files or [default_config_file()], overrides)
 
 
 def prepare_jobs(scripts: Path) -> None:

@@ -4,7 +4,7 @@ A job never reads the config, and this module imports nothing heavier than NumPy
 """
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -41,8 +41,14 @@ class Sweep:
 
     @cached_property
     def name(self) -> str:
-        grid = digest(repr((self.sizes, self.rates or _PILOTED)))
+        grid = digest(repr((self.sizes, self.rates or _PILOTED + self._piloted_models)))
         return f"{method_label(self.method)}/seed-{self.seed}_d-{self.dimension}_{grid}"
+
+    @property
+    def _piloted_models(self) -> str:
+        """A user's models that have changed get a new pilot."""
+        source = self.method.source
+        return "".join(source.content(size, self.dimension, source.some_p) for size in self.sizes)
 
     @property
     def window_path(self) -> Path:
@@ -61,29 +67,23 @@ class Sweep:
         found = self.read_window()["rates"]
         return {size: tuple(found.get(str(size), ())) for size in self.sizes}
 
-    def allows(self, size: int) -> bool:
-        """Whether the method takes a size, which may be smaller than those asked for."""
-        try:
-            if size not in self.sizes:
-                self.method.check(size, self.dimension)
-        except ValueError:
-            return False
-        return True
-
     def store(self, size: int, p: float, goal: Goal) -> PointStore:
         return PointStore(SHARDS, self.method, Point(self.dimension, size, p, self.seed), goal)
 
     def as_json(self) -> str:
         method = {"method": self.method.as_config(), "revision": revision(self.method)}
-        return json.dumps(asdict(self) | method, sort_keys=True)
+        return json.dumps(
+            {f.name: getattr(self, f.name) for f in fields(self)} | method, sort_keys=True
+        )
 
     @classmethod
     def from_json(cls, text: str) -> "Sweep":
-        fields = json.loads(text)
-        method = Method.create(**fields["method"])
-        require_revision(method, fields["revision"])
-        rates = tuple(fields["rates"]) if fields["rates"] else None
-        return cls(method, fields["dimension"], tuple(fields["sizes"]), fields["seed"], rates)
+        record = json.loads(text)
+        method = Method.create(**record["method"])
+        require_revision(method, record["revision"])
+        rates = tuple(record["rates"]) if record["rates"] else None
+        method = method.for_points(record["sizes"], rates)
+        return cls(method, record["dimension"], tuple(record["sizes"]), record["seed"], rates)
 
 
 def require_revision(method: Method, planned: str) -> None:

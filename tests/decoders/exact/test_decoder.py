@@ -48,7 +48,7 @@ def test_the_shot_that_nothing_explains_is_named(states):
     code, noise = qudec.ToricCode(3, 3), qudec.IndependentNoise(0.1)
     detectors = np.zeros((30, 9), dtype=int)
     detectors[25, 4] = 1
-    with pytest.raises(ValueError, match="detectors of shot 25"):
+    with pytest.raises(ValueError, match="explains shot 25"):
         qudec.make_decoder("exact", code, noise, states=states).predict_batch(detectors)
 
 

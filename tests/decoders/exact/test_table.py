@@ -31,7 +31,7 @@ def test_any_small_model_equals_brute_force_and_other_syndromes_are_refused(mode
     possible, decoder = assert_equals_brute_force(model), Exact(model)
     every = product(range(model.dimension), repeat=model.num_detectors)
     for syndrome in [syndrome for syndrome in every if syndrome not in possible][::3]:
-        with pytest.raises(ValueError, match="No set of the model's faults"):
+        with pytest.raises(ValueError, match="No fault explains shot"):
             decoder.predict_batch([syndrome])
 
 

@@ -11,7 +11,7 @@ from sdim.dem import DetectorErrorModel, ErrorMechanism
 
 import qudec
 from qudec import ErrorModel
-from qudec.models.formats import as_error_model
+from qudec.models.model import as_error_model
 
 
 @settings(max_examples=40)

@@ -58,7 +58,8 @@ def test_stims_parts_are_written_as_their_sum():
         ("DIMENSION 1000003", "line 1: .* limit of 32,767"),
         ("DIMENSION 3.0", "line 1: DIMENSION takes one whole number"),
         ("DIMENSION 3\nDETECTORS 99999999999", "line 2: .* limit"),
-        ("DIMENSION 3\nOBSERVABLES 1\nERROR(0.1) L0=1", "line 3: the DETECTORS line must come"),
+        ("DIMENSION 3\nOBSERVABLES 1\nERROR(0.1) L0=1\nDETECTORS 1", "line 4: the DETECTORS line"),
+        ("DIMENSION 3\nERROR(0.1) D0=1", "line 2: the DETECTORS line must come"),
         (HEADER + HEADER, "line 4: DIMENSION is given twice"),
         (HEADER + "ERROR(0.1) D3=1", "line 4: D3 is out of range"),
         (HEADER + "ERROR(0.1) L1=1", "line 4: L1 is out of range"),
@@ -98,3 +99,10 @@ def test_any_text_gives_a_model_or_a_line_to_mend(whole, start, cut, insert):
     except ValueError as error:
         outcome = str(error)
     assert outcome.startswith(("DIMENSION ", "line "))
+
+
+def test_a_label_may_come_first_and_the_detectors_may_go_uncounted():
+    labelled = ErrorModel.from_text('DIMENSION 3\nDETECTOR D1 "a"\nDETECTORS 2\nERROR(0.1) D1=2')
+    assert list(labelled.faults()) == [(0.1, [{1: 2}])]
+    unseen = ErrorModel.from_text("DIMENSION 3\nOBSERVABLES 1\nERROR(0.1) L0=1")
+    assert (unseen.num_detectors, list(unseen.faults())) == (0, [(0.1, [{0: 1}])])

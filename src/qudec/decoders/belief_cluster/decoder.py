@@ -7,32 +7,30 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from qudec.decoders._kernel import Kernel
 from qudec.decoders._model_kernel import ModelKernel
-from qudec.decoders.base import CompiledDecoder
-from qudec.decoders.belief_cluster.torus import _dense_beliefs, _narrow_beliefs
-from qudec.decoders.belief_cluster.torus._belief_cluster import BeliefClusterKernel
-from qudec.decoders.belief_cluster.torus._sparse_beliefs import SparseBeliefs
-from qudec.decoders.belief_cluster.tuning import MAX_DENSE_DIMENSION_ON_TORUS, TORUS_SWEEPS
+from qudec.decoders.base import Decoder, classes_of_corrections
+from qudec.decoders.belief_cluster.torus.decoder import TorusBeliefCluster
+from qudec.decoders.belief_cluster.tuning import MAX_DENSE_DIMENSION, TORUS_SWEEPS
+from qudec.decoders.takes import Takes
 from qudec.models.codes.base import Code
 from qudec.models.codes.toric import ToricCode
 from qudec.models.model import ErrorModel
 from qudec.models.noise.base import Noise
 from qudec.models.setting import Setting
 from qudec.support.checks import whole_number
-from qudec.support.vectors import INSTRUCTION_SETS, instruction_set, single_precision
 
 if TYPE_CHECKING:
     from qudec.decoders.belief_cluster.graphlike import GraphlikeDecoder
 
 MAX_SWEEPS = 1000
-SUM_TOLERANCE = 1e-3
 
 
-class BeliefCluster(CompiledDecoder):
+class BeliefCluster(Decoder):
     """Runs `sweeps` of belief propagation, then clusters the charge that it leaves unexplained.
 
-    It takes any model that can be cut into edges and triangles, at any dimension. With `shortcut`,
-    a shot that growth on the priors alone settles beyond doubt gets no beliefs.
+    It takes any model that decomposes into edges and triangles, at any dimension. With `shortcut`,
+    a predecoder settles the shots in which every other logical class is far less likely.
 
     The torus with independent noise has kernels of its own, which give corrections too. There
     `priors`, of shape (2 L², d), gives each edge's probabilities in place of the noise model's; an
@@ -50,6 +48,7 @@ class BeliefCluster(CompiledDecoder):
     """
 
     revision, torus_revision = 2, 1
+    takes = Takes(graphlike=True, corrects_torus=True)
 
     def __init__(
         self,
@@ -60,17 +59,16 @@ class BeliefCluster(CompiledDecoder):
         shortcut: bool = True,
     ) -> None:
         super().__init__(code, noise)
-        on_torus = self._setting.is_papers
+        on_torus = self._setting.is_toric_code_capacity
         sweeps = TORUS_SWEEPS if sweeps is None and on_torus else sweeps
         self.sweeps = None if sweeps is None else whole_number("sweeps", sweeps, 1, MAX_SWEEPS)
         if not isinstance(shortcut, bool | np.bool_):
             raise TypeError(f"shortcut must be true or false; got {shortcut!r}.")
         self.shortcut = bool(shortcut)
         self._has_own_priors = priors is not None
+        self._on_torus = None
         if on_torus:
-            rows = self.noise.prior(self.code)[np.newaxis]
-            rows = rows if priors is None else _checked_priors(priors, self.code)
-            self._priors = single_precision(sharpened(rows))
+            self._on_torus = TorusBeliefCluster(code, noise, self.sweeps or TORUS_SWEEPS, priors)
         elif priors is not None:
             raise ValueError(
                 "priors are for the toric code with independent noise. Elsewhere the model holds "
@@ -91,9 +89,8 @@ class BeliefCluster(CompiledDecoder):
 
     @classmethod
     def model_memory_bytes(cls, setting: Setting) -> int:
-        values = setting.dimension if setting.dimension <= 32 else 4
-        if setting.dimension == 2:  # setting up takes the most, if it splits triangles
-            values = 24
+        values = setting.dimension if setting.dimension <= MAX_DENSE_DIMENSION else 4
+        values = 10 if setting.dimension == 2 else values  # for sixteen lanes of split triangles
         return setting.model_bytes * (10 + values) // 5
 
     @cached_property
@@ -111,8 +108,8 @@ class BeliefCluster(CompiledDecoder):
 
         The predictions are the same at any number of `threads`.
         """
-        if self._setting.is_papers:
-            return super().predict_batch(detectors, threads=threads)
+        if self._on_torus:
+            return classes_of_corrections(self, detectors, threads)
         return self._graphlike.predict(detectors, threads, with_gaps=False)[0]
 
     def predict_with_gaps(
@@ -131,42 +128,13 @@ class BeliefCluster(CompiledDecoder):
 
     @classmethod
     def memory_bytes(cls, code: ToricCode) -> int:
-        messages = 28 * code.dimension if code.dimension <= MAX_DENSE_DIMENSION_ON_TORUS else 400
-        return (messages + 96) * code.num_plaquettes
+        return TorusBeliefCluster.memory_bytes(code)
 
-    def new_kernel(self) -> BeliefClusterKernel:
-        size, sweeps = self.code.size, self.sweeps or TORUS_SWEEPS
-        if self.code.dimension > MAX_DENSE_DIMENSION_ON_TORUS:
-            return BeliefClusterKernel(SparseBeliefs(size, self._priors, sweeps))
-        vectors = instruction_set()
-        dense = _dense_beliefs if INSTRUCTION_SETS[vectors] == "avx512" else _narrow_beliefs
-        return BeliefClusterKernel(dense.DenseBeliefs(size, self._priors, sweeps, vectors))
+    def new_kernel(self) -> Kernel | None:
+        return self._on_torus.new_kernel() if self._on_torus else None
 
-
-def sharpened(priors: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Raise priors to the power 9/8, which lowers the failure rate near threshold.
-
-    Square roots round alike on every machine, where a general power does not.
-    """
-    weights = priors * np.sqrt(np.sqrt(np.sqrt(priors)))
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
-
-
-def _checked_priors(priors: ArrayLike, code: ToricCode) -> NDArray[np.float64]:
-    shape = (code.num_edges, code.dimension)
-    wanted = f"priors must be an array of probabilities of shape {shape}, a row for each edge"
-    try:
-        rows = np.asarray(priors).astype(np.float64, casting="same_kind")
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{wanted}: {error}") from error
-    if rows.shape != shape:
-        raise ValueError(f"{wanted}; got shape {rows.shape}.")
-    with np.errstate(invalid="ignore", over="ignore"):
-        valid = (rows >= 0).all(axis=1) & (np.abs(rows.sum(axis=1) - 1) <= SUM_TOLERANCE)
-    if not valid.all():
-        edge = int(np.flatnonzero(~valid)[0])
-        raise ValueError(
-            f"Each row of priors must be non-negative and add up to 1; row {edge} has minimum "
-            f"{rows[edge].min():g} and sum {sum(rows[edge].tolist()):g}. Divide it by its sum."
-        )
-    return rows
+    def decode_batch(self, syndromes: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
+        """Estimate the errors on the torus: shape (shots, L²) to (shots, 2 L²)."""
+        if self._on_torus:
+            return self._on_torus.decode_batch(syndromes, threads=threads)
+        return super().decode_batch(syndromes)  # which refuses, and says why

@@ -31,6 +31,7 @@ from qudec.decoders.threads import KernelPool
 from qudec.models.graphlike import Decomposition, decompose
 from qudec.models.graphlike.qubit_flips import as_flips, merged_by_effect
 from qudec.models.model import ErrorModel
+from qudec.support.errors import UnexplainedShotError
 from qudec.support.vectors import instruction_set
 
 FIRST_WORK = 1 << 28  # products in the beliefs of a first slice: a short one would leave lanes idle
@@ -158,10 +159,8 @@ class GraphlikeDecoder:
                         f"the {len(others) + 1} detectors that faults join to D{one} have total "
                         f"charge {charges[row, shot]} mod {d}, and no boundary"
                     )
-                raise ValueError(
-                    f"No fault explains shot {first_shot + first + shot}: {cause}. Check that the "
-                    "shots come from this model."
-                )
+                cause += ". Check that the shots come from this model."
+                raise UnexplainedShotError(int(first_shot + first + shot), cause)
 
 
 def pieces_to_decode(model: ErrorModel) -> Decomposition:

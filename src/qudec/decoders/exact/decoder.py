@@ -12,10 +12,12 @@ from qudec.decoders.exact._sweep import SweepKernel
 from qudec.decoders.exact.limits import plan_sweep, planned_bytes
 from qudec.decoders.exact.spans import Row, echelon, remainder
 from qudec.decoders.exact.table import TablePlan
+from qudec.decoders.takes import Takes
 from qudec.decoders.threads import KernelPool
 from qudec.models.model import ErrorModel
 from qudec.models.setting import Setting
 from qudec.support.checks import whole_number
+from qudec.support.errors import UnexplainedShotError
 
 LANES = 4  # shots that the table takes at once
 BATCH_WEIGHTS = 1 << 20  # bounds the memory between the kernel and the result
@@ -35,6 +37,7 @@ class Exact(ModelDecoder):
     """
 
     revision = 1
+    takes = Takes()
 
     def __init__(self, model: ErrorModel, states: int | None = None) -> None:
         super().__init__(model)
@@ -107,10 +110,10 @@ class Exact(ModelDecoder):
                 unexplained = np.flatnonzero(totals == 0).tolist()
                 unexplained += [shot for shot in doubtful if not self._spans(batch[first + shot])]
                 if unexplained:
-                    raise ValueError(
-                        f"No set of the model's faults gives the detectors of shot "
-                        f"{first + unexplained[0]}. Check that they come from this model, and "
-                        "that it has no probability of 0 or 1 that rules them out."
+                    raise UnexplainedShotError(
+                        first + unexplained[0],
+                        "it cannot occur. Check that its detectors come from this model, and that "
+                        "the model has no probability of 0 or 1 that rules them out.",
                     )
                 take(shots, weights / totals)
 

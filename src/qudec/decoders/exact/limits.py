@@ -13,6 +13,7 @@ from qudec.models.model import ErrorModel
 from qudec.models.noise.base import Noise
 from qudec.models.registry import error_model
 from qudec.models.setting import Setting
+from qudec.support.errors import LimitError
 
 MAX_BYTES = 1 << 30  # a thread
 MAX_ENTRIES = 1_000_000  # of a model's generators, since the order is chosen in Python
@@ -104,7 +105,7 @@ def _is_far_too_large(model: ErrorModel) -> bool:
     return _largest_size(model.code, model.noise) < model.code.size
 
 
-def _too_wide(model: ErrorModel) -> ValueError:
+def _too_wide(model: ErrorModel) -> LimitError:
     d = model.dimension
     fits = (
         f"At dimension {d}, a model fits if its sweep has at most about {_max_width(d)} detectors "
@@ -119,9 +120,9 @@ def _too_wide(model: ErrorModel) -> ValueError:
         if d <= beam.MAX_DIMENSION
         else f"The option states, which bounds the memory, takes d up to {beam.MAX_DIMENSION} only"
     )
-    return ValueError(
-        f"exact would need more than {LIMIT} of memory for this model. {fits}. {advice}; or use "
-        "belief-cluster."
+    return LimitError(
+        f"exact would need more than {LIMIT} of memory for this model. {fits}.",
+        f"{advice}; or use belief-cluster.",
     )
 
 

@@ -1,11 +1,11 @@
 """The hard-decisions renormalization group decoder."""
 
-from qudec.decoders.base import CompiledDecoder
+from qudec.decoders.base import TorusDecoder
 from qudec.decoders.hdrg._hdrg import HdrgKernel
 from qudec.models.codes.toric import ToricCode
 
 
-class HDRG(CompiledDecoder):
+class HDRG(TorusDecoder):
     """Clusters charges at growing distances, and annihilates each cluster once it is neutral.
 
     It ignores the noise model, and takes any size and dimension; a large d costs no more.

@@ -3,17 +3,19 @@
 from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qudec.decoders.base import Decoder
+from qudec.decoders.takes import Takes
 from qudec.models.codes.base import Code
 from qudec.models.codes.toric import ToricCode
 from qudec.models.model import ErrorModel
 from qudec.models.noise.base import Noise
 from qudec.models.setting import Setting
+from qudec.support.errors import UnexplainedShotError
 
 LIT_PER_CALL = 50_000
 
@@ -26,16 +28,13 @@ class Matching(Decoder):
     """
 
     revision, torus_revision = 2, 1
+    takes: ClassVar[Takes] = Takes(graphlike=True, qubits_only=True, corrects_torus=True)
 
     def __init__(
         self, code: Code | ErrorModel, noise: Noise | None = None, *, correlated: bool = False
     ) -> None:
         super().__init__(code, noise)
-        if self._setting.dimension != 2:
-            raise ValueError(
-                "matching pairs charges, so it takes only dimension 2; got "
-                f"{self._setting.dimension}. Use belief-cluster for qudits."
-            )
+        self.takes.require("matching", self._setting)
         self.correlated = _checked_correlated(correlated)
         self._build_graph()
 
@@ -59,14 +58,17 @@ class Matching(Decoder):
         _checked_correlated(options.get("correlated", False))
         return {key: value for key, value in options.items() if key != "correlated" or not on_torus}
 
+    @classmethod
+    def point_revision(cls, setting: Setting) -> str:
+        return "r2" * (setting.is_toric_code_capacity and _is_the_rule(setting.noise))
+
     def decode_batch(self, syndromes: ArrayLike) -> NDArray[np.int32]:
         batch = self._checked_batch(syndromes).astype(np.uint8)
-        # Past p = 1/2 an error is the rule. All edges together have no syndrome.
-        return np.asarray(self._matched(batch) ^ (self.noise.p > 0.5), dtype=np.int32)
+        return np.asarray(self._matched(batch) ^ _is_the_rule(self.noise), dtype=np.int32)
 
     def predict_batch(self, detectors: ArrayLike) -> NDArray[np.int32]:
         """Predict the observables: shape (shots, num_detectors) to (shots, num_observables)."""
-        if self._setting.is_papers:
+        if self._setting.is_toric_code_capacity:
             return super().predict_batch(detectors)
         usual_detectors, usual_observables = np.split(self._offset, [self.model.num_detectors])
         batch = self.model.checked_detectors(detectors).astype(np.uint8) ^ usual_detectors
@@ -90,10 +92,8 @@ class Matching(Decoder):
             try:
                 self._graph.decode(detectors, enable_correlations=self.correlated)
             except ValueError as error:
-                raise ValueError(
-                    f"No fault explains shot {shot}: its lit detectors cannot be paired. Check "
-                    "that the shots come from this model."
-                ) from error
+                cause = "its lit detectors cannot be paired. Check that they come from this model."
+                raise UnexplainedShotError(shot, cause) from error
 
     def _build_graph(self) -> None:
         try:
@@ -102,8 +102,8 @@ class Matching(Decoder):
             raise ValueError(
                 "matching needs PyMatching. Install it with: pip install pymatching"
             ) from error
-        if self._setting.is_papers:
-            self._graph = pymatching.Matching.from_check_matrix(abs(self.code.check_matrix))
+        if self._setting.is_toric_code_capacity:
+            self._graph = pymatching.Matching.from_check_matrix(abs(self._torus.check_matrix))
             return
         from qudec.decoders.matching.graph import dem_lines  # these two import SciPy, which is slow
         from qudec.models.graphlike import decompose
@@ -118,6 +118,11 @@ class Matching(Decoder):
             self._graph = pymatching.Matching.from_detector_error_model_file(
                 str(path), enable_correlations=self.correlated
             )
+
+
+def _is_the_rule(noise: Noise | None) -> bool:
+    """Past p = 1/2 the edges without an error are matched. All together have no syndrome."""
+    return noise is not None and noise.p > 0.5
 
 
 def _checked_correlated(value: object) -> bool:

@@ -1,6 +1,6 @@
 """The soft-decisions renormalization group decoder."""
 
-from qudec.decoders.base import CompiledDecoder
+from qudec.decoders.base import TorusDecoder
 from qudec.decoders.sdrg._sdrg import SdrgKernel
 from qudec.models.codes.toric import ToricCode
 from qudec.models.noise.independent import IndependentNoise
@@ -11,7 +11,7 @@ from qudec.support.vectors import instruction_set, single_precision
 MAX_ROUNDS = 100
 
 
-class SDRG(CompiledDecoder):
+class SDRG(TorusDecoder):
     """Renormalizes the noise model cell by cell, with `rounds` of belief propagation a level.
 
     The size must be a power of two, and the dimension at most 256: a cell costs d². It finds the

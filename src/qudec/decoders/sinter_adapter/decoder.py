@@ -1,14 +1,16 @@
 """qudec's decoders behind sinter's interface. Importing this needs the `sinter` extra."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import sinter
 from numpy.typing import NDArray
 
+from qudec.decoders.adapter import Adapter
 from qudec.decoders.base import Decoder
 from qudec.decoders.registry import make_decoder
-from qudec.models.formats.shots import batch_shots, pack_bits, unpack_bits
+from qudec.models.formats.shots import batch_shots, pack_bits, read_shots, unpack_bits, write_shots
 from qudec.models.model import ErrorModel
 
 
@@ -22,6 +24,23 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
     def compile_decoder_for_dem(self, *, dem: Any) -> "_ReadyDecoder":
         model = ErrorModel.from_stim(dem)
         return _ReadyDecoder(make_decoder(self.name, model, **self.options), model)
+
+    def decode_via_files(
+        self, *, dem_path: Path, dets_b8_in_path: Path, obs_predictions_b8_out_path: Path, **_: Any
+    ) -> None:
+        """sinter 1.14 requires this of every decoder."""
+        model = ErrorModel.from_file(dem_path)
+        decoder = make_decoder(self.name, model, **self.options)
+        with (
+            open(dets_b8_in_path, "rb") as source,
+            open(obs_predictions_b8_out_path, "wb") as target,
+        ):
+            for batch in read_shots(source, "b8", model.num_detectors, model.dimension):
+                write_shots(target, "b8", _predictions(decoder, model, batch))
+
+
+def _predictions(decoder: Decoder, model: ErrorModel, batch: NDArray[Any]) -> NDArray[np.int16]:
+    return Adapter(type(decoder).__name__, type(decoder)).predictions(decoder, model, batch)
 
 
 class _ReadyDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
@@ -42,5 +61,5 @@ class _ReadyDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
         step = batch_shots(width)  # unpacked, a shot takes many times the memory
         for start in range(0, len(packed), step):
             detectors = unpack_bits(packed[start : start + step], width)
-            predictions[start : start + step] = self._decoder.predict_batch(detectors)
+            predictions[start : start + step] = _predictions(self._decoder, self._model, detectors)
         return pack_bits(predictions)

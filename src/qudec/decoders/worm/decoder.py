@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from qudec.decoders.base import CompiledDecoder
-from qudec.decoders.belief_cluster import BeliefCluster
+from qudec.decoders.base import TorusDecoder
+from qudec.decoders.belief_cluster.torus.decoder import TorusBeliefCluster
 from qudec.decoders.worm._worm import WormKernel
 from qudec.models.codes.toric import ToricCode
 from qudec.models.noise.independent import IndependentNoise
@@ -15,7 +15,7 @@ MAX_DIMENSION = 256
 MAX_STEPS = 10**10  # about half a minute a shot, during which Ctrl-C is not heard
 
 
-class Worm(CompiledDecoder):
+class Worm(TorusDecoder):
     """Starts from belief-cluster's correction, and returns the class that worms visit most.
 
     A shot takes `effort` · L² steps. The result nears maximum likelihood as `effort` grows, and
@@ -40,11 +40,11 @@ class Worm(CompiledDecoder):
                 f"worm is limited to {MAX_STEPS:,} steps a shot, so at size {code.size} its effort "
                 f"must be at most {MAX_STEPS // code.num_plaquettes}; got {self.effort}."
             )
-        self._first_guess = BeliefCluster(code, noise)
+        self._first_guess = TorusBeliefCluster(code, noise)
 
     @classmethod
     def memory_bytes(cls, code: ToricCode) -> int:
-        return BeliefCluster.memory_bytes(code) + 64 * code.num_plaquettes
+        return TorusBeliefCluster.memory_bytes(code) + 64 * code.num_plaquettes
 
     def new_kernel(self) -> WormKernel:
         clean, faulty = np.maximum(self.noise.prior(self.code)[:2], LEAST_PROBABILITY)

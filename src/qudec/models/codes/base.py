@@ -37,6 +37,10 @@ class Code:
         dimension = whole_number("dimension", self.dimension, 2, MAX_DIMENSION)
         object.__setattr__(self, "dimension", dimension)
 
+    @classmethod
+    def has_size(cls, size: int) -> bool:
+        return 2 <= size <= MAX_SIZE
+
     @property
     def num_qudits(self) -> int:
         """The data qudits."""

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 from qudec.models.codes import _torus
 from qudec.models.codes.base import Code, Operators
 from qudec.support.checks import qudit_values
+from qudec.support.errors import UnexplainedShotError
 
 
 class ToricCode(Code):
@@ -92,10 +93,11 @@ class ToricCode(Code):
         charges = _torus.total_charges(np.atleast_2d(values), self.dimension)
         if charges.any():
             shot = int(np.flatnonzero(charges)[0])
-            raise ValueError(
-                f"The syndrome of shot {shot} has total charge {charges[shot]} mod "
-                f"{self.dimension}, but every error on the torus gives total charge 0. "
-                "Check the dimension, and the signs against code.syndrome."
+            raise UnexplainedShotError(
+                shot,
+                f"its syndrome has total charge {charges[shot]} mod {self.dimension}, but every "
+                "error on the torus gives total charge 0. Check the dimension, and the signs "
+                "against code.syndrome.",
             )
         return values
 

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from qudec.models.faults import Faults
 from qudec.models.formats import limits
-from qudec.models.model import ErrorModel
 
 
-def from_check_matrix(checks: Any, observables: Any, p: ArrayLike, dimension: int) -> ErrorModel:
+def from_check_matrix(checks: Any, observables: Any, p: ArrayLike, dimension: int) -> Faults:
     """Each column is hit with probability `p`, and then adds a non-zero multiple of itself."""
     dimension = limits.checked_dimension(dimension)
     checks, observables = _as_matrix("checks", checks), _as_matrix("observables", observables)
@@ -31,7 +31,7 @@ def from_check_matrix(checks: Any, observables: Any, p: ArrayLike, dimension: in
     matrix.data %= dimension
     matrix.eliminate_zeros()
     used = np.flatnonzero(np.diff(matrix.indptr))
-    return ErrorModel(
+    return Faults(
         dimension,
         num_detectors,
         num_observables,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qudec.models.faults import Faults
 from qudec.models.formats import limits
 from qudec.models.formats.limits import check_limit
 from qudec.models.formats.words import (
@@ -18,7 +19,6 @@ from qudec.models.formats.words import (
     statements,
 )
 from qudec.models.graphlike.forced_splits import sound_parts
-from qudec.models.model import ErrorModel
 
 # name[tag](arguments) targets. A tag may hold # and braces.
 _INSTRUCTION = re.compile(r"([A-Za-z]\w*+)(?:\[[^\]]*+\])?+(?:\(([^)#]*+)\))?+([^#{}]*+)(\{?)\s*+")
@@ -26,7 +26,7 @@ _BLOCK_END = re.compile(r"\}\s*+")
 _COORDINATES = re.compile(rf"\s*+(?:{DECIMAL}\s*+(?:,\s*+{DECIMAL}\s*+)*+)?+")
 
 
-def read_dem(text: str, *, trust_splits: bool = True) -> ErrorModel:
+def read_dem(text: str, *, trust_splits: bool = True) -> Faults:
     """Read a model at d = 2. Its faults remember their lines."""
     reader = _Reader()
     for number, line in statements(text):
@@ -83,14 +83,14 @@ class _Reader:
                 )
             position = match.end()
 
-    def model(self, parts: ArrayLike | None) -> ErrorModel:
+    def model(self, parts: ArrayLike | None) -> Faults:
         if self.blocks:
             raise ValueError(
                 f"line {self.blocks[-1].line}: this repeat has no closing }}. "
                 "Was the file cut short?"
             )
         targets = np.asarray(self.targets)
-        return ErrorModel(
+        return Faults(
             2,
             self.detectors,
             self.observables,

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from qudec.models.faults import Faults
 from qudec.models.formats import limits
 from qudec.models.formats.limits import check_limit
-from qudec.models.model import ErrorModel
 
 
 class FaultList:
@@ -18,6 +18,9 @@ class FaultList:
         self._generator_starts = array("q", [0])
         self._targets = array("i")
         self._coefficients = array("i")
+
+    def __len__(self) -> int:
+        return len(self._places)
 
     def add(
         self, place: int, probability: float, generators: Iterable[Mapping[int, int]], modulus: int
@@ -39,8 +42,8 @@ class FaultList:
 
     def model(
         self, dimension: int, num_detectors: int, num_observables: int, place_word: str
-    ) -> ErrorModel:
-        return ErrorModel(
+    ) -> Faults:
+        return Faults(
             dimension,
             num_detectors,
             num_observables,

@@ -6,16 +6,14 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from qudec.models.faults import Faults
 from qudec.models.formats import limits
 from qudec.models.formats.dem import read_dem
 from qudec.models.formats.fault_list import FaultList
-from qudec.models.model import ErrorModel
 
 
-def as_error_model(source: object) -> ErrorModel:
-    """An ErrorModel as it is, or one made from a model or circuit of stim or sdim."""
-    if isinstance(source, ErrorModel):
-        return source
+def from_object(source: object) -> Faults:
+    """Convert a model or a circuit of stim or sdim."""
     if _is_a(source, "stim", "DetectorErrorModel") or _is_a(source, "stim", "Circuit"):
         return from_stim(source)
     if _is_a(source, "sdim.dem", "DetectorErrorModel") or _is_a(source, "sdim", "Circuit"):
@@ -26,7 +24,7 @@ def as_error_model(source: object) -> ErrorModel:
     )
 
 
-def from_stim(source: Any, allow_gauge_detectors: bool = False) -> ErrorModel:
+def from_stim(source: Any, allow_gauge_detectors: bool = False) -> Faults:
     """Convert a stim.DetectorErrorModel or a stim.Circuit. Lines are those of the printed model."""
     if _is_a(source, "stim", "Circuit"):
         limits.check_counts(source.num_detectors, source.num_observables)
@@ -58,7 +56,7 @@ def _analysed(circuit: Any, allow_gauge_detectors: bool) -> Any:
         ) from error
 
 
-def from_sdim(source: Any) -> ErrorModel:
+def from_sdim(source: Any) -> Faults:
     """Convert an sdim.dem.DetectorErrorModel or an sdim.Circuit."""
     if _is_a(source, "sdim", "Circuit"):
         from sdim.dem import DetectorErrorModel

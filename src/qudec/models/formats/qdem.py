@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 
 from qudec.models.codes.base import MAX_DIMENSION
+from qudec.models.faults import Faults
 from qudec.models.formats import limits
 from qudec.models.formats.fault_list import FaultList
 from qudec.models.formats.words import MAX_DIGITS, quoted, read_count, read_probability, statements
-from qudec.models.model import ErrorModel
 
 # sdim has no q above 1. Under a name of its own, it cannot be mistaken for a percentage.
 _STRONG = "STRONG_ERROR"
@@ -30,10 +30,10 @@ def is_qdem(first_statement: str) -> bool:
     return first_statement[:16].upper().startswith(tuple(_HEADERS))
 
 
-def read_qdem(text: str) -> ErrorModel:
+def read_qdem(text: str) -> Faults:
     """Read a model. Its faults remember their lines; labels are skipped."""
     headers: dict[str, int] = {}
-    faults = FaultList()
+    faults, labels = FaultList(), []
     for number, line in statements(text):
         try:
             if "DIMENSION" not in headers and not line.startswith("DIMENSION"):
@@ -41,16 +41,24 @@ def read_qdem(text: str) -> ErrorModel:
             if match := _FAULT.match(line):
                 faults.add(number, *_read_fault(match, headers), headers["DIMENSION"])
             elif match := _LABEL.match(line):
-                _read_target(match[1], match[2], headers)
+                labels.append((number, match[1], match[2]))
             else:
+                had_count = "DETECTORS" in headers
                 _read_header(line, headers)
+                if len(faults) and headers.get("DETECTORS") and not had_count:
+                    raise ValueError("the DETECTORS line must come before the first error.")
+        except ValueError as error:
+            raise ValueError(f"line {number}: {error}") from None
+    for number, letter, digits in labels:  # which may stand before the counts
+        try:
+            _read_target(letter, digits, headers)
         except ValueError as error:
             raise ValueError(f"line {number}: {error}") from None
     counts = headers.get("DETECTORS", 0), headers.get("OBSERVABLES", 0)
     return faults.model(headers["DIMENSION"], *counts, "line")
 
 
-def qdem_lines(model: ErrorModel) -> Iterator[str]:
+def qdem_lines(model: Faults) -> Iterator[str]:
     """The model's text, a line at a time."""
     yield f"DIMENSION {model.dimension}\n"
     yield f"DETECTORS {model.num_detectors}\n"
@@ -99,12 +107,11 @@ def _read_fault(match: re.Match[str], headers: dict[str, int]) -> tuple[float, l
 
 def _read_target(letter: str, digits: str, headers: dict[str, int]) -> int:
     name, index = _HEADER_OF[letter], int(digits)
-    for needed in ("DETECTORS", name):
-        if needed not in headers:
-            raise ValueError(f"the {needed} line must come before {letter}{index}.")
+    if name not in headers:
+        raise ValueError(f"the {name} line must come before {letter}{index}.")
     if index >= headers[name]:
         raise ValueError(
             f"{letter}{index} is out of range: the model has {name} {headers[name]}, "
             "counted from 0."
         )
-    return index if letter == "D" else headers["DETECTORS"] + index
+    return index if letter == "D" else headers.get("DETECTORS", 0) + index

@@ -2,17 +2,17 @@
 
 import os
 
+from qudec.models.faults import Faults
 from qudec.models.formats import limits
 from qudec.models.formats.dem import read_dem
 from qudec.models.formats.qdem import is_qdem, read_qdem
 from qudec.models.formats.words import statements
-from qudec.models.model import ErrorModel
 from qudec.support.files import StrPath, decode_text
 
 _READ_BYTES = 2**20
 
 
-def from_text(text: str) -> ErrorModel:
+def from_text(text: str) -> Faults:
     """Read a .qdem or a .dem. Its first instruction tells which."""
     if not isinstance(text, str):
         raise TypeError(
@@ -27,7 +27,7 @@ def from_text(text: str) -> ErrorModel:
     return read_qdem(text) if is_qdem(first[1]) else read_dem(text)
 
 
-def from_file(path: StrPath) -> ErrorModel:
+def from_file(path: StrPath) -> Faults:
     """Read a .qdem or a .dem, whatever its name ends in."""
     name = os.fspath(path)
     try:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse import csr_matrix, vstack
 
 from qudec.models.codes.base import ABSENT
+from qudec.models.faults import Faults
 from qudec.models.graphlike.observables import with_observables_in_place
 from qudec.models.graphlike.pieces import (
     Decomposition,
@@ -13,13 +14,12 @@ from qudec.models.graphlike.pieces import (
 )
 from qudec.models.graphlike.reduction import NotGraphlikeError, Rows, needs_division, reduced_rows
 from qudec.models.graphlike.splitting import split_rows
-from qudec.models.model import ErrorModel
 from qudec.support.forest import Forest
 from qudec.support.modular_matrix import Matrix, inverses
 from qudec.support.ragged import Integers, equal_rows, owners
 
 
-def decompose(model: ErrorModel) -> Decomposition:
+def decompose(model: Faults) -> Decomposition:
     """A NotGraphlikeError names a fault that is no graph, or that needs division.
 
     >>> from qudec import DepolarizingNoise, RotatedCode, error_model
@@ -65,7 +65,7 @@ def decompose(model: ErrorModel) -> Decomposition:
     )
 
 
-def _neutral_edges(model: ErrorModel, rows: Rows) -> tuple[Integers, Integers, Integers, Matrix]:
+def _neutral_edges(model: Faults, rows: Rows) -> tuple[Integers, Integers, Integers, Matrix]:
     """Each row's ends, the detectors' scales, and the observables of a unit charge on its tail."""
     d, matrix = model.dimension, rows.matrix
     lead = matrix.indptr[:-1]

@@ -8,15 +8,15 @@ detectors of one graph.
 import numpy as np
 from numpy.typing import NDArray
 
+from qudec.models.faults import Faults
 from qudec.models.graphlike.observables import with_observables_in_place
 from qudec.models.graphlike.reduction import reduced_rows
-from qudec.models.model import ErrorModel
 from qudec.support.forest import components
 from qudec.support.modular_matrix import sparse_mod
 from qudec.support.ragged import owners
 
 
-def sound_parts(model: ErrorModel, trusted: bool) -> NDArray[np.int32]:
+def sound_parts(model: Faults, trusted: bool) -> NDArray[np.int32]:
     """The parts of a model from a .dem, with 0 throughout each error whose split is forced.
 
     A split within one graph is forced if it makes up an edge to the boundary. Unless it is

@@ -11,8 +11,8 @@ from operator import xor
 
 import numpy as np
 
+from qudec.models.faults import Faults
 from qudec.models.graphlike.reduction import Rows
-from qudec.models.model import ErrorModel
 from qudec.support.modular_matrix import sparse_mod
 from qudec.support.ragged import Integers, equal_rows, owners
 
@@ -21,7 +21,7 @@ MOST_ROUNDS = 8  # of learning edges from the errors that have one unknown part
 WIDE = -1  # in place of the ends of a part that lights more than two detectors
 
 
-def with_observables_in_place(model: ErrorModel, rows: Rows) -> tuple[Rows, list[int]]:
+def with_observables_in_place(model: Faults, rows: Rows) -> tuple[Rows, list[int]]:
     """A qubit model's rows, and the faults whose edges leave their observables in doubt."""
     if model.parts is None or model.dimension != 2 or not len(rows.faults):
         return rows, []

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qudec.models.model import ErrorModel
+from qudec.models.faults import Faults
 from qudec.support.modular_matrix import Matrix, sparse_mod
 from qudec.support.ragged import Integers, equal_rows, owners, starts_of
 
@@ -40,7 +40,7 @@ class NotGraphlikeError(ValueError):
         return f"{self.place}: {self.cause}"
 
 
-def needs_division(model: ErrorModel, fault: int) -> NotGraphlikeError:
+def needs_division(model: Faults, fault: int) -> NotGraphlikeError:
     return NotGraphlikeError(
         model.place(fault),
         "decomposing this fault into edges needs a division by a number that shares a factor with "
@@ -49,7 +49,7 @@ def needs_division(model: ErrorModel, fault: int) -> NotGraphlikeError:
     )
 
 
-def reduced_rows(model: ErrorModel, active: NDArray[np.bool_]) -> Rows:
+def reduced_rows(model: Faults, active: NDArray[np.bool_]) -> Rows:
     """Reduce the `active` faults."""
     matrix, bundle_of_row, fault_of_bundle = _bundles(model, active)
     rows = owners(matrix.indptr)
@@ -95,7 +95,7 @@ def reduced_rows(model: ErrorModel, active: NDArray[np.bool_]) -> Rows:
     )
 
 
-def _bundles(model: ErrorModel, active: NDArray[np.bool_]) -> tuple[Matrix, Integers, Integers]:
+def _bundles(model: Faults, active: NDArray[np.bool_]) -> tuple[Matrix, Integers, Integers]:
     """The rows to reduce together: a fault's generators, or one part of its only generator."""
     generators = owners(model.generator_starts)
     faults = owners(model.fault_starts)[generators]
@@ -112,7 +112,7 @@ def _bundles(model: ErrorModel, active: NDArray[np.bool_]) -> tuple[Matrix, Inte
     return matrix, bundle_of_row, bundles >> 32
 
 
-def _join_dark_parts(model: ErrorModel, faults: Integers, parts: Integers) -> Integers:
+def _join_dark_parts(model: Faults, faults: Integers, parts: Integers) -> Integers:
     """A part that lights no detector gives its observables to one that does."""
     keys, rows = np.unique(faults << 32 | parts, return_inverse=True)
     shape = (len(keys), model.num_detectors + model.num_observables)

@@ -10,8 +10,8 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from qudec.models.faults import Faults
 from qudec.models.graphlike.reduction import NotGraphlikeError, Rows
-from qudec.models.model import ErrorModel
 from qudec.support.forest import components
 from qudec.support.modular_matrix import sparse_mod
 
@@ -21,7 +21,7 @@ MOST_DETECTORS, MOST_STEPS = 16, 2000  # of one search for edges within a graph
 Terms = tuple[tuple[int, int], ...]  # (target, coefficient), in order of target
 
 
-def split_rows(model: ErrorModel, rows: Rows) -> Rows:
+def split_rows(model: Faults, rows: Rows) -> Rows:
     """Replace each row that lights more than two detectors, or refuse its fault."""
     counts = rows.detector_counts(model.num_detectors).tolist()
     if max(counts, default=0) <= 2:
@@ -66,7 +66,7 @@ def _in_triangles(parts: list[Terms], num_detectors: int) -> tuple[list[Terms], 
 class _Edges:
     """The model's edges, and the graph that each detector belongs to."""
 
-    def __init__(self, model: ErrorModel, counts: dict[Terms, int]) -> None:
+    def __init__(self, model: Faults, counts: dict[Terms, int]) -> None:
         self.d, self.num_detectors = model.dimension, model.num_detectors
         self.steps_left = 0
         self.by_detectors: dict[tuple[int, ...], list[Terms]] = defaultdict(list)
@@ -143,7 +143,7 @@ class _Edges:
         return [tuple((target, value * factor % self.d) for target, value in e) for e in edges]
 
 
-def _no_graph(model: ErrorModel, fault: int, detectors: Terms) -> NotGraphlikeError:
+def _no_graph(model: Faults, fault: int, detectors: Terms) -> NotGraphlikeError:
     names = " ".join(f"D{target}" for target, _ in detectors[:8]) + " …" * (len(detectors) > 8)
     return NotGraphlikeError(
         model.place(fault),

@@ -40,6 +40,7 @@ class Noise:
     p: float
 
     name: ClassVar[str]
+    always_recorded: ClassVar[tuple[str, ...]] = ()  # options that released shards name
     faults_per_detector: ClassVar[int] = 2  # roughly, for estimates of memory
 
     def __post_init__(self) -> None:
@@ -88,6 +89,8 @@ class RepeatedNoise(Noise):
     """Noise over `rounds` of measurement; by default as many as the code's size."""
 
     rounds: int | None = None
+
+    always_recorded: ClassVar[tuple[str, ...]] = ("rounds",)
 
     def __post_init__(self) -> None:
         super().__post_init__()

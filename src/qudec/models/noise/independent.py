@@ -1,6 +1,7 @@
 """The paper's noise: independent X errors, and perfect measurements."""
 
 import secrets
+from dataclasses import fields
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +36,7 @@ class IndependentNoise(Noise):
         return [Channels(self.p, effects([[code.z_checks], [code.z_logicals]]))]
 
     def own_sampler(self, code: Code, seed: int, shard: int) -> ShotSampler | None:
-        if isinstance(code, ToricCode):
+        if is_toric_code_capacity(code, self):
             return TorusShots(self.sampler(code, seed, shard), code.size)
         return None
 
@@ -68,3 +69,16 @@ class IndependentNoise(Noise):
         """The compiled source of one shard's errors, for the Monte Carlo loop."""
         key = stream_key(seed, f"{code.dimension} {code.size} {self.p.hex()}", shard)
         return Sampler(code.num_qudits, code.dimension, self.p, key)
+
+
+def is_toric_code_capacity(code: Code | None, noise: Noise | None) -> bool:
+    """Whether this is the paper's model, for which the torus's sampler and decoders are made.
+
+    They know only p, so any option of the noise, or any other channel, rules them out.
+    """
+    return (
+        isinstance(code, ToricCode)
+        and isinstance(noise, IndependentNoise)
+        and type(noise).channels is IndependentNoise.channels
+        and all(getattr(noise, option.name) == option.default for option in fields(noise)[1:])
+    )

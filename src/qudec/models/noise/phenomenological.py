@@ -20,6 +20,7 @@ class PhenomenologicalNoise(RepeatedNoise):
     measurement_ratio: float = 1.0
 
     name = "phenomenological"
+    always_recorded = ("rounds", "measurement_ratio")
     faults_per_detector = 3
 
     def __post_init__(self) -> None:

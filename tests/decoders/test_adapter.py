@@ -1,11 +1,14 @@
 """Which classes take which models, and how their shots are counted."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pytest
 
 import qudec
+from qudec.decoders.adapter import Adapter
 from qudec.decoders.belief_cluster import BeliefCluster
-from qudec.decoders.constructors import build_decoder, check_setting, recorded_options
+from qudec.decoders.takes import Takes
 from qudec.models.setting import Setting
 from qudec.sampling.counting import make_counter
 
@@ -40,13 +43,13 @@ class Correcting(BeliefCluster):
 @pytest.mark.parametrize("setting", [TORUS, PATCH, FROM_TEXT])
 @pytest.mark.parametrize("kind", [Bare, Derived, Wrapping])
 def test_a_class_with_predict_batch_takes_any_model_and_is_asked(kind, setting):
-    check_setting("mine", kind, setting)
-    count = make_counter(build_decoder(kind, setting, {}), setting)
+    Adapter("mine", kind).check(setting)
+    count = make_counter(Adapter("mine", kind).build(setting, {}), setting)
     assert count(1, 0, 0, 200) == setting.model.sample(200, seed=1)[1].any(axis=1).sum() > 0
 
 
 def test_predictions_out_of_range_stop_the_count():
-    count = make_counter(build_decoder(Bare, PATCH, {"guess": 3}), PATCH)
+    count = make_counter(Adapter("mine", Bare).build(PATCH, {"guess": 3}), PATCH)
     with pytest.raises(ValueError, match="Bare returned unusable predictions"):
         count(1, 0, 0, 5)
 
@@ -64,7 +67,7 @@ def test_a_decoder_of_the_torus_takes_its_model_and_refuses_another(name):
 
 def test_an_inherited_predict_batch_may_not_bypass_a_subclass():
     with pytest.raises(ValueError, match="must define predict_batch"):
-        check_setting("mine", Correcting, PATCH)
+        Adapter("mine", Correcting).check(PATCH)
 
 
 def test_corrections_and_priors_are_refused_off_the_torus():
@@ -75,5 +78,27 @@ def test_corrections_and_priors_are_refused_off_the_torus():
 
 
 def test_recorded_options_on_the_torus_are_those_of_format_1():
-    assert recorded_options(BeliefCluster, {}, on_torus=True) == {"sweeps": 20, "priors": None}
-    assert recorded_options(Bare, {}, on_torus=False) == {"guess": 0}
+    assert Adapter("mine", BeliefCluster).recorded_options({}, on_torus=True) == {
+        "sweeps": 20,
+        "priors": None,
+    }
+    assert Adapter("mine", Bare).recorded_options({}, on_torus=False) == {"guess": 0}
+
+
+def test_a_users_declaration_is_kept_to():
+    class Declared(Bare):
+        takes = Takes(prime_dimension=True)
+
+    with pytest.raises(ValueError, match="only a prime dimension; got 4"):
+        Adapter("mine", Declared).check(Setting(qudec.RotatedCode(3, 4), PATCH.noise))
+
+
+def test_an_option_of_the_noise_takes_a_model_off_the_torus_decoders():
+    @dataclass(frozen=True)
+    class Leaky(qudec.IndependentNoise):
+        leakage: float = 0.0
+
+    assert Setting(TORUS.code, Leaky(0.1)).is_toric_code_capacity
+    assert Leaky(0.1, 0.5).own_sampler(TORUS.code, 1, 0) is None
+    with pytest.raises(ValueError, match="takes only the toric code with independent noise"):
+        qudec.make_decoder("hdrg", TORUS.code, Leaky(0.1, leakage=0.5))

@@ -1,0 +1,179 @@
+"""One way to set up and call any decoder's class, be it ours or a user's.
+
+Our classes declare what they take. For a user's class that does not, this module alone works it
+out, from the methods that the class defines and from its constructor's signature.
+"""
+
+import inspect
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qudec.decoders._kernel import Kernel
+from qudec.decoders._model_kernel import ModelKernel
+from qudec.decoders.base import Decoder
+from qudec.decoders.takes import Takes
+from qudec.models.model import ErrorModel
+from qudec.models.setting import Setting
+from qudec.support.checks import qudit_values, unknown_name
+from qudec.support.errors import without_exit
+
+_CORRECTING = {"decode", "decode_batch"}
+METHODS = {*_CORRECTING, "predict_batch"}
+
+
+@dataclass(frozen=True)
+class Adapter:
+    """A class, under the name that messages give it."""
+
+    name: str
+    kind: type
+
+    @cached_property
+    def takes(self) -> Takes:
+        """A declaration holds unless a more derived class has its own way to decode."""
+        for base in self.kind.__mro__:
+            if isinstance(declared := vars(base).get("takes"), Takes):
+                return declared
+            if vars(base).keys() & METHODS:
+                break
+        methods = self._own_methods
+        corrects = methods != {"predict_batch"} and not self._wants_model_alone
+        return Takes(torus_only="predict_batch" not in methods, corrects_torus=corrects)
+
+    def check(self, setting: Setting) -> None:
+        """Refuse a model that the class is not made for, without building the model."""
+        self.takes.require(self.name, setting)
+        if setting.code is None and not self._wants_model_alone and self._needs_noise:
+            raise ValueError(
+                f"{self.name} is set up from a code and a noise, which {setting.description} "
+                "lacks. Let its constructor take the model alone."
+            )
+
+    def check_option_names(self, options: Mapping[str, Any]) -> None:
+        """Refuse an option that the constructor does not take."""
+        if all(parameter.kind is not parameter.VAR_KEYWORD for parameter in self._options):
+            valid = [parameter.name for parameter in self._options]
+            for option in options:
+                if option not in valid:
+                    raise unknown_name(f"{self.name} option", option, valid)
+
+    def recorded_options(self, options: Mapping[str, Any], on_torus: bool) -> dict[str, Any]:
+        """The options as tables and shards record them, with every default that JSON can hold."""
+        defaults = {
+            parameter.name: parameter.default
+            for parameter in self._options
+            if parameter.default is not parameter.empty and _is_plain(parameter.default)
+        }
+        return dict(self._hook("settled_options")(defaults | dict(options), on_torus))
+
+    def point_revision(self, setting: Setting) -> str:
+        return str(self._hook("point_revision")(setting))
+
+    def build(self, setting: Setting, options: Mapping[str, Any]) -> Any:
+        """Call the constructor with a model, or with a code and a noise."""
+        with without_exit(self.name):
+            if self._wants_model_alone or (setting.given_model and not self._needs_noise):
+                return self.kind(setting.model, **options)
+            return self.kind(setting.code, setting.noise, **options)
+
+    def counts_by_corrections(self, setting: Setting) -> bool:
+        """Whether the workflow asks the class for corrections, which it can check."""
+        return self.takes.corrects_torus and setting.is_toric_code_capacity
+
+    def memory_bytes(self, setting: Setting) -> int:
+        """An estimate of the working memory, the model's included."""
+        if self.counts_by_corrections(setting):
+            return int(self._hook("memory_bytes")(setting.code))
+        return setting.model_bytes + int(self._hook("model_memory_bytes")(setting))
+
+    def torus_kernel(self, decoder: Any) -> Kernel | None:
+        """None for a user's class, and for a subclass that puts its own steps round ours."""
+        is_ours = all(map(self._is_ours, ("decode", "decode_batch")))
+        return decoder.new_kernel() if is_ours else None
+
+    def model_kernel(self, decoder: Any) -> ModelKernel | None:
+        return decoder.new_model_kernel() if self._is_ours("predict_batch") else None
+
+    def predictions(
+        self, decoder: Any, model: ErrorModel, detectors: NDArray[Any]
+    ) -> NDArray[np.int16]:
+        """Every caller hands over 32-bit integers, and gets answers that fit the model."""
+        shape = (len(detectors), model.num_observables)
+        with without_exit(self.name):
+            answers = decoder.predict_batch(detectors.astype(np.int32, copy=False))
+        try:
+            if np.shape(answers) != shape:
+                raise ValueError(f"expected shape {shape}, got {np.shape(answers)}.")
+            return qudit_values("predictions", answers, shape[1], model.dimension)
+        except (TypeError, ValueError) as error:
+            name = self.kind.__name__
+            raise ValueError(f"{name} returned unusable predictions: {error}") from error
+
+    def corrections(self, decoder: Any, syndromes: NDArray[np.int32]) -> NDArray[Any]:
+        """By the method that the class itself defines: an inherited batch could bypass `decode`."""
+        latest = next(
+            (own for base in self.kind.__mro__ if (own := vars(base).keys() & _CORRECTING)), ()
+        )
+        with without_exit(self.name):
+            if "decode_batch" in latest:
+                return np.asarray(decoder.decode_batch(syndromes))
+            return np.array([decoder.decode(syndrome) for syndrome in syndromes])
+
+    def _hook(self, name: str) -> Any:
+        return getattr(self.kind, name, getattr(Decoder, name))
+
+    def _is_ours(self, method: str) -> bool:
+        module = getattr(getattr(self.kind, method, None), "__module__", None) or ""
+        return module.startswith("qudec.")
+
+    @cached_property
+    def _own_methods(self) -> set[str]:
+        """Those of the most derived class that defines a way to decode."""
+        bases = (base for base in self.kind.__mro__ if base is not Decoder)
+        return next((own for base in bases if (own := vars(base).keys() & METHODS)), set())
+
+    @cached_property
+    def _parameters(self) -> list[inspect.Parameter]:
+        return list(inspect.signature(self.kind).parameters.values())
+
+    @cached_property
+    def _options(self) -> list[inspect.Parameter]:
+        """The parameters that follow the model, or the code and the noise."""
+        leading = 1 if self._wants_model_alone else 2
+        return [
+            parameter
+            for position, parameter in enumerate(self._parameters)
+            if parameter.kind is parameter.VAR_KEYWORD
+            or (position >= leading and parameter.kind is not parameter.VAR_POSITIONAL)
+        ]
+
+    @cached_property
+    def _wants_model_alone(self) -> bool:
+        """Whether the constructor has no place for a noise."""
+        declared = getattr(self.kind, "takes", None)
+        if "predict_batch" not in self._own_methods or getattr(declared, "torus_only", False):
+            return False
+        names = [parameter.name for parameter in self._parameters]
+        return names[:1] == ["model"] or ("noise" not in names[1:2] and not self._needs_noise)
+
+    @cached_property
+    def _needs_noise(self) -> bool:
+        return any(
+            each.default is each.empty and each.kind <= each.POSITIONAL_OR_KEYWORD
+            for each in self._parameters[1:2]
+        )
+
+
+def _is_plain(value: object) -> bool:
+    """Whether JSON can hold a value."""
+    try:
+        json.dumps(value, sort_keys=True, allow_nan=False)
+    except (TypeError, ValueError):
+        return False
+    return True

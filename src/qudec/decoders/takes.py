@@ -1,0 +1,46 @@
+"""What a decoder declares that it takes. The registry, the config and the docs all read this."""
+
+from dataclasses import dataclass
+
+from qudec.models.setting import Setting
+from qudec.support.checks import is_prime
+
+
+@dataclass(frozen=True)
+class Takes:
+    """The default is any model at any d. Each field but the last narrows that."""
+
+    torus_only: bool = False  # the toric code with independent noise
+    graphlike: bool = False  # which only decomposing the model can show
+    prime_dimension: bool = False
+    qubits_only: bool = False
+    corrects_torus: bool = False  # there it returns the error itself, and not only its class
+
+    @property
+    def in_words(self) -> str:
+        """
+        >>> Takes(graphlike=True, qubits_only=True).in_words
+        'a graphlike model, at d = 2'
+        """
+        models = "a graphlike model" if self.graphlike else "any model"
+        models = "the torus with independent noise" if self.torus_only else models
+        return models + ", at d = 2" * self.qubits_only + ", at a prime d" * self.prime_dimension
+
+    def require(self, name: str, setting: Setting) -> None:
+        """Refuse a setting that the decoder `name` is not made for, without building its model."""
+        if self.torus_only and not setting.is_toric_code_capacity:
+            raise ValueError(
+                f"{name} takes only the toric code with independent noise, not "
+                f"{setting.description}. Use belief-cluster, which takes any surface code; a "
+                "decoder of your own must define predict_batch."
+            )
+        d = setting.dimension
+        if self.qubits_only and d != 2:
+            raise ValueError(
+                f"{name} takes only dimension 2; got {d}. Use belief-cluster for qudits."
+            )
+        if self.prime_dimension and not is_prime(d):
+            raise ValueError(
+                f"{name} divides mod d, so it takes only a prime dimension; got {d}. Use a prime, "
+                "or belief-cluster if the model is graphlike."
+            )

@@ -1,0 +1,108 @@
+"""A built-in code under a built-in noise. Their names and options say all about the model."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any, Self
+
+from qudec.models.codes.toric import ToricCode
+from qudec.models.noise.independent import IndependentNoise
+from qudec.models.registry import CODES, NOISES, make_code, make_noise, noise_options
+from qudec.models.setting import Setting
+from qudec.sampling.model_sources.base import ModelSource
+from qudec.support.checks import unknown_name
+
+_MULTIPLE_OF_SIZE = re.compile(r"([1-9][0-9]{0,5})? *\*? *L")
+
+
+@dataclass(frozen=True)
+class BuiltIn(ModelSource):
+    """Make one with `create`.
+
+    >>> source = BuiltIn.create(noise={"name": "phenomenological", "rounds": "2L"})
+    >>> source.noise_options_json
+    '{"measurement_ratio":1.0,"rounds":"2L"}'
+    >>> source.shape(size=4, dimension=3).rounds
+    8
+    """
+
+    @classmethod
+    def create(
+        cls,
+        code: str | Mapping[str, Any] | None = None,
+        noise: str | Mapping[str, Any] | None = None,
+    ) -> Self:
+        """From a study's keys of these names."""
+        code, _ = _named("code", code, ToricCode.name, CODES)
+        noise, given = _named("noise", noise, IndependentNoise.name, NOISES)
+        defaults = noise_options(noise)
+        for option in given.keys() - defaults.keys():
+            raise unknown_name(f"option of {noise} noise", option, defaults)
+        # An option is left out at its default, so that a new one moves no stored shard.
+        options = {
+            option: value
+            for option, default in defaults.items()
+            if (value := _spelling(option, given.get(option, default), default)) != default
+            or option in NOISES[noise].always_recorded
+        }
+        return cls(code, noise, json.dumps(options, sort_keys=True, separators=(",", ":")))
+
+    @cached_property
+    def is_toric_code_capacity(self) -> bool:
+        is_candidate = (self.code, self.noise) == (ToricCode.name, IndependentNoise.name)
+        return is_candidate and self.outline(2, 2).is_toric_code_capacity
+
+    @property
+    def words(self) -> str:
+        if self.is_toric_code_capacity:
+            return ""
+        return f"{self.code} {self.noise} {self.noise_options_json}".removesuffix(" {}")
+
+    def as_config(self) -> dict[str, Any]:
+        if self.is_toric_code_capacity:
+            return {}
+        options = json.loads(self.noise_options_json)
+        return {"code": self.code, "noise": {"name": self.noise} | options}
+
+    def has_size(self, size: int) -> bool:
+        return CODES[self.code].has_size(size)
+
+    def setting(self, size: int, dimension: int, p: float) -> Setting:
+        """Quick: the model is built on first use."""
+        code, options = make_code(self.code, size, dimension), json.loads(self.noise_options_json)
+        if isinstance(rounds := options.get("rounds"), str):
+            options["rounds"] = int(rounds.removesuffix("L") or 1) * code.size
+        return Setting(code, make_noise(self.noise, p, **options))
+
+    def outline(self, size: int, dimension: int) -> Setting:
+        return _outline(self, size, dimension)
+
+
+TORIC_CODE_CAPACITY = BuiltIn(ToricCode.name, IndependentNoise.name, "{}")
+
+
+def _named(
+    kind: str, entry: str | Mapping[str, Any] | None, default: str, known: Mapping[str, object]
+) -> tuple[str, dict[str, Any]]:
+    """The name and the options of a code or a noise."""
+    options = dict(entry) if isinstance(entry, Mapping) else {"name": entry}
+    name = options.pop("name", None) or default
+    if name not in known:
+        raise unknown_name(kind, name, known)
+    return name, options
+
+
+def _spelling(option: str, value: Any, default: Any) -> Any:
+    """One spelling for each meaning, so that equal studies share their shards."""
+    if option == "rounds" and (value is None or isinstance(value, str)):
+        if not (match := _MULTIPLE_OF_SIZE.fullmatch("L" if value is None else value.strip())):
+            raise ValueError(f"rounds must be a whole number, or L, 2L, 3L ...; got {value!r}.")
+        return "L" if match[1] in (None, "1") else f"{match[1]}L"
+    return float(value) if isinstance(default, float) and type(value) is int else value
+
+
+@cache
+def _outline(source: BuiltIn, size: int, dimension: int) -> Setting:
+    return source.setting(size, dimension, source.some_p)

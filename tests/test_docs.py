@@ -1,0 +1,38 @@
+"""Every Python example of the README and the docs runs as printed, and their tables are true."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from qudec.decoders.registry import BUILT_IN, decoder_class
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page):
+    return re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
+def test_a_pages_examples_run_in_order_and_their_decoders_beat_a_guess(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "manual"}
+    for example in examples(page):
+        exec(example, names)
+        if "failed" in names:
+            assert names.pop("failed").mean() < 0.4
+    assert len(names) > 2
+
+
+def test_the_readmes_example_prints_a_failure_rate_of_a_memory_below_threshold(capsys):
+    (example,) = examples(ROOT / "README.md")
+    exec(example, {})
+    assert 0.001 < float(capsys.readouterr().out) < 0.02
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_the_table_of_decoders_says_what_each_declares(name):
+    page = (ROOT / "docs/decoders.md").read_text(encoding="utf-8")
+    assert f"| `{name}` | {decoder_class(name).takes.in_words} |" in page
