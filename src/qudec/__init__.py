@@ -9,9 +9,10 @@
 True
 """
 
-from qudec.code import PlanarCode, RotatedCode, ToricCode
+from qudec.code import BicycleCode, ColourCode, CSSCode, PlanarCode, RotatedCode, ToricCode
 from qudec.decoders.base import Decoder
 from qudec.decoders.registry import decoder_names, make_decoder
+from qudec.decoders.relay.distance import lightest_logical_error
 from qudec.decoders.sinter_adapter import sinter_decoders
 from qudec.models.hashing import hashing_threshold
 from qudec.models.model import ErrorModel
@@ -21,7 +22,10 @@ from qudec.noise import CircuitNoise, DepolarizingNoise, IndependentNoise, Pheno
 __version__ = "0.2.0"
 
 __all__ = [
+    "BicycleCode",
+    "CSSCode",
     "CircuitNoise",
+    "ColourCode",
     "Decoder",
     "DepolarizingNoise",
     "ErrorModel",
@@ -33,6 +37,7 @@ __all__ = [
     "decoder_names",
     "error_model",
     "hashing_threshold",
+    "lightest_logical_error",
     "make_decoder",
     "sinter_decoders",
 ]

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from shots import draw, failed, problems
 
 import qudec
-from qudec.decoders.registry import BUILT_IN
+from qudec.decoders.registry import BUILT_IN, decoder_class
 from qudec.sampling.method import Method
 from qudec.support.vectors import INSTRUCTION_SETS, instruction_set, widest_supported
 
 QUICK = {"worm": {"effort": 200}}
-CORRECTING = [name for name in BUILT_IN if name != "exact"]  # it predicts classes only
+CORRECTING = [name for name in BUILT_IN if decoder_class(name).takes.corrects_torus]
 COMPILED = [name for name in CORRECTING if name != "matching"]
 SMALL_D = (2, 3, 4, 5, 6, 7, 12, 19)
 DIMENSIONS = {"matching": (2,), "sdrg": (*SMALL_D, 256), "worm": (*SMALL_D, 256)}

@@ -12,7 +12,9 @@ import qudec
 from qudec import ErrorModel
 from qudec.models.graphlike import NotGraphlikeError
 
-every_decoder = pytest.mark.parametrize("name", ["belief-cluster", "matching", "exact"])
+every_decoder = pytest.mark.parametrize(
+    "name", ["belief-cluster", "matching", "exact", "relay", "auto"]
+)
 graph_decoders = pytest.mark.parametrize("name", ["belief-cluster", "matching"])
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from qudec.models.registry import CODES
 
-every_code = pytest.mark.parametrize("name", CODES)
+every_code = pytest.mark.parametrize("name", ["toric", "planar", "rotated"])
 
 
 def rank(matrix, prime):

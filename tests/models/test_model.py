@@ -53,7 +53,6 @@ def test_rounds_and_the_measurement_ratio_shape_the_model():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: qudec.error_model(qudec.ToricCode(3, 3), qudec.CircuitNoise(0.1)), "rotated code"),
         (lambda: qudec.error_model(qudec.CircuitNoise(0.1), ROTATED), "in that order"),
         (lambda: qudec.error_model(qudec.RotatedCode(999, 3), qudec.CircuitNoise(0.1)), "limit"),
         (lambda: qudec.PhenomenologicalNoise(0.6, measurement_ratio=2), "more than 1"),

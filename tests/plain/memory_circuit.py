@@ -1,4 +1,4 @@
-"""The rotated code's Z memory as a list of gates, and each error pushed through them in turn."""
+"""A Z memory as a list of gates, and each error pushed through them in turn."""
 
 from collections import Counter
 
@@ -18,7 +18,42 @@ def layout(size):
 def gates(size, rounds):
     """Noise is ("noise", [(pauli, qudit), ...]): the Paulis that generate its errors."""
     data, x_checks, z_checks = layout(size)
+    sums = []
+    for layer in range(4):
+        for check in x_checks + z_checks:
+            dx, dy = (X_ORDER if check in x_checks else Z_ORDER)[layer]
+            if (qudit := (check[0] + dx, check[1] + dy)) in data:
+                sums.append((check, qudit, dx) if check in x_checks else (qudit, check, dy))
+    return memory(data, x_checks, z_checks, sums, rounds)
 
+
+def scheduled_gates(code, rounds):
+    """The same for any code, whose qudits are ("data", i), ("x", i) and ("z", i)."""
+    x, z, sums = code.x_checks.toarray(), code.z_checks.toarray(), []
+    for layer in code.schedule:
+        sums += [(("x", c), ("data", q), x[c, q]) for c, q in zip(*layer.x, strict=True)]
+        sums += [(("data", q), ("z", c), z[c, q]) for c, q in zip(*layer.z, strict=True)]
+    counts = {"data": code.num_qudits, "x": len(x), "z": len(z)}
+    return memory(*([(kind, i) for i in range(n)] for kind, n in counts.items()), sums, rounds)
+
+
+def scheduled_parities(code, rounds):
+    """Each detector and then each observable, as the power of each outcome (qudit, time)."""
+
+    def read_out(row):
+        return {(("data", qudit), rounds): power for qudit, power in enumerate(row) if power}
+
+    z = [("z", i) for i in range(code.num_z_checks)]
+    both = z + [("x", i) for i in range(code.num_x_checks)]
+    return [
+        *({(check, 0): 1} for check in z),
+        *({(check, t): 1, (check, t - 1): -1} for t in range(1, rounds) for check in both),
+        *(read_out(code.z_checks.toarray()[i]) | {(("z", i), rounds - 1): -1} for _, i in z),
+        *map(read_out, code.z_logicals.toarray()),
+    ]
+
+
+def memory(data, x_checks, z_checks, sums, rounds):
     def x_error(qudit):
         return "noise", [("X", qudit)]
 
@@ -30,17 +65,8 @@ def gates(size, rounds):
         yield from map(depolarize, data)
         for check in x_checks:
             yield from [("fourier", check, 1), depolarize(check)]
-        for layer in range(4):
-            for check in x_checks + z_checks:
-                dx, dy = (X_ORDER if check in x_checks else Z_ORDER)[layer]
-                qudit = check[0] + dx, check[1] + dy
-                if qudit in data:
-                    yield (
-                        ("sum", check, qudit, dx)
-                        if check in x_checks
-                        else ("sum", qudit, check, dy)
-                    )
-                    yield depolarize(check, qudit)
+        for control, target, power in sums:
+            yield from [("sum", control, target, power), depolarize(control, target)]
         for check in x_checks:
             yield from [("fourier", check, -1), depolarize(check)]
         for check in x_checks + z_checks:
@@ -83,8 +109,20 @@ def symptoms(shifts, size, rounds):
 def faults(size, rounds, dimension, p):
     """One (q, generators as dense rows) for each noise channel."""
     circuit = list(gates(size, rounds))
+    return channels(circuit, lambda shifts: symptoms(shifts, size, rounds), dimension, p)
+
+
+def scheduled_faults(code, rounds, p):
+    parities = scheduled_parities(code, rounds)
+
+    def effect(shifts):
+        return [sum(power * shifts[key] for key, power in each.items()) for each in parities]
+
+    return channels(list(scheduled_gates(code, rounds)), effect, code.dimension, p)
+
+
+def channels(circuit, effect, dimension, p):
     for position, (name, paulis, *_) in enumerate(circuit):
         if name == "noise":
-            later = circuit[position + 1 :]
-            rows = [symptoms(outcomes(error, later), size, rounds) for error in paulis]
+            rows = [effect(outcomes(error, circuit[position + 1 :])) for error in paulis]
             yield p / (1 - dimension ** -len(paulis)), rows

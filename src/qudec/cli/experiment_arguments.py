@@ -9,7 +9,10 @@ from qudec.workflow.typed_yaml import parse_yaml
 
 
 def add_experiment_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--code", help=f"{', '.join(CODES)}; default: {DEFAULT.code}")
+    parser.add_argument(
+        "--code",
+        help=f"{', '.join(CODES)}, or a mapping in braces as in a config; default: {DEFAULT.code}",
+    )
     parser.add_argument("--noise", help=f"{', '.join(NOISES)}; default: {DEFAULT.noise}")
     parser.add_argument(
         "--rounds", help="of a noise that has them: a number, or L (default), 2L ..."
@@ -26,6 +29,11 @@ def add_option_argument(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="an option of the decoder, such as sweeps=20 or 'depth=[1,1]'; may be repeated",
     )
+
+
+def code_entry(args: argparse.Namespace) -> Any:
+    """A study's `code`: a name, or a mapping as in a config."""
+    return parse_yaml(args.code) if "{" in (args.code or "") else args.code
 
 
 def noise_entry(args: argparse.Namespace) -> dict[str, Any] | None:

@@ -6,6 +6,7 @@ from qudec.support._modular cimport value_t
 cdef class ModelKernel(Workspace):
     cdef int dimension, num_detectors, num_observables
     cdef Shots shots
+    cdef Py_ssize_t first_shot  # where those stand in the batch of `predict_into`
 
     cdef public object abandoned  # an Event, set when another thread has given the batch up
     cdef double next_pause  # on the monotonic clock

@@ -45,7 +45,7 @@ cdef class ModelKernel(Workspace):
         cdef bint with_gaps = gaps is not None
         with nogil:
             while done < total:
-                self.shots.count = 0
+                self.shots.count, self.first_shot = 0, done
                 while self.shots.has_room() and done + self.shots.count < total:
                     if self.shots.append_row(rows, item_size) >= <size_t>self.dimension:
                         with gil:

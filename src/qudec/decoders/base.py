@@ -104,7 +104,7 @@ class Decoder:
             return self.code
         raise ValueError(
             "Corrections are for the toric code with independent noise, not "
-            f"{setting.description if setting else self.code}. Use belief-cluster's predict_batch."
+            f"{setting.description if setting else self.code}. Use predict_batch, or relay."
         )
 
 

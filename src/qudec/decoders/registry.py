@@ -18,6 +18,8 @@ BUILT_IN = {
     "enhanced-hdrg": "qudec.decoders.enhanced_hdrg:EnhancedHDRG",
     "sdrg": "qudec.decoders.sdrg:SDRG",
     "belief-cluster": "qudec.decoders.belief_cluster:BeliefCluster",
+    "relay": "qudec.decoders.relay:Relay",
+    "auto": "qudec.decoders.auto:Auto",
     "worm": "qudec.decoders.worm:Worm",
     "exact": "qudec.decoders.exact:Exact",
     "matching": "qudec.decoders.matching:Matching",

@@ -31,8 +31,8 @@ class Takes:
         if self.torus_only and not setting.is_toric_code_capacity:
             raise ValueError(
                 f"{name} takes only the toric code with independent noise, not "
-                f"{setting.description}. Use belief-cluster, which takes any surface code; a "
-                "decoder of your own must define predict_batch."
+                f"{setting.description}. Use belief-cluster for a surface code, or relay for "
+                "any other; a decoder of your own must define predict_batch."
             )
         d = setting.dimension
         if self.qubits_only and d != 2:

@@ -47,6 +47,8 @@ class Faults:
     [(1, 2), (2, 1)]
     """
 
+    num_columns: int | None = None  # of the check matrix that the faults came from, if they did
+
     def __init__(
         self,
         dimension: int,

@@ -1,11 +1,15 @@
 """Finds codes and noise by name, and makes the error model of a pair."""
 
+import inspect
 from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from qudec.models.codes.base import Code
+from qudec.models.codes.bicycle import BicycleCode
+from qudec.models.codes.colour import ColourCode
+from qudec.models.codes.css import CSSCode
 from qudec.models.codes.planar import PlanarCode
 from qudec.models.codes.rotated import RotatedCode
 from qudec.models.codes.toric import ToricCode
@@ -17,17 +21,43 @@ from qudec.models.noise.independent import IndependentNoise
 from qudec.models.noise.phenomenological import PhenomenologicalNoise
 from qudec.support.checks import unknown_name
 
-CODES: dict[str, type[Code]] = {kind.name: kind for kind in (ToricCode, PlanarCode, RotatedCode)}
+CODES: dict[str, type[Code]] = {
+    kind.name: kind
+    for kind in (ToricCode, PlanarCode, RotatedCode, ColourCode, BicycleCode, CSSCode)
+}
 NOISES: dict[str, type[Noise]] = {
     kind.name: kind
     for kind in (IndependentNoise, DepolarizingNoise, PhenomenologicalNoise, CircuitNoise)
 }
 
 
-def make_code(name: str, size: int, dimension: int) -> Code:
+def code_options(name: str) -> dict[str, bool]:
+    """The options of a code, and whether each must be given."""
     if name not in CODES:
         raise unknown_name("code", name, CODES)
-    return CODES[name](size, dimension)
+    parameters = inspect.signature(CODES[name]).parameters
+    own = (each for key, each in parameters.items() if key not in ("size", "dimension"))
+    return {each.name: each.default is each.empty for each in own}
+
+
+def make_code(name: str, size: int | None, dimension: int, **options: Any) -> Code:
+    """A code without sizes takes None for its size, or its own label."""
+    valid = code_options(name)
+    for option in options.keys() - valid:
+        raise unknown_name(f"option of the {name} code", option, valid)
+    if missing := [option for option, needed in valid.items() if needed and option not in options]:
+        raise ValueError(
+            f"the {name} code needs {', '.join(missing)}, as in {{name: {name}, ...}}."
+        )
+    if CODES[name].has_sizes:
+        options["size"] = size
+    code = CODES[name](dimension=dimension, **options)
+    if size not in (None, code.size):
+        raise ValueError(
+            f"this {name} code has no sizes but {code.size}, the number of its qudits; got {size}. "
+            "Leave the size out."
+        )
+    return code
 
 
 def noise_options(name: str) -> dict[str, Any]:

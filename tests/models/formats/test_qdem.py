@@ -72,7 +72,7 @@ def test_stims_parts_are_written_as_their_sum():
         (HEADER + "ERROR(0.1) D0=" + "1" * 5000, "line 4: .* is no target"),
         (HEADER + "error(0.1) D0", "line 4: cannot read"),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_a_mistake_is_refused_with_its_line(text, message):
     with pytest.raises(ValueError, match=message):

@@ -75,7 +75,7 @@ def _table_bytes(model: ErrorModel) -> int | None:
 
 @lru_cache(maxsize=1024)
 def _table_bytes_at(code: Code, noise: Noise) -> int | None:
-    if code.size > 64:  # wider than any table, and slow to build
+    if code.size > 64 and code.has_sizes:  # wider than any table, and slow to build
         return None
     return _table_bytes(error_model(code, noise))
 
@@ -89,6 +89,7 @@ def _largest_size(code: Code, noise: Noise) -> int:
     """The largest size up to the code's own whose table fits; 1 if there is none."""
 
     def is_too_large(size: int) -> bool:
+        size = next((own for own in (size, size + 1) if code.has_size(own)), size)
         return _table_bytes_at(replace(code, size=size), _at_any_p(noise)) is None
 
     beyond = 2
@@ -102,6 +103,8 @@ def _is_far_too_large(model: ErrorModel) -> bool:
     """Judges a large code by a smaller one, which is quicker to order."""
     if len(model.targets) <= QUICK_ENTRIES or not model.code or not model.noise:
         return False
+    if not model.code.has_sizes:
+        return False
     return _largest_size(model.code, model.noise) < model.code.size
 
 
@@ -111,7 +114,7 @@ def _too_wide(model: ErrorModel) -> LimitError:
         f"At dimension {d}, a model fits if its sweep has at most about {_max_width(d)} detectors "
         "and observables open at once"
     )
-    if model.code and model.noise:
+    if model.code and model.noise and model.code.has_sizes:
         size = _largest_size(model.code, model.noise)
         fits = f"The largest size that fits is {size}" if size > 1 else "No size fits"
         fits += f" for {Setting.of(model).description} at dimension {d}"
@@ -122,7 +125,7 @@ def _too_wide(model: ErrorModel) -> LimitError:
     )
     return LimitError(
         f"exact would need more than {LIMIT} of memory for this model. {fits}.",
-        f"{advice}; or use belief-cluster.",
+        f"{advice}; or use belief-cluster or relay.",
     )
 
 

@@ -7,7 +7,7 @@ def sinter_decoders() -> dict[str, Any]:
     """The `custom_decoders` for `sinter.collect`. Needs the `sinter` extra.
 
     >>> list(sinter_decoders())
-    ['qudec-belief-cluster']
+    ['qudec-belief-cluster', 'qudec-relay', 'qudec']
     """
     try:
         from qudec.decoders.sinter_adapter.decoder import SinterDecoder
@@ -15,4 +15,5 @@ def sinter_decoders() -> dict[str, Any]:
         raise ValueError(
             f"sinter_decoders needs {error.name}. Install it with: pip install sinter"
         ) from error
-    return {"qudec-belief-cluster": SinterDecoder("belief-cluster")}
+    named = {f"qudec-{name}": SinterDecoder(name) for name in ("belief-cluster", "relay")}
+    return named | {"qudec": SinterDecoder("auto")}

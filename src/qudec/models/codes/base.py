@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, ClassVar, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qudec.models.codes.schedule import NO_GATES, Layer, edge_colouring
 from qudec.support.checks import whole_number
+from qudec.support.ragged import Integers
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
@@ -20,7 +22,7 @@ ABSENT = -1
 
 @dataclass(frozen=True)
 class Code:
-    """A CSS code of distance `size`, on qudits with `dimension` levels, prime or not.
+    """A CSS code on qudits with `dimension` levels. `size` labels it within its family.
 
     Each matrix has a row for an operator, a column for a qudit, and that qudit's power as its
     entry. X errors e give the charges z_checks·e and shift the logical qudits by z_logicals·e.
@@ -31,6 +33,8 @@ class Code:
 
     name: ClassVar[str]
     num_logical: ClassVar[int] = 1
+    has_sizes: ClassVar[bool] = True  # False for one code that its options give
+    is_graphlike: ClassVar[bool] = False  # True if it is so under every built-in noise
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "size", whole_number("size", self.size, 2, MAX_SIZE))
@@ -40,6 +44,27 @@ class Code:
     @classmethod
     def has_size(cls, size: int) -> bool:
         return 2 <= size <= MAX_SIZE
+
+    @property
+    def distance(self) -> int | None:
+        """None where it is not known."""
+        return self.size
+
+    @property
+    def distance_bound(self) -> int:
+        """The distance where it is known, and else an upper bound. Rounds default to it."""
+        return self.size
+
+    @property
+    def schedule(self) -> list[Layer]:
+        """The SUM gates of one round: all X checks, and then all Z checks."""
+        x, z = edge_colouring(self.x_checks), edge_colouring(self.z_checks)
+        return [*(Layer(own, NO_GATES) for own in x), *(Layer(NO_GATES, own) for own in z)]
+
+    @property
+    def detector_order(self) -> tuple[Integers, Integers]:
+        """The place of each Z check in the first round, and of each Z and then X check later."""
+        return np.arange(self.num_z_checks), np.arange(self.num_z_checks + self.num_x_checks)
 
     @property
     def num_qudits(self) -> int:

@@ -4,6 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qudec.models.codes.base import ABSENT, Code, Operators
+from qudec.models.codes.schedule import Gates, Layer
+from qudec.support.ragged import Integers
 
 # The offsets (dx, dy) from a check to its qudits, in the order in which a circuit visits them.
 X_OFFSETS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)])
@@ -21,6 +23,7 @@ class RotatedCode(Code):
     """
 
     name = "rotated"
+    is_graphlike = True
 
     @property
     def num_qudits(self) -> int:
@@ -61,6 +64,23 @@ class RotatedCode(Code):
     @property
     def x_logicals(self) -> Operators:
         return self._operators(np.arange(self.size) * self.size)
+
+    @property
+    def schedule(self) -> list[Layer]:
+        """stim's four layers."""
+
+        def gates(places: NDArray[np.int64]) -> Gates:
+            qudits = self.qudits_at(places)
+            return Gates(np.flatnonzero(qudits != ABSENT), qudits[qudits != ABSENT])
+
+        offsets = zip(X_OFFSETS, Z_OFFSETS, strict=True)
+        return [Layer(gates(self.x_places + x), gates(self.z_places + z)) for x, z in offsets]
+
+    @property
+    def detector_order(self) -> tuple[Integers, Integers]:
+        """stim's: by columns in the first round, and by rows later."""
+        places = np.concatenate([self.z_places, self.x_places])
+        return np.argsort(np.lexsort(self.z_places.T[::-1])), np.argsort(np.lexsort(places.T))
 
     def qudits_at(self, places: NDArray[np.int64]) -> NDArray[np.int64]:
         """The qudit at each odd (x, y) along the last axis; ABSENT outside the patch."""

@@ -13,7 +13,7 @@ from qudec.models.formats import limits
 def from_check_matrix(checks: Any, observables: Any, p: ArrayLike, dimension: int) -> Faults:
     """Each column is hit with probability `p`, and then adds a non-zero multiple of itself."""
     dimension = limits.checked_dimension(dimension)
-    checks, observables = _as_matrix("checks", checks), _as_matrix("observables", observables)
+    checks, observables = as_matrix("checks", checks), as_matrix("observables", observables)
     (num_detectors, columns), num_observables = checks.shape, observables.shape[0]
     if observables.shape[1] != columns:
         raise ValueError(
@@ -24,14 +24,14 @@ def from_check_matrix(checks: Any, observables: Any, p: ArrayLike, dimension: in
     limits.check_limit("faults", columns, limits.MAX_FAULTS)
     rates = _checked_rates(p, columns)
     matrix = sparse.vstack(
-        [_residues("checks", checks, dimension), _residues("observables", observables, dimension)],
+        [residues("checks", checks, dimension), residues("observables", observables, dimension)],
         format="csc",
     )
     matrix.sum_duplicates()
     matrix.data %= dimension
     matrix.eliminate_zeros()
     used = np.flatnonzero(np.diff(matrix.indptr))
-    return Faults(
+    faults = Faults(
         dimension,
         num_detectors,
         num_observables,
@@ -43,9 +43,11 @@ def from_check_matrix(checks: Any, observables: Any, p: ArrayLike, dimension: in
         places=used,
         place_word="column",
     )
+    faults.num_columns = columns
+    return faults
 
 
-def _as_matrix(name: str, values: Any) -> Any:
+def as_matrix(name: str, values: Any) -> Any:
     matrix: Any = values if sparse.issparse(values) else np.asarray(values)
     if matrix.dtype.kind not in "iubf":
         raise TypeError(f"{name} must be a matrix of integers; got dtype {matrix.dtype}.")
@@ -54,7 +56,7 @@ def _as_matrix(name: str, values: Any) -> Any:
     return matrix.reshape((1, matrix.shape[0])) if matrix.ndim == 1 else matrix
 
 
-def _residues(name: str, matrix: Any, dimension: int) -> Any:
+def residues(name: str, matrix: Any, dimension: int) -> Any:
     """The entries mod d, in a type wide enough that repeated ones add up without overflow."""
     if not isinstance(matrix, np.ndarray):
         limits.check_limit("targets", matrix.nnz, limits.MAX_ENTRIES)
@@ -72,8 +74,8 @@ def _residues(name: str, matrix: Any, dimension: int) -> Any:
                 f"{values[at]}."
             )
     wide = values if values.dtype == np.uint64 else values.astype(np.int64)
-    residues = (wide % dimension).astype(np.int64)
-    return sparse.csc_array((residues, (rows, columns)), shape=matrix.shape)
+    reduced = (wide % dimension).astype(np.int64)
+    return sparse.csc_array((reduced, (rows, columns)), shape=matrix.shape)
 
 
 def _checked_rates(p: ArrayLike, columns: int) -> NDArray[np.float64]:

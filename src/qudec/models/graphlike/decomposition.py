@@ -85,7 +85,7 @@ def _neutral_edges(model: Faults, rows: Rows) -> tuple[Integers, Integers, Integ
             model.place(rows.faults[row]),
             f"this model is no graph. The edge between D{tails[row]} and D{heads[row]} closes a "
             "loop that does not conserve charge, however the detectors are scaled. Check the "
-            "signs of the coefficients.",
+            "signs of the coefficients, or use the decoder relay.",
         )
     effects = matrix[:, model.num_detectors :]
     effects.data *= inverses(at_tail * scales[tails] % d, d)[owners(effects.indptr)]

@@ -149,5 +149,5 @@ def _no_graph(model: Faults, fault: int, detectors: Terms) -> NotGraphlikeError:
         model.place(fault),
         f"this model is no graph. One value lights {len(detectors)} detectors ({names}), and is "
         "no sum of edges that other faults have, as a Y error is. Decompose it with ^, as stim's "
-        "decompose_errors=True does. A colour code needs another decoder.",
+        "decompose_errors=True does. A colour code or an LDPC code needs the decoder relay.",
     )

@@ -86,7 +86,7 @@ class Noise:
 
 @dataclass(frozen=True)
 class RepeatedNoise(Noise):
-    """Noise over `rounds` of measurement; by default as many as the code's size."""
+    """Noise over `rounds` of measurement; by default as many as the code's distance."""
 
     rounds: int | None = None
 
@@ -98,4 +98,4 @@ class RepeatedNoise(Noise):
             object.__setattr__(self, "rounds", whole_number("rounds", self.rounds, 1, MAX_ROUNDS))
 
     def num_rounds(self, code: Code) -> int:
-        return self.rounds or code.size
+        return self.rounds or code.distance_bound

@@ -7,12 +7,16 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, Self
 
+from qudec.models.codes.base import Code
+from qudec.models.codes.css import CSSCode
 from qudec.models.codes.toric import ToricCode
 from qudec.models.noise.independent import IndependentNoise
 from qudec.models.registry import CODES, NOISES, make_code, make_noise, noise_options
 from qudec.models.setting import Setting
 from qudec.sampling.model_sources.base import ModelSource
 from qudec.support.checks import unknown_name
+from qudec.support.fingerprint import digest
+from qudec.support.loading import beside_config
 
 _MULTIPLE_OF_SIZE = re.compile(r"([1-9][0-9]{0,5})? *\*? *L")
 
@@ -28,6 +32,9 @@ class BuiltIn(ModelSource):
     8
     """
 
+    code_name: str = ToricCode.name  # `code` also spells out the options
+    code_options_json: str = "{}"
+
     @classmethod
     def create(
         cls,
@@ -35,7 +42,11 @@ class BuiltIn(ModelSource):
         noise: str | Mapping[str, Any] | None = None,
     ) -> Self:
         """From a study's keys of these names."""
-        code, _ = _named("code", code, ToricCode.name, CODES)
+        name, own = _named("code", code, ToricCode.name, CODES)
+        own = {
+            key: _code_spelling(value) for key, value in sorted(own.items()) if value is not None
+        }
+        words = ",".join(f"{key}={_short(value)}" for key, value in own.items())
         noise, given = _named("noise", noise, IndependentNoise.name, NOISES)
         defaults = noise_options(noise)
         for option in given.keys() - defaults.keys():
@@ -47,7 +58,8 @@ class BuiltIn(ModelSource):
             if (value := _spelling(option, given.get(option, default), default)) != default
             or option in NOISES[noise].always_recorded
         }
-        return cls(code, noise, json.dumps(options, sort_keys=True, separators=(",", ":")))
+        noise_json = json.dumps(options, sort_keys=True, separators=(",", ":"))
+        return cls(f"{name}({words})" if own else name, noise, noise_json, name, json.dumps(own))
 
     @cached_property
     def is_toric_code_capacity(self) -> bool:
@@ -64,16 +76,29 @@ class BuiltIn(ModelSource):
         if self.is_toric_code_capacity:
             return {}
         options = json.loads(self.noise_options_json)
-        return {"code": self.code, "noise": {"name": self.noise} | options}
+        own = json.loads(self.code_options_json)
+        code = {"name": self.code_name} | own if own else self.code
+        return {"code": code, "noise": {"name": self.noise} | options}
 
     def has_size(self, size: int) -> bool:
-        return CODES[self.code].has_size(size)
+        return CODES[self.code_name].has_sizes and CODES[self.code_name].has_size(size)
+
+    def only_size(self, dimension: int) -> int | None:
+        return None if CODES[self.code_name].has_sizes else _code(self, None, dimension).size
+
+    @property
+    def is_known_by_content(self) -> bool:
+        return self.code_name == CSSCode.name
+
+    def content(self, size: int, dimension: int, p: float) -> str:
+        code = _code(self, size, dimension) if self.is_known_by_content else None
+        return code.content if isinstance(code, CSSCode) else ""
 
     def setting(self, size: int, dimension: int, p: float) -> Setting:
         """Quick: the model is built on first use."""
-        code, options = make_code(self.code, size, dimension), json.loads(self.noise_options_json)
+        code, options = _code(self, size, dimension), json.loads(self.noise_options_json)
         if isinstance(rounds := options.get("rounds"), str):
-            options["rounds"] = int(rounds.removesuffix("L") or 1) * code.size
+            options["rounds"] = int(rounds.removesuffix("L") or 1) * code.distance_bound
         return Setting(code, make_noise(self.noise, p, **options))
 
     def outline(self, size: int, dimension: int) -> Setting:
@@ -92,6 +117,28 @@ def _named(
     if name not in known:
         raise unknown_name(kind, name, known)
     return name, options
+
+
+@cache
+def _code(source: BuiltIn, size: int | None, dimension: int) -> Code:
+    options = json.loads(source.code_options_json)
+    for key in {"x_checks", "z_checks"} & options.keys():
+        if isinstance(options[key], str):
+            from qudec.models.formats.matrix_files import read_matrix  # SciPy is slow to import
+
+            options[key] = read_matrix(beside_config(options[key]))
+    return make_code(source.code_name, size, dimension, **options)
+
+
+def _code_spelling(value: Any) -> Any:
+    """Spaces mean nothing in a polynomial, but they do in the name of a file."""
+    is_polynomial = isinstance(value, str) and re.fullmatch(r"[-+*^ 0-9xy]+", value)
+    return value.replace(" ", "") if is_polynomial else value
+
+
+def _short(value: Any) -> str:
+    """A matrix that is written out in a config is too long for a name."""
+    return digest(json.dumps(value)) if isinstance(value, list) else str(value)
 
 
 def _spelling(option: str, value: Any, default: Any) -> Any:

@@ -1,24 +1,25 @@
-"""What each fault of the rotated code's Z memory does to the detectors and the observable.
+"""What each fault of a code's Z memory does to the detectors and the observables.
 
 The circuit is walked backwards. A matrix holds the effect that an error would have at the current
 step: row q for X on qudit q, and row n + q for Z. A layer of gates multiplies it from the left.
 """
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_matrix, vstack
 
-from qudec.models.codes.base import ABSENT, Operators
-from qudec.models.codes.rotated import X_OFFSETS, Z_OFFSETS, RotatedCode
+from qudec.models.codes.base import ABSENT, Code, Operators
+from qudec.models.codes.schedule import Gates, Layer
 
-Indices = NDArray[np.int64]
+Indices = NDArray[np.signedinteger[Any]]
 Terms = tuple[Indices, Indices, ArrayLike]  # rows, columns and values of a sparse matrix
 
 
 @lru_cache(maxsize=1)  # the effects are the same at every p
-def fault_effects(code: RotatedCode, rounds: int) -> dict[int, Operators]:
+def fault_effects(code: Code, rounds: int) -> dict[int, Operators]:
     """The generators of the X errors (1), and of one-qudit (2) and two-qudit (4) depolarizing."""
     walk = _Walk(code, rounds)
     walk.x_errors(walk.data)
@@ -31,26 +32,27 @@ def fault_effects(code: RotatedCode, rounds: int) -> dict[int, Operators]:
 class _Walk:
     """Qudits are numbered data first, then Z ancillas, then X ancillas."""
 
-    def __init__(self, code: RotatedCode, rounds: int) -> None:
+    def __init__(self, code: Code, rounds: int) -> None:
         self.code = code
-        self.count = 2 * code.num_qudits - 1
+        self.count = code.num_qudits + code.num_z_checks + code.num_x_checks
         ends = [code.num_qudits, code.num_qudits + code.num_z_checks]
         self.data, self.z_ancillas, self.x_ancillas = np.split(np.arange(self.count), ends)
         self.ancillas = np.concatenate([self.z_ancillas, self.x_ancillas])
         self.detectors = _detector_numbers(code, rounds)
-        self.observable = int(self.detectors.max()) + 1
+        first_observable = int(self.detectors.max(initial=-1)) + 1
         self.faults: dict[int, list[Operators]] = {1: [], 2: [], 4: []}
 
-        self.sums = [self._sum_layer(step) for step in range(4)]
+        both = code.x_checks, code.z_checks
+        self.sums = [self._sum_layer(layer, *both) for layer in code.schedule]
         x, z = self.x_ancillas, self.x_ancillas + self.count
         self.fourier = self._layer((x, z, 1), (z, x, -1), cleared=[x, z])
         self.reset = self._layer(cleared=[self.ancillas, self.ancillas + self.count])
 
-        checks, logical = code.z_checks.tocoo(), code.z_logicals.indices.astype(np.int64)
+        checks, logicals = code.z_checks.tocoo(), code.z_logicals.tocoo()
         self.effects = _matrix(
-            (2 * self.count, self.observable + 1),
+            (2 * self.count, first_observable + code.num_logical),
             (checks.col.astype(np.int64), self.detectors[rounds][checks.row], checks.data),
-            (logical, np.full_like(logical, self.observable), 1),
+            (logicals.col.astype(np.int64), first_observable + logicals.row, logicals.data),
         )
 
     def undo_round(self, index: int) -> None:
@@ -82,14 +84,12 @@ class _Walk:
         self.effects.data %= self.code.dimension
         self.effects.eliminate_zeros()
 
-    def _sum_layer(self, step: int) -> tuple[Indices, Indices, Operators]:
+    def _sum_layer(self, layer: Layer, *checks: Operators) -> tuple[Indices, Indices, Operators]:
         """SUM to the power a spreads X^a from control to target, and Z^−a the other way."""
-        code, x_offset, z_offset = self.code, X_OFFSETS[step], Z_OFFSETS[step]
-        controls = np.concatenate([self.x_ancillas, code.qudits_at(code.z_places + z_offset)])
-        targets = np.concatenate([code.qudits_at(code.x_places + x_offset), self.z_ancillas])
-        powers = np.repeat([x_offset[0], z_offset[1]], [code.num_x_checks, code.num_z_checks])
-        present = (controls != ABSENT) & (targets != ABSENT)
-        controls, targets, powers = controls[present], targets[present], powers[present]
+        controls = np.concatenate([self.x_ancillas[layer.x.checks], layer.z.qudits])
+        targets = np.concatenate([layer.x.qudits, self.z_ancillas[layer.z.checks]])
+        entries = [_entries(own, gates) for own, gates in zip(checks, layer, strict=True)]
+        powers = np.concatenate(entries)
         spread_z = (targets + self.count, controls + self.count, -powers)
         return controls, targets, self._layer((controls, targets, powers), spread_z, cleared=[])
 
@@ -99,18 +99,20 @@ class _Walk:
         return _matrix((2 * self.count, 2 * self.count), (kept, kept, 1), *terms)
 
 
-def _detector_numbers(code: RotatedCode, rounds: int) -> Indices:
-    """The detector of each round, the readout included, and each ancilla, in stim's order.
+def _entries(checks: Any, gates: Gates) -> Indices:
+    return np.asarray(checks[*gates]).ravel() if len(gates.checks) else gates.checks
+
+
+def _detector_numbers(code: Code, rounds: int) -> Indices:
+    """The detector of each round, the readout included, and each ancilla.
 
     X checks have none in the first round, where their outcomes are random, nor at the readout.
     """
-    places, z_count = np.concatenate([code.z_places, code.x_places]), code.num_z_checks
-    by_rows = np.argsort(np.lexsort(places.T))
-    by_columns = np.argsort(np.lexsort(code.z_places.T[::-1]))
-    numbers = np.full((rounds + 1, len(places)), ABSENT)
-    numbers[0, :z_count] = by_columns
-    numbers[1:rounds] = z_count + len(places) * np.arange(rounds - 1)[:, None] + by_rows
-    numbers[rounds, :z_count] = z_count + len(places) * (rounds - 1) + by_columns
+    (by_z, by_check), z_count = code.detector_order, code.num_z_checks
+    numbers = np.full((rounds + 1, len(by_check)), ABSENT)
+    numbers[0, :z_count] = by_z
+    numbers[1:rounds] = z_count + len(by_check) * np.arange(rounds - 1)[:, None] + by_check
+    numbers[rounds, :z_count] = z_count + len(by_check) * (rounds - 1) + by_z
     return numbers
 
 

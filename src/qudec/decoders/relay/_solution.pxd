@@ -1,0 +1,39 @@
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+
+from qudec.decoders.relay._min_sum cimport SparseRows
+from qudec.support._memory cimport Workspace
+from qudec.support._modular cimport value_t
+
+ctypedef struct Term:
+    int index
+    int value
+
+ctypedef struct Terms:  # a sparse vector over Z_d
+    Term* terms
+    int count
+
+
+cdef class Solution(Workspace):
+    cdef int dimension
+    cdef SparseRows lines, observables  # what a line puts on the detectors and the observables
+    cdef const int64_t* weights  # by line
+    cdef value_t* values  # by line
+    cdef uint8_t* is_listed  # by line
+    cdef int* listed  # the lines that have had a value, though some may be back at 0
+    cdef int num_listed
+    cdef value_t* kept_values  # by line: those of the solution that `keep_lighter` compares with
+    cdef int* parents  # by detector: towards the root of its part of the difference of the two
+    cdef int64_t* savings  # by root: the kept solution's weight in that part, less this one's
+
+    cdef void clear(self) noexcept nogil
+    cdef void add(self, int line, int value) noexcept nogil
+    cdef void keep_lighter(self, Terms* kept, bint has_any) noexcept nogil
+    cdef uint64_t predict(self, const Terms* kept, value_t* prediction, int width) noexcept nogil
+    cdef void write(self, Terms* kept) noexcept nogil
+
+
+cdef inline int root_of(int* parents, int node) noexcept nogil:
+    while parents[node] != node:
+        parents[node] = parents[parents[node]]
+        node = parents[node]
+    return node

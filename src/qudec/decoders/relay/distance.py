@@ -1,0 +1,35 @@
+"""Searches a model for its lightest logical error."""
+
+from dataclasses import dataclass
+
+from qudec.models.model import ErrorModel
+from qudec.support.checks import whole_number
+
+
+@dataclass(frozen=True)
+class DistanceBound:
+    """The model's distance is at most `faults`: so many change an observable and light nothing."""
+
+    faults: int
+
+    def __int__(self) -> int:
+        return self.faults
+
+    def __str__(self) -> str:
+        return f"at most {self.faults} faults (an upper bound)"
+
+
+def lightest_logical_error(model: ErrorModel, trials: int = 256) -> DistanceBound | None:
+    """The fewest faults that a search finds; None if it finds no logical error.
+
+    Each trial starts from one fault that flips an observable, and lets relay explain that fault's
+    detectors by others that leave the observable as it is.
+
+    >>> from qudec import IndependentNoise, RotatedCode, error_model
+    >>> print(lightest_logical_error(error_model(RotatedCode(5, 3), IndependentNoise(0.1))))
+    at most 5 faults (an upper bound)
+    """
+    from qudec.decoders.relay.search import fewest_faults  # it imports SciPy, which is slow
+
+    faults = fewest_faults(model, whole_number("trials", trials, 1, 10**6))
+    return None if faults is None else DistanceBound(faults)

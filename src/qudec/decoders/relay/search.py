@@ -1,0 +1,60 @@
+"""The search for a light logical error: relay explains a fault's detectors in another class."""
+
+import numpy as np
+from scipy.sparse import csr_matrix, hstack
+
+from qudec.decoders.relay.decoder import Relay
+from qudec.decoders.relay.sectors import target_groups
+from qudec.models.lines import Lines, line_entries
+from qudec.models.model import ErrorModel
+from qudec.support.errors import UnexplainedShotError
+from qudec.support.modular_matrix import Matrix
+
+SEARCH_P = 0.01  # the same for every fault, so that the lightest error has the fewest
+MOST_WHOLE_ENTRIES = 300_000
+MOST_OBSERVABLES = 16  # that are tried, each alone
+
+
+def fewest_faults(model: ErrorModel, trials: int) -> int | None:
+    count = model.num_detectors
+    lines = (
+        _within_sectors(model)
+        if line_entries(model) > MOST_WHOLE_ENTRIES
+        else Lines.of(model).matrix
+    )
+    flipped = np.unique(lines[:, count:].indices)[:MOST_OBSERVABLES].tolist()
+    each = -(-trials // max(len(flipped), 1))
+    found = (_search(lines, count, count + j, model.dimension, each) for j in flipped)
+    return min(filter(None, found), default=None)
+
+
+def _within_sectors(model: ErrorModel) -> Matrix:
+    """The lines of the faults' generators that light only detectors of an observable's sector."""
+    generators = model.generator_matrix()
+    is_unseen = (target_groups(model) < 0).astype(np.int64)
+    is_kept = np.asarray(generators @ is_unseen) == 0
+    faults = np.repeat(np.arange(model.num_faults), np.diff(model.fault_starts))
+    is_kept &= model.probabilities[faults] > 0
+    faults, kept = faults[is_kept], generators[np.flatnonzero(is_kept)]
+    starts = np.append(np.unique(faults, return_index=True)[1], len(faults))
+    sizes = model.dimension, model.num_detectors, model.num_observables
+    chances = np.full(len(starts) - 1, SEARCH_P)
+    return Lines.of(
+        ErrorModel(*sizes, chances, starts, kept.indptr, kept.indices, kept.data)
+    ).matrix
+
+
+def _search(lines: Matrix, count: int, observable: int, d: int, trials: int) -> int | None:
+    """The observable becomes one more detector, which the explanation must get wrong."""
+    checks = csr_matrix(hstack([lines[:, :count], lines[:, [observable]]]))
+    model = ErrorModel.from_check_matrix(checks.T, np.zeros(checks.shape[0], int), SEARCH_P, d)
+    flipping = np.flatnonzero(checks[:, [count]].toarray())
+    starts = flipping[np.unique(np.linspace(0, len(flipping) - 1, trials).astype(int))]
+    syndromes = checks[starts].toarray()
+    syndromes[:, count] = 0
+    try:
+        errors = Relay(model, effort=2).decode_batch(syndromes)
+    except UnexplainedShotError:
+        return None  # the detectors fix this observable
+    errors[np.arange(len(starts)), starts] -= 1
+    return int(np.count_nonzero(errors % d, axis=1).min())

@@ -1,0 +1,149 @@
+"""relay, written for reading: one shot at a time, on a dense matrix with a row for each line."""
+
+from functools import reduce
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+UNIT = 1 << 15
+
+
+def short(value):
+    """As 16 bits hold it."""
+    return (np.asarray(value, np.int64) + UNIT) % (2 * UNIT) - UNIT
+
+
+def scaled(costs, share):
+    return np.asarray(costs, np.int64) * share >> 15
+
+
+def convolve(a, b):
+    return np.min([cost + np.roll(b, value) for value, cost in enumerate(a)], axis=0)
+
+
+class MinSum:
+    """Costs have a column for each value, and that of the value 0 is 0."""
+
+    def __init__(self, tables, schedule, charges):
+        self.tables, self.schedule, self.charges = tables, schedule, charges
+        self.matrix, self.d = tables.detectors.toarray(), tables.dimension
+
+    def start_leg(self, leg):
+        schedule, (low, high) = self.schedule, self.schedule.memory_range
+        random = short(self.tables.keys * np.int64(leg * 0x9E3779B1 % 2**32 >> 16 | 1))
+        self.memory = int(UNIT * (low + high) / 2) + (random * int(UNIT * (high - low)) >> 16)
+        shift = short(181 * random) * int(UNIT * schedule.jitter) >> 16
+        if leg == 0:
+            self.memory, shift = np.full(len(random), int(UNIT * schedule.first_memory)), 0
+        costs = self.tables.costs + scaled(2 * self.tables.costs, shift)
+        self.costs = costs[:, None] * (np.arange(self.d) > 0)
+        if leg % schedule.restart_every == 0:
+            self.posteriors = self.costs
+        self.messages, self.means = np.zeros((*self.matrix.shape, self.d), int), None
+
+    def iterate(self):
+        """Return each line's likeliest value."""
+        pull = np.clip(self.posteriors, -4000, 4000) - self.costs
+        priors = self.costs + scaled(pull, self.memory[:, None])
+        for detector in range(self.matrix.shape[1]):
+            self._update(detector, priors + self.messages.sum(axis=1) - self.messages[:, detector])
+        self.posteriors = priors + self.messages.sum(axis=1)
+        least = self.posteriors[:, 1:].min(axis=1)
+        self.means = least if self.means is None else (self.means >> 1) + (least >> 1)
+        return self.posteriors.argmin(axis=1)
+
+    def _update(self, detector, inputs):
+        d, values, most = self.d, np.arange(self.d), self.tables.most_message
+        scale, by_charge = int(UNIT * self.schedule.message_scale), {}
+        for line in np.flatnonzero(self.matrix[:, detector]):
+            by_charge[line] = np.zeros(d, int)
+            by_charge[line][values * self.matrix[line, detector] % d] = inputs[line] - min(
+                inputs[line]
+            )
+        for line in by_charge:
+            others = [costs for other, costs in by_charge.items() if other != line]
+            sums = reduce(convolve, others, most * (values > 0))
+            costs = scaled(
+                sums[(self.charges[detector] - values * self.matrix[line, detector]) % d], scale
+            )
+            self.messages[line, detector] = costs - costs[0]
+
+
+def solved(rows, target, d):
+    """The multiples of independent rows that add up to the target, or None."""
+    table = np.column_stack([*rows, target]) % d
+    for column in range(len(rows)):
+        top = column + np.flatnonzero(table[column:, column])[0]
+        table[[column, top]] = table[[top, column]]
+        pivot = table[column] * pow(int(table[column, column]), -1, d) % d
+        table = (table - np.outer(table[:, column], pivot)) % d
+        table[column] = pivot
+    return None if table[len(rows) :, -1].any() else table[: len(rows), -1]
+
+
+def completed(tables, values, charges, means, extra_lines):
+    """Clusters round the unexplained charge take lines until they explain it, and some more."""
+    matrix, d = tables.detectors.toarray(), tables.dimension
+    left = (charges - values @ matrix) % d
+    extra = {frozenset([u]): extra_lines for u in np.flatnonzero(left)}  # by cluster
+    basis, dependent = [], []
+
+    def is_charged(cluster):
+        own = left * np.isin(np.arange(len(left)), list(cluster))
+        return solved(matrix[basis], own, d) is None
+
+    while offers := [
+        (means[line], u, line, cluster)
+        for cluster in extra
+        if extra[cluster] or is_charged(cluster)
+        for u in cluster
+        for line in np.flatnonzero(matrix[:, u])
+        if line not in basis + dependent
+    ]:
+        _, _, line, cluster = min(offers)
+        extra[cluster] -= not is_charged(cluster)
+        ends = frozenset(np.flatnonzero(matrix[line]))
+        joined = [each for each in extra if each & ends]
+        extra[ends.union(*joined)] = max(map(extra.pop, joined))
+        (basis if solved(matrix[basis], matrix[line], d) is None else dependent).append(line)
+
+    values = values.copy()
+    values[basis] = (values[basis] + solved(matrix[basis], left, d)) % d
+    for line in dependent * 2:
+        loop = np.zeros_like(values)
+        loop[line], loop[basis] = 1, -solved(matrix[basis], matrix[line], d)
+        choices = [(values + multiple * loop) % d for multiple in range(d)]
+        values = min(choices, key=lambda choice: tables.weights @ (choice != 0))
+    return values
+
+
+def lighter_parts(tables, kept, new):
+    """Each connected part of the difference comes from the solution that is lighter there."""
+    lines = np.flatnonzero(kept != new)
+    lit = tables.detectors[lines].toarray()
+    part, result = connected_components(lit @ lit.T, directed=False)[1], kept.copy()
+    for own in (lines[part == number] for number in set(part)):
+        if tables.weights[own] @ (new[own] != 0) < tables.weights[own] @ (kept[own] != 0):
+            result[own] = new[own]
+    return result
+
+
+def solve(tables, schedule, charges):
+    """The value of each line."""
+    beliefs, d = MinSum(tables, schedule, charges), tables.dimension
+    lightest, classes = None, []
+    for leg in range(schedule.most_legs):
+        beliefs.start_leg(leg)
+        iterations, converged = 0, False
+        while not converged and iterations < schedule.iterations:
+            values, iterations = beliefs.iterate(), iterations + 1
+            converged = not ((values @ tables.detectors - charges) % d).any()
+        if not converged:
+            values = completed(tables, values, charges, beliefs.means, schedule.extra_lines)
+        lightest = values if leg == 0 else lighter_parts(tables, lightest, values)
+        classes.append(list(values @ tables.observables % d))
+        if not lightest.any():
+            break
+        if classes.count(list(lightest @ tables.observables % d)) >= schedule.agreeing_legs:
+            break
+    return lightest
