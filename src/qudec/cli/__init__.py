@@ -12,9 +12,11 @@ from qudec.workflow.errors import plain_errors
 
 COMMANDS = {
     "sample": "simulate points and print their counts as CSV",
-    "model": "print the error model of a code and a noise, as .qdem",
+    "model": "print the error model of a code and a noise, or its circuit",
     "decode": "predict the observables behind a file of detectors",
-    "fit": "fit thresholds to a table of counts",
+    "score": "count the failures of decoders on measured shots",
+    "calibrate": "learn a model's rates from measured shots",
+    "fit": "fit thresholds, or suppression factors, to a table of counts",
     "init": "write a config.yaml to edit",
     "plan": "print the jobs, core-hours and memory that a config will take",
     "run": "run the workflow, from simulation to figures and report",

@@ -24,7 +24,9 @@ from qudec.support.checks import qudit_values, unknown_name
 from qudec.support.errors import without_exit
 
 _CORRECTING = {"decode", "decode_batch"}
-METHODS = {*_CORRECTING, "predict_batch"}
+_DECODING = {*_CORRECTING, "predict_batch"}
+_OF_SINTER = {"compile_decoder_for_dem", "decode_via_files"}
+METHODS = _DECODING | _OF_SINTER
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,12 @@ class Adapter:
     @cached_property
     def takes(self) -> Takes:
         """A declaration holds unless a more derived class has its own way to decode."""
+        if self._is_for_sinter:
+            return Takes(qubits_only=True)
         for base in self.kind.__mro__:
             if isinstance(declared := vars(base).get("takes"), Takes):
                 return declared
-            if vars(base).keys() & METHODS:
+            if vars(base).keys() & _DECODING:
                 break
         methods = self._own_methods
         corrects = methods != {"predict_batch"} and not self._wants_model_alone
@@ -57,11 +61,13 @@ class Adapter:
 
     def check_option_names(self, options: Mapping[str, Any]) -> None:
         """Refuse an option that the constructor does not take."""
-        if all(parameter.kind is not parameter.VAR_KEYWORD for parameter in self._options):
-            valid = [parameter.name for parameter in self._options]
-            for option in options:
-                if option not in valid:
-                    raise unknown_name(f"{self.name} option", option, valid)
+        for option in options:
+            if not self.has_option(option):
+                valid = [parameter.name for parameter in self._options]
+                raise unknown_name(f"{self.name} option", option, valid)
+
+    def has_option(self, name: str) -> bool:
+        return any(each.name == name or each.kind is each.VAR_KEYWORD for each in self._options)
 
     def recorded_options(self, options: Mapping[str, Any], on_torus: bool) -> dict[str, Any]:
         """The options as tables and shards record them, with every default that JSON can hold."""
@@ -78,6 +84,10 @@ class Adapter:
     def build(self, setting: Setting, options: Mapping[str, Any]) -> Any:
         """Call the constructor with a model, or with a code and a noise."""
         with without_exit(self.name):
+            if self._is_for_sinter:
+                from qudec.decoders.from_sinter import FromSinter  # which most jobs do without
+
+                return FromSinter(setting.model, self.kind(**options))
             if self._wants_model_alone or (setting.given_model and not self._needs_noise):
                 return self.kind(setting.model, **options)
             return self.kind(setting.code, setting.noise, **options)
@@ -98,15 +108,28 @@ class Adapter:
         return decoder.new_kernel() if is_ours else None
 
     def model_kernel(self, decoder: Any) -> ModelKernel | None:
-        return decoder.new_model_kernel() if self._is_ours("predict_batch") else None
+        has_kernel = self._is_ours("predict_batch") and hasattr(decoder, "new_model_kernel")
+        return decoder.new_model_kernel() if has_kernel else None
 
     def predictions(
         self, decoder: Any, model: ErrorModel, detectors: NDArray[Any]
     ) -> NDArray[np.int16]:
         """Every caller hands over 32-bit integers, and gets answers that fit the model."""
-        shape = (len(detectors), model.num_observables)
         with without_exit(self.name):
             answers = decoder.predict_batch(detectors.astype(np.int32, copy=False))
+        return self._checked(answers, model, len(detectors))
+
+    def predictions_with_gaps(
+        self, decoder: Any, model: ErrorModel, detectors: NDArray[Any]
+    ) -> tuple[NDArray[np.int16], NDArray[np.float64]]:
+        with without_exit(self.name):
+            answers, gaps = decoder.predict_with_gaps(detectors.astype(np.int32, copy=False))
+        if np.shape(gaps) != (len(detectors),) or np.isnan(gaps).any():
+            raise ValueError(f"{self.name} must return a gap, as a number, for each shot.")
+        return self._checked(answers, model, len(detectors)), np.asarray(gaps, np.float64)
+
+    def _checked(self, answers: Any, model: ErrorModel, shots: int) -> NDArray[np.int16]:
+        shape = (shots, model.num_observables)
         try:
             if np.shape(answers) != shape:
                 raise ValueError(f"expected shape {shape}, got {np.shape(answers)}.")
@@ -133,10 +156,16 @@ class Adapter:
         return module.startswith("qudec.")
 
     @cached_property
+    def _is_for_sinter(self) -> bool:
+        """Such a class may have a `decode` too, which is not for the torus."""
+        is_ours = issubclass(self.kind, Decoder) or hasattr(self.kind, "predict_batch")
+        return not is_ours and any(hasattr(self.kind, method) for method in _OF_SINTER)
+
+    @cached_property
     def _own_methods(self) -> set[str]:
         """Those of the most derived class that defines a way to decode."""
         bases = (base for base in self.kind.__mro__ if base is not Decoder)
-        return next((own for base in bases if (own := vars(base).keys() & METHODS)), set())
+        return next((own for base in bases if (own := vars(base).keys() & _DECODING)), set())
 
     @cached_property
     def _parameters(self) -> list[inspect.Parameter]:
@@ -145,7 +174,7 @@ class Adapter:
     @cached_property
     def _options(self) -> list[inspect.Parameter]:
         """The parameters that follow the model, or the code and the noise."""
-        leading = 1 if self._wants_model_alone else 2
+        leading = 0 if self._is_for_sinter else 1 if self._wants_model_alone else 2
         return [
             parameter
             for position, parameter in enumerate(self._parameters)
@@ -156,6 +185,8 @@ class Adapter:
     @cached_property
     def _wants_model_alone(self) -> bool:
         """Whether the constructor has no place for a noise."""
+        if self._is_for_sinter:
+            return True
         declared = getattr(self.kind, "takes", None)
         if "predict_batch" not in self._own_methods or getattr(declared, "torus_only", False):
             return False

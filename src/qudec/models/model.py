@@ -78,6 +78,34 @@ class ErrorModel(Faults):
 
         return "".join(qdem_lines(self))
 
+    def calibrated(self, detectors: ArrayLike) -> "ErrorModel":
+        """A new model with these faults, and rates learnt from shots of shape (shots, detectors).
+
+        Rates that the shots say little about stay near the given ones.
+        """
+        from qudec.models.calibration.fit import fitted_probabilities
+        from qudec.models.calibration.parities import Parities
+
+        parities = Parities(self)
+        parities.add(self.checked_detectors(detectors))
+        return self.with_probabilities(fitted_probabilities(self, parities))
+
+    def with_probabilities(self, probabilities: ArrayLike) -> "ErrorModel":
+        """A new model with these faults, each at another q. It has no code and no noise."""
+        return ErrorModel(
+            self.dimension,
+            self.num_detectors,
+            self.num_observables,
+            probabilities,
+            self.fault_starts,
+            self.generator_starts,
+            self.targets,
+            self.coefficients,
+            parts=self.parts,
+            places=self.places,
+            place_word=self.place_word,
+        )
+
     def sampler(self, seed: int, shard: int) -> ShotSampler:
         if self.code and self.noise and (own := self.noise.own_sampler(self.code, seed, shard)):
             return own

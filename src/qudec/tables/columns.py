@@ -27,6 +27,15 @@ SUPPRESSION_COLUMNS = (
     *("reading", "sizes", "note", "target_size", "target_qudits", "intercept"),
     *("options", "code", "noise", "noise_options", "format"),
 )
+COMPARISON_COLUMNS = (
+    *("study", "decoder", "baseline", "d", "L", "p", "shots", "failures", "baseline_failures"),
+    *("both_failures", "ratio", "low", "high", "options", "baseline_options", "format"),
+)
+SCORE_RESULTS = (
+    *("rate", "low", "high", "rate_per_round", "low_per_round", "high_per_round"),
+    *("ratio", "ratio_low", "ratio_high"),
+)
+SCORE_COLUMNS = ("decoder", "shots", "failures", *SCORE_RESULTS, "rounds", "discards")
 
 # What every row of format 1 was, though it had no column to say so.
 FORMAT_1_CELLS = {

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from qudec.sampling.shard_files import FORMAT as SHARD_FORMAT
 from qudec.sampling.shard_files import checksum
 from qudec.support.csvfile import restore_text
-from qudec.tables.columns import FORMAT, FORMAT_1_CELLS, check_format
+from qudec.tables.columns import FORMAT, FORMAT_1_CELLS, SCORE_RESULTS, check_format
 from qudec.tables.numerals import parse_count, parse_number, parse_probability
 from qudec.tables.spreadsheet import Sheet, plain_name
 
@@ -22,6 +22,7 @@ ROUNDS = ("rounds", "r", "nrounds", "numrounds", "cycles")
 
 _MODEL = ("code", "noise", "noise_options", "rounds", "observables", "qudits")
 _SHARD_COLUMNS = {"seed", "shard", "firstshot", "checksum"}
+_SCORE_RESULTS = {plain_name(column) for column in SCORE_RESULTS}
 _DIGEST = re.compile("[0-9a-f]{12}")
 _DEEPEST = 20
 _NUMERAL = re.compile(r"[+-]?[.,]?\d")
@@ -114,6 +115,8 @@ class Layout:
             raise ValueError("the size, p, the shots and the failures need a column each.")
         self._roles = [self._names.index(name) for name in roles]
         self._spare = self._spare_counts(sheet)
+        if set(self._names) >= _SCORE_RESULTS:
+            self._spare |= _SCORE_RESULTS
 
     def take_units(self, cells: list[str]) -> bool:
         """Whether the row holds units in place of numbers. A unit of p then applies."""

@@ -14,9 +14,9 @@ from qudec.models.formats.fault_list import FaultList
 
 def from_object(source: object) -> Faults:
     """Convert a model or a circuit of stim or sdim."""
-    if _is_a(source, "stim", "DetectorErrorModel") or _is_a(source, "stim", "Circuit"):
+    if is_a(source, "stim", "DetectorErrorModel") or is_a(source, "stim", "Circuit"):
         return from_stim(source)
-    if _is_a(source, "sdim.dem", "DetectorErrorModel") or _is_a(source, "sdim", "Circuit"):
+    if is_a(source, "sdim.dem", "DetectorErrorModel") or is_a(source, "sdim", "Circuit"):
         return from_sdim(source)
     raise TypeError(
         "Expected a qudec.ErrorModel, or a DetectorErrorModel or Circuit of stim or sdim; "
@@ -26,10 +26,10 @@ def from_object(source: object) -> Faults:
 
 def from_stim(source: Any, allow_gauge_detectors: bool = False) -> Faults:
     """Convert a stim.DetectorErrorModel or a stim.Circuit. Lines are those of the printed model."""
-    if _is_a(source, "stim", "Circuit"):
+    if is_a(source, "stim", "Circuit"):
         limits.check_counts(source.num_detectors, source.num_observables)
         return read_dem(str(_analysed(source, allow_gauge_detectors)), trust_splits=False)
-    if not _is_a(source, "stim", "DetectorErrorModel"):
+    if not is_a(source, "stim", "DetectorErrorModel"):
         raise TypeError(
             "from_stim takes a stim.DetectorErrorModel or a stim.Circuit; got "
             f"{_type_name(source)}. Use from_text for text and from_file for a path."
@@ -58,11 +58,11 @@ def _analysed(circuit: Any, allow_gauge_detectors: bool) -> Any:
 
 def from_sdim(source: Any) -> Faults:
     """Convert an sdim.dem.DetectorErrorModel or an sdim.Circuit."""
-    if _is_a(source, "sdim", "Circuit"):
+    if is_a(source, "sdim", "Circuit"):
         from sdim.dem import DetectorErrorModel
 
         source = DetectorErrorModel.from_circuit(source, check_dimension_prime=False)
-    if not _is_a(source, "sdim.dem", "DetectorErrorModel"):
+    if not is_a(source, "sdim.dem", "DetectorErrorModel"):
         raise TypeError(
             "from_sdim takes an sdim.dem.DetectorErrorModel or an sdim.Circuit; got "
             f"{_type_name(source)}. Use from_text for text and from_file for a path."
@@ -91,7 +91,7 @@ def _checked_generator(generator: dict[Any, Any], num_targets: int) -> dict[int,
     return entries
 
 
-def _is_a(value: object, module: str, name: str) -> bool:
+def is_a(value: object, module: str, name: str) -> bool:
     return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 

@@ -1,8 +1,8 @@
-"""Stream shots as CSV, or as stim's `01` and `b8`. Memory does not grow with their number."""
+"""Stream shots as CSV, or in stim's formats. Memory does not grow with their number."""
 
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
 from typing import BinaryIO
@@ -10,10 +10,12 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from qudec.models.formats import stim_shots
+from qudec.models.formats.stim_shots import NOUNS, WIDTH_ADVICE, Columns
 from qudec.models.formats.words import DECIMAL, quoted
 from qudec.support.files import text_encoding
 
-FORMATS = ("csv", "01", "b8")
+FORMATS = ("csv", "01", "b8", "dets", "hits", "r8", "ptb64")
 
 Shots = NDArray[np.int16]
 _Line = tuple[int, str]
@@ -38,24 +40,72 @@ def batch_shots(width: int) -> int:
     return int(np.clip(_BATCH_VALUES // max(width, 1), *_BATCH_SHOTS))
 
 
-def read_shots(stream: io.BufferedReader, name: str, width: int, dimension: int) -> Iterator[Shots]:
-    """Yield batches of shape (shots, width), or raise ValueError at the first bad shot."""
+def read_shots(
+    stream: io.BufferedReader, name: str, width: int | Columns, dimension: int
+) -> Iterator[Shots]:
+    """Yield batches with a row for each shot, or raise ValueError at the first bad shot.
+
+    `width` counts a row's detectors, or its values of each kind, as in {"D": 24, "L": 1}.
+    """
     check_format(name, dimension)
+    columns = {"D": width} if isinstance(width, int) else width
+    width = sum(columns.values())
     rows = batch_shots(width)
     if name == "b8":
-        return _read_b8(stream, width, rows)
+        return _read_b8(stream, columns, rows)
+    if name in ("r8", "ptb64"):
+        read = stim_shots.read_r8 if name == "r8" else stim_shots.read_ptb64
+        return rebatched(read(stream, width), rows)
+    if name == "hits":
+        every_line = _every_line(stream, width)
+        return _in_batches(every_line, rows, lambda batch: stim_shots.parse_hits(batch, width))
     lines = _lines(stream, width)
+    if name == "dets":
+        return _in_batches(lines, rows, lambda batch: stim_shots.parse_dets(batch, columns))
     if name == "01":
-        return _in_batches(lines, rows, lambda batch: _parse_01(batch, width))
-    return _read_csv(lines, width, dimension, rows)
+        return _in_batches(lines, rows, lambda batch: _parse_01(batch, columns))
+    return _read_csv(lines, columns, dimension, rows)
 
 
 def write_shots(stream: BinaryIO, name: str, shots: NDArray[np.integer]) -> None:
-    if name == "b8":
-        stream.write(pack_bits(shots).tobytes())
-    else:
-        between = "," if name == "csv" else ""
-        stream.write("".join(between.join(map(str, row)) + "\n" for row in shots.tolist()).encode())
+    """`dets` names the values as observables, and `ptb64` needs a multiple of 64 shots."""
+    packers: dict[str, Callable[[NDArray[np.integer]], bytes]] = {
+        "csv": lambda shots: _rows_bytes(shots, ","),
+        "01": lambda shots: _rows_bytes(shots, ""),
+        "b8": lambda shots: pack_bits(shots).tobytes(),
+        "dets": lambda shots: stim_shots.dets_bytes(shots, {"L": shots.shape[1]}),
+        "hits": stim_shots.hits_bytes,
+        "r8": stim_shots.r8_bytes,
+        "ptb64": stim_shots.ptb64_bytes,
+    }
+    stream.write(packers[name](shots))
+
+
+def rebatched(batches: Iterable[Shots], rows: int) -> Iterator[Shots]:
+    """The same shots, `rows` to a batch but for the last."""
+    held: list[Shots] = []
+    count = 0
+    for batch in batches:
+        held.append(batch)
+        count += len(batch)
+        if count >= rows:
+            shots, whole = np.concatenate(held), count - count % rows
+            yield from np.split(shots[:whole], whole // rows)
+            held, count = [shots[whole:]], count - whole
+    if count:
+        yield np.concatenate(held)
+
+
+def _rows_bytes(shots: NDArray[np.integer], between: str) -> bytes:
+    return "".join(between.join(map(str, row)) + "\n" for row in shots.tolist()).encode()
+
+
+def _in_words(columns: Columns) -> str:
+    return " and ".join(f"{count} {NOUNS[letter]}" for letter, count in columns.items())
+
+
+def _titles(columns: Columns) -> list[str]:
+    return [f"{letter}{index}" for letter, count in columns.items() for index in range(count)]
 
 
 def pack_bits(shots: NDArray[np.integer]) -> NDArray[np.uint8]:
@@ -66,24 +116,31 @@ def unpack_bits(packed: NDArray[np.uint8], width: int) -> NDArray[np.uint8]:
     return np.unpackbits(packed, axis=1, count=width, bitorder="little")
 
 
-def _read_b8(stream: BinaryIO, width: int, rows: int) -> Iterator[Shots]:
+def _read_b8(stream: BinaryIO, columns: Columns, rows: int) -> Iterator[Shots]:
+    width, what = sum(columns.values()), _in_words(columns)
     shot_bytes, done = -(-width // 8), 0
-    advice = "Check that the shots are this model's, and that no observables are appended."
     while data := stream.read(rows * shot_bytes):
         if len(data) % shot_bytes:
             raise ValueError(
-                f"shot {done + len(data) // shot_bytes} is cut short: {width} detectors take "
-                f"{shot_bytes} bytes. {advice}"
+                f"shot {done + len(data) // shot_bytes} is cut short: {what} take "
+                f"{shot_bytes} bytes. {WIDTH_ADVICE}"
             )
         bits = unpack_bits(np.frombuffer(data, np.uint8).reshape(-1, shot_bytes), 8 * shot_bytes)
         for shot in np.flatnonzero(bits[:, width:].any(axis=1))[:1]:
-            raise ValueError(f"shot {done + shot} sets a bit past the {width} detectors. {advice}")
+            raise ValueError(f"shot {done + shot} sets a bit past the {what}. {WIDTH_ADVICE}")
         done += len(bits)
         yield bits[:, :width].astype(np.int16)
 
 
 def _lines(stream: io.BufferedReader, width: int) -> Iterator[_Line]:
     """The numbered lines that hold something, without their comments."""
+    for number, line in _every_line(stream, width):
+        # A spreadsheet pads its rows with separators.
+        if content := _COMMENT.sub("", line).strip().rstrip(",;"):
+            yield number, content
+
+
+def _every_line(stream: io.BufferedReader, width: int) -> Iterator[_Line]:
     longest = _LINE_CHARACTERS_A_VALUE * width + _SPARE_LINE_CHARACTERS
     # A byte that is not text is refused with its value, and passes in a comment.
     text = io.TextIOWrapper(stream, text_encoding(stream.peek()), errors="replace")
@@ -91,11 +148,10 @@ def _lines(stream: io.BufferedReader, width: int) -> Iterator[_Line]:
         if len(line) > longest:
             raise ValueError(
                 f"line {number} is longer than the limit of {longest:,} characters for "
-                f"{width} detectors. Write one shot a line, and check the format."
+                f"{width} values. Write one shot a line, and check the format."
             )
-        content = _COMMENT.sub("", line.lstrip("\ufeff")).strip()
-        if content := content.rstrip(",;"):  # a spreadsheet pads its rows with separators
-            yield number, content
+        if line := line.lstrip("\ufeff"):
+            yield number, line.strip()
     text.detach()
 
 
@@ -106,24 +162,27 @@ def _in_batches(
         yield parse(batch)
 
 
-def _parse_01(batch: list[_Line], width: int) -> Shots:
+def _parse_01(batch: list[_Line], columns: Columns) -> Shots:
     for number, line in batch:
         if line.strip("01"):
             raise ValueError(f"line {number}: the 01 format has only 0 and 1; got {quoted(line)}.")
-        _check_width(number, len(line), width)
+        _check_width(number, len(line), columns)
     digits = np.frombuffer("".join(line for _, line in batch).encode(), np.uint8)
-    return (digits - ord("0")).astype(np.int16).reshape(-1, width)
+    return (digits - ord("0")).astype(np.int16).reshape(len(batch), -1)
 
 
-def _read_csv(lines: Iterator[_Line], width: int, dimension: int, rows: int) -> Iterator[Shots]:
+def _read_csv(
+    lines: Iterator[_Line], columns: Columns, dimension: int, rows: int
+) -> Iterator[Shots]:
     first = next(lines, None)
     if first is None:
         return
     separator = next((mark for mark in ";,\t" if mark in first[1]), None)
-    if not _is_header(_cells(first[1], separator), width, dimension):
+    cells, width = _cells(first[1], separator), sum(columns.values())
+    if cells != _titles(columns) and not _is_header(cells, width, dimension):
         lines = chain([first], lines)
     yield from _in_batches(
-        lines, rows, lambda batch: _parse_csv(batch, separator, width, dimension)
+        lines, rows, lambda batch: _parse_csv(batch, separator, columns, dimension)
     )
 
 
@@ -139,39 +198,46 @@ def _cells(line: str, separator: str | None) -> list[str]:
     return [cell.strip().strip('"').strip() for cell in line.split(separator)]
 
 
-def _parse_csv(batch: list[_Line], separator: str | None, width: int, dimension: int) -> Shots:
+def _parse_csv(
+    batch: list[_Line], separator: str | None, columns: Columns, dimension: int
+) -> Shots:
     with suppress(ValueError):  # the slow way takes more forms, and says what is wrong
         values = np.loadtxt(
             [line for _, line in batch], delimiter=separator, comments=None, ndmin=2
         )
         valid = (values >= 0) & (values < dimension) & (values == np.floor(values))
-        if values.shape == (len(batch), width) and valid.all():
+        if values.shape == (len(batch), sum(columns.values())) and valid.all():
             return values.astype(np.int16)
     shots = [
-        _parse_row(number, _cells(line, separator), width, dimension) for number, line in batch
+        _parse_row(number, _cells(line, separator), columns, dimension) for number, line in batch
     ]
     return np.array(shots, dtype=np.int16)
 
 
-def _parse_row(number: int, cells: list[str], width: int, dimension: int) -> list[int]:
+def _parse_row(number: int, cells: list[str], columns: Columns, dimension: int) -> list[int]:
+    width = sum(columns.values())
+    if cells[0].split()[:1] == ["shot"] and dimension == 2:
+        raise ValueError(f"line {number} looks like stim's dets format. Add --in-format dets.")
     if len(cells) == 1 < width == len(cells[0]) and not cells[0].strip("01"):
         raise ValueError(f"line {number} looks like stim's 01 format. Add --in-format 01.")
-    _check_width(number, len(cells), width)
-    row = []
-    for detector, cell in enumerate(cells):
+    _check_width(number, len(cells), columns)
+    row, first = [], next(iter(columns))
+    for place, cell in enumerate(cells):
         value = float(cell) if _DECIMAL.fullmatch(cell) else _TRUTH.get(cell.lower(), -1)
         if not 0 <= value < dimension or value % 1:
             raise ValueError(
-                f"line {number}: D{detector} must be a whole number from 0 to {dimension - 1}; "
-                f"got {quoted(cell)}. The one header that may stand first is D0,D1,... in order."
+                f"line {number}: {_titles(columns)[place]} must be a whole number from 0 to "
+                f"{dimension - 1}; got {quoted(cell)}. The one header that may stand first is "
+                f"{first}0,{first}1,... in order."
             )
         row.append(int(value))
     return row
 
 
-def _check_width(number: int, found: int, width: int) -> None:
-    if found != width:
+def _check_width(number: int, found: int, columns: Columns) -> None:
+    if found != sum(columns.values()):
         raise ValueError(
-            f"line {number} has {found} value{'s' * (found != 1)}, and the model has {width} "
-            "detectors. Give one shot a line, with no title, index column or observables."
+            f"line {number} has {found} value{'s' * (found != 1)}, and the model has "
+            f"{_in_words(columns)}. Give one shot a line, with no title or index column. "
+            f"{WIDTH_ADVICE}"
         )

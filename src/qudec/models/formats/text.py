@@ -31,9 +31,14 @@ def from_file(path: StrPath) -> Faults:
     """Read a .qdem or a .dem, whatever its name ends in."""
     name = os.fspath(path)
     try:
-        return from_text(decode_text(_read_bytes(name)))
+        return from_text(read_text(name))
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
+
+
+def read_text(path: str) -> str:
+    """A file's text, within the limit of its length."""
+    return decode_text(_read_bytes(path))
 
 
 def _read_bytes(path: str) -> bytes:

@@ -1,0 +1,168 @@
+"""The measured shots that `decode`, `score` and `calibrate` read, and the flags that name them."""
+
+import argparse
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qudec.cli.foreign_shots import doubt
+from qudec.cli.streams import STANDARD_STREAM, opened_source, shot_format, warn
+from qudec.models.formats.shots import FORMATS, Shots, batch_shots, read_shots, rebatched
+from qudec.models.formats.stim_shots import Columns
+from qudec.models.model_file import ModelFile, read_model_file
+
+
+class Batch(NamedTuple):
+    detectors: Shots
+    observables: Shots | None
+
+
+def add_shot_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "model", metavar="MODEL", help="a .qdem or .dem, or a circuit: stim's, or sdim's .chp"
+    )
+    parser.add_argument(
+        "--in",
+        dest="source",
+        metavar="FILE",
+        default=STANDARD_STREAM,
+        help="the detectors, a row for each shot (default: stdin)",
+    )
+    add_format_argument(parser, "in")
+    kind = parser.add_mutually_exclusive_group()
+    kind.add_argument(
+        "--appended-observables",
+        "--in_includes_appended_observables",  # as PyMatching spells it
+        action="store_true",
+        help="each shot ends in its observables",
+    )
+    kind.add_argument(
+        "--measurements", action="store_true", help="the shots are a stim circuit's raw record"
+    )
+    parser.add_argument(
+        "--circuit", metavar="FILE", help="that circuit, if MODEL is not; implies --measurements"
+    )
+    parser.add_argument("--sweep", metavar="FILE", help="the sweep bits of raw measurements")
+
+
+def add_format_argument(parser: argparse.ArgumentParser, name: str) -> None:
+    parser.add_argument(
+        f"--{name}-format",
+        f"--{name}_format",  # as stim and PyMatching spell it
+        choices=FORMATS,
+        help="default: the end of the file's name, or else csv",
+    )
+
+
+class ShotInput:
+    """Batches of detectors, with their observables where the input holds them."""
+
+    def __init__(self, args: argparse.Namespace, file: ModelFile) -> None:
+        self.name = _display_name(args.source)
+        self._args, self._file, self._model = args, file, file.model
+        self.format = shot_format(args.in_format, args.source, file.model.dimension)
+        self._circuit = self._measured_circuit()
+        self.has_observables = args.appended_observables or self._circuit is not None
+
+    @property
+    def files(self) -> list[str | None]:
+        return [self._args.model, self._args.source, self._args.circuit, self._args.sweep]
+
+    def batches(self) -> Iterator[Batch]:
+        """Warns before the first batch, if that does not look like the model's."""
+        every = self._detected() if self._circuit is None else self._converted()
+        for number, batch in enumerate(every):
+            if not number:
+                is_packed = self.format == "b8" and self._circuit is None
+                if cause := doubt(self._file, batch.detectors, batch.observables, is_packed):
+                    warn(f"{self.name} does not look like shots of {self._args.model}. {cause}")
+            yield batch
+
+    def batches_with(self, path: str, chosen_format: str | None) -> Iterator[Batch]:
+        """The same, with the observables from a file of their own."""
+        name = shot_format(chosen_format, path, self._model.dimension)
+        flips = self._read(path, name, {"L": self._model.num_observables})
+        for batch, observables in self._paired(self.batches(), flips, path):
+            yield Batch(batch.detectors, observables)
+
+    def _detected(self) -> Iterator[Batch]:
+        count = self._model.num_detectors
+        columns = {"D": count}
+        if self.has_observables or self.format == "dets":  # whose terms say what they are
+            columns["L"] = self._model.num_observables
+        for shots in self._read(self._args.source, self.format, columns):
+            yield Batch(shots[:, :count], shots[:, count:] if self.has_observables else None)
+
+    def _converted(self) -> Iterator[Batch]:
+        circuit, path = self._circuit, self._args.sweep
+        converter = circuit.compile_m2d_converter()
+        records = self._read(self._args.source, self.format, {"M": circuit.num_measurements})
+        pairs: Iterator[tuple[Shots, Shots | None]] = ((record, None) for record in records)
+        if path:
+            name = shot_format(None, path, 2, default=self.format)
+            sweeps = self._read(path, name, {"M": circuit.num_sweep_bits})
+            batches = (Batch(record, None) for record in records)
+            pairs = ((batch[0], bits) for batch, bits in self._paired(batches, sweeps, path))
+        for record, bits in pairs:
+            detectors, observables = converter.convert(
+                measurements=record != 0,
+                sweep_bits=None if bits is None else bits != 0,
+                separate_observables=True,
+            )
+            yield Batch(detectors.astype(np.int16), observables.astype(np.int16))
+
+    def _read(self, path: str, name: str, columns: Columns) -> Iterator[Shots]:
+        """Every file in batches of one length, so that they can be read side by side."""
+        rows = batch_shots(self._model.num_detectors)
+        with opened_source(path) as stream:
+            try:
+                yield from rebatched(read_shots(stream, name, columns, self._model.dimension), rows)
+            except ValueError as error:
+                raise ValueError(f"{_display_name(path)}: {error}") from error
+
+    def _paired(
+        self, batches: Iterator[Batch], others: Iterator[Shots], path: str
+    ) -> Iterator[tuple[Batch, Shots]]:
+        own = other = 0
+        for batch, rows in zip_longest(batches, others):
+            own += 0 if batch is None else len(batch.detectors)
+            other += 0 if rows is None else len(rows)
+            if own == other:
+                yield batch, rows
+        if own != other:
+            raise ValueError(
+                f"{self.name} has {own:,} shots, and {_display_name(path)} has {other:,}. Check "
+                "that they are of one run and of this model, and their formats."
+            )
+
+    def _measured_circuit(self) -> Any:
+        args, model = self._args, self._model
+        if not (args.measurements or args.circuit):
+            if args.sweep:
+                raise ValueError("--sweep is for raw measurements. Add --measurements.")
+            return None
+        if args.appended_observables:
+            raise ValueError("raw measurements have no observables appended. Remove that flag.")
+        circuit = (read_model_file(args.circuit) if args.circuit else self._file).stim_circuit
+        if circuit is None:
+            raise ValueError(
+                "raw measurements need their stim circuit: give it as MODEL, or with --circuit. "
+                "Above d = 2, give the detectors."
+            )
+        theirs = 2, circuit.num_detectors, circuit.num_observables
+        if theirs != (model.dimension, model.num_detectors, model.num_observables):
+            raise ValueError(
+                f"{args.circuit} has {theirs[1]} detectors and {theirs[2]} observables at d = 2, "
+                f"and {args.model} has {model.num_detectors} and {model.num_observables} at "
+                f"d = {model.dimension}. Give the circuit that the model was made from."
+            )
+        if bool(circuit.num_sweep_bits) != bool(args.sweep):
+            advice = "Remove --sweep." if args.sweep else "Give their file with --sweep."
+            raise ValueError(f"the circuit has {circuit.num_sweep_bits} sweep bits. {advice}")
+        return circuit
+
+
+def _display_name(path: str) -> str:
+    return "stdin" if path == STANDARD_STREAM else path
