@@ -11,6 +11,7 @@ rule aggregate:
         timings="results/timings.csv",
         entropy="results/entropy.csv",
         summary=str(SUMMARY),
+        comparisons="results/comparisons.csv",
     log:
         "logs/aggregate.log",
     localrule: True

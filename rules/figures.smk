@@ -4,8 +4,9 @@ TABLES = dict(
     points=rules.aggregate.output.points,
     thresholds=rules.fit.output.thresholds,
     timings=rules.aggregate.output.timings,
-    # The scripts find these two beside the others.
+    # The scripts find these three beside the others.
     entropy=rules.aggregate.output.entropy,
+    comparisons=rules.aggregate.output.comparisons,
     suppression=rules.fit.output.suppression,
 )
 READ_TABLES = "{input.points:q} {input.thresholds:q} {input.timings:q}"

@@ -1,4 +1,4 @@
-"""Usage: aggregate.py SETTINGS POINTS TIMINGS ENTROPY SUMMARY"""
+"""Usage: aggregate.py SETTINGS POINTS TIMINGS ENTROPY SUMMARY [COMPARISONS]"""
 
 import sys
 from pathlib import Path

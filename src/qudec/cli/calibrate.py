@@ -39,8 +39,9 @@ def run(args: argparse.Namespace) -> int:
     learnt = model.with_probabilities(fitted_probabilities(model, parities))
     with opened_target(args.target) as target:
         target.writelines(line.encode() for line in lines(learnt))
+    lit = parities.lit.mean() / parities.shots
     print(
-        f"Learnt from {parities.shots:,} shots, in which {parities.lit.mean() / parities.shots:.2%} "
+        f"Learnt from {parities.shots:,} shots, in which {lit:.2%} "
         f"of the detectors are lit. The given model expects {model.lit_shares().mean():.2%}, and "
         f"the new one {learnt.lit_shares().mean():.2%}.",
         file=sys.stderr,

@@ -1,4 +1,4 @@
-"""`qudec fit`: thresholds from any tables of counts."""
+"""`qudec fit`: thresholds, or Λ, from any tables of counts."""
 
 import argparse
 import io
@@ -9,10 +9,12 @@ from pathlib import Path
 import pandas as pd
 
 from qudec.analysis.readings import counts_per_round
+from qudec.analysis.suppression import fit_suppression
 from qudec.analysis.thresholds import each_series, fit_thresholds, write_thresholds
 from qudec.tables.importing import import_tables
 from qudec.tables.records import Keys
 from qudec.tables.sources import find_sources
+from qudec.tables.stored import write_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +35,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--per-round", action="store_true", help="fit the failure rate a round, not a shot"
+    )
+    parser.add_argument(
+        "--lambda",
+        dest="suppression",
+        action="store_true",
+        help="print the suppression factor at each p, in place of thresholds",
     )
     outcome = parser.add_mutually_exclusive_group()
     for group, name, meaning in (
@@ -55,7 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--plot",
         metavar="FILE",
         type=Path,
-        help="draw the crossings and collapses to a .png, .pdf or .svg file",
+        help="draw the crossings, or the fits of --lambda, to a .png, .pdf or .svg file",
     )
     # Scripts may have --s for --size-key, which argparse would now find ambiguous.
     parser.add_argument("--s", dest="size_key", help=argparse.SUPPRESS)
@@ -80,6 +88,9 @@ def run(args: argparse.Namespace) -> int:
     thresholds = fit_thresholds(points, per_round=args.per_round)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")  # in any locale
+    if args.suppression:
+        _print_suppression(points, thresholds, args.plot)
+        return 0
     write_thresholds(thresholds, sys.stdout)
     if args.plot:
         from qudec.plots.crossing import draw_crossings  # Matplotlib is slow to import
@@ -89,6 +100,17 @@ def run(args: argparse.Namespace) -> int:
             points = pd.concat([counts_per_round(curves) for _, curves in with_rounds])
         draw_crossings(points, thresholds, args.plot)
     return 0
+
+
+def _print_suppression(points: pd.DataFrame, thresholds: pd.DataFrame, plot: Path | None) -> None:
+    factors = fit_suppression(points, thresholds)
+    if factors.empty:
+        raise ValueError("--lambda needs two sizes of one series at one p, and no p has them.")
+    write_table(factors, sys.stdout)
+    if plot:
+        from qudec.plots.decay import draw_decay  # Matplotlib is slow to import
+
+        draw_decay(points, factors, plot)
 
 
 def _condition(text: str) -> tuple[str, str]:

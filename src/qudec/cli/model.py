@@ -1,10 +1,12 @@
-"""`qudec model`: the error model of one point, as .qdem."""
+"""`qudec model`: the error model of one point, or its circuit."""
 
 import argparse
 import sys
 from pathlib import Path
 
 from qudec.cli.experiment_arguments import add_experiment_arguments, noise_entry
+from qudec.models.formats.circuit_writer import sdim_lines, stim_lines
+from qudec.models.formats.dem_writer import dem_lines
 from qudec.models.formats.qdem import qdem_lines
 from qudec.sampling.model_sources import model_source
 from qudec.workflow.plugins import use_plugin_folders
@@ -15,14 +17,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dimension", metavar="D", type=int, required=True, help="of the qudits")
     parser.add_argument("--size", metavar="L", type=int, required=True, help="of the lattice")
     parser.add_argument("--p", type=float, required=True, help="the error rate, as a fraction")
+    parser.add_argument(
+        "--format",
+        choices=("qdem", "dem", "circuit", "stim", "chp"),
+        default="qdem",
+        help="circuit is stim's at d = 2, and sdim's chp above (default: %(default)s)",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     use_plugin_folders([Path.cwd()])
     try:
         source = model_source(args.code, noise_entry(args), args.model)
-        model = source.setting(args.size, args.dimension, args.p).model
+        setting = source.setting(args.size, args.dimension, args.p)
     except TypeError as error:  # an option of the noise, of the wrong kind
         raise ValueError(str(error)) from error
-    sys.stdout.writelines(qdem_lines(model))
+    if args.format in ("qdem", "dem"):
+        lines = (qdem_lines if args.format == "qdem" else dem_lines)(setting.model)
+    else:
+        is_stim = args.format == "stim" or (args.format == "circuit" and args.dimension == 2)
+        lines = (stim_lines if is_stim else sdim_lines)(setting)
+    sys.stdout.writelines(lines)
     return 0

@@ -18,6 +18,7 @@ from qudec.decoders._kernel import Kernel
 from qudec.decoders._model_kernel import ModelKernel
 from qudec.decoders.base import Decoder
 from qudec.decoders.takes import Takes
+from qudec.models.codes.toric import ToricCode
 from qudec.models.model import ErrorModel
 from qudec.models.setting import Setting
 from qudec.support.checks import qudit_values, unknown_name
@@ -127,6 +128,22 @@ class Adapter:
         if np.shape(gaps) != (len(detectors),) or np.isnan(gaps).any():
             raise ValueError(f"{self.name} must return a gap, as a number, for each shot.")
         return self._checked(answers, model, len(detectors)), np.asarray(gaps, np.float64)
+
+    def classes(self, decoder: Any, model: ErrorModel, detectors: NDArray[Any]) -> NDArray[Any]:
+        """Predictions from any class, also from one that only corrects the torus."""
+        setting = Setting.of(model)
+        if not self.counts_by_corrections(setting):
+            return self.predictions(decoder, model, detectors)
+        code = setting.code
+        assert isinstance(code, ToricCode)
+        corrections = self.corrections(decoder, detectors.copy())
+        shape = len(detectors), code.num_edges
+        if corrections.shape != shape or (code.syndrome(corrections) != detectors).any():
+            raise ValueError(
+                f"{self.name} must return corrections of shape {shape} that have the syndrome. "
+                "Run it alone to find the shot."
+            )
+        return code.logical_class(corrections)
 
     def _checked(self, answers: Any, model: ErrorModel, shots: int) -> NDArray[np.int16]:
         shape = (shots, model.num_observables)

@@ -37,7 +37,11 @@ class ExperimentKey(NamedTuple):
         >>> ExperimentKey("mine:build", "custom").title
         'model mine:build'
         """
-        if ":" in self.code:
+        if "{L}" in self.code:
+            parts = [f"circuits {self.code}"]
+        elif self.noise == "measured":
+            parts = ["measured shots"]
+        elif ":" in self.code:
             parts = [f"model {self.code}"]
         else:
             parts = [self.code and f"{self.code} code", self.noise and f"{self.noise} noise"]

@@ -5,7 +5,7 @@ Rows are chosen by decoder, options, code, noise and d, never by the study's nam
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -18,7 +18,12 @@ from qudec.plots.experiment import ExperimentKey, cell_text, option_words
 from qudec.sampling.method import MEASURES
 from qudec.support.files import StrPath
 from qudec.tables import stored
-from qudec.tables.columns import ENTROPY_COLUMNS, SERIES_COLUMNS, SUPPRESSION_COLUMNS
+from qudec.tables.columns import (
+    COMPARISON_COLUMNS,
+    ENTROPY_COLUMNS,
+    SERIES_COLUMNS,
+    SUPPRESSION_COLUMNS,
+)
 
 ENTROPY = "entropy"
 
@@ -156,10 +161,13 @@ class Results:
     timings: pd.DataFrame
     entropy: pd.DataFrame
     suppression: pd.DataFrame
+    comparisons: pd.DataFrame = field(
+        default_factory=lambda: stored.typed_frame(COMPARISON_COLUMNS, [])
+    )
 
     @classmethod
     def read(cls, points_csv: StrPath, thresholds_csv: StrPath, timings_csv: StrPath) -> Self:
-        """entropy.csv is looked for beside the points, suppression.csv beside the thresholds."""
+        """suppression.csv is looked for beside the thresholds, and the others beside the points."""
         return cls(
             stored.read_points(points_csv),
             stored.read_thresholds(thresholds_csv),
@@ -168,6 +176,7 @@ class Results:
             read_beside(
                 thresholds_csv, "suppression.csv", stored.read_suppression, SUPPRESSION_COLUMNS
             ),
+            read_beside(points_csv, "comparisons.csv", stored.read_comparisons, COMPARISON_COLUMNS),
         )
 
     @cached_property

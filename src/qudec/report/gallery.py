@@ -19,11 +19,13 @@ from qudec.paper.selection import TORUS
 from qudec.plots import cost
 from qudec.plots.below_threshold import below_threshold, far_below
 from qudec.plots.crossing import DPI, crossing_figure, describe, outcome
+from qudec.plots.paired import compared, paired_decoders
 from qudec.plots.selection import Crossing, Results
 from qudec.plots.style import Drawing, house_style, save
 from qudec.plots.suppression import suppression_against_d
 from qudec.plots.thresholds import thresholds_against_d
 from qudec.support.files import atomic_write
+from qudec.support.fingerprint import digest
 
 FIGURES: dict[str, Callable[[Results], Drawing | None]] = {
     "hdrg-crossing": paper.hdrg_crossing,
@@ -38,7 +40,7 @@ FIGURES: dict[str, Callable[[Results], Drawing | None]] = {
     "failure-against-time": cost.failure_against_time,
 }
 THRESHOLDS, SUPPRESSION = "thresholds", "suppression"
-BELOW, CROSSINGS = "below-threshold", "crossings"
+BELOW, CROSSINGS, COMPARISONS = "below-threshold", "crossings", "comparisons"
 
 _OF_A_FAMILY = f".+-({'|'.join(map(re.escape, [*NOISES, 'custom']))})"
 _OF_A_STUDY = r".*-d\d+"
@@ -47,6 +49,7 @@ _OUR_NAMES = {
     SUPPRESSION: _OF_A_FAMILY,
     BELOW: _OF_A_STUDY,
     CROSSINGS: _OF_A_STUDY,
+    COMPARISONS: _OF_A_STUDY,
 }
 
 Entry = dict[str, str]
@@ -103,14 +106,15 @@ def named_jobs(results: Results) -> dict[str, Job]:
     only in case.
     """
     families = sorted({crossing.series.experiment.family for crossing in results.crossings})
-    stems = {family: f"{family.code}-{family.noise}" for family in families}
+    stems = {family: f"{_code_stem(family.code)}-{family.noise}" for family in families}
     jobs = [
         *(Job(THRESHOLDS, stems[f], thresholds_against_d, (f,)) for f in families if f != TORUS),
         *(Job(SUPPRESSION, stems[f], suppression_against_d, (f,)) for f in families),
         *(Job("", name, draw) for name, draw in FIGURES.items()),
-        *(Job(BELOW, f"{c.study}-d{c.d}", below_threshold, (c,)) for c in far_below(results)),
+        *(Job(COMPARISONS, f"{s}-d{d}", paired_decoders, (s, d)) for s, d in compared(results)),
+        *(Job(BELOW, _stem(results, c), below_threshold, (c,)) for c in far_below(results)),
         *(
-            Job(CROSSINGS, f"{c.study}-d{c.d}", _check, (c,))
+            Job(CROSSINGS, _stem(results, c), _check, (c,))
             for c in results.crossings
             if len(c.sizes) > 1
         ),
@@ -126,6 +130,20 @@ def named_jobs(results: Results) -> dict[str, Job]:
         return f"{job.folder}/{''.join(letters)}".lstrip("/")
 
     return {name(job): job for job in jobs}
+
+
+def _code_stem(code: str) -> str:
+    """A pattern of circuits is a path, and may be too long for a name."""
+    return f"circuits-{digest(code)}" if "{L}" in code else code
+
+
+def _stem(results: Results, crossing: Crossing) -> str:
+    """The decoders of one study are told apart by a number, and their name."""
+    place = crossing.study, crossing.d
+    own = [other for other in results.crossings if (other.study, other.d) == place]
+    name = re.sub(r"[^A-Za-z0-9]+", "-", crossing.series.decoder)[-40:]
+    decoder = f"+{own.index(crossing) + 1}-{name}" if len(own) > 1 else ""
+    return f"{crossing.study}{decoder}-d{crossing.d}"
 
 
 def _check(_: Results, crossing: Crossing) -> Drawing:

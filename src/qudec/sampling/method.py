@@ -39,6 +39,7 @@ class Method:
     is_measure: bool
     options_json: str
     source: ModelSource = TORIC_CODE_CAPACITY
+    members: tuple["Method", ...] = ()  # the decoders of a Comparison
 
     @classmethod
     def create(
@@ -49,13 +50,17 @@ class Method:
         code: str | Mapping[str, Any] | None = None,
         noise: str | Mapping[str, Any] | None = None,
         model: str | None = None,
+        circuits: str | None = None,
+        rounds: Any = None,
+        qudits: Any = None,
     ) -> "Method":
         """From a study's keys of these names. Fills in the defaults of the options."""
         name = decoder if measure is None else measure
         if name is None or (decoder is not None and measure is not None):
             raise ValueError("Name either a decoder or a measure, not both and not neither.")
         subject = _subject_class(name, is_measure=measure is not None)
-        source, adapter = model_source(code, noise, model), Adapter(name, subject)
+        source = model_source(code, noise, model, circuits, rounds, qudits)
+        adapter = Adapter(name, subject)
         adapter.check_option_names(options or {})
         recorded = adapter.recorded_options(options or {}, source.is_toric_code_capacity)
         try:
@@ -98,11 +103,12 @@ class Method:
         else:
             self._adapter.check(setting)
 
-    def check(self, size: int, dimension: int) -> None:
+    def check(self, size: int, dimension: int, p: float | None = None) -> None:
         """Raise a ValueError if the options, the size or the dimension are past a limit."""
+        p = self.source.nearest_p(size, dimension, self.source.some_p if p is None else p)
         try:
             self.check_experiment(size, dimension)
-            self._set_up(self.source.setting(size, dimension, self.source.some_p))
+            self.set_up(self.source.setting(size, dimension, p))
         except TypeError as error:
             raise ValueError(f"{self.name}: {error}") from error
 
@@ -183,7 +189,7 @@ class Method:
     def _adapter(self) -> Adapter:
         return Adapter(self.name, self.subject)
 
-    def _set_up(self, setting: Setting) -> Any:
+    def set_up(self, setting: Setting) -> Any:
         if self.is_entropy:
             return Entropy(setting)
         if self.is_measure:
@@ -196,7 +202,7 @@ def _tallier(method: Method, size: int, dimension: int, p: float, thread: int) -
     """Keep the last point's set-up. A kernel's scratch memory serves one `thread` only."""
     _tallier.cache_clear()  # free the last kernel before the next takes its memory
     setting = method.source.setting(size, dimension, p)
-    subject = method._set_up(setting)
+    subject = method.set_up(setting)
     if isinstance(subject, Entropy):
         return subject.tally
     count = make_counter(subject, setting)

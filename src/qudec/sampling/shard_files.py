@@ -2,10 +2,11 @@
 
 A file has the lowest format that can hold it. Format 2 adds columns for the experiment, sums for
 the entropy, and shots that run on past the end of the shard in which they start. Format 3 adds the
-digest of a user's model.
+digest of a user's model, and the joint failures of several decoders.
 """
 
 import csv
+import json
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -127,26 +128,36 @@ class ShardFolder:
                 if row[column] != expected:
                     raise ValueError(f"is foreign: its {column} is {row[column]}, not {expected}")
             start = int(row["shard"]) * self._length + int(row["first_shot"])
-            tally = Tally(int(row["shots"]), int(row[self._sums[0]]), int(row[self._sums[-1]]))
-            shard = Shard(start, tally, float(row["seconds"]))
+            shard = Shard(start, self._tally(row), float(row["seconds"]))
         except KeyError as column:
             raise ValueError(f"is foreign or edited: it has no column {column}") from None
         if name != self.name(shard):
             raise ValueError(f"is a duplicate of {self.name(shard)}")
         return shard
 
+    def _tally(self, row: dict[str, str]) -> Tally:
+        if self._method.members:
+            lists = map(json.loads, (row["joint_failures"], row["decoder_seconds"]))
+            return Tally.of_decoders(int(row["shots"]), *lists)
+        return Tally(int(row["shots"]), int(row[self._sums[0]]), int(row[self._sums[-1]]))
+
     def write(self, shard: Shard) -> None:
         method, tally = self._method, shard.tally
         number, first = divmod(shard.start, self._length)
         cells: dict[str, object] = {"shard": number, "first_shot": first, "shots": tally.shots}
-        cells |= dict(zip(self._sums, (tally.total, tally.squares), strict=False))
+        if method.members:
+            seconds = [round(each, 6) for each in tally.seconds]
+            cells |= {"joint_failures": json.dumps(tally.joint), "decoder_seconds": seconds}
+        else:
+            cells |= dict(zip(self._sums, (tally.total, tally.squares), strict=False))
         cells |= {"seconds": f"{shard.seconds:.6f}"} | _method_cells(method)
         plain = method.source.is_toric_code_capacity
         if not plain:
             shape = method.source.shape(self._point.size, self._point.dimension)
             cells |= {"rounds": shape.rounds or "", "observables": shape.observables}
         plain &= not method.is_entropy and first + tally.shots <= self._length
-        cells |= {"checksum": "", "format": 3 if "model" in self._point_cells else 2 - plain}
+        is_third = "model" in self._point_cells or method.members
+        cells |= {"checksum": "", "format": 3 if is_third else 2 - plain}
         row = self._point_cells | {column: str(cell) for column, cell in cells.items()}
         row["checksum"] = checksum(row)
         with atomic_write(self.path / self.name(shard)) as stream:

@@ -4,8 +4,9 @@ A shot's errors depend on the seed, the point and its number alone. Every decode
 cores and `qudec sample` therefore see the same errors, and more shots only ever extend the list.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from qudec.sampling.model_sources import ModelSource
 
@@ -28,13 +29,36 @@ class Point:
 
 @dataclass(frozen=True)
 class Tally:
-    """The sum over some shots of a whole-number score, and of its square. A failure scores 1."""
+    """The sum over some shots of a whole-number score, and of its square. A failure scores 1.
+
+    Of several decoders, joint[i][j] counts the shots that both i and j fail, and `total` is the
+    fewest failures of any, so that `max_failures` waits for them all.
+    """
 
     shots: int = 0
     total: int = 0
     squares: int = 0
+    joint: tuple[tuple[int, ...], ...] = ()
+    seconds: tuple[float, ...] = field(default=(), compare=False)  # of each decoder
+
+    @staticmethod
+    def of_decoders(
+        shots: int, joint: Sequence[Sequence[int]], seconds: Sequence[float]
+    ) -> "Tally":
+        fewest = min(row[index] for index, row in enumerate(joint))
+        return Tally(shots, fewest, fewest, tuple(map(tuple, joint)), tuple(seconds))
+
+    def of_decoder(self, index: int) -> "Tally":
+        return Tally(self.shots, self.joint[index][index], self.joint[index][index])
 
     def __add__(self, other: "Tally") -> "Tally":
+        if self.joint or other.joint:
+            rows = zip_longest(self.joint, other.joint, fillvalue=())
+            return Tally.of_decoders(
+                self.shots + other.shots,
+                [list(map(sum, zip_longest(*pair, fillvalue=0))) for pair in rows],
+                list(map(sum, zip_longest(self.seconds, other.seconds, fillvalue=0.0))),
+            )
         return Tally(
             self.shots + other.shots, self.total + other.total, self.squares + other.squares
         )

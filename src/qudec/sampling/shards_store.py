@@ -100,15 +100,15 @@ class PointStore:
     def _choose(self) -> None:
         """Files overlap once a goal has been lowered. The longest that fits is taken."""
         self.counted, self.end = [], self.goal.shots
-        reached = failures = 0
+        reached, held = 0, Tally()
         for shard in sorted(self._files.values(), key=lambda shard: (shard.start, -shard.stop)):
             end = self.end
-            if self.goal.has_enough(failures + shard.tally.total):
+            if self.goal.has_enough((held + shard.tally).total):
                 # A file that runs over a checkpoint cannot say whether that one had enough.
                 end = min(end, self.goal.checkpoint_after(shard.start))
             if reached <= shard.start and shard.stop <= end:
                 self.counted.append(shard)
-                reached, failures, self.end = shard.stop, failures + shard.tally.total, end
+                reached, held, self.end = shard.stop, held + shard.tally, end
 
     def _simulate(self, gap: range) -> list[Shard]:
         """The next file of a gap; or two, of which the second starts at the last checkpoint."""
@@ -130,9 +130,9 @@ class PointStore:
             whole += batches[-1]
             if len(shots) == length and time.perf_counter() - began[1] < SAVE_SECONDS[0] / 8:
                 length *= 4
-            if goal.has_enough(before.total + whole.tally.total):
+            if goal.has_enough((before + whole.tally).total):
                 stop = min(stop, checkpoint)
-        if not goal.has_enough(before.total + whole.tally.total):
+        if not goal.has_enough((before + whole.tally).total):
             return [whole]
         last = [batch for batch in batches if goal.checkpoint_after(batch.start) == checkpoint]
         return [reduce(add, part) for part in (batches[: -len(last)], last) if part]

@@ -1,9 +1,18 @@
-"""Imports what a user names as `module:attribute`."""
+"""Imports what a user names as `module:attribute`, and knows the folders of their files."""
 
 import importlib
+import os
+from pathlib import Path
 from typing import Any
 
 from qudec.support.errors import without_exit
+
+FOLDERS_VARIABLE = "QUDEC_PLUGIN_PATH"
+
+
+def user_folders() -> list[Path]:
+    """Those of the config files, which a run hands on to its jobs."""
+    return [Path(name) for name in os.environ.get(FOLDERS_VARIABLE, "").split(os.pathsep) if name]
 
 
 def load_named(what: str, name: str, target: str, example: str) -> Any:

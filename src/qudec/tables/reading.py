@@ -60,6 +60,9 @@ class Reader:
         counted = [sheet for sheet in sheets if not _holds_entropy(sheet)]
         if len(counted) < len(sheets):
             self.notes.append("skipped its entropies: `qudec run` fits those.")
+        if any("baselinefailures" in map(plain_name, sheet.titles) for sheet in counted):
+            self.notes.append("skipped, as its counts are those of points.csv.")
+            return
         if not any(sheet.rows for sheet in counted):
             if source.in_folder:
                 self.notes.append("skipped, as it holds no counts.")

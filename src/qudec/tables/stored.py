@@ -12,6 +12,7 @@ import pandas as pd
 from qudec.support.csvfile import restore_text, write_csv
 from qudec.support.files import StrPath, decode_text
 from qudec.tables.columns import (
+    COMPARISON_COLUMNS,
     ENTROPY_COLUMNS,
     FORMAT,
     FORMAT_1_CELLS,
@@ -29,6 +30,7 @@ __all__ = [
     "SERIES_COLUMNS",
     "THRESHOLD_COLUMNS",
     "TIMING_COLUMNS",
+    "read_comparisons",
     "read_entropy",
     "read_points",
     "read_suppression",
@@ -39,6 +41,7 @@ __all__ = [
 ]
 
 _TEXT = {
+    *("baseline", "baseline_options"),
     *("study", "decoder", "options", "status", "mu_determined", "quality", "sizes", "note"),
     *(
         "fitted_ranges",
@@ -52,7 +55,7 @@ _TEXT = {
     ),
 }
 _WHOLE = {
-    *("d", "L", "shots", "failures", "points", "format"),
+    *("d", "L", "shots", "failures", "points", "format", "baseline_failures", "both_failures"),
     *("rounds", "observables", "qudits", "target_size", "target_qudits"),
 }
 _JSON = {"options", "noise_options"}
@@ -81,6 +84,11 @@ def read_suppression(path: StrPath) -> pd.DataFrame:
 def read_entropy(path: StrPath) -> pd.DataFrame:
     """Read an entropy.csv."""
     return _read(path, ENTROPY_COLUMNS, required=ENTROPY_COLUMNS[:8])
+
+
+def read_comparisons(path: StrPath) -> pd.DataFrame:
+    """Read a comparisons.csv."""
+    return _read(path, COMPARISON_COLUMNS, required=COMPARISON_COLUMNS)
 
 
 def write_table(table: pd.DataFrame, target: StrPath | TextIO) -> None:

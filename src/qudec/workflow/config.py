@@ -3,12 +3,14 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 from typing import Any
 
+from qudec.sampling.comparison import create_method
 from qudec.sampling.method import Method
+from qudec.sampling.model_sources import Circuits
 from qudec.sampling.shards import Goal
+from qudec.workflow.file_studies import completed
 from qudec.workflow.plugins import use_plugin_folders
 from qudec.workflow.schema import ConfigError, suggest, validated
 from qudec.workflow.typed_yaml import parse_yaml, read_yaml
@@ -17,7 +19,17 @@ FORMAT = 1
 DEFAULT_SEED = 2013
 DEFAULT_LIMITS = {"jobs": 20_000, "shards": 1_000_000}
 
-_METHOD_KEYS = ("decoder", "measure", "options", "code", "noise", "model")
+_METHOD_KEYS = (
+    "decoder",
+    "measure",
+    "options",
+    "code",
+    "noise",
+    "model",
+    "circuits",
+    "rounds",
+    "qudits",
+)
 _QUICK_DETECTORS = 500  # of larger models, only a study's largest is built for a check
 
 
@@ -34,6 +46,15 @@ class Study:
 
     def goal(self, size: int) -> Goal:
         return Goal(self.shots[size], self.max_failures)
+
+    def sizes_at(self, dimension: int) -> tuple[int, ...]:
+        """All of them, unless the study's files leave gaps."""
+        has_point = self.method.source.has_point
+        return tuple(
+            size
+            for size in self.shots
+            if not self.rates or any(has_point(size, dimension, p) for p in self.rates)
+        )
 
     def as_config(self) -> dict[str, Any]:
         return {
@@ -69,13 +90,21 @@ def _require_feasible(study: Study, size: int, dimension: int, limit_gb: float) 
     method, source = study.method, study.method.source
     method.check_experiment(size, dimension)
     if study.rates:
-        source.setting(size, dimension, study.rates[-1])
+        source.setting(size, dimension, source.nearest_p(size, dimension, study.rates[-1]))
+    source.shape(size, dimension)
     if (needed := method.memory_bytes(size, dimension) / 1e9) > limit_gb:
         raise ValueError(
             f"{method.name} at L = {size}, d = {dimension} needs about {needed:.3g} GB, past the "
             f"memory limit of {limit_gb:.3g} GB. Lower the size or the dimension; for a cluster "
             "with larger nodes, raise `limits: {memory_gb: ...}` in the config."
         )
+    if isinstance(source, Circuits):  # any one file may be the one that the decoder refuses
+        for p in (p for p in study.rates or () if source.has_point(size, dimension, p)):
+            try:
+                method.check(size, dimension, p)
+            except ValueError as error:
+                raise ValueError(f"{source.path(size, dimension, p)}: {error}") from error
+        return
     quick = source.is_toric_code_capacity or method.detectors(size, dimension) <= _QUICK_DETECTORS
     if quick or size == max(study.shots):
         method.check(size, dimension)  # last, because it sets the decoder up
@@ -100,7 +129,8 @@ def _shots_by_size(sizes: list[int], shots: list[int]) -> dict[int, int]:
 def _study(name: str, entry: dict[str, Any], shots: int | None) -> Study:
     if ("decoder" in entry) == ("measure" in entry):
         raise ValueError("give either `decoder` or `measure`, such as `decoder: hdrg`.")
-    method = Method.create(**{key: entry.get(key) for key in _METHOD_KEYS})
+    entry = completed(entry)
+    method = create_method(**{key: entry.get(key) for key in _METHOD_KEYS})
     max_failures = entry.get("max_failures")
     if max_failures and method.is_entropy:
         raise ValueError("the entropy counts no failures: remove `max_failures`.")
@@ -131,8 +161,9 @@ def parse_config(raw: Any, *, feasible: bool = False) -> Config:
             )
         try:
             study = _study(name, entries["studies"][name], entries.get("shots"))
-            for dimension, size in () if feasible else product(study.dimensions, study.shots):
-                _require_feasible(study, size, dimension, limits["memory_gb"])
+            for dimension in () if feasible else study.dimensions:
+                for size in study.sizes_at(dimension):
+                    _require_feasible(study, size, dimension, limits["memory_gb"])
             studies.append(study)
         except (ValueError, TypeError) as error:
             raise ConfigError([(("studies", name), str(error))]) from None

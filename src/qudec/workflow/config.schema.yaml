@@ -47,13 +47,32 @@ $defs:
     type: integer
     minimum: 1
     maximum: 1e15
+  by_size:
+    description: a whole number from 1 up, a sum such as 3L or 2L^2 - 1, or a list with a number for each size
+    type: [integer, string, array, object]
+    minimum: 1
+    items: {$ref: "#/$defs/count"}
+    additionalProperties: {$ref: "#/$defs/count"}
   study:
     description: a mapping with decoder (or measure), dimensions, sizes and shots
     type: object
-    required: [dimensions, sizes, shots]
+    required: [shots]
+    if: {required: [circuits]}
+    else: {required: [dimensions, sizes]}
     additionalProperties: false
     properties:
-      decoder: {description: "a decoder's name, or module:Class", type: string}
+      decoder:
+        description: "a decoder's name, module:Class, or a list of them"
+        type: [string, array]
+        minItems: 1
+        items:
+          description: "a decoder's name, or a mapping such as {name: matching, options: {correlated: true}}"
+          type: [string, object]
+          required: [name]
+          additionalProperties: false
+          properties:
+            name: {description: "a decoder's name, or module:Class", type: string}
+            options: {description: "a mapping such as {rounds: 5}", type: [object, "null"]}
       measure: {description: a measure's name, type: string}
       options: {description: "a mapping such as {rounds: 5}", type: [object, "null"]}
       code: {description: "a code's name, such as rotated", type: string, minLength: 1}
@@ -66,6 +85,9 @@ $defs:
           name: {description: a noise's name, type: string, minLength: 1}
         additionalProperties: {description: "a number, or a multiple of L", type: [number, string, "null"]}
       model: {description: "a function, as module:function", type: string}
+      circuits: {description: 'a pattern in quotes, such as "c/d={L},p={p}.stim"', type: string}
+      rounds: {$ref: "#/$defs/by_size"}
+      qudits: {$ref: "#/$defs/by_size"}
       max_failures:
         description: a whole number from 1 to 1e15
         type: [integer, "null"]

@@ -48,6 +48,7 @@ def time_point(sweep: Sweep, size: int, p: float, budget: float) -> tuple[float,
         set_up, shot = set_up * growth, shot * max(growth, memory)
         if TIMED_SHOTS * shot > budget or set_up > _SET_UP_SHARE * budget:
             return set_up, shot
+    p = method.source.nearest_p(size, dimension, p)
     return _measure(method, Point(dimension, size, p, sweep.seed), budget)
 
 

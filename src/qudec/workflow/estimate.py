@@ -85,7 +85,7 @@ def _point_costs(
     """For each point its seconds, those that remain, and whether they are only a bound."""
     sweep = series.sweep
     # Until the pilot has run, one point stands for all of its size.
-    repeats = 1 if stores else sweep.slots
+    repeats = 1 if stores else sweep.slots(sweep.sizes[0])
     stores = stores or [sweep.store(size, p, goal) for size, goal in series.goals.items()]
     for store in stores:
         set_up, cost = time_point(sweep, store.point.size, p, budget)

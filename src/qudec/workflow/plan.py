@@ -60,6 +60,6 @@ class Plan:
             stop = _first_shots(goal, cost)
             work += [
                 (Portion(size, slot, goal.shots, goal.max_failures, 0, stop), cost)
-                for slot in range(series.sweep.slots)
+                for slot in range(series.sweep.slots(size))
             ]
         return work

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-_VARIABLE = "QUDEC_PLUGIN_PATH"
+from qudec.support.loading import FOLDERS_VARIABLE, user_folders
 
 
 def use_plugin_folders(folders: Iterable[Path] = ()) -> None:
@@ -13,7 +13,7 @@ def use_plugin_folders(folders: Iterable[Path] = ()) -> None:
 
     They go last on the path, so that a stray `random.py` there cannot replace the real one.
     """
-    inherited = filter(None, os.environ.get(_VARIABLE, "").split(os.pathsep))
+    inherited = map(str, user_folders())
     names = list(dict.fromkeys([*(str(folder.resolve()) for folder in folders), *inherited]))
-    os.environ[_VARIABLE] = os.pathsep.join(names)
+    os.environ[FOLDERS_VARIABLE] = os.pathsep.join(names)
     sys.path.extend(name for name in names if name not in sys.path)

@@ -1,11 +1,38 @@
-"""A point's row in points.csv, timings.csv or entropy.csv."""
+"""A point's rows in points.csv, timings.csv, entropy.csv and comparisons.csv."""
 
+from collections.abc import Iterator
+from itertools import combinations
 from typing import Any
 
 from qudec.sampling.entropy import mean_and_error
 from qudec.sampling.method import Method
 from qudec.sampling.shards import Point, Tally
+from qudec.support.intervals import paired_ratio
 from qudec.tables.columns import FORMAT
+
+
+def point_rows(study: str, method: Method, point: Point, tally: Tally) -> list[dict[str, Any]]:
+    """A row for each decoder. Those of a comparison have their own `seconds`."""
+    return [
+        point_row(study, member, point, tally.of_decoder(index))
+        | {"seconds": round(tally.seconds[index], 6)}
+        for index, member in enumerate(method.members)
+    ] or [point_row(study, method, point, tally)]
+
+
+def comparison_rows(
+    study: str, method: Method, point: Point, tally: Tally
+) -> Iterator[dict[str, Any]]:
+    """A row for each pair of decoders, of which the earlier is the baseline."""
+    for (i, baseline), (j, member) in combinations(enumerate(method.members), 2):
+        counts = tally.joint[j][j], tally.joint[i][i], tally.joint[i][j]
+        ratios = (float(f"{each:.6g}") for each in paired_ratio(*counts))
+        yield (
+            point_row(study, member, point, tally.of_decoder(j))
+            | {"baseline": baseline.name, "baseline_options": baseline.options_json}
+            | {"baseline_failures": counts[1], "both_failures": counts[2]}
+            | dict(zip(("ratio", "low", "high"), ratios, strict=True))
+        )
 
 
 def point_row(study: str, method: Method, point: Point, tally: Tally) -> dict[str, Any]:

@@ -15,11 +15,11 @@ from qudec.tables.columns import ENTROPY_COLUMNS, POINT_COLUMNS
 from qudec.workflow.costs import LEAST_SECONDS, Costs
 from qudec.workflow.jobs import JOB_SECONDS, Job, job_count, pack, total_seconds
 from qudec.workflow.plan import require_within
-from qudec.workflow.points import point_row
+from qudec.workflow.points import point_rows
 from qudec.workflow.records import write_json
 from qudec.workflow.series import Series, list_series
 from qudec.workflow.settings import read_settings
-from qudec.workflow.tasks import Portion
+from qudec.workflow.tasks import Portion, Sweep
 
 _SURE = 3.0  # standard errors
 
@@ -43,13 +43,13 @@ def next_shots(store: PointStore, cost: float) -> int:
 
 
 def _fitted_row(series: Series, points: list[PointStore]) -> dict[Any, Any]:
-    """The row that thresholds.csv would have now."""
+    """The row that thresholds.csv would have now, for the first of several decoders."""
     # Slow to import, and a review of `max_failures` alone needs no fit.
     from qudec.analysis.thresholds import fit_thresholds
     from qudec.tables.stored import typed_frame
 
     method = series.sweep.method
-    rows = [point_row(series.study, method, store.point, store.tally) for store in points]
+    rows = [point_rows(series.study, method, store.point, store.tally)[0] for store in points]
     counts, entropies = ([], rows) if method.is_entropy else (rows, [])
     tables = typed_frame(POINT_COLUMNS, counts), typed_frame(ENTROPY_COLUMNS, entropies)
     return fit_thresholds(*tables).to_dict("records")[0]
@@ -86,15 +86,16 @@ def _due_points(series: Series) -> list[PointStore]:
 
 
 def _work(
-    series: Series, points: list[PointStore], rates: tuple[float, ...], costs: Costs
+    series: Series, points: list[PointStore], sweep: Sweep, costs: Costs
 ) -> Iterator[tuple[Portion, float]]:
+    rates = sweep.rates_by_size()
     for store in reversed(points):
         goal, size = store.goal, store.point.size
         if store.tally.shots:
             cost = max(store.seconds / store.tally.shots, LEAST_SECONDS)
         else:
             cost = costs.of(series.sweep, size)
-        slot = rates.index(store.point.p)
+        slot = rates[size].index(store.point.p)
         for gap in store.gaps(range(next_shots(store, cost))):
             yield Portion(size, slot, goal.shots, goal.max_failures, gap.start, gap.stop), cost
 
@@ -106,7 +107,8 @@ def review(settings_json: Path, output: Path) -> None:
     for series in list_series(config):
         if points := _due_points(series):
             rates = tuple(sorted({store.point.p for store in points}))
-            work = list(_work(series, points, rates, costs))
+            sweep = replace(series.sweep, rates=rates)
+            work = list(_work(series, points, sweep, costs))
             require_within(config, "jobs", len(jobs) + job_count(total_seconds(work)))
-            jobs += pack(replace(series.sweep, rates=rates), work)
+            jobs += pack(sweep, work)
     write_json(output, {job.name: job.as_record() for job in jobs})

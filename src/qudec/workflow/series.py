@@ -76,8 +76,8 @@ def list_series(config: Config) -> list[Series]:
     return [
         Series(
             study.name,
-            Sweep(study.method, dimension, tuple(study.shots), config.seed, study.rates),
-            {size: study.goal(size) for size in study.shots},
+            Sweep(study.method, dimension, study.sizes_at(dimension), config.seed, study.rates),
+            {size: study.goal(size) for size in study.sizes_at(dimension)},
         )
         for study in config.studies
         for dimension in study.dimensions

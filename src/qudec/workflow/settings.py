@@ -1,6 +1,7 @@
 """The checked config as a file, for the steps that look at all studies."""
 
 import json
+from dataclasses import astuple
 from pathlib import Path
 
 from qudec.sampling.revisions import revision
@@ -13,10 +14,24 @@ def settings_text(config: Config) -> str:
     """All that decides the results: the config, and the revision of each study's code."""
     revisions = {study.name: revision(study.method) for study in config.studies}
     methods = [
-        study.method for study in config.studies if study.method.source.is_toric_code_capacity
+        method
+        for study in config.studies
+        if study.method.source.is_toric_code_capacity
+        for method in study.method.members or [study.method]
     ]
     code = {method.name: revision(method) for method in methods}
     record = {"seed": config.seed, "revisions": revisions, "code": code, "config": config.as_dict()}
+    # What a circuit tells can change while its model, and so its counts, stay.
+    extents = {
+        study.name: [
+            astuple(study.method.source.shape(size, dimension))
+            for dimension in study.dimensions
+            for size in study.sizes_at(dimension)
+        ]
+        for study in config.studies
+        if study.method.source.is_known_by_content
+    }
+    record |= {"extents": extents} if extents else {}
     return json.dumps(record | {"most_jobs": config.limits["jobs"]})
 
 

@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from qudec.sampling.comparison import create_method
 from qudec.sampling.method import Method
 from qudec.sampling.revisions import method_label, revision
 from qudec.sampling.shards import Goal, Point
@@ -34,10 +35,9 @@ class Sweep:
     seed: int
     rates: tuple[float, ...] | None  # None: those in the window file
 
-    @property
-    def slots(self) -> int:
-        """The points at each size. It is known before the pilot runs, and so is every job."""
-        return len(self.rates) if self.rates else POINTS_PER_SIZE
+    def slots(self, size: int) -> int:
+        """The points at a size. It is known before the pilot runs, and so is every job."""
+        return len(self.rates_by_size()[size]) if self.rates else POINTS_PER_SIZE
 
     @cached_property
     def name(self) -> str:
@@ -63,7 +63,11 @@ class Sweep:
 
     def rates_by_size(self) -> dict[int, tuple[float, ...]]:
         if self.rates:
-            return dict.fromkeys(self.sizes, self.rates)
+            has_point = self.method.source.has_point
+            return {
+                size: tuple(p for p in self.rates if has_point(size, self.dimension, p))
+                for size in self.sizes
+            }
         found = self.read_window()["rates"]
         return {size: tuple(found.get(str(size), ())) for size in self.sizes}
 
@@ -79,7 +83,7 @@ class Sweep:
     @classmethod
     def from_json(cls, text: str) -> "Sweep":
         record = json.loads(text)
-        method = Method.create(**record["method"])
+        method = create_method(**record["method"])
         require_revision(method, record["revision"])
         rates = tuple(record["rates"]) if record["rates"] else None
         method = method.for_points(record["sizes"], rates)

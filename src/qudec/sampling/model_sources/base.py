@@ -55,6 +55,14 @@ class ModelSource:
         """Whether this size may be asked for, though the study does not list it."""
         raise NotImplementedError
 
+    def has_point(self, size: int, dimension: int, p: float) -> bool:
+        """Files need not fill their study's grid."""
+        return True
+
+    def nearest_p(self, size: int, dimension: int, p: float) -> float:
+        """Among those that the source has."""
+        return p
+
     def setting(self, size: int, dimension: int, p: float) -> Setting:
         raise NotImplementedError
 

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 from typing import Any, Self
 
+from qudec.models.formats.circuit_facts import circuit_facts
 from qudec.models.model import as_error_model
 from qudec.models.setting import Setting
-from qudec.sampling.model_sources.base import SMALL_P, ModelSource
+from qudec.sampling.model_sources.base import SMALL_P, Shape
+from qudec.sampling.model_sources.own import CUSTOM, OwnSource, shape_of
 from qudec.support.errors import without_exit
 from qudec.support.loading import load_named
 
-CUSTOM = "custom"  # the noise of a user's model, in tables
-
 
 @dataclass(frozen=True)
-class Function(ModelSource):
+class Function(OwnSource):
     """`code` is its name, `module:function`. It is called only at the points of its study."""
 
     sizes: tuple[int, ...] | None = field(default=None, compare=False)  # None: any
@@ -25,16 +25,8 @@ class Function(ModelSource):
         _builder(name)
         return cls(name, CUSTOM, "{}")
 
-    @property
-    def is_known_by_content(self) -> bool:
-        return True
-
-    @property
-    def words(self) -> str:
-        return self.code
-
     def as_config(self) -> dict[str, Any]:
-        return {"model": self.code}
+        return {"model": self.code} | super().as_config()
 
     def for_points(self, sizes: Sequence[int], rates: Sequence[float] | None) -> Self:
         return replace(self, sizes=tuple(sizes), some_p=max(rates or [SMALL_P]))
@@ -43,10 +35,13 @@ class Function(ModelSource):
         return self.sizes is None or size in self.sizes
 
     def setting(self, size: int, dimension: int, p: float) -> Setting:
-        return _built(self.code, size, dimension, p)
+        return _built(self.code, size, dimension, p)[0]
 
     def outline(self, size: int, dimension: int) -> Setting:
-        return _outline(self.code, size, dimension, self.some_p)
+        return _outline(self.code, size, dimension, self.some_p)[0]
+
+    def told_shape(self, size: int, dimension: int) -> Shape:
+        return _outline(self.code, size, dimension, self.some_p)[1]
 
     def content(self, size: int, dimension: int, p: float) -> str:
         return _content(self.code, size, dimension, p)
@@ -60,11 +55,11 @@ def _builder(name: str) -> Callable[[int, int, float], object]:
 
 
 @lru_cache(maxsize=1)
-def _built(name: str, size: int, dimension: int, p: float) -> Setting:
+def _built(name: str, size: int, dimension: int, p: float) -> tuple[Setting, Shape]:
     call = f"{name}({dimension}, {size}, {p!r})"
     try:
         with without_exit(name):
-            model = as_error_model(_builder(name)(dimension, size, p))
+            model = as_error_model(given := _builder(name)(dimension, size, p))
     except Exception as error:
         raise ValueError(
             f"{call}, for (dimension, size, p), gave no model: {type(error).__name__}: {error}"
@@ -83,7 +78,7 @@ def _built(name: str, size: int, dimension: int, p: float) -> Setting:
             f"{call} gave two different models. If it draws random numbers, seed them; if it "
             "reads files, leave them alone during a run."
         )
-    return Setting.of(model)
+    return Setting.of(model), shape_of(model, circuit_facts(given))
 
 
 _first_contents: dict[tuple[str, int, int, float], str] = {}
