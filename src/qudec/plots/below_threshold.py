@@ -36,6 +36,9 @@ def factors_of(results: Results, crossing: Crossing) -> pd.DataFrame:
     """The crossing's rows of suppression.csv that have a Λ, if only that of two sizes."""
     table = results.suppression
     own = (table["study"] == crossing.study) & (table["d"] == crossing.d)
+    own &= (table["decoder"] == crossing.series.decoder) & (
+        table["options"] == crossing.series.options
+    )
     return table[own & table["lambda"].notna()]
 
 

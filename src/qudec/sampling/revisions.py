@@ -45,6 +45,8 @@ def revision(method: Method) -> str:
     >>> revision(Method.create(decoder="hdrg"))
     '95c6f4308635'
     """
+    if method.members:
+        return digest(" ".join(map(revision, method.members)))
     subject, on_torus = method.subject, method.source.is_toric_code_capacity
     declared = [_declared(subject, on_torus)] if subject.__module__.startswith("qudec.") else []
     files = own_files(method)
@@ -59,6 +61,8 @@ def revision(method: Method) -> str:
 
 def own_files(method: Method) -> tuple[Path, ...]:
     """The user's source files behind a method. A built-in one has none."""
+    if method.members:
+        return tuple(path for member in method.members for path in own_files(member))
     if method.is_measure or method.name in BUILT_IN:
         return ()
     return imported_files(decoder_target(method.name).partition(":")[0], method.subject)
