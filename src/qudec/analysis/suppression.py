@@ -12,6 +12,7 @@ from qudec.analysis.counts import Counts
 from qudec.analysis.decay import NORMAL_95, Decay, errors_below, fit_decay
 from qudec.analysis.fit import POOR_FIT
 from qudec.analysis.model import Floats
+from qudec.analysis.overhead import extrapolated_qudits
 from qudec.analysis.thresholds import each_series
 from qudec.models.registry import make_code, make_noise
 from qudec.sampling.method import MEASURES
@@ -43,7 +44,9 @@ def fit_suppression(points: pd.DataFrame, thresholds: pd.DataFrame) -> pd.DataFr
                 rounds = group.groupby("L")["rounds"].first().to_numpy(float)
             cells = judge(counts, rounds, top, fitted.get(_identity(key)))
             if cells["status"] == "ok":
-                cells["target_qudits"] = _qudits(key, cells["target_size"])
+                cells["target_qudits"] = _qudits(key, cells["target_size"]) or extrapolated_qudits(
+                    curves, cells["target_size"]
+                )
             rows.append(key | {"p": p, "reading": reading, "format": FORMAT} | cells)
     return typed_frame(SUPPRESSION_COLUMNS, rows)
 
