@@ -7,7 +7,12 @@ from typing import Any
 
 from qudec.support.errors import without_exit
 
-FOLDERS_VARIABLE = "QUDEC_PLUGIN_PATH"  # the folders of the config files, for jobs too
+FOLDERS_VARIABLE = "QUDEC_PLUGIN_PATH"
+
+
+def user_folders() -> list[Path]:
+    """Those of the config files, which a run hands on to its jobs."""
+    return [Path(name) for name in os.environ.get(FOLDERS_VARIABLE, "").split(os.pathsep) if name]
 
 
 def load_named(what: str, name: str, target: str, example: str) -> Any:
@@ -27,8 +32,7 @@ def load_named(what: str, name: str, target: str, example: str) -> Any:
 
 def beside_config(name: str) -> Path:
     """A file that a config names: beside that config, or else in the working directory."""
-    folders = [*filter(None, os.environ.get(FOLDERS_VARIABLE, "").split(os.pathsep)), "."]
-    for path in (Path(folder, name) for folder in folders):
-        if path.is_file():
-            return path
+    for folder in [*user_folders(), Path()]:
+        if (folder / name).is_file():
+            return folder / name
     raise ValueError(f"there is no file {name!r} beside the config or in the working directory.")
