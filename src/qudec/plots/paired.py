@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 
 from qudec.plots.curves import P_LABEL, rates_with_bars
 from qudec.plots.names import series_names
@@ -113,9 +114,12 @@ def _plot_ratios(axes: Axes, curve: pd.DataFrame, style: dict[str, str], nudge: 
 
 def _finish(left: Axes, right: Axes, crossing: Crossing, by_p: bool, baseline: str) -> None:
     left.set(yscale="log", ymargin=0.08, ylabel="Failure rate per shot")
-    right.plot(left.dataLim.intervalx, [1, 1], color=GREY, linewidth=0.6, zorder=0)
+    right.axhline(1, color=GREY, linewidth=0.6, zorder=0)
     right.set_ylabel(f"Failures over those of\n{baseline}")
     plain_log(right, "y")
+    low, high = right.get_ylim()
+    if 5 * low <= high < 20 * low:
+        right.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
     for axes in (left, right):
         axes.set_xlabel(P_LABEL if by_p else "Size L")
     if by_p:

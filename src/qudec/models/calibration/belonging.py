@@ -1,7 +1,7 @@
 """Notice shots that do not belong to a model, from their detectors' rates and correlations.
 
-Rates alone miss a file that is read at the wrong width, whose bits are lit as often as ever. But
-there the detectors that share a fault no longer light together.
+Rates alone miss the shots of another experiment, whose detectors are lit about as often. But there
+the detectors that share a fault no longer light together.
 """
 
 from dataclasses import dataclass
@@ -40,12 +40,6 @@ class Agreement:
     @property
     def is_uncorrelated(self) -> bool:
         return self.correlation + _SURE * self.correlation_error < LEAST_CORRELATION
-
-    def is_clearly_above(self, other: "Agreement") -> bool:
-        """Whether these shots have the model's correlations, and the others far less of them."""
-        margin = _SURE * np.hypot(self.correlation_error, other.correlation_error)
-        lead = self.correlation - max(other.correlation * 1.2, other.correlation + margin)
-        return bool(lead > 0 and self.correlation > LEAST_CORRELATION)
 
 
 def agreement(model: Faults, detectors: NDArray[np.integer]) -> Agreement:
