@@ -35,6 +35,7 @@ bounds: build .venv/test.stamp .venv/sdim.stamp
 bench: build .venv/bench.stamp
 	$(BIN)/python benchmarks/bench.py
 	$(BIN)/python benchmarks/circuits.py
+	$(BIN)/python benchmarks/any_code.py
 
 # The run keeps its shards in a folder of its own, so it can be stopped and resumed.
 reference beyond: build .venv/matching.stamp

@@ -9,6 +9,7 @@ rule fit:
     output:
         thresholds="results/thresholds.csv",
         suppression="results/suppression.csv",
+        break_even="results/break_even.csv",
     log:
         "logs/fit.log",
     localrule: True

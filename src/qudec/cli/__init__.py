@@ -13,6 +13,7 @@ from qudec.workflow.errors import plain_errors
 COMMANDS = {
     "sample": "simulate points and print their counts as CSV",
     "model": "print the error model of a code and a noise, or its circuit",
+    "distance": "search a model for its lightest logical error",
     "decode": "predict the observables behind a file of detectors",
     "score": "count the failures of decoders on measured shots",
     "calibrate": "learn a model's rates from measured shots",

@@ -1,10 +1,14 @@
 """The flags that choose a code, a noise and a decoder's options, which commands share."""
 
 import argparse
+from pathlib import Path
 from typing import Any
 
 from qudec.models.registry import CODES, NOISES
+from qudec.models.setting import Setting
 from qudec.sampling.model_sources import TORIC_CODE_CAPACITY as DEFAULT
+from qudec.sampling.model_sources import model_source
+from qudec.workflow.plugins import use_plugin_folders
 from qudec.workflow.typed_yaml import parse_yaml
 
 
@@ -45,6 +49,19 @@ def noise_entry(args: argparse.Namespace) -> dict[str, Any] | None:
     noise |= {key: parse_yaml(text) for key, text in given.items() if text is not None}
     noise = {key: value for key, value in noise.items() if value is not None}
     return {"name": DEFAULT.noise} | noise if noise else None
+
+
+def chosen_setting(args: argparse.Namespace) -> Setting:
+    """The one point that the flags name, with `--dimension`, `--size` and `--p`."""
+    use_plugin_folders([Path.cwd()])
+    try:
+        source = model_source(code_entry(args), noise_entry(args), args.model)
+        size = source.only_size(args.dimension) if args.size is None else args.size
+        if size is None:
+            raise ValueError("--size is missing. Only a bicycle or CSS code needs none.")
+        return source.setting(size, args.dimension, args.p)
+    except TypeError as error:  # an option of the wrong kind
+        raise ValueError(str(error)) from error
 
 
 def decoder_options(args: argparse.Namespace) -> dict[str, Any]:

@@ -2,20 +2,17 @@
 
 import argparse
 import sys
-from pathlib import Path
 
-from qudec.cli.experiment_arguments import add_experiment_arguments, noise_entry
+from qudec.cli.experiment_arguments import add_experiment_arguments, chosen_setting
 from qudec.models.formats.circuit_writer import sdim_lines, stim_lines
 from qudec.models.formats.dem_writer import dem_lines
 from qudec.models.formats.qdem import qdem_lines
-from qudec.sampling.model_sources import model_source
-from qudec.workflow.plugins import use_plugin_folders
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_experiment_arguments(parser)
     parser.add_argument("--dimension", metavar="D", type=int, required=True, help="of the qudits")
-    parser.add_argument("--size", metavar="L", type=int, required=True, help="of the lattice")
+    parser.add_argument("--size", metavar="L", type=int, help="of a code that has sizes")
     parser.add_argument("--p", type=float, required=True, help="the error rate, as a fraction")
     parser.add_argument(
         "--format",
@@ -26,12 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    use_plugin_folders([Path.cwd()])
-    try:
-        source = model_source(args.code, noise_entry(args), args.model)
-        setting = source.setting(args.size, args.dimension, args.p)
-    except TypeError as error:  # an option of the noise, of the wrong kind
-        raise ValueError(str(error)) from error
+    setting = chosen_setting(args)
     if args.format in ("qdem", "dem"):
         lines = (qdem_lines if args.format == "qdem" else dem_lines)(setting.model)
     else:

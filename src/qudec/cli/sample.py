@@ -10,6 +10,7 @@ from typing import Any
 from qudec.cli.experiment_arguments import (
     add_experiment_arguments,
     add_option_argument,
+    code_entry,
     decoder_options,
     noise_entry,
 )
@@ -32,12 +33,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_experiment_arguments(parser)
     for flag, letter, meaning in (
         ("--dimension", "D", "qudit dimensions"),
-        ("--size", "L", "lattice sizes"),
+        ("--size", "L", "sizes, for a code that has them"),
         ("--p", "P", "error rates, as fractions"),
         ("--shots", "N", "shots at each point: one number, or one for each size"),
     ):
+        needed = flag != "--size"
         parser.add_argument(
-            flag, metavar=letter, nargs="+", action="extend", required=True, help=meaning
+            flag, metavar=letter, nargs="+", action="extend", required=needed, help=meaning
         )
     parser.add_argument("--max-failures", metavar="N", help="stop a point early, once it has these")
     parser.add_argument("--seed", default=DEFAULT_SEED, help="default: %(default)s")
@@ -55,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
         "shots": args.shots,
         "p": args.p,
         "max_failures": args.max_failures,
-        "code": args.code,
+        "code": code_entry(args),
         "noise": noise_entry(args),
         "model": args.model,
     }

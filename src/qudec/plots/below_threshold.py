@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from qudec.analysis.readings import per_round, series_saturation
+from qudec.models.registry import CODES
 from qudec.plots.crossing import describe, heading
 from qudec.plots.curves import P_LABEL, mark_threshold, rates_with_bars
 from qudec.plots.names import Style
@@ -44,7 +45,7 @@ def factors_of(results: Results, crossing: Crossing) -> pd.DataFrame:
 
 def below_threshold(results: Results, crossing: Crossing) -> Drawing:
     """The layout is fixed, as a run may draw many of these."""
-    points = _with_rates(_drawable(crossing))
+    points = with_rates(crossing)
     factors = factors_of(results, crossing).set_index("p")
     reading = "per round" if points["rounds"].notna().all() else "per shot"
     figure = Figure(figsize=(7.2, 3.5))
@@ -80,13 +81,17 @@ def _drawable(crossing: Crossing) -> pd.DataFrame:
 def _is_far_below(results: Results, crossing: Crossing) -> bool:
     if not crossing.series.is_decoder or len(points := _drawable(crossing)) < 2:
         return False
+    kind = CODES.get(crossing.series.experiment.code.partition("(")[0])
+    if kind and not kind.has_sizes:
+        return False
     if (points["failures"] < LOW_RATE * points["shots"]).any():
         return True
     factors = factors_of(results, crossing)["lambda"]
     return not factors.empty and (not crossing.ok or factors.max() >= CLEAR_FACTOR)
 
 
-def _with_rates(points: pd.DataFrame) -> pd.DataFrame:
+def with_rates(crossing: Crossing) -> pd.DataFrame:
+    points = _drawable(crossing)
     rates = rates_with_bars(points)
     if points["rounds"].notna().all():
         rates = per_round(rates, points["rounds"].to_numpy(), series_saturation(points))
@@ -98,7 +103,7 @@ def _plot_against_p(axes: Axes, points: pd.DataFrame) -> list[Line2D]:
     handles = []
     for size, style in zip(sizes, ordered_looks(len(sizes)), strict=True):
         curve = points[points["L"] == size]
-        _plot_rates(axes, 100 * curve["p"], curve, style)
+        plot_rates(axes, 100 * curve["p"], curve, style)
         handles.append(Line2D([], [], label=f"L = {size}", **style))
     return handles
 
@@ -118,14 +123,14 @@ def _plot_against_size(axes: Axes, points: pd.DataFrame, factors: pd.DataFrame) 
             rate = np.exp(fit["intercept"] - np.log(fit["lambda"]) * used / 2)
             axes.plot(used, rate, color=style["color"])
             label += f"\nΛ = {fit['lambda']:#.3g}".rstrip(".")
-        _plot_rates(axes, curve["L"], curve, style | {"linestyle": "none" if has_fit else ":"})
+        plot_rates(axes, curve["L"], curve, style | {"linestyle": "none" if has_fit else ":"})
         handles.append(Line2D([], [], label=label, linestyle="-" if has_fit else ":", **style))
     axes.set_xticks(spread(list(points["L"].unique()), MOST_KEYS))
     axes.set_xlabel("Size L")
     return handles[::-1]
 
 
-def _plot_rates(axes: Axes, x: "pd.Series[float]", curve: pd.DataFrame, style: Style) -> None:
+def plot_rates(axes: Axes, x: "pd.Series[float]", curve: pd.DataFrame, style: Style) -> None:
     seen = curve["failures"] > 0
     bars(axes, x[seen], curve["low"][seen], curve["high"][seen], style["color"])
     axes.plot(x[seen], curve["rate"][seen], **style)

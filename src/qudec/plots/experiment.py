@@ -43,6 +43,9 @@ class ExperimentKey(NamedTuple):
             parts = ["measured shots"]
         elif ":" in self.code:
             parts = [f"model {self.code}"]
+        elif "(" in self.code:
+            name, _, options = self.code.removesuffix(")").partition("(")
+            parts = [f"{name} code ({options.replace(',', ', ')})", f"{self.noise} noise"]
         else:
             parts = [self.code and f"{self.code} code", self.noise and f"{self.noise} noise"]
         return ", ".join([*filter(None, parts), *option_words(self.noise_options)])

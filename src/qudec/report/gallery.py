@@ -12,12 +12,14 @@ from urllib.parse import quote
 
 from matplotlib import rc_context
 
+from qudec.analysis.break_even import has_break_even
 from qudec.models.registry import NOISES
 from qudec.paper import comparison
 from qudec.paper import figures as paper
 from qudec.paper.selection import TORUS
 from qudec.plots import cost
 from qudec.plots.below_threshold import below_threshold, far_below
+from qudec.plots.break_even import against_unencoded
 from qudec.plots.crossing import DPI, crossing_figure, describe, outcome
 from qudec.plots.paired import compared, paired_decoders
 from qudec.plots.selection import Crossing, Results
@@ -41,6 +43,7 @@ FIGURES: dict[str, Callable[[Results], Drawing | None]] = {
 }
 THRESHOLDS, SUPPRESSION = "thresholds", "suppression"
 BELOW, CROSSINGS, COMPARISONS = "below-threshold", "crossings", "comparisons"
+BREAK_EVEN = "break-even"
 
 _OF_A_FAMILY = f".+-({'|'.join(map(re.escape, [*NOISES, 'custom']))})"
 _OF_A_STUDY = r".*-d\d+"
@@ -50,6 +53,7 @@ _OUR_NAMES = {
     BELOW: _OF_A_STUDY,
     CROSSINGS: _OF_A_STUDY,
     COMPARISONS: _OF_A_STUDY,
+    BREAK_EVEN: _OF_A_STUDY,
 }
 
 Entry = dict[str, str]
@@ -114,6 +118,11 @@ def named_jobs(results: Results) -> dict[str, Job]:
         *(Job(COMPARISONS, f"{s}-d{d}", paired_decoders, (s, d)) for s, d in compared(results)),
         *(Job(BELOW, _stem(results, c), below_threshold, (c,)) for c in far_below(results)),
         *(
+            Job(BREAK_EVEN, _stem(results, c), against_unencoded, (c,))
+            for c in results.crossings
+            if c.series.is_decoder and has_break_even(c.points)
+        ),
+        *(
             Job(CROSSINGS, _stem(results, c), _check, (c,))
             for c in results.crossings
             if len(c.sizes) > 1
@@ -133,7 +142,9 @@ def named_jobs(results: Results) -> dict[str, Job]:
 
 
 def _code_stem(code: str) -> str:
-    """A pattern of circuits is a path, and may be too long for a name."""
+    """A pattern of circuits, or a code with its options, may be too long for a name."""
+    if "(" in code and "{L}" not in code:
+        return f"{code.partition('(')[0]}-{digest(code)}"
     return f"circuits-{digest(code)}" if "{L}" in code else code
 
 

@@ -21,6 +21,7 @@ Counter = Callable[[int, int, int, int], int]
 
 BATCH_EDGES = 1 << 20  # bounds the memory of a batch handed to a Python decoder
 FULL_LANES = 32  # fewer shots in a call would leave a kernel's vectors partly idle
+_LEAST_SLICE = 8 * FULL_LANES  # relay's lanes also idle while a call's slowest shot ends
 
 
 def make_counter(subject: Any, setting: Setting) -> Counter:
@@ -38,7 +39,7 @@ def make_counter(subject: Any, setting: Setting) -> Counter:
         sampler = subject.model.sampler(seed, shard)
         return sum(
             _loop.count_wrong_predictions(kernel, sampler, *shots)
-            for shots in paced_ranges(start, stop, FULL_LANES)
+            for shots in paced_ranges(start, stop, _LEAST_SLICE)
         )
 
     return count

@@ -91,6 +91,10 @@ def _search(pilot: Pilot, sizes: Sequence[int]) -> tuple[dict[int, tuple[float, 
         if peak < 0.55 and size >= min(16, sizes[-1]):
             return dict.fromkeys(sizes, _BROAD_RATES), "no crossing"
         lines.append(pilot.measure(size, shots, lines))
+    if len(sizes) == 1 and not any(
+        pilot.method.allows(sizes[0] + more, pilot.dimension) for more in (-2, -1, 1, 2)
+    ):  # a code without sizes
+        return dict.fromkeys(sizes, _spanning(lines, noisiest)), "no crossing"
     crossing = intersect(lines)
     if abs(crossing.height) > 4 or crossing.position > math.log(noisiest):
         return dict.fromkeys(sizes, _spanning(lines, noisiest)), "no crossing"

@@ -27,6 +27,10 @@ SUPPRESSION_COLUMNS = (
     *("reading", "sizes", "note", "target_size", "target_qudits", "intercept"),
     *("options", "code", "noise", "noise_options", "format"),
 )
+BREAK_EVEN_COLUMNS = (
+    *("study", "decoder", "d", "L", "break_even", "low", "high", "status"),
+    *("reading", "logical_qudits", "options", "code", "noise", "noise_options", "format"),
+)
 COMPARISON_COLUMNS = (
     *("study", "decoder", "baseline", "d", "L", "p", "shots", "failures", "baseline_failures"),
     *("both_failures", "ratio", "low", "high", "options", "baseline_options", "format"),

@@ -56,7 +56,7 @@ _TEXT = {
 }
 _WHOLE = {
     *("d", "L", "shots", "failures", "points", "format", "baseline_failures", "both_failures"),
-    *("rounds", "observables", "qudits", "target_size", "target_qudits"),
+    *("rounds", "observables", "qudits", "target_size", "target_qudits", "logical_qudits"),
 }
 _JSON = {"options", "noise_options"}
 

@@ -134,7 +134,8 @@ def _study(name: str, entry: dict[str, Any], shots: int | None) -> Study:
     max_failures = entry.get("max_failures")
     if max_failures and method.is_entropy:
         raise ValueError("the entropy counts no failures: remove `max_failures`.")
-    by_size = _shots_by_size(entry["sizes"], [shots] if shots else entry["shots"])
+    sizes = entry.get("sizes") or [method.source.only_size(int(entry["dimensions"][0])) or 0]
+    by_size = _shots_by_size(sizes, [shots] if shots else entry["shots"])
     rates = tuple(sorted({abs(float(p)) for p in entry["p"]})) if entry["p"] else None
     return Study(
         name,
@@ -173,8 +174,9 @@ def parse_config(raw: Any, *, feasible: bool = False) -> Config:
 def _merged(base: Any, update: Any) -> Any:
     if not (isinstance(base, dict) and isinstance(update, dict)):
         return update
-    if isinstance(base.get("noise"), str) and isinstance(update.get("noise"), dict):
-        base = base | {"noise": {"name": base["noise"]}}
+    for key in ("code", "noise"):
+        if isinstance(base.get(key), str) and isinstance(update.get(key), dict):
+            base = base | {key: {"name": base[key]}}
     return base | {key: _merged(base.get(key), value) for key, value in update.items()}
 
 

@@ -58,7 +58,13 @@ $defs:
     type: object
     required: [shots]
     if: {required: [circuits]}
-    else: {required: [dimensions, sizes]}
+    else:
+      required: [dimensions]
+      if: # a code that has no sizes
+        required: [code]
+        properties:
+          code: {anyOf: [{enum: [bicycle, css]}, {type: object, properties: {name: {enum: [bicycle, css]}}}]}
+      else: {required: [sizes]}
     additionalProperties: false
     properties:
       decoder:
@@ -75,7 +81,13 @@ $defs:
             options: {description: "a mapping such as {rounds: 5}", type: [object, "null"]}
       measure: {description: a measure's name, type: string}
       options: {description: "a mapping such as {rounds: 5}", type: [object, "null"]}
-      code: {description: "a code's name, such as rotated", type: string, minLength: 1}
+      code:
+        description: "a code's name, such as rotated, or a mapping such as {name: bicycle, l: 6, ...}"
+        type: [string, object]
+        minLength: 1
+        required: [name]
+        properties:
+          name: {description: a code's name, type: string, minLength: 1}
       noise:
         description: "a noise's name, or a mapping such as {name: phenomenological, rounds: 2L}"
         type: [string, object]

@@ -1,11 +1,15 @@
 """A point's rows in points.csv, timings.csv, entropy.csv and comparisons.csv."""
 
+import json
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import combinations
 from typing import Any
 
+from qudec.decoders.auto import Auto
 from qudec.sampling.entropy import mean_and_error
 from qudec.sampling.method import Method
+from qudec.sampling.model_sources import ModelSource
 from qudec.sampling.shards import Point, Tally
 from qudec.support.intervals import paired_ratio
 from qudec.tables.columns import FORMAT
@@ -29,7 +33,7 @@ def comparison_rows(
         ratios = (float(f"{each:.6g}") for each in paired_ratio(*counts))
         yield (
             point_row(study, member, point, tally.of_decoder(j))
-            | {"baseline": baseline.name, "baseline_options": baseline.options_json}
+            | {"baseline": baseline.name, "baseline_options": _options_cell(baseline, point)}
             | {"baseline_failures": counts[1], "both_failures": counts[2]}
             | dict(zip(("ratio", "low", "high"), ratios, strict=True))
         )
@@ -45,7 +49,7 @@ def point_row(study: str, method: Method, point: Point, tally: Tally) -> dict[st
         "L": point.size,
         "p": point.p,
         "shots": tally.shots,
-        "options": method.options_json,
+        "options": _options_cell(method, point),
         "format": FORMAT,
         "code": source.code,
         "noise": source.noise,
@@ -57,3 +61,18 @@ def point_row(study: str, method: Method, point: Point, tally: Tally) -> dict[st
     if method.is_entropy:
         return row | dict(zip(("entropy", "entropy_error"), mean_and_error(tally), strict=True))
     return row | {"failures": tally.total}
+
+
+def _options_cell(method: Method, point: Point) -> str:
+    """That of `auto` also says which decoder ran."""
+    if method.subject is not Auto:
+        return method.options_json
+    source = method.source
+    p = point.p if source.is_known_by_content else source.some_p
+    options = method.options | {"chosen": _choice(source, point.size, point.dimension, p)}
+    return json.dumps(options, sort_keys=True, separators=(",", ":"))
+
+
+@lru_cache(maxsize=256)
+def _choice(source: ModelSource, size: int, dimension: int, p: float) -> str:
+    return Auto.choice(source.setting(size, dimension, p))

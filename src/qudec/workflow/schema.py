@@ -72,6 +72,8 @@ def _tidy_study(study: Any) -> Any:
         study = study | {"max_failures": _number(study["max_failures"])}
     if isinstance(study.get("noise"), dict):
         study = study | {"noise": {key: _number(value) for key, value in study["noise"].items()}}
+    if isinstance(code := study.get("code"), dict):
+        study = study | {"code": code | {key: _number(code[key]) for key in code.keys() & {*"lm"}}}
     return study | lists | ({"p": None} if automatic else {})
 
 

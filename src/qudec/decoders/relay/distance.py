@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from qudec.models.model import ErrorModel
 from qudec.support.checks import whole_number
 
+TRIALS = 256
+
 
 @dataclass(frozen=True)
 class DistanceBound:
@@ -19,7 +21,7 @@ class DistanceBound:
         return f"at most {self.faults} faults (an upper bound)"
 
 
-def lightest_logical_error(model: ErrorModel, trials: int = 256) -> DistanceBound | None:
+def lightest_logical_error(model: ErrorModel, trials: int = TRIALS) -> DistanceBound | None:
     """The fewest faults that a search finds; None if it finds no logical error.
 
     Each trial starts from one fault that flips an observable, and lets relay explain that fault's

@@ -41,6 +41,7 @@ class Noise:
 
     name: ClassVar[str]
     always_recorded: ClassVar[tuple[str, ...]] = ()  # options that released shards name
+    observables_per_qudit: ClassVar[int] = 1
     faults_per_detector: ClassVar[int] = 2  # roughly, for estimates of memory
 
     def __post_init__(self) -> None:
@@ -66,7 +67,7 @@ class Noise:
         raise NotImplementedError
 
     def num_observables(self, code: Code) -> int:
-        return code.num_logical
+        return self.observables_per_qudit * code.num_logical
 
     def num_qudits(self, code: Code) -> int:
         """The qudits of the experiment, with ancillas where it has them."""

@@ -18,6 +18,7 @@ class DepolarizingNoise(Noise):
     """
 
     name = "depolarizing"
+    observables_per_qudit = 2
 
     @classmethod
     def hashing_threshold(cls, dimension: int) -> float:
@@ -25,9 +26,6 @@ class DepolarizingNoise(Noise):
 
     def num_detectors(self, code: Code) -> int:
         return code.num_z_checks + code.num_x_checks
-
-    def num_observables(self, code: Code) -> int:
-        return 2 * code.num_logical
 
     def channels(self, code: Code) -> list[Channels]:
         checks = [[code.z_checks, None], [None, code.x_checks]]

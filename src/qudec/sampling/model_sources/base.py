@@ -55,6 +55,10 @@ class ModelSource:
         """Whether this size may be asked for, though the study does not list it."""
         raise NotImplementedError
 
+    def only_size(self, dimension: int) -> int | None:
+        """The label of a code that has no sizes."""
+        return None
+
     def has_point(self, size: int, dimension: int, p: float) -> bool:
         """Files need not fill their study's grid."""
         return True

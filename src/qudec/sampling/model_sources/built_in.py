@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
+from pathlib import Path
 from typing import Any, Self
 
 from qudec.models.codes.base import Code
@@ -19,6 +20,9 @@ from qudec.support.fingerprint import digest
 from qudec.support.loading import beside_config
 
 _MULTIPLE_OF_SIZE = re.compile(r"([1-9][0-9]{0,5})? *\*? *L")
+
+# The option, path and time of each matrix file. An edit must not meet a cached code.
+_Files = tuple[tuple[str, Path, int], ...]
 
 
 @dataclass(frozen=True)
@@ -102,7 +106,7 @@ class BuiltIn(ModelSource):
         return Setting(code, make_noise(self.noise, p, **options))
 
     def outline(self, size: int, dimension: int) -> Setting:
-        return _outline(self, size, dimension)
+        return _outline(self, size, dimension, _files(self))
 
 
 TORIC_CODE_CAPACITY = BuiltIn(ToricCode.name, IndependentNoise.name, "{}")
@@ -119,14 +123,26 @@ def _named(
     return name, options
 
 
-@cache
-def _code(source: BuiltIn, size: int | None, dimension: int) -> Code:
+def _files(source: BuiltIn) -> _Files:
+    if not source.is_known_by_content:
+        return ()
     options = json.loads(source.code_options_json)
-    for key in {"x_checks", "z_checks"} & options.keys():
-        if isinstance(options[key], str):
-            from qudec.models.formats.matrix_files import read_matrix  # SciPy is slow to import
+    keys = [key for key in ("x_checks", "z_checks") if isinstance(options.get(key), str)]
+    paths = {key: beside_config(options[key]).absolute() for key in keys}
+    return tuple((key, path, path.stat().st_mtime_ns) for key, path in paths.items())
 
-            options[key] = read_matrix(beside_config(options[key]))
+
+def _code(source: BuiltIn, size: int | None, dimension: int) -> Code:
+    return _code_from(source, size, dimension, _files(source))
+
+
+@cache
+def _code_from(source: BuiltIn, size: int | None, dimension: int, files: _Files) -> Code:
+    options = json.loads(source.code_options_json)
+    for key, path, _ in files:
+        from qudec.models.formats.matrix_files import read_matrix  # SciPy is slow to import
+
+        options[key] = read_matrix(path)
     return make_code(source.code_name, size, dimension, **options)
 
 
@@ -151,5 +167,5 @@ def _spelling(option: str, value: Any, default: Any) -> Any:
 
 
 @cache
-def _outline(source: BuiltIn, size: int, dimension: int) -> Setting:
+def _outline(source: BuiltIn, size: int, dimension: int, _: _Files) -> Setting:
     return source.setting(size, dimension, source.some_p)

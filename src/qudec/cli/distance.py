@@ -1,0 +1,30 @@
+"""`qudec distance`: an upper bound on the distance of a model."""
+
+import argparse
+from pathlib import Path
+
+from qudec.cli.experiment_arguments import add_experiment_arguments, chosen_setting
+from qudec.decoders.relay.distance import TRIALS, lightest_logical_error
+from qudec.models.model_file import read_decodable_file
+from qudec.sampling.model_sources import SMALL_P
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", type=Path, nargs="?", help="a model or a circuit")
+    add_experiment_arguments(parser)
+    parser.add_argument("--dimension", metavar="D", type=int, help="of the qudits")
+    parser.add_argument("--size", metavar="L", type=int, help="of a code that has sizes")
+    parser.add_argument("--p", type=float, default=SMALL_P, help="default: %(default)s")
+    parser.add_argument("--trials", type=int, default=TRIALS, help="default: %(default)s")
+
+
+def run(args: argparse.Namespace) -> int:
+    built = args.code, args.noise, args.model, args.dimension, args.size, args.rounds
+    if args.file and any(flag is not None for flag in built):
+        raise ValueError("give either a file, or a code and a noise, not both.")
+    if not args.file and args.dimension is None:
+        raise ValueError("give a file, or a code with its --dimension.")
+    model = read_decodable_file(args.file).model if args.file else chosen_setting(args).model
+    bound = lightest_logical_error(model, args.trials)
+    print(f"The lightest logical error has {bound}." if bound else "No logical error was found.")
+    return 0
