@@ -25,8 +25,8 @@ BATCH = 50
 Predict = Callable[[np.ndarray], np.ndarray]
 
 
-def bicycle(l: int, d: int = 2) -> qudec.BicycleCode:  # noqa: E741
-    return qudec.BicycleCode(l=l, m=6, a="x^3+y+y^2", b="y^3+x+x^2", dimension=d)
+def bicycle(period: int, d: int = 2) -> qudec.BicycleCode:
+    return qudec.BicycleCode(l=period, m=6, a="x^3+y+y^2", b="y^3+x+x^2", dimension=d)
 
 
 def check_of_each_detector(model: qudec.ErrorModel) -> np.ndarray:
@@ -133,13 +133,14 @@ def against_peers() -> None:
 
 def scaling() -> None:
     header("Bicycle code at p = 0.2%", "d", "Rounds", "Set-up", "A round of a shot")
-    for l, d, rounds, shots in (6, 2, 6, 2560), (6, 2, 60, 256), (12, 2, 12, 256), (12, 3, 12, 128):  # noqa: E741
+    for period, d, rounds in (6, 2, 6), (6, 2, 60), (12, 2, 12), (12, 3, 12):
+        shots = 6000 // rounds
         began = time.process_time()
-        model = qudec.error_model(bicycle(l, d), qudec.CircuitNoise(0.002, rounds=rounds))
+        model = qudec.error_model(bicycle(period, d), qudec.CircuitNoise(0.002, rounds=rounds))
         decoder = qudec.make_decoder("relay", model)
         set_up = time.process_time() - began
         seconds = timed(decoder.predict_batch, model.sample(shots, SEED)[0], shots)[1]
-        row(f"{12 * l} qudits", d, rounds, f"{set_up:.1f} s", f"{1e6 * seconds / rounds:.0f} µs")
+        row(f"{12 * period} qudits", d, rounds, f"{set_up:.1f} s", f"{1e6 * seconds / rounds:.0f} µs")
 
 
 if __name__ == "__main__":

@@ -67,8 +67,10 @@ cdef class Stage(Workspace):
         self.agreeing_legs, self.passes_doubt_on = schedule.agreeing_legs, schedule.passes_doubt_on
         self.restart_every = schedule.restart_every
         low, high = schedule.memory_range
-        self.memory_centre, self.memory_width = int(UNIT * (low + high) / 2), int(UNIT * (high - low))
-        self.first_memory, self.jitter = int(UNIT * schedule.first_memory), int(UNIT * schedule.jitter)
+        self.memory_centre = int(UNIT * (low + high) / 2)
+        self.memory_width = int(UNIT * (high - low))
+        self.first_memory = int(UNIT * schedule.first_memory)
+        self.jitter = int(UNIT * schedule.jitter)
         self.job = MinSum(
             d, instruction_set, self.solution.lines, self.elimination.detectors,
             <int16_t*>self.hold(tables.costs, np.int16), <int16_t*>self.hold(tables.keys, None),
@@ -215,7 +217,9 @@ cdef class RelayKernel(ModelKernel):
             return IN_DOUBT
         if not own.lightest.count:
             return SETTLED
-        return SETTLED if agreeing >= stage.agreeing_legs or own.legs == stage.most_legs else RUNNING
+        if agreeing >= stage.agreeing_legs or own.legs == stage.most_legs:
+            return SETTLED
+        return RUNNING
 
     cdef void keep_solution(self, const Lane* own) noexcept nogil:
         cdef int index

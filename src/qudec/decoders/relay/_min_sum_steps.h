@@ -135,7 +135,8 @@ TARGET INLINE int NAMED(decide)(const MinSum *job, int d) {
         }
     }
     shorts_t any = EVERY_SHORT(0);
-    for (int detector = 0; detector < job->detectors.count; detector++) any |= unexplained[detector];
+    for (int detector = 0; detector < job->detectors.count; detector++)
+        any |= unexplained[detector];
     CONTROL(is_unexplained) = any;
     return count;
 }

@@ -1,4 +1,4 @@
-/* The shortest walk from a source to a target, where some lengths are negative. Each lane is a shot.
+/* The shortest walk from a source to a target, where some lengths are negative. A lane is a shot.
 
    A walk may not leave a node by the edge that it came by, or it would run to and fro on a negative
    edge. So a node keeps its two best distances, which arrive by different steps. */
