@@ -3,6 +3,8 @@
 studies:
   sdim-memory:
     model: sdim_memory:build # module:function; the module lies beside this file
+    rounds: L
+    qudits: 2L^2 - 1
     decoder: belief-cluster
     dimensions: 3
     sizes: [3, 5, 7]

@@ -77,7 +77,7 @@ def test_a_device_belongs_to_its_model_but_not_with_its_detectors_shuffled(dimen
     detectors, _ = device.sample(2000, seed=1)
     for shots in (1, 50, 2000):
         found = agreement(model, detectors[:shots])
-        assert not (found.is_too_noisy or found.is_too_quiet or found.is_uncorrelated)
+        assert not any([found.is_too_noisy, found.is_too_quiet, found.is_uncorrelated])
     assert agreement(model, np.random.default_rng(1).permuted(detectors, axis=1)).is_uncorrelated
     assert agreement(model, 0 * detectors).is_too_quiet
     assert agreement(model, (detectors + 1) % dimension).is_too_noisy

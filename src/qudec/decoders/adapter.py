@@ -218,6 +218,16 @@ class Adapter:
         )
 
 
+def as_class(found: Any) -> Any:
+    """sinter's decoders are often handed round as objects. Such a one gets a class of its own."""
+    methods = {
+        name: staticmethod(getattr(found, name)) for name in _OF_SINTER if hasattr(found, name)
+    }
+    if isinstance(found, type) or not methods:
+        return found
+    return type(type(found).__name__, (), {**methods, "__module__": type(found).__module__})
+
+
 def _is_plain(value: object) -> bool:
     """Whether JSON can hold a value."""
     try:

@@ -16,6 +16,7 @@ from qudec.support.ragged import owners
 RATE_FACTOR = 5.0  # a device's detectors may be so far from its model's, either way
 SHARE_OF_DETECTORS = 0.25  # and so many of them may be further
 LEAST_CORRELATION = 0.5  # of the model's
+MAX_CORRELATED_DETECTORS = 100_000  # past these, the pairs would take gigabytes
 _SURE = 4.0  # standard errors
 _PAIRS_PER_DETECTOR = 3
 _DRAWN_VALUES = 2**21
@@ -56,15 +57,21 @@ def agreement(model: Faults, detectors: NDArray[np.integer]) -> Agreement:
     too_often = lit > most + (2 * np.sqrt(most * shots) + 2) / shots
     fewest = least.sum() * shots
     is_too_quiet = lit.sum() * shots < fewest - 2 * _SURE * np.sqrt(fewest)
-    pairs = _strongest_pairs(model)
+    shares = float(lit.mean()), float(expected.mean()), float(too_often.mean())
+    return Agreement(*shares, bool(is_too_quiet), *_relative_correlation(model, detectors))
+
+
+def _relative_correlation(model: Faults, detectors: NDArray[np.integer]) -> tuple[float, float]:
+    """Against shots drawn from the model. Where it cannot be told, its error is infinite."""
+    if model.num_detectors > MAX_CORRELATED_DETECTORS:
+        return 1.0, np.inf
+    pairs, uniform = _strongest_pairs(model), 1 - 1 / model.dimension
     drawn_shots = int(np.clip(_DRAWN_VALUES // model.num_detectors, *_DRAWN_SHOTS))
     own, own_error = _correlation(model.sample(drawn_shots, seed=0)[0], pairs, uniform)
+    if own <= _SURE * own_error:
+        return 1.0, np.inf
     seen, error = _correlation(detectors, pairs, uniform)
-    ratio, ratio_error = 1.0, np.inf
-    if own > _SURE * own_error:
-        ratio, ratio_error = seen / own, np.hypot(error, own_error * seen / own) / own
-    shares = float(lit.mean()), float(expected.mean()), float(too_often.mean())
-    return Agreement(*shares, bool(is_too_quiet), ratio, float(ratio_error))
+    return seen / own, float(np.hypot(error, own_error * seen / own) / own)
 
 
 def _strongest_pairs(model: Faults) -> NDArray[np.integer]:
