@@ -1,4 +1,4 @@
-"""`qudec decode`, `score` and `calibrate` on shots as stim saves them, and `qudec model`'s circuits."""
+"""`qudec decode`, `score` and `calibrate` on shots as stim saves them, and `qudec model`."""
 
 import csv
 import io
@@ -167,7 +167,7 @@ def test_calibrate_writes_what_the_library_learns(command, name):
 
 
 def log_means(model, seed=1):
-    """Of random sparse parities of all targets. Two models that agree in them give the same shots."""
+    """Of random parities of all targets. Two models that agree in them give the same shots."""
     generator, width = np.random.default_rng(seed), model.num_detectors + model.num_observables
     vectors = generator.integers(model.dimension, size=(width, 2000))
     vectors *= generator.random(vectors.shape) < generator.random(2000)
@@ -214,11 +214,16 @@ class Compiled:
         return self.matching.decode_batch(bit_packed_detection_event_data, **packed) ^ self.flip
 
 
+FLIPPING = Compiled(flip=True)
+
+
 def test_a_decoder_for_sinter_is_taken_at_d_2():
     name = f"{__name__}:Compiled"
     matching = pymatching.Matching(CIRCUIT.detector_error_model(decompose_errors=True))
     flipped = qudec.make_decoder(name, MODEL, flip=True).predict_batch(DETECTORS)
     assert (flipped != matching.decode_batch(DETECTORS)).mean() > 0.999
+    ready_made = qudec.make_decoder(f"{__name__}:FLIPPING", MODEL)
+    assert np.array_equal(ready_made.predict_batch(DETECTORS), flipped)
     with pytest.raises(ValueError, match="only dimension 2"):
         qudec.make_decoder(name, qudec.ToricCode(4, 3), qudec.IndependentNoise(0.1))
 

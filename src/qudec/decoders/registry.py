@@ -2,7 +2,7 @@
 
 from typing import Any, cast
 
-from qudec.decoders.adapter import METHODS, Adapter
+from qudec.decoders.adapter import METHODS, Adapter, as_class
 from qudec.decoders.base import Decoder
 from qudec.models.codes.base import Code
 from qudec.models.model import ErrorModel
@@ -62,7 +62,7 @@ def decoder_target(name: str) -> str:
 
 def decoder_class(name: str) -> type[Decoder]:
     """Import the class behind a decoder's name."""
-    found = load_named("decoder", name, decoder_target(name), "package.module:Class")
+    found = as_class(load_named("decoder", name, decoder_target(name), "package.module:Class"))
     if not isinstance(found, type) or not any(hasattr(found, method) for method in METHODS):
         raise ValueError(
             f"Decoder {name!r} must be a class that defines decode or decode_batch, or "
