@@ -1,4 +1,4 @@
-"""What belief-cluster corrects under circuit noise, what its shortcut costs, and what gaps gain."""
+"""What belief-cluster corrects under circuit noise, what its predecoder costs, and what gaps gain."""
 
 from itertools import product
 
@@ -38,7 +38,7 @@ def pairs() -> None:
         print(f"| {d} | {len(singles):,} | {missed[0]} | {count:,} | {missed[1]} |", flush=True)
 
 
-def shortcut_and_gaps() -> None:
+def predecoder_and_gaps() -> None:
     print(
         "\n| d, L, p | Shots | Beliefs always | Default | Default, without the 1% in most doubt |"
     )
@@ -66,4 +66,4 @@ def shortcut_and_gaps() -> None:
 
 if __name__ == "__main__":
     pairs()
-    shortcut_and_gaps()
+    predecoder_and_gaps()
