@@ -42,7 +42,7 @@ def test_model_prints_the_librarys_model(capsys):
 @pytest.mark.parametrize(
     ("flags", "advice"),
     [
-        ("--code toric", "rotated"),
+        ("--code bicycle", "needs l, m, a, b"),
         ("--p 5", "0 to 1"),
         ("--rounds 1.5", "rounds must be"),
         ("--noise circut", "'circuit'"),

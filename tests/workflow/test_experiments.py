@@ -54,7 +54,7 @@ def sampled(capsys, flags):
         ({"noise": {"name": "phenomenological", "rounds": "L/2"}}, "or L, 2L"),
         ({"noise": {"name": "phenomenological", "rounds": 0}}, "rounds must be"),
         ({"noise": {"name": "phenomenological", "measurement_ratio": 10}}, "measurement_ratio"),
-        ({"noise": "circuit"}, "rotated"),
+        ({"code": "colour", "sizes": [4]}, "odd"),
         ({"decoder": "hdrg", "code": "planar"}, "Use belief-cluster"),
         ({"decoder": "worm", "noise": "depolarizing"}, "Use belief-cluster"),
         ({"decoder": "exact", "code": "rotated", "sizes": [3, 41]}, "GB|GiB"),

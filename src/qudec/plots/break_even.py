@@ -5,11 +5,19 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from qudec.analysis.break_even import break_even_cells, unencoded_rate
-from qudec.plots.below_threshold import plot_rates, with_rates
+from qudec.plots.below_threshold import MOST_KEYS, plot_rates, with_rates
 from qudec.plots.crossing import describe, heading
 from qudec.plots.curves import P_LABEL
 from qudec.plots.selection import Crossing, Results
-from qudec.plots.style import GREY, Drawing, literal, ordered_looks, plain_log, upper_limit_key
+from qudec.plots.style import (
+    GREY,
+    Drawing,
+    literal,
+    ordered_looks,
+    plain_log,
+    spread,
+    upper_limit_key,
+)
 
 
 def against_unencoded(_: Results, crossing: Crossing) -> Drawing:
@@ -41,6 +49,8 @@ def against_unencoded(_: Results, crossing: Crossing) -> Drawing:
         keys.append(upper_limit_key("no failure: upper limit"))
     axes.set(yscale="log", ymargin=0.08, xlabel=P_LABEL, ylabel=f"Failure rate {reading}")
     plain_log(axes, "x")
+    axes.set_xticks(spread([float(f"{100 * each:.3g}") for each in points["p"]], MOST_KEYS))
+    axes.set_xticks([], minor=True)
     axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1.02))
     figure.text(0.1, 0.945, literal(heading(crossing), 88), fontsize=9.5)
     figure.text(0.1, 0.89, literal(crossing.series.experiment.title, 105), fontsize=8)
