@@ -65,10 +65,13 @@ def by_chromobius(model: qudec.ErrorModel, dem: stim.DetectorErrorModel) -> Pred
     side = 3 * (model.code.size - 1) // 2
     colours = [x % 3 for y in range(side + 1) for x in range(side + 1 - y) if (x - y) % 3 == 1]
     marks = [3 + colour for colour in colours] + colours
+    errors = (str(each) for each in dem if each.type == "error")
     lines = (
         f"detector(0,0,0,{marks[c]}) D{i}" for i, c in enumerate(check_of_each_detector(model))
     )
-    decoder = chromobius.compile_decoder_for_dem(stim.DetectorErrorModel("\n".join(lines)) + dem)
+    decoder = chromobius.compile_decoder_for_dem(
+        stim.DetectorErrorModel("\n".join([*lines, *errors]))
+    )
     packed = partial(np.packbits, axis=1, bitorder="little")
     return lambda shots: decoder.predict_obs_flips_from_dets_bit_packed(packed(shots))
 
@@ -140,7 +143,13 @@ def scaling() -> None:
         decoder = qudec.make_decoder("relay", model)
         set_up = time.process_time() - began
         seconds = timed(decoder.predict_batch, model.sample(shots, SEED)[0], shots)[1]
-        row(f"{12 * period} qudits", d, rounds, f"{set_up:.1f} s", f"{1e6 * seconds / rounds:.0f} µs")
+        row(
+            f"{12 * period} qudits",
+            d,
+            rounds,
+            f"{set_up:.1f} s",
+            f"{1e6 * seconds / rounds:.0f} µs",
+        )
 
 
 if __name__ == "__main__":
