@@ -1,4 +1,4 @@
-"""What belief-cluster corrects under circuit noise, what its predecoder costs, and what gaps gain."""
+"""What belief-cluster corrects in circuits, what its predecoder costs, and what gaps gain."""
 
 from itertools import product
 
