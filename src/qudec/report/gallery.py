@@ -120,7 +120,7 @@ def named_jobs(results: Results) -> dict[str, Job]:
         *(
             Job(BREAK_EVEN, _stem(results, c), against_unencoded, (c,))
             for c in results.crossings
-            if c.series.is_decoder and has_break_even(c.points)
+            if c.series.is_decoder and c.series.experiment != TORUS and has_break_even(c.points)
         ),
         *(
             Job(CROSSINGS, _stem(results, c), _check, (c,))
