@@ -3,12 +3,11 @@
 import csv
 import io
 import json
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
 import pytest
+from workflow_runs import Folder
 
 from qudec.analysis.break_even import break_even
 from qudec.cli import main
@@ -127,8 +126,7 @@ def test_a_run_of_one_code_gives_its_break_even_point_and_figure(tmp_path):
     code = {"name": "css", "x_checks": json.loads(STEANE), "z_checks": json.loads(STEANE)}
     study = STUDY | {"code": code, "dimensions": [2], "p": [0.02, 0.04, 0.1, 0.2], "shots": 20_000}
     (tmp_path / "config.yaml").write_text(json.dumps({"studies": {"steane": study}}))
-    run = [sys.executable, "-m", "qudec", "run", "--cores", "1"]
-    subprocess.run(run, cwd=tmp_path, check=True, capture_output=True)
+    Folder(tmp_path).qudec("run", "--cores", "1")
     (row,) = pd.read_csv(tmp_path / "results/break_even.csv").to_dict("records")
     assert row["break_even"] == pytest.approx(0.0646, rel=0.1)  # by counting the Hamming words
     assert (tmp_path / "figures/break-even/steane-d2.png").is_file()
