@@ -43,7 +43,7 @@ def break_even(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def has_break_even(curve: pd.DataFrame) -> bool:
-    usable = _usable(curve)
+    usable = readings.with_shots_and_noise(curve)
     return curve["L"].nunique() == 1 and usable["p"].nunique() > 1 and bool(logical_qudits(curve))
 
 
@@ -55,7 +55,7 @@ def break_even_cells(curve: pd.DataFrame) -> dict[str, Any]:
     qudits, top = logical_qudits(curve) or 0, readings.series_saturation(curve)
     has_rounds = bool((curve["rounds"] >= 1).all())
     rounds = float(curve["rounds"].iloc[0]) if has_rounds else 1.0
-    counts = _usable(curve).groupby("p")[["failures", "shots"]].sum()
+    counts = readings.with_shots_and_noise(curve).groupby("p")[["failures", "shots"]].sum()
     p = counts.index.to_numpy(float)
     ends = np.array([rate_interval(*pair) for pair in counts.itertuples(index=False)])[:, -2:].T
     rate, least, most = readings.per_round([counts.failures / counts.shots, *ends], rounds, top)
@@ -75,7 +75,3 @@ def break_even_cells(curve: pd.DataFrame) -> dict[str, Any]:
     excess = np.log(np.maximum(rate, 0.5 / counts.shots.to_numpy() / rounds) / bare)[between]
     estimate = math.exp(np.interp(0, np.maximum.accumulate(excess), np.log(p[between])))
     return cells | low | high | {"break_even": float(f"{estimate:.3g}"), "status": "ok"}
-
-
-def _usable(curve: pd.DataFrame) -> pd.DataFrame:
-    return curve[(curve["shots"] > 0) & (curve["p"] > 0)]

@@ -33,6 +33,11 @@ def per_shot(rate: ArrayLike, rounds: ArrayLike, top: ArrayLike) -> Floats:
     return per_round(rate, 1 / np.asarray(rounds, float), top)
 
 
+def with_shots_and_noise(points: pd.DataFrame) -> pd.DataFrame:
+    """The points that have a rate, and a place on a logarithmic axis of p."""
+    return points[(points["shots"] > 0) & (points["p"] > 0)]
+
+
 def series_saturation(curves: pd.DataFrame) -> float:
     """From d and the observables. A table that omits them gets the fewest that its rates allow."""
     dimension = max(curves["d"].fillna(2).iloc[0], 2)

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from qudec.analysis.readings import per_round, series_saturation
+from qudec.analysis.readings import per_round, series_saturation, with_shots_and_noise
 from qudec.models.registry import CODES
 from qudec.plots.crossing import describe, heading
 from qudec.plots.curves import P_LABEL, mark_threshold, rates_with_bars
@@ -74,12 +74,8 @@ def below_threshold(results: Results, crossing: Crossing) -> Drawing:
     return Drawing(figure, caption)
 
 
-def _drawable(crossing: Crossing) -> pd.DataFrame:
-    return crossing.points[(crossing.points["shots"] > 0) & (crossing.points["p"] > 0)]
-
-
 def _is_far_below(results: Results, crossing: Crossing) -> bool:
-    if not crossing.series.is_decoder or len(points := _drawable(crossing)) < 2:
+    if not crossing.series.is_decoder or len(points := with_shots_and_noise(crossing.points)) < 2:
         return False
     kind = CODES.get(crossing.series.experiment.code.partition("(")[0])
     if kind and not kind.has_sizes:
@@ -91,7 +87,7 @@ def _is_far_below(results: Results, crossing: Crossing) -> bool:
 
 
 def with_rates(crossing: Crossing) -> pd.DataFrame:
-    points = _drawable(crossing)
+    points = with_shots_and_noise(crossing.points)
     rates = rates_with_bars(points)
     if points["rounds"].notna().all():
         rates = per_round(rates, points["rounds"].to_numpy(), series_saturation(points))

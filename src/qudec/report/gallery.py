@@ -143,9 +143,10 @@ def named_jobs(results: Results) -> dict[str, Job]:
 
 def _code_stem(code: str) -> str:
     """A pattern of circuits, or a code with its options, may be too long for a name."""
-    if "(" in code and "{L}" not in code:
-        return f"{code.partition('(')[0]}-{digest(code)}"
-    return f"circuits-{digest(code)}" if "{L}" in code else code
+    if "{L}" in code:
+        return f"circuits-{digest(code)}"
+    name, has_options, _ = code.partition("(")
+    return f"{name}-{digest(code)}" if has_options else name
 
 
 def _stem(results: Results, crossing: Crossing) -> str:
