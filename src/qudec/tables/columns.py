@@ -27,6 +27,10 @@ SUPPRESSION_COLUMNS = (
     *("reading", "sizes", "note", "target_size", "target_qudits", "intercept"),
     *("options", "code", "noise", "noise_options", "format"),
 )
+ESTIMATE_COLUMNS = (  # rates per shot, by splitting
+    *("study", "decoder", "d", "L", "p", "runs", "rate", "low", "high", "status", "note"),
+    *("fewest_faults", "seconds", "options", "format", *_MODEL, "observables", "qudits"),
+)
 BREAK_EVEN_COLUMNS = (
     *("study", "decoder", "d", "L", "break_even", "low", "high", "status"),
     *("reading", "logical_qudits", "options", "code", "noise", "noise_options", "format"),

@@ -14,6 +14,7 @@ from qudec.support.files import StrPath, decode_text
 from qudec.tables.columns import (
     COMPARISON_COLUMNS,
     ENTROPY_COLUMNS,
+    ESTIMATE_COLUMNS,
     FORMAT,
     FORMAT_1_CELLS,
     POINT_COLUMNS,
@@ -32,6 +33,7 @@ __all__ = [
     "TIMING_COLUMNS",
     "read_comparisons",
     "read_entropy",
+    "read_estimates",
     "read_points",
     "read_suppression",
     "read_thresholds",
@@ -57,6 +59,7 @@ _TEXT = {
 _WHOLE = {
     *("d", "L", "shots", "failures", "points", "format", "baseline_failures", "both_failures"),
     *("rounds", "observables", "qudits", "target_size", "target_qudits", "logical_qudits"),
+    *("runs", "fewest_faults", "size_to_add"),
 }
 _JSON = {"options", "noise_options"}
 
@@ -84,6 +87,11 @@ def read_suppression(path: StrPath) -> pd.DataFrame:
 def read_entropy(path: StrPath) -> pd.DataFrame:
     """Read an entropy.csv."""
     return _read(path, ENTROPY_COLUMNS, required=ENTROPY_COLUMNS[:8])
+
+
+def read_estimates(path: StrPath) -> pd.DataFrame:
+    """Read an estimates.csv."""
+    return _read(path, ESTIMATE_COLUMNS, required=ESTIMATE_COLUMNS[:10])
 
 
 def read_comparisons(path: StrPath) -> pd.DataFrame:

@@ -17,6 +17,7 @@ from qudec.workflow.typed_yaml import parse_yaml, read_yaml
 
 FORMAT = 1
 DEFAULT_SEED = 2013
+DEFAULT_TARGET = 1e-12
 DEFAULT_LIMITS = {"jobs": 20_000, "shards": 1_000_000}
 
 _METHOD_KEYS = (
@@ -43,6 +44,7 @@ class Study:
     shots: dict[int, int]  # by size
     rates: tuple[float, ...] | None  # None: a pilot finds them
     max_failures: int | None = None
+    max_size: int | None = None  # up to which the review may add sizes
 
     def goal(self, size: int) -> Goal:
         return Goal(self.shots[size], self.max_failures)
@@ -64,6 +66,7 @@ class Study:
             "shots": list(self.shots.values()),
             "p": list(self.rates) if self.rates else "auto",
             **({"max_failures": self.max_failures} if self.max_failures else {}),
+            **({"max_size": self.max_size} if self.max_size else {}),
         }
 
 
@@ -74,11 +77,13 @@ class Config:
     seed: int
     studies: tuple[Study, ...]
     limits: dict[str, float]
+    target: float = DEFAULT_TARGET  # the failure rate per round that overheads are quoted for
 
     def as_dict(self) -> dict[str, Any]:
         """All that decides the results, in one spelling. It is itself a valid config."""
         studies = {study.name: study.as_config() for study in self.studies}
-        return {"format": FORMAT, "seed": self.seed, "studies": studies}
+        target = {"target": self.target} if self.target != DEFAULT_TARGET else {}
+        return {"format": FORMAT, "seed": self.seed, "studies": studies, **target}
 
 
 def physical_memory_gb() -> float:
@@ -144,6 +149,7 @@ def _study(name: str, entry: dict[str, Any], shots: int | None) -> Study:
         shots=by_size,
         rates=rates,
         max_failures=int(max_failures) if max_failures else None,
+        max_size=int(entry["max_size"]) if entry.get("max_size") else None,
     )
 
 
@@ -168,7 +174,8 @@ def parse_config(raw: Any, *, feasible: bool = False) -> Config:
             studies.append(study)
         except (ValueError, TypeError) as error:
             raise ConfigError([(("studies", name), str(error))]) from None
-    return Config(int(entries.get("seed", DEFAULT_SEED)), tuple(studies), limits)
+    target = float(entries.get("target", DEFAULT_TARGET))
+    return Config(int(entries.get("seed", DEFAULT_SEED)), tuple(studies), limits, target)
 
 
 def _merged(base: Any, update: Any) -> Any:

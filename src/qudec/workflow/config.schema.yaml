@@ -15,6 +15,11 @@ properties:
     maximum: 9223372036854775807
   shots:
     $ref: "#/$defs/shots"
+  target:
+    description: a failure rate per round from 1e-100 to 0.1, such as 1e-9
+    type: number
+    minimum: 1e-100
+    maximum: 0.1
   only:
     description: the name of a study, or a list of them
     type: array
@@ -105,6 +110,7 @@ $defs:
         type: [integer, "null"]
         minimum: 1
         maximum: 1e15
+      max_size: {description: a whole number from 2 up, type: [integer, "null"], minimum: 2}
       dimensions:
         description: a list such as [2, 3, 5]
         type: array

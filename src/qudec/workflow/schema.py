@@ -10,6 +10,7 @@ from jsonschema import Draft202012Validator, ValidationError
 from qudec.workflow.typed_yaml import parse_number, read_yaml
 
 SCHEMA = read_yaml(Path(__file__).with_name("config.schema.yaml"))
+_WHOLE_NUMBERS = {"max_failures", "max_size"}
 STUDY_KEYS = SCHEMA["$defs"]["study"]["properties"]
 
 
@@ -68,8 +69,7 @@ def _tidy_study(study: Any) -> Any:
         if study.get(key) is not None
     }
     automatic = [str(item).lower() for item in lists.get("p", ["auto"])] == ["auto"]
-    if "max_failures" in study:
-        study = study | {"max_failures": _number(study["max_failures"])}
+    study = study | {key: _number(study[key]) for key in study.keys() & _WHOLE_NUMBERS}
     if isinstance(study.get("noise"), dict):
         study = study | {"noise": {key: _number(value) for key, value in study["noise"].items()}}
     if isinstance(code := study.get("code"), dict):
