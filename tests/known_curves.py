@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit
 
-from qudec.tables.stored import POINT_COLUMNS, typed_frame
+from qudec.tables.stored import FORMAT, POINT_COLUMNS, typed_frame
 
 THRESHOLD = 0.1
 NU = 1.5
@@ -28,7 +28,7 @@ def draw(curve=logistic, sizes=(8, 16, 32), rates=WINDOW, shots=4000, seed=1):
 
 def point_rows(study="study", decoder="mine", d=3, options="{}", model=TORUS, **design):
     return [
-        dict(zip(POINT_COLUMNS, (study, decoder, d, *point, options, 2, *model), strict=True))
+        dict(zip(POINT_COLUMNS, (study, decoder, d, *point, options, FORMAT, *model), strict=True))
         for point in zip(*(column.tolist() for column in draw(**design)), strict=True)
     ]
 

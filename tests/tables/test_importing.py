@@ -112,7 +112,7 @@ def test_a_bad_row_is_named_by_its_line(row, message):
         (CLEAN + ",,1000,20\n", "line 8: p is empty"),
         (CLEAN.replace("failures\n", "failures\n,x 10^-3,,\n"), "line 2: p has the unit"),
         (b"PK\x03\x04", "Save the table as CSV"),
-        (with_column("options,format", lambda *_: "{},3"), "Upgrade"),
+        (with_column("options,format", lambda *_: "{},99"), "Upgrade"),
         (sinter_text(lambda size, p: {"L": size, "p": p}), "line 2: .*no key 'd'.*--size-key"),
         (sinter_text(lambda size, p: None), "line 2: .*not a JSON object"),
     ],

@@ -29,7 +29,7 @@ def test_it_is_topped_up_in_place_and_no_shot_is_simulated_again(released):
     assert "Sampling:" not in said
     assert "revision" not in said
     for before, after in zip(old, released.table(), strict=True):
-        assert (before | {"format": "2"}).items() <= after.items()
+        assert (before | {"format": "3"}).items() <= after.items()
 
     config = released.path / "config.yaml"
     config.write_text(config.read_text().replace("shots: 3000", "shots: 3100"))

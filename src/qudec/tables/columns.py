@@ -1,6 +1,6 @@
 """The columns of the stored tables. Standard library only, so that every job can import it."""
 
-FORMAT = 2
+FORMAT = 3
 
 # Rows that agree in these columns are one set of curves, with one threshold.
 SERIES_COLUMNS = ("study", "decoder", "d", "options", "code", "noise", "noise_options")
@@ -20,7 +20,7 @@ THRESHOLD_COLUMNS = (
     *("nu_error", "mu", "mu_error", "mu_determined", "chi2_dof", "quality", "shift"),
     *("sizes", "points", "note", "A", "B", "C", "D", "fitted_ranges", "options", "format"),
     *("code", "noise", "noise_options", "reading", "statistical_error"),
-    *("direction", "bracket_low", "bracket_high", "formula"),
+    *("direction", "bracket_low", "bracket_high", "formula", "size_to_add"),
 )
 SUPPRESSION_COLUMNS = (
     *("study", "decoder", "d", "p", "lambda", "low", "high", "status"),
