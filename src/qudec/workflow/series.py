@@ -17,7 +17,8 @@ from qudec.workflow.tasks import Sweep
 class Series:
     study: str
     sweep: Sweep
-    goals: dict[int, Goal]  # by size
+    goals: dict[int, Goal]  # by listed size
+    max_size: int | None = None  # up to which the review may add sizes
 
     @property
     def stops_early(self) -> bool:
@@ -78,6 +79,7 @@ def list_series(config: Config) -> list[Series]:
             study.name,
             Sweep(study.method, dimension, study.sizes_at(dimension), config.seed, study.rates),
             {size: study.goal(size) for size in study.sizes_at(dimension)},
+            study.max_size,
         )
         for study in config.studies
         for dimension in study.dimensions
