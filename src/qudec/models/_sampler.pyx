@@ -7,6 +7,7 @@ probability, and the fault that a jump lands on fires with its own share of that
 from libc.math cimport log, log1p
 from libc.stdint cimport int16_t, uint64_t
 
+from qudec.models._outcomes cimport Outcomes
 from qudec.models._shots cimport Lit, Shots, ShotSampler
 from qudec.support._barrett cimport Modulus, modulus_of, multiply_add
 from qudec.support._memory cimport Workspace
@@ -53,6 +54,8 @@ cdef class FaultTable(Workspace):
     cdef Band* bands
     cdef const Fault* faults  # by band
     cdef const Entry* entries
+    cdef Outcomes outcomes  # None if every fault is uniform, and has no herald
+    cdef const int* numbers  # of the faults in the model, for `outcomes`
 
     def __init__(self, model):
         self.dimension = model.dimension
@@ -65,9 +68,8 @@ cdef class FaultTable(Workspace):
 
         generators = np.diff(model.fault_starts)
         self.most_generators = generators.max(initial=0)
-        # The chance of a non-zero combination of the generators, which is at most 1.
-        chances = model.probabilities * (1 - (1.0 / self.dimension) ** generators)
-        chances = np.minimum(chances, CERTAIN)
+        outcomes = Outcomes(model)
+        chances = np.minimum(outcomes.chances, CERTAIN)
         fractions, octaves = np.frexp(chances)
         levels = BANDS_AN_OCTAVE * octaves + (2 * BANDS_AN_OCTAVE * fractions).astype(int)
         order = np.argsort(levels, kind="stable")
@@ -88,6 +90,8 @@ cdef class FaultTable(Workspace):
             rate = -log1p(-own.max())
             self.bands[index] = Band(start, stop, rate, 1 / rate)
         self.faults = <Fault*>self.hold(faults, None)
+        if not model.is_uniform:
+            self.outcomes, self.numbers = outcomes, <int*>self.hold(order, np.intc)
 
 
 cdef class FaultSampler(ShotSampler):
@@ -150,7 +154,10 @@ cdef class FaultSampler(ShotSampler):
     cdef inline void fire(self, const Fault* fault, Generator* generator) noexcept nogil:
         cdef int index, any_value = 0, d = self.dimension
         cdef Entry entry
-        if fault.generators == 1:
+        if self.table.outcomes is not None:
+            any_value = 1
+            self.draw_outcome(self.table.numbers[fault - self.table.faults], generator)
+        elif fault.generators == 1:
             any_value = self.values[0] = 1 + next_below(generator, d - 1)
         while not any_value:
             for index in range(fault.generators):
@@ -163,6 +170,13 @@ cdef class FaultSampler(ShotSampler):
                 self.modulus,
             )
             self.touched[entry.target >> 6] |= 1ULL << (entry.target & 63)
+
+    cdef inline void draw_outcome(self, int fault, Generator* generator) noexcept nogil:
+        cdef int herald = self.table.outcomes.choices[fault].herald
+        self.table.outcomes.draw(fault, generator, self.values)
+        if herald >= 0:
+            self.charges[herald] = 1
+            self.touched[herald >> 6] |= 1ULL << (herald & 63)
 
     cdef inline void collect(self, Shots shots, value_t* observables) noexcept nogil:
         """Move the charges out, in order, and leave zeros."""

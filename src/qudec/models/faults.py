@@ -2,7 +2,7 @@
 
 import math
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from qudec.models._sampler import FaultSampler, FaultTable
 from qudec.models._shots import ShotSampler
-from qudec.models.codes.base import MAX_DIMENSION, Operators
+from qudec.models.codes.base import ABSENT, MAX_DIMENSION, Operators
+from qudec.models.fault_tables import Table, distinct_tables
 from qudec.support.checks import MAX_SEED, qudit_values, whole_number
 from qudec.support.fingerprint import digest
 from qudec.support.pacing import paced_ranges
@@ -25,6 +26,7 @@ MAX_ENTRIES = 1 << 29
 MAX_GENERATORS = 64  # of one fault
 
 _ARRAYS = ("probabilities", "fault_starts", "generator_starts", "targets", "coefficients")
+_MARKS = ("table_of", "heralds")
 
 
 class Faults:
@@ -37,6 +39,10 @@ class Faults:
     Fault f has the generators from fault_starts[f] up to fault_starts[f + 1], and a generator has
     the entries of `targets` and `coefficients` that `generator_starts` marks likewise. Target i is
     detector i, and target num_detectors + j is observable j. Entries of one target add up.
+
+    Where table_of[f] is not −1, that one of `tables` gives the chance of each combination of the
+    generators, in place of the uniform one. Where heralds[f] is not −1, that detector reads 1
+    exactly when the fault fires, and nothing else may touch it. Either way q is at most 1.
 
     `parts` numbers, for each entry, the edge of its generator that it belongs to, as stim's `^`
     does. `places` gives each fault's line or column for messages, and `place_word` says which.
@@ -63,6 +69,9 @@ class Faults:
         parts: ArrayLike | None = None,
         places: ArrayLike | None = None,
         place_word: str = "fault",
+        tables: Sequence[ArrayLike] = (),
+        table_of: ArrayLike | None = None,
+        heralds: ArrayLike | None = None,
     ) -> None:
         self.dimension = whole_number("dimension", dimension, 2, MAX_DIMENSION)
         self.num_detectors = whole_number("num_detectors", num_detectors, 0, MAX_DETECTORS)
@@ -80,7 +89,14 @@ class Faults:
         if places is not None:
             self.places = _indices("places", places, 2**31 - 1, self.num_faults)
         self.place_word = place_word
+        if len(tables) and table_of is None:
+            raise ValueError("tables need table_of: each fault's table, or −1 for none.")
+        numbers = _marks("table_of", table_of, len(tables), self.num_faults)
+        self.tables: tuple[Table, ...]
+        self.tables, self.table_of = distinct_tables(tables, numbers, self.dimension)
+        self.heralds = _marks("heralds", heralds, self.num_detectors, self.num_faults)
         self._check_faults()
+        self._check_tables_and_heralds()
 
     def __repr__(self) -> str:
         return (
@@ -92,7 +108,11 @@ class Faults:
         return (
             isinstance(other, Faults)
             and self._sizes == other._sizes
-            and all(np.array_equal(getattr(self, name), getattr(other, name)) for name in _ARRAYS)
+            and all(
+                np.array_equal(getattr(self, name), getattr(other, name))
+                for name in (*_ARRAYS, *_MARKS)
+            )
+            and all(map(np.array_equal, self.tables, other.tables))
         )
 
     def __hash__(self) -> int:
@@ -101,23 +121,39 @@ class Faults:
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_table"}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A model that an earlier release pickled has neither tables nor heralds."""
+        none = _marks("marks", None, 0, len(state["probabilities"]))
+        vars(self).update({"tables": (), **dict.fromkeys(_MARKS, none), **state})
+
     @property
     def num_faults(self) -> int:
         return len(self.probabilities)
 
+    @cached_property
+    def has_heralds(self) -> bool:
+        return bool((self.heralds != ABSENT).any())
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether no fault has a table or a herald."""
+        return not self.tables and not self.has_heralds
+
     @property
     def content(self) -> str:
         """A digest of all that a sampler or a decoder sees, less the probabilities' last bits."""
-        fractions, exponents = np.frexp(self.probabilities)
-        rounded = np.ldexp(np.rint(fractions * 2**32), exponents - 32)
-        lists = [getattr(self, name) for name in _ARRAYS[1:]] + [self.parts] * (
-            self.parts is not None
-        )
-        arrays = [rounded.astype("<f8"), *(each.astype("<i4") for each in lists)]
+        lists = [getattr(self, name) for name in _ARRAYS[1:]]
+        lists += [self.parts] * (self.parts is not None)
+        lists += [self.table_of, self.heralds] * (not self.is_uniform)
+        arrays = [_rounded(self.probabilities), *(each.astype("<i4") for each in lists)]
+        arrays += map(_rounded, self.tables)
         return digest(" ".join([repr(self._sizes), *(digest(each.tobytes()) for each in arrays)]))
 
     def faults(self) -> Iterator[tuple[float, list[dict[int, int]]]]:
-        """Each fault's q, and its generators as maps from target to non-zero coefficient."""
+        """Each fault's q, and its generators as maps from target to non-zero coefficient.
+
+        Its table and its herald are in `table_of` and `heralds`.
+        """
         matrix = self.generator_matrix()
         starts, targets, values = (a.tolist() for a in (matrix.indptr, matrix.indices, matrix.data))
         spans = pairwise(self.fault_starts.tolist())
@@ -168,24 +204,6 @@ class Faults:
             )
         return qudit_values("detectors", detectors, self.num_detectors, self.dimension)
 
-    def lit_shares(self) -> NDArray[np.float64]:
-        """The exact probability that each detector is not 0.
-
-        That it is 0 is the mean of its characters, and each of those is a product over faults.
-        """
-        d, entries = self.dimension, self.generator_matrix()[:, : self.num_detectors].tocoo()
-        faults = owners(self.fault_starts)[entries.row].astype(np.int64)
-        pairs = faults * self.num_detectors + entries.col
-        dark = np.zeros(self.num_detectors)
-        divisors, counts = np.unique(np.gcd(np.arange(d), d), return_counts=True)
-        for divisor, count in zip(divisors, counts, strict=True):
-            seen = np.unique(pairs[entries.data * divisor % d != 0])
-            fault, detector = np.divmod(seen, max(self.num_detectors, 1))
-            character = np.ones(self.num_detectors)
-            np.multiply.at(character, detector, 1 - self.probabilities[fault])
-            dark += count / d * character
-        return 1 - dark
-
     @cached_property
     def _table(self) -> FaultTable:
         return FaultTable(self)
@@ -214,9 +232,44 @@ class Faults:
                 f"{most[fault]:g}, where it is never trivial; got {q[fault]:g}."
             )
 
+    def _check_tables_and_heralds(self) -> None:
+        if self.is_uniform:
+            return
+        generators, is_tabled = np.diff(self.fault_starts), self.table_of != ABSENT
+        axes = np.array([*(table.ndim for table in self.tables), 0])[self.table_of]
+        for fault in np.flatnonzero(is_tabled & (axes != generators))[:1]:
+            raise ValueError(
+                f"{self.place(fault)}: this fault has {generators[fault]} generators, but its "
+                f"table is for {axes[fault]}. A table has one axis for each generator."
+            )
+        is_heralded = self.heralds != ABSENT
+        for fault in np.flatnonzero((is_tabled | is_heralded) & (self.probabilities > 1))[:1]:
+            raise ValueError(
+                f"{self.place(fault)}: a fault with a table or a herald has a probability of at "
+                f"most 1; got {self.probabilities[fault]:g}."
+            )
+        uses = np.bincount(np.append(self.heralds[is_heralded], self.targets))
+        for fault in np.flatnonzero(is_heralded & (uses[self.heralds] > 1))[:1]:
+            raise ValueError(
+                f"{self.place(fault)}: this fault's herald, D{self.heralds[fault]}, is also "
+                "another's herald or the target of a generator. Give it a detector of its own."
+            )
+
+
+def _rounded(chances: NDArray[np.float64]) -> NDArray[np.float64]:
+    fractions, exponents = np.frexp(chances)
+    return np.asarray(np.ldexp(np.rint(fractions * 2**32), exponents - 32), "<f8")
+
+
+def _marks(name: str, values: ArrayLike | None, count: int, length: int) -> NDArray[np.int32]:
+    """For each fault, one of `count` things or ABSENT. None takes no memory."""
+    if values is None:
+        return np.broadcast_to(np.int32(ABSENT), length)
+    return _indices(name, values, count - 1, length, lowest=ABSENT)
+
 
 def _indices(
-    name: str, values: ArrayLike, highest: int, length: int | None = None
+    name: str, values: ArrayLike, highest: int, length: int | None = None, lowest: int = 0
 ) -> NDArray[np.int32]:
     array = np.asarray(values)
     if array.ndim != 1 or (array.size and array.dtype.kind not in "iub"):
@@ -225,9 +278,9 @@ def _indices(
         raise ValueError(f"{name} may hold at most {MAX_ENTRIES:,} values; got {len(array):,}.")
     if length not in (None, len(array)):
         raise ValueError(f"{name} must hold {length} values; got {len(array)}.")
-    if array.size and (array.min() < 0 or array.max() > highest):
+    if array.size and (array.min() < lowest or array.max() > highest):
         raise ValueError(
-            f"{name} must lie from 0 to {highest}; got {array.min()} to {array.max()}."
+            f"{name} must lie from {lowest} to {highest}; got {array.min()} to {array.max()}."
         )
     result = array.astype(np.int32)
     result.flags.writeable = False

@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from qudec.models._shots import ShotSampler
 from qudec.models.codes.base import Code
 from qudec.models.faults import MAX_DETECTORS, Faults
+from qudec.models.lit_shares import lit_shares
 from qudec.models.noise.base import Noise
 from qudec.support.files import StrPath
 
@@ -78,6 +80,10 @@ class ErrorModel(Faults):
 
         return "".join(qdem_lines(self))
 
+    def lit_shares(self) -> NDArray[np.float64]:
+        """The exact probability that each detector is not 0."""
+        return lit_shares(self)
+
     def calibrated(self, detectors: ArrayLike) -> "ErrorModel":
         """A new model with these faults, and rates learnt from shots of shape (shots, detectors).
 
@@ -104,6 +110,9 @@ class ErrorModel(Faults):
             parts=self.parts,
             places=self.places,
             place_word=self.place_word,
+            tables=self.tables,
+            table_of=self.table_of,
+            heralds=self.heralds,
         )
 
     def sampler(self, seed: int, shard: int) -> ShotSampler:
