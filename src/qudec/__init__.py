@@ -9,31 +9,55 @@
 True
 """
 
-from qudec.code import BicycleCode, ColourCode, CSSCode, PlanarCode, RotatedCode, ToricCode
+from qudec.code import (
+    BicycleCode,
+    ColourCode,
+    CSSCode,
+    PlanarCode,
+    RotatedCode,
+    ToricCode,
+    XZZXCode,
+)
 from qudec.decoders.base import Decoder
 from qudec.decoders.registry import decoder_names, make_decoder
 from qudec.decoders.relay.distance import lightest_logical_error
 from qudec.decoders.sinter_adapter import sinter_decoders
+from qudec.decoders.takes import Takes
 from qudec.models.hashing import hashing_threshold
 from qudec.models.model import ErrorModel
 from qudec.models.registry import error_model
-from qudec.noise import CircuitNoise, DepolarizingNoise, IndependentNoise, PhenomenologicalNoise
+from qudec.noise import (
+    BiasedNoise,
+    CircuitNoise,
+    DecoherenceNoise,
+    DepolarizingNoise,
+    IndependentNoise,
+    PauliNoise,
+    PhenomenologicalNoise,
+    ShiftNoise,
+)
 
 __version__ = "0.2.0"
 
 __all__ = [
+    "BiasedNoise",
     "BicycleCode",
     "CSSCode",
     "CircuitNoise",
     "ColourCode",
     "Decoder",
+    "DecoherenceNoise",
     "DepolarizingNoise",
     "ErrorModel",
     "IndependentNoise",
+    "PauliNoise",
     "PhenomenologicalNoise",
     "PlanarCode",
     "RotatedCode",
+    "ShiftNoise",
+    "Takes",
     "ToricCode",
+    "XZZXCode",
     "decoder_names",
     "error_model",
     "hashing_threshold",

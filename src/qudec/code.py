@@ -7,6 +7,7 @@ from qudec.models.codes.css import CSSCode
 from qudec.models.codes.planar import PlanarCode
 from qudec.models.codes.rotated import RotatedCode
 from qudec.models.codes.toric import ToricCode
+from qudec.models.codes.xzzx import XZZXCode
 
 __all__ = [
     "MAX_DIMENSION",
@@ -18,4 +19,5 @@ __all__ = [
     "PlanarCode",
     "RotatedCode",
     "ToricCode",
+    "XZZXCode",
 ]

@@ -8,13 +8,15 @@ from qudec.support.checks import is_prime
 
 @dataclass(frozen=True)
 class Takes:
-    """The default is any model at any d. Each field but the last narrows that."""
+    """The default is any model of uniform faults, at any d. The first four fields narrow that."""
 
     torus_only: bool = False  # the toric code with independent noise
     graphlike: bool = False  # which only decomposing the model can show
     prime_dimension: bool = False
     qubits_only: bool = False
     corrects_torus: bool = False  # there it returns the error itself, and not only its class
+    tables: bool = False  # faults with a table of chances
+    heralds: bool = False  # faults that a detector announces
 
     @property
     def in_words(self) -> str:
@@ -24,7 +26,9 @@ class Takes:
         """
         models = "a graphlike model" if self.graphlike else "any model"
         models = "the torus with independent noise" if self.torus_only else models
-        return models + ", at d = 2" * self.qubits_only + ", at a prime d" * self.prime_dimension
+        models += ", at d = 2" * self.qubits_only + ", at a prime d" * self.prime_dimension
+        extras = " and ".join(["tables"] * self.tables + ["heralds"] * self.heralds)
+        return f"{models}, also with {extras}" if extras else models
 
     def require(self, name: str, setting: Setting) -> None:
         """Refuse a setting that the decoder `name` is not made for, without building its model."""
@@ -44,3 +48,14 @@ class Takes:
                 f"{name} divides mod d, so it takes only a prime dimension; got {d}. Use a prime, "
                 "or belief-cluster if the model is graphlike."
             )
+        if setting.has_tables and not self.tables:
+            raise _not_declared(name, "tables", "tables of chances", setting)
+        if setting.has_heralds and not self.heralds:
+            raise _not_declared(name, "heralds", "heralds", setting)
+
+
+def _not_declared(name: str, field: str, words: str, setting: Setting) -> ValueError:
+    return ValueError(
+        f"{name} does not take {words}, which {setting.description} has. Use auto, belief-cluster, "
+        f"relay or exact. A class of your own declares `takes = qudec.Takes({field}=True)`."
+    )

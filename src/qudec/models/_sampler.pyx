@@ -8,7 +8,7 @@ from libc.math cimport log, log1p
 from libc.stdint cimport int16_t, uint64_t
 
 from qudec.models._outcomes cimport Outcomes
-from qudec.models._shots cimport Lit, Shots, ShotSampler
+from qudec.models._shots cimport Shots, ShotSampler, collect
 from qudec.support._barrett cimport Modulus, modulus_of, multiply_add
 from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport value_t
@@ -20,7 +20,6 @@ from qudec.support.ragged import owners
 
 
 cdef extern from * nogil:
-    int lowest_bit "__builtin_ctzll"(uint64_t word)
     void prefetch "__builtin_prefetch"(const void* address)
 
 cdef enum:
@@ -138,7 +137,7 @@ cdef class FaultSampler(ShotSampler):
                 hazard = -log(1 - next_uniform(&generator))
                 position += 1
         self.fire_some(landed, count, &generator)
-        self.collect(shots, observables)
+        collect(self.charges, self.touched, self.num_observables, shots, observables)
 
     cdef inline void fire_some(
         self, const Fault** landed, int count, Generator* generator
@@ -177,22 +176,3 @@ cdef class FaultSampler(ShotSampler):
         if herald >= 0:
             self.charges[herald] = 1
             self.touched[herald >> 6] |= 1ULL << (herald & 63)
-
-    cdef inline void collect(self, Shots shots, value_t* observables) noexcept nogil:
-        """Move the charges out, in order, and leave zeros."""
-        cdef Lit* end = shots.lit + shots.starts[shots.count]
-        cdef int index, target
-        cdef uint64_t bits
-        for index in range(self.num_observables):
-            observables[index] = self.charges[self.num_detectors + index]
-            self.charges[self.num_detectors + index] = 0
-        for index in range((self.num_detectors + 63) >> 6):
-            bits, self.touched[index] = self.touched[index], 0
-            while bits:
-                target = (index << 6) + lowest_bit(bits)
-                bits &= bits - 1
-                end[0] = Lit(target, self.charges[target])
-                end += self.charges[target] != 0
-                self.charges[target] = 0
-        shots.count += 1
-        shots.starts[shots.count] = end - shots.lit

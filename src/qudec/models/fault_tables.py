@@ -107,7 +107,8 @@ def image(table: Table, matrix: Integers) -> Table:
     """
     d, (combinations, chances) = len(table), support(table)
     places = combinations @ matrix % d @ d ** np.arange(matrix.shape[1])[::-1]
-    return np.bincount(places, chances, d ** matrix.shape[1]).reshape((d,) * matrix.shape[1])
+    sums = np.bincount(places, chances, d ** matrix.shape[1])
+    return np.asarray(sums, np.float64).reshape((d,) * matrix.shape[1])
 
 
 def convolved(first: Table, second: Table) -> Table:

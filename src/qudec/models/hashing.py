@@ -1,6 +1,7 @@
 """The hashing bound thresholds."""
 
 import math
+from typing import cast
 
 from qudec.support.checks import whole_number
 
@@ -11,15 +12,25 @@ def hashing_threshold(dimension: int) -> float:
     >>> round(hashing_threshold(3), 4)
     0.1595
     """
-    return half_entropy_rate(whole_number("dimension", dimension, 2))
+    d = whole_number("dimension", dimension, 2)
+    return cast(float, half_entropy_rate(d, math.log(d - 1)))
 
 
-def half_entropy_rate(outcomes: int) -> float:
-    """The p at which a channel, even over its non-trivial outcomes, has half its most entropy."""
-    from scipy.optimize import brentq  # slow to import, and sampling never needs it
+def half_entropy_rate(outcomes: int, entropy: float, erasure: float = 0) -> float | None:
+    """The least p at which a channel has half its most entropy; None if it never has.
+
+    `entropy` is that of which error occurs, given that one does. With the chance p·`erasure` the
+    outcome is uniform, and announced.
+    """
+    from scipy.optimize import brentq, minimize_scalar  # slow to import; sampling needs neither
+    from scipy.special import entr
 
     def excess_entropy(p: float) -> float:
-        entropy = -p * math.log(p) - (1 - p) * math.log1p(-p) + p * math.log(outcomes - 1)
-        return entropy - math.log(outcomes) / 2
+        erased, rest = p * erasure, p * (1 - erasure)
+        unerased = float(entr(rest) + entr(1 - rest)) + rest * entropy
+        return (erased - 0.5) * math.log(outcomes) + (1 - erased) * unerased
 
-    return float(brentq(excess_entropy, 1e-9, 0.5, xtol=1e-15))
+    peak = minimize_scalar(lambda p: -excess_entropy(p), bounds=(0, 1), options={"xatol": 1e-9}).x
+    if excess_entropy(peak) <= 0:  # Z errors alone just touch the bound
+        return float(peak) if excess_entropy(peak) > -1e-9 else None
+    return float(brentq(excess_entropy, 0, 0.5 if excess_entropy(0.5) > 0 else peak, xtol=1e-15))

@@ -1,11 +1,11 @@
 """Finds codes and noise by name, and makes the error model of a pair."""
 
 import inspect
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-import numpy as np
-
+from qudec.models.assembly import assembled
 from qudec.models.codes.base import Code
 from qudec.models.codes.bicycle import BicycleCode
 from qudec.models.codes.colour import ColourCode
@@ -13,21 +13,28 @@ from qudec.models.codes.css import CSSCode
 from qudec.models.codes.planar import PlanarCode
 from qudec.models.codes.rotated import RotatedCode
 from qudec.models.codes.toric import ToricCode
+from qudec.models.codes.xzzx import XZZXCode
 from qudec.models.model import MAX_DETECTORS, ErrorModel
 from qudec.models.noise.base import Noise
 from qudec.models.noise.circuit import CircuitNoise
+from qudec.models.noise.code_capacity import CodeCapacityNoise
+from qudec.models.noise.decoherence import DecoherenceNoise
 from qudec.models.noise.depolarizing import DepolarizingNoise
 from qudec.models.noise.independent import IndependentNoise
 from qudec.models.noise.phenomenological import PhenomenologicalNoise
+from qudec.models.noise.tabled import BiasedNoise, PauliNoise, ShiftNoise
 from qudec.support.checks import unknown_name
 
 CODES: dict[str, type[Code]] = {
     kind.name: kind
-    for kind in (ToricCode, PlanarCode, RotatedCode, ColourCode, BicycleCode, CSSCode)
+    for kind in (ToricCode, PlanarCode, RotatedCode, XZZXCode, ColourCode, BicycleCode, CSSCode)
 }
 NOISES: dict[str, type[Noise]] = {
     kind.name: kind
-    for kind in (IndependentNoise, DepolarizingNoise, PhenomenologicalNoise, CircuitNoise)
+    for kind in (
+        *(IndependentNoise, DepolarizingNoise, BiasedNoise, ShiftNoise, PauliNoise),
+        *(PhenomenologicalNoise, CircuitNoise, DecoherenceNoise),
+    )
 }
 
 
@@ -71,7 +78,24 @@ def make_noise(name: str, p: float, **options: Any) -> Noise:
     valid = noise_options(name)
     for option in options.keys() - valid:
         raise unknown_name(f"option of {name} noise", option, valid)
-    return NOISES[name](p, **options)
+    return NOISES[name](p=p, **options)
+
+
+def hashing_bound(
+    noise: str, options: Mapping[str, Any], dimension: int, code: str = ""
+) -> float | None:
+    """The p at the hashing bound of a table's row; None where no such bound applies.
+
+    That of X errors alone takes as many Z errors for granted, which only a CSS code keeps apart.
+
+    >>> round(hashing_bound("biased", {"bias": 100}, 2), 4)
+    0.3901
+    """
+    if noise not in NOISES or not issubclass(kind := NOISES[noise], CodeCapacityNoise):
+        return None
+    if kind.paulis == 1 and code in CODES and not CODES[code].is_css:
+        return None
+    return make_noise(noise, 0, **options).hashing_bound(dimension)
 
 
 def check_pair(code: Code, noise: Noise) -> None:
@@ -86,7 +110,7 @@ def check_pair(code: Code, noise: Noise) -> None:
 
 def check_size(code: Code, noise: Noise) -> None:
     """Refuse a pair whose model would be too large, before any of it is built."""
-    if (detectors := noise.num_detectors(code)) > MAX_DETECTORS:
+    if (detectors := noise.num_detectors(code) + noise.num_heralds(code)) > MAX_DETECTORS:
         raise ValueError(
             f"{noise.name} noise on the {code.name} code of size {code.size} has {detectors:,} "
             f"detectors, past the limit of {MAX_DETECTORS:,}. Lower the size or the rounds."
@@ -101,27 +125,6 @@ def error_model(code: Code, noise: Noise) -> ErrorModel:
     """
     check_pair(code, noise)
     check_size(code, noise)
-    d = code.dimension
-    start = np.zeros(1, dtype=np.int64)
-    probabilities, generators, entries, targets, coefficients = [], [start], [start], [], []
-    for p, effects, count in noise.channels(code):
-        lengths = np.diff(effects.indptr)
-        # A generator without effect changes nothing, and q stays as it is without it.
-        effective = np.count_nonzero(lengths.reshape(-1, count), axis=1)
-        probabilities.append(np.full(np.count_nonzero(effective), p * d**count / (d**count - 1)))
-        generators.append(effective[effective > 0])
-        entries.append(lengths[lengths > 0])
-        targets.append(effects.indices)
-        coefficients.append(effects.data % d)
-    model = ErrorModel(
-        d,
-        noise.num_detectors(code),
-        noise.num_observables(code),
-        np.concatenate(probabilities),
-        np.concatenate(generators).cumsum(),
-        np.concatenate(entries).cumsum(),
-        np.concatenate(targets),
-        np.concatenate(coefficients),
-    )
+    model = assembled(code, noise)
     model.code, model.noise = code, noise
     return model

@@ -58,8 +58,16 @@ class Setting:
     @property
     def num_detectors(self) -> int:
         if self.code and self.noise:
-            return self.noise.num_detectors(self.code)
+            return self.noise.num_detectors(self.code) + self.noise.num_heralds(self.code)
         return self.model.num_detectors
+
+    @property
+    def has_tables(self) -> bool:
+        return self.noise.has_tables if self.noise else bool(self.model.tables)
+
+    @property
+    def has_heralds(self) -> bool:
+        return self.noise.erasure > 0 if self.noise else self.model.has_heralds
 
     @property
     def num_observables(self) -> int:
@@ -77,7 +85,8 @@ class Setting:
     @property
     def description(self) -> str:
         if self.code and self.noise:
-            return f"the {self.code.name} code with {self.noise.name} noise"
+            erasure = " and erasure" * self.has_heralds
+            return f"the {self.code.name} code with {self.noise.name} noise{erasure}"
         return "a model of your own"
 
     @property

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from qudec.models.faults import Faults
+from qudec.models.lit_shares import lit_shares
 from qudec.support.ragged import owners
 
 RATE_FACTOR = 5.0  # a device's detectors may be so far from its model's, either way
@@ -46,7 +47,7 @@ class Agreement:
 def agreement(model: Faults, detectors: NDArray[np.integer]) -> Agreement:
     """Compare a batch of shape (shots, num_detectors), with at least one shot."""
     shots, uniform = len(detectors), 1 - 1 / model.dimension
-    lit, expected = (detectors != 0).mean(axis=0), model.lit_shares()
+    lit, expected = (detectors != 0).mean(axis=0), lit_shares(model)
     with np.errstate(invalid="ignore"):
         # The share that a detector would have with each of its faults so many times as likely.
         most, least = (

@@ -34,6 +34,12 @@ class Parities:
     """
 
     def __init__(self, model: Faults) -> None:
+        if not model.is_uniform:
+            raise ValueError(
+                "Calibration learns the rates of uniform faults, and this model has tables of "
+                "chances or heralds. Set its rates with `with_probabilities`, or calibrate the "
+                "model of the same circuit under depolarizing noise."
+            )
         self._model, self._d = model, model.dimension
         self._parities = sorted(self._chosen(), key=lambda parity: (len(parity), parity))
         self.orders = np.array([len(parity) for parity in self._parities], np.int64)

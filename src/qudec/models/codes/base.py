@@ -35,6 +35,7 @@ class Code:
     num_logical: ClassVar[int] = 1
     has_sizes: ClassVar[bool] = True  # False for one code that its options give
     is_graphlike: ClassVar[bool] = False  # True if it is so under every built-in noise
+    is_css: ClassVar[bool] = True  # False if it is so only before Fourier gates on some qudits
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "size", whole_number("size", self.size, 2, MAX_SIZE))
@@ -94,6 +95,29 @@ class Code:
     @property
     def x_logicals(self) -> Operators:
         raise NotImplementedError
+
+    @property
+    def fourier_qudits(self) -> Integers:
+        """The data qudits that a Fourier gate turns, after the checks' matrices are applied."""
+        return np.zeros(0, dtype=np.int64)
+
+    def physical_errors(self, effects: Operators) -> Operators:
+        """From a row for each qudit's X and then each qudit's Z, to two rows for each qudit.
+
+        Those are the effects of its own X and Z, which a Fourier gate turns into Z⁻¹ and X.
+        """
+        rows, turned = np.arange(effects.shape[0]).reshape(2, -1).T, self.fourier_qudits
+        rows[turned] = rows[turned, ::-1]
+        paired = effects[rows.ravel()]
+        signs = np.ones(rows.shape, dtype=np.int64)
+        signs[turned, 0] = -1
+        paired.data *= np.repeat(signs.ravel(), np.diff(paired.indptr))
+        return paired
+
+    @property
+    def x_detector_order(self) -> Integers:
+        """The place of each X check in the first round of an X memory."""
+        return np.arange(self.num_x_checks)
 
     def _operators(self, qudits: ArrayLike, powers: ArrayLike = 1) -> Operators:
         """One operator for each run along the last axis of `qudits`, which may hold ABSENT."""

@@ -82,6 +82,10 @@ class RotatedCode(Code):
         places = np.concatenate([self.z_places, self.x_places])
         return np.argsort(np.lexsort(self.z_places.T[::-1])), np.argsort(np.lexsort(places.T))
 
+    @property
+    def x_detector_order(self) -> Integers:
+        return np.argsort(np.lexsort(self.x_places.T[::-1]))
+
     def qudits_at(self, places: NDArray[np.int64]) -> NDArray[np.int64]:
         """The qudit at each odd (x, y) along the last axis; ABSENT outside the patch."""
         inside = ((places > 0) & (places < 2 * self.size)).all(axis=-1)

@@ -20,6 +20,11 @@ def dem_lines(model: Faults, *, split_all: bool = False) -> Iterator[str]:
     """
     if model.dimension != 2:
         raise ValueError(f"a .dem holds qubits, and the model has dimension {model.dimension}.")
+    if not model.is_uniform:
+        raise ValueError(
+            "a .dem holds independent errors only, and this model has tables of chances or "
+            "heralds. Write it as a .qdem."
+        )
     count = model.num_detectors
     errors = [
         (p, split)

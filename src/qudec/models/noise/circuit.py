@@ -1,28 +1,72 @@
-"""Circuit-level noise: the Z memory of a code, with the code's own schedule of gates."""
+"""Circuit-level noise: the memory of a code, with the code's own schedule of gates."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
 
 from qudec.models.codes.base import Code
 from qudec.models.noise.base import Channels, RepeatedNoise
 
+BASES = ("z", "x")
 
-class CircuitNoise(RepeatedNoise):
-    """Every reset, gate and measurement fails with p, and so does each data qudit in each round.
 
-    On the rotated code at d = 2 this is stim's `surface_code:rotated_memory_z` with all four rates
-    at p, in stim's order of detectors. docs/models.md gives the circuit.
-    """
+@dataclass(frozen=True)
+class MemoryNoise(RepeatedNoise):
+    """Noise in the circuit that keeps the data in `basis`, and reads it out in the end."""
 
-    name = "circuit"
-    faults_per_detector = 20  # eight, but with up to four generators each
+    _: KW_ONLY
+    basis: str = "z"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.basis, str) or self.basis.lower() not in BASES:
+            raise ValueError(f"basis must be z or x; got {self.basis!r}.")
+        object.__setattr__(self, "basis", self.basis.lower())
 
     def num_detectors(self, code: Code) -> int:
-        rounds = self.num_rounds(code)
-        return (rounds + 1) * code.num_z_checks + (rounds - 1) * code.num_x_checks
+        read_out = code.num_z_checks if self.basis == "z" else code.num_x_checks
+        return 2 * read_out + (self.num_rounds(code) - 1) * (code.num_z_checks + code.num_x_checks)
 
     def num_qudits(self, code: Code) -> int:
         return code.num_qudits + code.num_z_checks + code.num_x_checks
 
-    def channels(self, code: Code) -> list[Channels]:
-        from qudec.models.circuits.memory import fault_effects  # imports SciPy, which is slow
 
-        by_generators = fault_effects(code, self.num_rounds(code))
-        return [Channels(self.p, effects, count) for count, effects in by_generators.items()]
+@dataclass(frozen=True)
+class CircuitNoise(MemoryNoise):
+    """Each SUM gate fails with p, and each other step with p times its ratio.
+
+    Those steps are measurements, resets, Fourier gates (`single_ratio`), and the idling of each
+    data qudit, once in a round (`data_ratio`). On the rotated code at d = 2 this is stim's
+    `surface_code:rotated_memory_z`, in stim's order of detectors. docs/models.md gives the circuit.
+    """
+
+    _: KW_ONLY
+    measurement_ratio: float = 1.0
+    reset_ratio: float = 1.0
+    single_ratio: float = 1.0
+    data_ratio: float = 1.0
+
+    name = "circuit"
+    faults_per_detector = 20  # eight, but with up to four generators each
+    ratios = ("measurement_ratio", "reset_ratio", "single_ratio", "data_ratio")
+
+    def num_channels(self, code: Code) -> int:
+        ancillas, gates = (
+            self.num_qudits(code) - code.num_qudits,
+            code.x_checks.nnz + code.z_checks.nnz,
+        )
+        per_round = code.num_qudits + 2 * code.num_x_checks + gates + 2 * ancillas
+        return self.num_rounds(code) * per_round + 2 * code.num_qudits + ancillas
+
+    def channels(self, code: Code) -> list[Channels]:
+        from qudec.models.circuits.memory import Site, gate_effects  # imports SciPy, which is slow
+
+        ratios = np.ones(len(Site))
+        ratios[[Site.MEASUREMENT, Site.RESET, Site.FOURIER, Site.IDLE]] = [
+            getattr(self, name) for name in self.ratios
+        ]
+        by_generators = gate_effects(code, self.num_rounds(code), self.basis)
+        return [
+            Channels(np.minimum(self.p * ratios[sites], 1), effects, count)
+            for count, (sites, effects) in by_generators.items()
+        ]

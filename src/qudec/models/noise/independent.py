@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 from qudec.models._shots import ShotSampler
 from qudec.models.codes.base import Code
 from qudec.models.codes.toric import ToricCode
-from qudec.models.hashing import hashing_threshold
 from qudec.models.noise._independent import Sampler, TorusShots
-from qudec.models.noise.base import Channels, Noise, effects
+from qudec.models.noise.base import Noise
+from qudec.models.noise.code_capacity import CodeCapacityNoise
 from qudec.support.checks import MAX_SEED, whole_number
 from qudec.support.streams import stream_key
 
 
-class IndependentNoise(Noise):
+class IndependentNoise(CodeCapacityNoise):
     """Each qudit suffers X^j with probability p/(d−1), for each j = 1 … d−1.
 
     >>> IndependentNoise(p=0.1).sample(ToricCode(size=4, dimension=3), shots=5, seed=1).shape
@@ -24,16 +24,7 @@ class IndependentNoise(Noise):
     """
 
     name = "independent"
-
-    @classmethod
-    def hashing_threshold(cls, dimension: int) -> float:
-        return hashing_threshold(dimension)
-
-    def num_detectors(self, code: Code) -> int:
-        return code.num_z_checks
-
-    def channels(self, code: Code) -> list[Channels]:
-        return [Channels(self.p, effects([[code.z_checks], [code.z_logicals]]))]
+    paulis = 1
 
     def own_sampler(self, code: Code, seed: int, shard: int) -> ShotSampler | None:
         if is_toric_code_capacity(code, self):
@@ -42,6 +33,7 @@ class IndependentNoise(Noise):
 
     def prior(self, code: Code) -> NDArray[np.float64]:
         """The probability of each value 0 … d−1 on one qudit: shape (d,)."""
+        self._require_no_erasure()
         probabilities = np.full(code.dimension, self.p / (code.dimension - 1))
         probabilities[0] = 1 - self.p
         return probabilities
@@ -67,8 +59,16 @@ class IndependentNoise(Noise):
 
     def sampler(self, code: Code, seed: int, shard: int) -> Sampler:
         """The compiled source of one shard's errors, for the Monte Carlo loop."""
+        self._require_no_erasure()
         key = stream_key(seed, f"{code.dimension} {code.size} {self.p.hex()}", shard)
         return Sampler(code.num_qudits, code.dimension, self.p, key)
+
+    def _require_no_erasure(self) -> None:
+        if self.erasure:
+            raise ValueError(
+                "With erasure, errors mean little without their heralds. Use "
+                "qudec.error_model(code, noise), whose `sample` gives both."
+            )
 
 
 def is_toric_code_capacity(code: Code | None, noise: Noise | None) -> bool:
@@ -80,5 +80,6 @@ def is_toric_code_capacity(code: Code | None, noise: Noise | None) -> bool:
         isinstance(code, ToricCode)
         and isinstance(noise, IndependentNoise)
         and type(noise).channels is IndependentNoise.channels
+        and not noise.has_tables
         and all(getattr(noise, option.name) == option.default for option in fields(noise)[1:])
     )

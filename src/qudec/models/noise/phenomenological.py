@@ -1,13 +1,12 @@
 """X errors on the data, and faulty outcomes, round after round."""
 
-import math
 from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 
 from qudec.models.codes.base import Code
 from qudec.models.noise.base import Channels, RepeatedNoise, effects
+from qudec.models.noise.code_capacity import x_effects
 
 
 @dataclass(frozen=True)
@@ -22,39 +21,33 @@ class PhenomenologicalNoise(RepeatedNoise):
     name = "phenomenological"
     always_recorded = ("rounds", "measurement_ratio")
     faults_per_detector = 3
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        ratio: object = self.measurement_ratio
-        if isinstance(ratio, bool) or not isinstance(ratio, Real):
-            raise TypeError(f"measurement_ratio must be a number, such as 0.5; got {ratio!r}.")
-        if not 0 <= float(ratio) < math.inf:
-            raise ValueError(f"measurement_ratio must be finite and at least 0; got {ratio}.")
-        object.__setattr__(self, "measurement_ratio", float(ratio) + 0.0)
-        if self.p > self.largest_p:
-            raise ValueError(
-                f"p·measurement_ratio is a probability, but p = {self.p:g} and measurement_ratio = "
-                f"{self.measurement_ratio:g} make it more than 1. Lower one of them."
-            )
-
-    @property
-    def largest_p(self) -> float:
-        return 1 / max(self.measurement_ratio, 1)
+    ratios = ("measurement_ratio",)
 
     def num_detectors(self, code: Code) -> int:
-        return (self.num_rounds(code) + 1) * code.num_z_checks
+        return (self.num_rounds(code) + 1) * _num_checks(code)
+
+    def num_observables(self, code: Code) -> int:
+        return code.num_logical * (1 if code.is_css else 2)
+
+    def num_channels(self, code: Code) -> int:
+        return self.num_rounds(code) * (code.num_qudits + _num_checks(code))
 
     def channels(self, code: Code) -> list[Channels]:
         from scipy.sparse import eye, kron  # slow to import, and the torus samples without it
 
-        rounds = self.num_rounds(code)
+        rounds, checks, seen = self.num_rounds(code), _num_checks(code), x_effects(code).T.tocsr()
         this_round, next_round = (eye(rounds + 1, rounds, -k, dtype=np.int64) for k in (0, 1))
-        data = kron(this_round, code.z_checks, "csr")
-        logicals = kron(np.ones((1, rounds), np.int64), code.z_logicals, "csr")
-        outcomes = kron(this_round - next_round, eye(code.num_z_checks, dtype=np.int64), "csr")
+        data = kron(this_round, seen[:checks], "csr")
+        logicals = kron(np.ones((1, rounds), np.int64), seen[checks:], "csr")
+        outcomes = kron(this_round - next_round, eye(checks, dtype=np.int64), "csr")
         both = effects([[data, outcomes], [logicals, None]])
         split = rounds * code.num_qudits
         return [
             Channels(self.p, both[:split]),
             Channels(min(self.p * self.measurement_ratio, 1), both[split:]),
         ]
+
+
+def _num_checks(code: Code) -> int:
+    """Those that an X error can light."""
+    return code.num_z_checks + (0 if code.is_css else code.num_x_checks)

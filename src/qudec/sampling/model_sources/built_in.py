@@ -11,6 +11,7 @@ from typing import Any, Self
 from qudec.models.codes.base import Code
 from qudec.models.codes.css import CSSCode
 from qudec.models.codes.toric import ToricCode
+from qudec.models.fault_tables import checked_weights
 from qudec.models.noise.independent import IndependentNoise
 from qudec.models.registry import CODES, NOISES, make_code, make_noise, noise_options
 from qudec.models.setting import Setting
@@ -163,6 +164,12 @@ def _spelling(option: str, value: Any, default: Any) -> Any:
         if not (match := _MULTIPLE_OF_SIZE.fullmatch("L" if value is None else value.strip())):
             raise ValueError(f"rounds must be a whole number, or L, 2L, 3L ...; got {value!r}.")
         return "L" if match[1] in (None, "1") else f"{match[1]}L"
+    if option == "table":
+        return checked_weights(value).tolist()
+    if option == "basis" and isinstance(value, str):
+        return value.lower()
+    if option == "bias" and str(value).lower() in ("inf", ".inf", "infinity"):
+        return "inf"  # which JSON has no number for
     return float(value) if isinstance(default, float) and type(value) is int else value
 
 

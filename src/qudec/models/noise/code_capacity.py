@@ -1,0 +1,66 @@
+"""Noise on the data alone, with perfect measurements."""
+
+import math
+from typing import ClassVar
+
+import numpy as np
+
+from qudec.models.codes.base import Code, Operators
+from qudec.models.fault_tables import Table
+from qudec.models.hashing import half_entropy_rate
+from qudec.models.noise.base import Channels, Noise, effects
+from qudec.support.checks import whole_number
+
+
+class CodeCapacityNoise(Noise):
+    """Each data qudit suffers an error with probability p.
+
+    Where there are Z errors, or the code is not CSS, the detectors are the Z checks and then the X
+    checks, and the observables likewise. Otherwise they are the Z checks and Z operators alone.
+    """
+
+    paulis: ClassVar[int]  # 1 for X errors alone, and 2 for X and Z
+
+    def error_table(self, dimension: int) -> Table | None:
+        """The chance of each X^a, or X^a Z^b, given an error. None if all are as likely."""
+        return None
+
+    def hashing_bound(self, dimension: int) -> float | None:
+        d = whole_number("dimension", dimension, 2)
+        if (table := self.error_table(d)) is None:
+            entropy = math.log(d**self.paulis - 1)
+        else:
+            entropy = float(-table[table > 0] @ np.log(table[table > 0]))
+        return half_entropy_rate(d**self.paulis, entropy, self.erasure)
+
+    def num_detectors(self, code: Code) -> int:
+        return code.num_z_checks + code.num_x_checks * self._lights_x_checks(code)
+
+    def num_observables(self, code: Code) -> int:
+        return code.num_logical * (1 + self._lights_x_checks(code))
+
+    def num_channels(self, code: Code) -> int:
+        return code.num_qudits
+
+    def channels(self, code: Code) -> list[Channels]:
+        table = self.error_table(code.dimension)
+        if self.paulis == 1:
+            return [Channels(self.p, x_effects(code), table=table)]
+        return [Channels(self.p, pauli_effects(code), 2, table)]
+
+    def _lights_x_checks(self, code: Code) -> bool:
+        return self.paulis == 2 or not code.is_css
+
+
+def pauli_effects(code: Code) -> Operators:
+    """What an X and then a Z on each qudit in turn adds to the checks and logical operators."""
+    checks = [[code.z_checks, None], [None, code.x_checks]]
+    logicals = [[code.z_logicals, None], [None, code.x_logicals]]
+    return code.physical_errors(effects([*checks, *logicals]))
+
+
+def x_effects(code: Code) -> Operators:
+    """The same for X errors alone. A CSS code's X checks cannot see them, and are left out."""
+    if code.is_css:
+        return effects([[code.z_checks], [code.z_logicals]])
+    return pauli_effects(code)[::2]
