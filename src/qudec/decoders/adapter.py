@@ -41,7 +41,7 @@ class Adapter:
     def takes(self) -> Takes:
         """A declaration holds unless a more derived class has its own way to decode."""
         if self._is_for_sinter:
-            return Takes(qubits_only=True)
+            return Takes(qubits_only=True, tables=True)
         for base in self.kind.__mro__:
             if isinstance(declared := vars(base).get("takes"), Takes):
                 return declared

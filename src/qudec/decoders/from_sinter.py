@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from qudec.models.formats.dem_writer import dem_lines
 from qudec.models.formats.shots import pack_bits, unpack_bits
 from qudec.models.model import ErrorModel
+from qudec.models.qubit_tables import as_independent_flips
 
 
 class FromSinter:
@@ -22,7 +23,7 @@ class FromSinter:
         except ImportError:
             raise ValueError("a decoder for sinter needs stim: pip install stim") from None
         self.model, self._decoder, self._compiled = model, decoder, None
-        self._text = "".join(dem_lines(model, split_all=True))
+        self._text = "".join(dem_lines(as_independent_flips(model)[0], split_all=True))
         if hasattr(decoder, "compile_decoder_for_dem"):
             with suppress(NotImplementedError):
                 dem = stim.DetectorErrorModel(self._text)

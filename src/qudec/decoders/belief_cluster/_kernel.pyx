@@ -7,6 +7,7 @@ from qudec.decoders._model_kernel cimport ModelKernel
 from qudec.decoders.belief_cluster.clustering._gap cimport Gap
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth, Weights
 from qudec.decoders.belief_cluster.clustering._second_opinion cimport SecondOpinion
+from qudec.decoders.belief_cluster.erasure._erased cimport ErasedWeights
 from qudec.decoders.belief_cluster.predecoder._gap_test cimport GapTest
 from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
 from qudec.decoders.belief_cluster.single_faults._check cimport SingleFaultCheck
@@ -20,11 +21,13 @@ cdef class Stage:
     """Grows clusters on fixed weights or on beliefs, for the shots with at most `most_lit` lit.
 
     With a `gap_test` it settles those that pass, and with `converged_weight` those whose beliefs
-    leave no edge with less weight than that. With neither it settles all.
+    leave no edge with less weight than that. On the weights of erasures it settles those that
+    erased edges explain. Otherwise it settles all.
     """
 
     cdef object graph
     cdef Beliefs beliefs
+    cdef ErasedWeights erased
     cdef Growth growth
     cdef readonly GapTest gap_test
     cdef SecondOpinion second_opinion
@@ -41,11 +44,15 @@ cdef class Stage:
         self.gap_test, self.second_opinion = gap_test, second_opinion
         self.converged_weight = converged_weight
         self.beliefs = weights if isinstance(weights, Beliefs) else None
+        self.erased = weights if isinstance(weights, ErasedWeights) else None
         self.growth = Growth(graph, weights)
 
-    cdef inline bint has_converged(self, int lane) noexcept nogil:
-        cdef int least_weight = self.beliefs.least_weights[lane]
-        return not self.growth.num_merged and least_weight >= self.converged_weight
+    cdef inline bint is_in_doubt(self, int lane) noexcept nogil:
+        if self.erased is not None:
+            return not self.erased.holds(self.growth)
+        if not self.converged_weight:
+            return False
+        return self.growth.num_merged or self.beliefs.least_weights[lane] < self.converged_weight
 
     def last_log_odds(self):
         """Each edge's log₂ odds against each gain, (edges, d − 1), in the last shot."""
@@ -135,8 +142,10 @@ cdef class GraphlikeKernel(ModelKernel):
                     self.hear_interrupts()
                     self.believe(stage, self.tried + index, total - index)
                 stage.beliefs.apply_likeliest(lane, stage.growth)
+            elif stage.erased is not None:
+                stage.erased.load(self.shots, shot)
             stage.growth.finish()
-            if stage.converged_weight and not stage.has_converged(lane):
+            if stage.is_in_doubt(lane):
                 self.open_shots[left] = shot
                 left += 1
                 continue

@@ -48,7 +48,7 @@ class BeliefCluster(Decoder):
     """
 
     revision, torus_revision = 2, 1
-    takes = Takes(graphlike=True, corrects_torus=True)
+    takes = Takes(graphlike=True, corrects_torus=True, tables=True, heralds=True)
 
     def __init__(
         self,

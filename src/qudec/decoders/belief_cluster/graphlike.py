@@ -10,7 +10,7 @@ from scipy.sparse import csr_matrix
 
 from qudec.decoders.belief_cluster import tuning
 from qudec.decoders.belief_cluster._kernel import GraphlikeKernel, Stage
-from qudec.decoders.belief_cluster.clustering._growth import FixedWeights
+from qudec.decoders.belief_cluster.clustering._growth import FixedWeights, ValueWeights, Weights
 from qudec.decoders.belief_cluster.clustering._second_opinion import SecondOpinion
 from qudec.decoders.belief_cluster.clustering.graphs import (
     MOST_GAP_OBSERVABLES,
@@ -20,13 +20,20 @@ from qudec.decoders.belief_cluster.clustering.graphs import (
     watched_pieces,
     weight_of,
 )
+from qudec.decoders.belief_cluster.erasure._erased import ErasedWeights
+from qudec.decoders.belief_cluster.erasure.tables import Erased
 from qudec.decoders.belief_cluster.predecoder._gap_test import GapTest
 from qudec.decoders.belief_cluster.predecoder.stages import Predecoder
 from qudec.decoders.belief_cluster.propagation._beliefs import ConditionalWeights
+from qudec.decoders.belief_cluster.propagation._table_beliefs import (
+    ConditionalTableWeights,
+    TableBeliefs,
+)
 from qudec.decoders.belief_cluster.propagation.beliefs import Propagation, default_sweeps
 from qudec.decoders.belief_cluster.propagation.factors import LEAST_EXACT_ODDS
 from qudec.decoders.belief_cluster.single_faults._check import SingleFaultCheck
 from qudec.decoders.belief_cluster.single_faults.search import SingleFaults
+from qudec.decoders.heralds import require_binary_heralds
 from qudec.decoders.threads import KernelPool
 from qudec.models.graphlike import Decomposition, decompose
 from qudec.models.graphlike.qubit_flips import as_flips, merged_by_effect
@@ -50,6 +57,7 @@ class GraphlikeDecoder:
         self.sweeps = sweeps or default_sweeps(pieces)
         self.priors = prior_weights(pieces, piece)
         self.predecoder = Predecoder.of(pieces, watched) if shortcut else None
+        self.erased = Erased.of(pieces, piece)
         self.short_beliefs = None
         is_dense = model.dimension <= tuning.MAX_DENSE_DIMENSION
         if self.predecoder and self.predecoder.has_room and is_dense:
@@ -62,7 +70,8 @@ class GraphlikeDecoder:
 
         component = detector_components(pieces)
         open_components = component[pieces.detectors[pieces.sizes == 1, 0]]
-        closed = np.flatnonzero(~np.isin(component, open_components))
+        self._heralds = pieces.erasures.heralds if pieces.erasures else component[:0]
+        closed = np.setdiff1d(np.flatnonzero(~np.isin(component, open_components)), self._heralds)
         rows = np.unique(component[closed], return_inverse=True)[1]
         shape = (rows.max(initial=-1) + 1, model.num_detectors)
         self._conserved = csr_matrix((pieces.scales[closed], (rows, closed)), shape)
@@ -70,7 +79,11 @@ class GraphlikeDecoder:
 
     def new_kernel(self) -> GraphlikeKernel:
         stages, beliefs = self._predecoder_stages(), self.beliefs.new_kernel()
-        weights = ConditionalWeights(beliefs, self.priors.astype(np.intc))
+        weights: Weights
+        if isinstance(beliefs, TableBeliefs):
+            weights = ConditionalTableWeights(beliefs)
+        else:
+            weights = ConditionalWeights(beliefs, self.priors.astype(np.intc))
         # Beliefs know only the order of very small odds, and then the priors' own weights decide.
         is_exact = self.priors.max(initial=0) < -weight_of(LEAST_EXACT_ODDS)
         margin = weight_of(tuning.SECOND_OPINION_ODDS) if is_exact else 0
@@ -92,12 +105,16 @@ class GraphlikeDecoder:
         return GraphlikeKernel(stages, check)
 
     def _predecoder_stages(self) -> dict[str, Stage]:
+        if self.erased and (self.erased.odds == 1).all():
+            on_erasures = ErasedWeights(self.erased, self.priors)
+            return {"erasures": Stage(self.graph, on_erasures, self.model.num_detectors)}
         if not (tables := self.predecoder):
             return {}
         stage = partial(Stage, tables.graph, gap_test=GapTest(tables.gap_test, instruction_set()))
         random = self.model.num_detectors * (1 - 1 / self.model.dimension)
         most_lit = int(tuning.MOST_LIT_FOR_PRIORS * random)
-        stages = {"priors": stage(FixedWeights(tables.weights), most_lit)}
+        priors = (ValueWeights if tables.weights.ndim == 2 else FixedWeights)(tables.weights)
+        stages = {"priors": stage(priors, most_lit)}
         if self.short_beliefs:
             most_lit = int(tuning.MOST_LIT_FOR_SHORT_BELIEFS * random)
             beliefs = self.short_beliefs.new_kernel()
@@ -135,6 +152,8 @@ class GraphlikeDecoder:
             ):
                 model.checked_detectors(rows)
             self._require_neutral(rows, shots.start)
+            if model.dimension > 2:
+                require_binary_heralds(rows, self._heralds, shots.start)
 
         first_shots = 32 + FIRST_WORK // (self.beliefs.num_values * min(model.dimension, 64) + 1)
         self._kernels.run(

@@ -28,7 +28,9 @@ class Matching(Decoder):
     """
 
     revision, torus_revision = 2, 1
-    takes: ClassVar[Takes] = Takes(graphlike=True, qubits_only=True, corrects_torus=True)
+    takes: ClassVar[Takes] = Takes(
+        graphlike=True, qubits_only=True, corrects_torus=True, tables=True
+    )
 
     def __init__(
         self, code: Code | ErrorModel, noise: Noise | None = None, *, correlated: bool = False

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from qudec.models.faults import Faults
+from qudec.models.qubit_tables import as_independent_flips
 
 MAX_GENERATORS = 12  # of a fault, whose every combination is a line
 _WIDEST_SPLIT = 8  # detectors
@@ -20,10 +21,11 @@ def dem_lines(model: Faults, *, split_all: bool = False) -> Iterator[str]:
     """
     if model.dimension != 2:
         raise ValueError(f"a .dem holds qubits, and the model has dimension {model.dimension}.")
-    if not model.is_uniform:
+    model, is_exact = as_independent_flips(model)
+    if model.has_heralds or not is_exact:
         raise ValueError(
-            "a .dem holds independent errors only, and this model has tables of chances or "
-            "heralds. Write it as a .qdem."
+            "a .dem holds independent errors only, and this model has heralds, or errors that "
+            "exclude each other. Write it as a .qdem."
         )
     count = model.num_detectors
     errors = [

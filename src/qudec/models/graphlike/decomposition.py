@@ -1,5 +1,7 @@
 """Decomposes each fault into pieces, on which it puts random charge that sums to 0."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.sparse import csr_matrix, vstack
 
@@ -14,6 +16,8 @@ from qudec.models.graphlike.pieces import (
 )
 from qudec.models.graphlike.reduction import NotGraphlikeError, Rows, needs_division, reduced_rows
 from qudec.models.graphlike.splitting import split_rows
+from qudec.models.graphlike.tables import Hits, edge_tables, erasures
+from qudec.models.qubit_tables import as_independent_flips
 from qudec.support.forest import Forest
 from qudec.support.modular_matrix import Matrix, inverses
 from qudec.support.ragged import Integers, equal_rows, owners
@@ -27,14 +31,26 @@ def decompose(model: Faults) -> Decomposition:
     >>> len(pieces.detectors), len(pieces.probabilities)
     (14, 9)
     """
-    d, generators = model.dimension, np.diff(model.fault_starts)
-    flips = d == 2 and bool((generators <= 1).all())
+    d = model.dimension
+    model = as_independent_flips(model)[0] if d == 2 else model
+    generators, is_heralded = np.diff(model.fault_starts), model.heralds != ABSENT
+    has_edge_tables = d > 2 and bool(model.tables)
+    for fault in np.flatnonzero(is_heralded & (model.table_of != ABSENT) & has_edge_tables)[:1]:
+        raise NotGraphlikeError(
+            model.place(fault),
+            "above d = 2, a decoder of graphs takes no fault with both a table and a herald. Use "
+            "the decoder relay or exact.",
+        )
+    flips = d == 2 and bool(((generators <= 1) | is_heralded).all())
     likely = (d == 2) & (generators == 1) & (model.probabilities > 1)
     offset = model.generator_matrix().T @ np.repeat(likely, generators).astype(np.int64) % d
     probabilities = np.where(likely, 2 - model.probabilities, model.probabilities)
 
     rows, _ = with_observables_in_place(model, reduced_rows(model, probabilities > 0))
     rows = split_rows(model, rows)
+    in_triangle = rows.opens_triangle | np.roll(rows.opens_triangle, 1)
+    stays_edge = has_edge_tables | (is_heralded[rows.faults] & (d == 2))
+    rows = rows._replace(opens_triangle=rows.opens_triangle & ~stays_edge)
     tails, heads, scales, effects = _neutral_edges(model, rows)
     zero = csr_matrix(np.zeros((1, model.num_observables), dtype=np.int64))
     effects = csr_matrix(vstack([zero, effects]))
@@ -52,7 +68,10 @@ def decompose(model: Faults) -> Decomposition:
         ]
     )
     table, pieces = sorted_distinct(table)
-    return Decomposition(
+    faults = rows.faults[first]
+    is_listed = ~is_heralded[faults] & (not has_edge_tables)
+    listed = listed_faults(probabilities, faults[is_listed], pieces[is_listed], flips)
+    uniform = Decomposition(
         d,
         model.num_detectors,
         table[:, :3],
@@ -60,8 +79,17 @@ def decompose(model: Faults) -> Decomposition:
         effects[distinct],
         scales,
         offset,
-        *merged_faults(*listed_faults(probabilities, rows.faults[first], pieces, flips)),
+        *merged_faults(*listed),
         flips,
+    )
+    if model.is_uniform:
+        return uniform
+    charges = rows.matrix.data[rows.matrix.indptr[first]] * scales[tails[first]] % d
+    hits = Hits.of_rows(model, faults, pieces, rows.pivots[first], charges, in_triangle[first])
+    return replace(
+        uniform,
+        tables=edge_tables(model, hits, len(table)) if has_edge_tables else None,
+        erasures=erasures(model, hits) if model.has_heralds else None,
     )
 
 

@@ -1,6 +1,7 @@
 """The result of a graphlike decomposition. A *piece* is one of its edges or triangles."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,6 +13,58 @@ from qudec.support.modular_matrix import Matrix
 from qudec.support.ragged import Integers, equal_rows, starts_of, taken_rows
 
 Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Erasures:
+    """Where the detector by_herald[i] is lit, pieces[i] is non-zero with the chance chances[i].
+
+    Above d = 2 its charge is then uniform. `heralds` lists every detector that is one.
+    """
+
+    heralds: Integers
+    by_herald: Integers
+    pieces: Integers
+    chances: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeTables:
+    """The chance of each value of each edge, which is the charge that it puts on its tail.
+
+    The faults of edge e alone add up to a value drawn from own[e]. Those of the two edges pairs[i]
+    add up to two values, drawn from the d × d table tables[table_of[i]].
+    """
+
+    own: Floats
+    pairs: Integers
+    tables: Floats
+    table_of: Integers
+
+    @classmethod
+    def independent(cls, own: Floats) -> Self:
+        none, d = np.zeros((0, 2), dtype=np.int64), own.shape[1]
+        return cls(own, none, np.zeros((0, d, d)), none[:, 0])
+
+    @cached_property
+    def shared(self) -> Floats:
+        """What each pair adds to each of its edges: shape (pairs, 2, d)."""
+        return np.stack([self.tables.sum(axis=2), self.tables.sum(axis=1)], axis=1)[self.table_of]
+
+    @cached_property
+    def marginals(self) -> Floats:
+        """Of each edge under all its faults. Every term is positive, so small ones stay precise."""
+        edges, shared = self.pairs.ravel(), self.shared.reshape(-1, self.own.shape[1])
+        order = np.argsort(edges, kind="stable")
+        turn = np.arange(len(edges)) - np.searchsorted(edges[order], edges[order])
+        marginals = self.own.copy()
+        for hits in np.split(order[np.argsort(turn, kind="stable")], np.cumsum(np.bincount(turn))):
+            before, added = marginals[edges[hits]], shared[hits].T
+            marginals[edges[hits]] = sum(
+                np.roll(before, value, axis=1) * chance[:, None]
+                for value, chance in enumerate(added)
+            )
+        return marginals
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +80,9 @@ class Decomposition:
     the pieces fault_pieces[fault_starts[f] : fault_starts[f + 1]]. If `flips`, d is 2 and a fault
     flips all of its edges together, with probability q/2. Otherwise its pieces' charges are
     taken as independent.
+
+    Heralded faults are not among those, but in `erasures`. Above d = 2, a model with any table has
+    only edges, and all its other faults are in `tables`.
     """
 
     dimension: int
@@ -40,6 +96,8 @@ class Decomposition:
     fault_starts: Integers
     fault_pieces: Integers
     flips: bool
+    tables: EdgeTables | None = None
+    erasures: Erasures | None = None
 
     @property
     def sizes(self) -> Integers:
@@ -81,6 +139,8 @@ class Decomposition:
             probabilities=np.zeros(0),
             fault_starts=np.zeros(1, dtype=np.int64),
             fault_pieces=np.zeros(0, dtype=np.int64),
+            tables=None,
+            erasures=None,
         )
         return edges, side_of
 

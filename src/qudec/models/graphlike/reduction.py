@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
 from qudec.support.modular_matrix import Matrix, sparse_mod
 from qudec.support.ragged import Integers, equal_rows, owners, starts_of
@@ -19,11 +20,13 @@ class Rows(NamedTuple):
     """Generators of the faults' spans that light a detector. Columns are the model's targets.
 
     A row that `opens_triangle` is an edge that shares its second detector with the next row.
+    Its multiple in an element of its fault's span is that element's value on its `pivot`.
     """
 
     matrix: Matrix
     faults: Integers
     opens_triangle: NDArray[np.bool_]
+    pivots: Integers
 
     def detector_counts(self, num_detectors: int) -> Integers:
         return np.diff(self.matrix[:, :num_detectors].indptr)
@@ -64,7 +67,7 @@ def reduced_rows(model: Faults, active: NDArray[np.bool_]) -> Rows:
     patterns, examples = equal_rows(starts, local_rows, local_columns, matrix.data, is_detector)
 
     none = np.zeros(0, dtype=np.int64)
-    found, total = [(none, none, none, none, none)], 0
+    found, total = [(none,) * 6], 0
     by_pattern, bounds = np.argsort(patterns, kind="stable"), starts_of(patterns, len(examples))
     for pattern, example in enumerate(examples):
         own = slice(starts[example], starts[example + 1])
@@ -86,13 +89,13 @@ def reduced_rows(model: Faults, active: NDArray[np.bool_]) -> Rows:
                 np.tile(local[order][row, column], len(members)),
                 np.repeat(fault_of_bundle[members], len(order)),
                 np.tile(opens, len(members)),
+                touched[touched_starts[members, None] + [pivots[r] for r in order]].ravel() % width,
             )
         )
         total += len(order) * len(members)
-    row, column, value, faults, opening = map(np.concatenate, zip(*found, strict=True))
-    return Rows(
-        sparse_mod(row, column, value, (total, width), model.dimension), faults, opening > 0
-    )
+    row, column, value, faults, opening, leads = map(np.concatenate, zip(*found, strict=True))
+    reduced = sparse_mod(row, column, value, (total, width), model.dimension)
+    return Rows(reduced, faults, opening > 0, leads)
 
 
 def _bundles(model: Faults, active: NDArray[np.bool_]) -> tuple[Matrix, Integers, Integers]:
@@ -101,7 +104,8 @@ def _bundles(model: Faults, active: NDArray[np.bool_]) -> tuple[Matrix, Integers
     faults = owners(model.fault_starts)[generators]
     parts = np.zeros_like(faults)
     if model.parts is not None:
-        parts = np.where(np.diff(model.fault_starts)[faults] == 1, model.parts, 0).astype(np.int64)
+        is_split = (np.diff(model.fault_starts) == 1) & (model.table_of == ABSENT)
+        parts = np.where(is_split[faults], model.parts, 0).astype(np.int64)
         parts = _join_dark_parts(model, faults, parts)
     kept = active[faults]
     generators, faults, parts = generators[kept], faults[kept], parts[kept]

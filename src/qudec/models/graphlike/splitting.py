@@ -48,7 +48,7 @@ def split_rows(model: Faults, rows: Rows) -> Rows:
     flat = np.array([(row, *term) for row, part in enumerate(found) for term in part]).T
     shape = (len(found), rows.matrix.shape[1])
     matrix = sparse_mod(flat[0], flat[1], flat[2], shape, model.dimension)
-    return Rows(matrix, rows.faults[sources], np.array(opens))
+    return Rows(matrix, rows.faults[sources], np.array(opens), rows.pivots[sources])
 
 
 def _in_triangles(parts: list[Terms], num_detectors: int) -> tuple[list[Terms], list[bool]]:

@@ -28,6 +28,7 @@ cdef class Weights(Workspace):
 
     cdef int weight(self, int edge, int gain) noexcept nogil
     cdef int lightest(self, int edge) noexcept nogil
+    cdef int signed_weight(self, int edge, int value) noexcept nogil
 
 
 cdef class Growth(Workspace):

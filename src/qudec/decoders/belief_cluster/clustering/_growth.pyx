@@ -5,7 +5,7 @@ meanwhile, so its costs are exact. The boundary is one node, which absorbs any c
 """
 
 from libc.math cimport sqrtf
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 from qudec.support._barrett cimport modulus_of, multiply_add
@@ -32,6 +32,10 @@ cdef class Weights(Workspace):
         """Over all gains."""
         return 0
 
+    cdef int signed_weight(self, int edge, int value) noexcept nogil:
+        """Of priors: the odds against a value, which is negative if it is likelier than 0."""
+        return self.lightest(edge)
+
 
 cdef class FixedWeights(Weights):
     """The same for every shot and every gain."""
@@ -46,6 +50,14 @@ cdef class FixedWeights(Weights):
 
     cdef int lightest(self, int edge) noexcept nogil:
         return self.by_edge[edge]
+
+
+cdef class ValueWeights(FixedWeights):
+    """The same for every shot, but not for every gain. `weights` has shape (edges, d)."""
+
+    def __init__(self, weights):
+        FixedWeights.__init__(self, weights[:, 1:].min(axis=1))
+        self.table, self.stride = <int16_t*>self.hold(weights, np.int16), 1
 
 
 cdef inline int crossing_cost(int weight) noexcept nogil:
@@ -238,7 +250,7 @@ cdef class Growth(Workspace):
             np.column_stack([graph.ends[half_edges ^ 1], half_edges, 0 * half_edges]), np.intc
         )
         self.exits = exits
-        self.fixed_costs = isinstance(weights, FixedWeights)
+        self.fixed_costs = type(weights) is FixedWeights
         for index in range(len(half_edges) if self.fixed_costs else 0):
             edge = exits[index].half_edge >> 1
             exits[index].cost = crossing_cost(weights.weight(edge, 1) >> self.is_spoke[edge])

@@ -25,7 +25,7 @@ cdef int share_of(Growth growth, Weights weights, int edge) noexcept nogil:
     if not growth.values[edge]:
         return 0
     if not growth.is_spoke[edge]:
-        return 6 * weights.lightest(edge)
+        return 6 * weights.signed_weight(edge, growth.values[edge])
     for index in range(growth.exit_starts[centre], growth.exit_starts[centre + 1]):
         hit += growth.values[growth.exits[index].half_edge >> 1] != 0
     return 6 * weights.lightest(edge) // hit

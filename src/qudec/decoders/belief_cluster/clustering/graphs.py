@@ -16,6 +16,7 @@ from qudec.support.ragged import Integers, owners, starts_of
 
 MOST_GAP_OBSERVABLES = 32
 MOST_WEIGHT = 32767  # in growth's units
+MOST_SPREAD_OF_VALUES = 16.0  # between the weights of one edge, as a natural logarithm
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,8 +116,17 @@ def integer_weights(weights: NDArray[np.float64]) -> Integers:
     return np.asarray(np.rint(steps * MOST_WEIGHT / steps.max(initial=MOST_WEIGHT)), np.int64)
 
 
+def value_weights(chances: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The log odds against each value of each row, within a bounded range."""
+    logs = np.log(np.maximum(chances, 1e-298))
+    weights = np.maximum(logs[:, :1] - logs, 0)
+    return np.minimum(weights, weights[:, 1:].min(axis=1, keepdims=True) + MOST_SPREAD_OF_VALUES)
+
+
 def prior_weights(pieces: Decomposition, piece: Integers) -> Integers:
-    """The weight of one non-zero value on each of these pieces, whichever of its faults fired."""
+    """The weight of the likeliest non-zero value on each of these pieces, whichever of its faults fired."""
+    if pieces.tables:
+        return integer_weights(value_weights(pieces.tables.marginals[piece])[:, 1:].min(axis=1))
     fired = pieces.probabilities[owners(pieces.fault_starts)]
     hit = any_fires(fired, pieces.fault_pieces, len(pieces.detectors))[piece]
     hit = np.clip(hit, 1e-298, 1)

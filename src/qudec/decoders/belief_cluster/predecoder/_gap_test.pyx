@@ -27,6 +27,25 @@ cdef inline Lengths* own_rows(GapTest self, int edge) noexcept nogil:
     return self.job.lengths + row_of[0]
 
 
+cdef inline int own_length(GapTest self, int edge, int value) noexcept nogil:
+    if self.value_lengths:
+        return self.value_lengths[<size_t>edge * self.dimension + value]
+    return self.own_lengths[edge]
+
+
+cdef inline void weigh_other_values(
+    GapTest self, int edge, int value, Lengths* rows, int first_lane
+) noexcept nogil:
+    """With tables, a rival also saves by changing the correction's value to a likelier one."""
+    cdef int gain, lane, length, d = self.dimension, width = self.lanes_per_shot
+    for gain in range(1, d):
+        length = own_length(self, edge, (value + gain) % d) - own_length(self, edge, value)
+        lane = first_lane + (gain - 1) % width
+        rows[0].lanes[lane] = min(rows[0].lanes[lane], length)
+        lane = first_lane + (d - gain - 1) % width
+        rows[1].lanes[lane] = min(rows[1].lanes[lane], length)
+
+
 cdef class GapTest(Workspace):
     def __init__(self, tables, int instruction_set):
         cdef int row, lane, num_edges = len(tables.own_lengths)
@@ -35,6 +54,8 @@ cdef class GapTest(Workspace):
         self.lanes_per_shot = min(self.dimension - 1, <int>MOST_LANES_PER_SHOT)
         self.rival_lengths = <int32_t*>self.hold(tables.rival_lengths, np.int32)
         self.own_lengths = <int32_t*>self.hold(tables.own_lengths, np.int32)
+        if tables.value_lengths is not None:
+            self.value_lengths = <int32_t*>self.hold(tables.value_lengths, np.int32)
         self.num_shared_rows = tables.rival_lengths.max() + 1
         self.corrected = <int*>self.allocate(num_edges, sizeof(int))
         self.job = Walks(
@@ -63,7 +84,7 @@ cdef class GapTest(Workspace):
         cdef Lengths* rows
         for index in range(growth.num_corrected):
             edge = growth.corrected[index]
-            gap -= self.rival_lengths[edge] + self.own_lengths[edge]
+            gap -= self.rival_lengths[edge] + own_length(self, edge, growth.values[edge])
             if gap < self.least_gap:
                 break
         else:
@@ -76,6 +97,9 @@ cdef class GapTest(Workspace):
             rows = own_rows(self, edge)
             for lane in range(first_lane, first_lane + width):
                 rows[0].lanes[lane] = rows[1].lanes[lane] = 0
+            if self.value_lengths:
+                weigh_other_values(self, edge, value, rows, first_lane)
+                continue
             lane = first_lane + (self.dimension - value - 1) % width
             rows[0].lanes[lane] = rows[1].lanes[first_lane + (value - 1) % width] = (
                 -self.own_lengths[edge]

@@ -28,6 +28,11 @@ class IndependentEdges:
     weights: Floats
     informed_weights: Floats
     rival_weights: Floats  # what the gap test charges a rival for an edge that ours leaves alone
+    value_weights: Floats | None = None  # with tables: by edge and value; `weights` are the least
+
+    @property
+    def all_weights(self) -> Floats:
+        return self.weights if self.value_weights is None else self.value_weights
 
     @classmethod
     def of(cls, pieces: Decomposition, watched: Integers) -> "IndependentEdges":

@@ -17,6 +17,7 @@ from qudec.decoders.belief_cluster.clustering.graphs import (
 )
 from qudec.decoders.belief_cluster.predecoder.edges import IndependentEdges
 from qudec.decoders.belief_cluster.predecoder.logical_paths import TARGET, LogicalPaths
+from qudec.decoders.belief_cluster.predecoder.table_edges import independent_table_edges
 from qudec.decoders.belief_cluster.tuning import GAP_TEST_TURNS, LEAST_GAP
 from qudec.models.graphlike import Decomposition
 from qudec.support.ragged import Integers, starts_of
@@ -43,11 +44,12 @@ class GapTestTables:
     shortest: int  # the gap of the empty correction
     least_gap: int
     dimension: int
+    value_lengths: Integers | None  # with tables, in place of `own_lengths`: by edge and value
     turns: int = GAP_TEST_TURNS
 
     @classmethod
     def of(cls, paths: LogicalPaths, edges: IndependentEdges) -> "GapTestTables":
-        unit = max(FINEST_UNIT, edges.weights.max() / LONGEST_EDGE)
+        unit = max(FINEST_UNIT, edges.all_weights.max() / LONGEST_EDGE)
         rival, own = (np.rint(each / unit) for each in (edges.rival_weights, edges.weights))
         shortest = min(paths.distances(rival)[TARGET], LONGEST_PATH)
         number = paths.node_order(edges.weights)
@@ -61,7 +63,13 @@ class GapTestTables:
         steps = np.column_stack([out_of[order], half_edges, places[order ^ 1]])
         rival, own = (np.append(each, 0).astype(np.int64) for each in (rival, own))
         least = int(np.ceil(min(least_gap(paths, edges) / unit, LONGEST_PATH + 1)))
-        return cls(starts, steps, rival, own, int(shortest), least, edges.pieces.dimension)
+        by_value = (
+            None
+            if edges.value_weights is None
+            else np.rint(edges.value_weights / unit).astype(np.int64)
+        )
+        d = edges.pieces.dimension
+        return cls(starts, steps, rival, own, int(shortest), least, d, by_value)
 
 
 def least_gap(paths: LogicalPaths, edges: IndependentEdges) -> float:
@@ -81,7 +89,7 @@ class Predecoder:
 
     edges: Decomposition
     graph: Graph
-    weights: Integers
+    weights: Integers  # by edge; with tables, by edge and value
     gap_test: GapTestTables
 
     @property
@@ -92,9 +100,11 @@ class Predecoder:
     @classmethod
     def of(cls, pieces: Decomposition, watched: Integers) -> "Predecoder | None":
         """None where the gap test does not apply, or where no shot could pass it."""
-        if not len(watched) or pieces.effects.shape[1] > MOST_GAP_OBSERVABLES:
+        if not len(watched) or pieces.effects.shape[1] > MOST_GAP_OBSERVABLES or pieces.erasures:
             return None
-        edges = IndependentEdges.of(pieces, watched)
+        edges = (independent_table_edges if pieces.tables else IndependentEdges.of)(pieces, watched)
+        if edges is None:
+            return None
         graph = star_graph(edges.pieces, np.arange(len(edges.weights)))[0]
         if np.diff(graph.exits[0])[:-1].max() >= MOST_DEGREE:
             return None
@@ -104,4 +114,4 @@ class Predecoder:
         gap_test = GapTestTables.of(paths, edges)
         if gap_test.shortest < gap_test.least_gap:
             return None
-        return cls(edges.pieces, graph, integer_weights(edges.weights), gap_test)
+        return cls(edges.pieces, graph, integer_weights(edges.all_weights), gap_test)

@@ -1,6 +1,8 @@
+from libc.math cimport frexpf
 from libc.stdint cimport int16_t, int32_t
 
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth, Weights
+from qudec.decoders.belief_cluster.erasure._erased cimport ErasedLanes
 from qudec.models._shots cimport Shots
 from qudec.support._barrett cimport Modulus
 
@@ -16,11 +18,20 @@ cdef class Beliefs(Weights):
     cdef int num_faulty
     cdef int16_t* least_weights  # by lane, over all edges and gains
     cdef int lane  # whose weights growth sees
+    cdef ErasedLanes erased  # None if the model has no heralds
 
     cdef int16_t* allocate_verdicts(self) except NULL
+    cdef float* allocate_erased(self, erased, int num_places, int lanes) except? NULL
     cdef void find_faulty(self) noexcept nogil
     cdef void find_least_weights(self) noexcept nogil
     cdef void load(self, Shots shots, const int* chosen, int count) noexcept nogil
     cdef void propagate(self, int sweeps) noexcept nogil
     cdef void apply_likeliest(self, int lane, Growth growth) noexcept nogil
     cdef float prior_odds(self, int edge) noexcept nogil
+
+
+cdef inline float binary_weight(float odds) noexcept nogil:
+    """−log₂, to 0.01. A library's logarithm would round differently on other machines."""
+    cdef int exponent
+    cdef float rest = 2 * frexpf(odds, &exponent) - 1
+    return 1 - exponent - rest * (1.3466 - 0.3466 * rest)

@@ -1,10 +1,10 @@
 """What every kind of belief propagation on pieces shares: its input, and its table of verdicts."""
 
-from libc.math cimport frexpf
 from libc.stdint cimport int16_t, int32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth, Weights
+from qudec.decoders.belief_cluster.erasure._erased cimport ErasedLanes
 from qudec.models._shots cimport Lit, Shots
 from qudec.support._barrett cimport modulus_of, multiply_add
 
@@ -29,6 +29,13 @@ cdef class Beliefs(Weights):
         self.stride = self.lanes
         self.least_weights = <int16_t*>self.allocate(self.lanes, sizeof(int16_t))
         return self.verdicts
+
+    cdef float* allocate_erased(self, erased, int num_places, int lanes) except? NULL:
+        """The odds that `load` gives each place in each lane; NULL if nothing is ever erased."""
+        if erased is None:
+            return NULL
+        self.erased = ErasedLanes(erased, num_places, lanes)
+        return self.erased.odds
 
     cdef void find_faulty(self) noexcept nogil:
         cdef const int16_t* verdict = self.verdicts
@@ -61,6 +68,10 @@ cdef class Beliefs(Weights):
         cdef Py_ssize_t index
         cdef Lit lit
         memset(self.deficits, 0, <size_t>self.num_detectors * self.lanes * sizeof(int32_t))
+        if self.erased is not None:
+            self.erased.clear()
+            for lane in range(count):
+                self.erased.add(shots, chosen[lane], lane)
         for lane in range(count):
             for index in range(shots.starts[chosen[lane]], shots.starts[chosen[lane] + 1]):
                 lit = shots.lit[index]
@@ -116,10 +127,3 @@ cdef class ConditionalWeights(Weights):
 
     cdef int lightest(self, int edge) noexcept nogil:
         return <int>(self.scales[edge] * binary_weight(self.beliefs.prior_odds(edge)))
-
-
-cdef inline float binary_weight(float odds) noexcept nogil:
-    """−log₂, to 0.01. A library's logarithm would round differently on other machines."""
-    cdef int exponent
-    cdef float rest = 2 * frexpf(odds, &exponent) - 1
-    return 1 - exponent - rest * (1.3466 - 0.3466 * rest)

@@ -38,6 +38,7 @@ typedef struct {
     void *states; /* a CorrelationState for each correlated piece */
     float *sent; /* by fault and piece: the odds that the fault fired, given its other pieces */
     float damping; /* the share of its last message that a fault of two pieces keeps */
+    const float *erased; /* by correlated piece: 1 in the lanes where it is; NULL if none can be */
 } Correlations;
 
 /* How far a pass over `count` things has come, from the first or from the last. */
@@ -58,6 +59,7 @@ INLINE int has_passed(const Front *front, const int32_t range[2]) {
 #define ALL(x) ((lanes_t){0} + (x))
 #define MOST_EVIDENCE 0x1p20f
 #define MOST_ODDS 0x1p10f
+#define ERASED_ODDS 0x1p40f /* beside these, what any fault sends is rounded away */
 
 /* Positive floats are in the order of their bits. */
 INLINE void limit(lanes_t *values, float most) {
@@ -67,7 +69,8 @@ INLINE void limit(lanes_t *values, float most) {
 
 INLINE void settle_ratio(const Correlations *correlations, int piece) {
     CorrelationState *state = (CorrelationState *)correlations->states + piece;
-    const lanes_t odds = state->next_odds;
+    lanes_t odds = state->next_odds;
+    if (correlations->erased) odds += ((const lanes_t *)correlations->erased)[piece] * ERASED_ODDS;
     state->odds = odds;
     state->ratio = odds / (odds + correlations->correlated[piece].values);
     state->next_odds = ALL(correlations->correlated[piece].odds);

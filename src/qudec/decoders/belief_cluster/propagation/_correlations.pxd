@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t
 
-from qudec.support._memory cimport Workspace
+from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
 
 
 cdef extern from "_correlations.h" nogil:
@@ -30,6 +30,7 @@ cdef extern from "_correlations.h" nogil:
         void* states
         float* sent
         float damping
+        const float* erased
 
     void start_correlations(const Correlations* correlations)
     void update_correlations(const Correlations* correlations)
@@ -37,7 +38,7 @@ cdef extern from "_correlations.h" nogil:
     void set_evidence(const Correlations* correlations, int piece, double evidence)
 
 
-cdef inline Correlations held_correlations(Workspace owner, factors):
+cdef inline Correlations held_correlations(Beliefs owner, factors):
     return Correlations(
         len(factors.correlated), len(factors.fault_odds),
         <Correlated*>owner.hold(factors.correlated, None),
@@ -47,4 +48,5 @@ cdef inline Correlations held_correlations(Workspace owner, factors):
         owner.allocate(len(factors.correlated), sizeof(CorrelationState)),
         <float*>owner.allocate(len(factors.fault_pieces), LANES * sizeof(float)),
         factors.damping,
+        owner.allocate_erased(factors.erased, len(factors.correlated), LANES),
     )

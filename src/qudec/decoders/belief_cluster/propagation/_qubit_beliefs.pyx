@@ -29,6 +29,9 @@ cdef extern from "_qubit_sweeps.h" nogil:
         float* sent
         float* scratch
         int16_t* verdicts
+        int num_erased
+        const int32_t* erased
+        const float* erased_odds
 
     int qubit_lanes(int instruction_set)
     void propagate_qubits(const QubitSweeps* job)
@@ -59,10 +62,15 @@ cdef class QubitBeliefs(Beliefs):
             <float*>self.allocate(len(factors.fault_edges), vector),
             <float*>self.allocate(widest, 4 * vector),
             self.allocate_verdicts(),
+            0,
+            NULL,
+            self.allocate_erased(factors.erased, len(factors.own_odds), self.lanes),
         )
 
     cdef void propagate(self, int sweeps) noexcept nogil:
         self.job.sweeps = sweeps
+        if self.erased is not None:
+            self.job.num_erased, self.job.erased = self.erased.num_listed, self.erased.listed
         propagate_qubits(&self.job)
         self.find_faulty()
 

@@ -6,9 +6,8 @@
 #ifndef QUDEC_SWEEPS_H
 #define QUDEC_SWEEPS_H
 
-#include "_correlations.h"
+#include "_detectors.h"
 
-#define FLOOR 0x1p-40f
 #define DETECTORS_A_STEP 64
 #define CACHED_BYTES (4 << 20) /* of messages; prefetching pays only for more */
 #define TANNER_EDGES_AHEAD 48
@@ -45,10 +44,7 @@ INLINE void receive(lanes_t *in, const Sweeps *job, const TannerEdge *tanner_edg
         own[0] = ALL(1.0f);
         UNROLLED for (int k = 1; k < d; k++) own[k] = ratio;
     }
-    lanes_t total = own[0];
-    UNROLLED for (int k = 1; k < d; k++) total += own[k];
-    const lanes_t scale = 1.0f / total;
-    UNROLLED for (int k = 0; k < d; k++) in[k] = own[k] * scale + FLOOR;
+    normalize(in, own, d);
 }
 
 INLINE int tanner_edges_ahead(const Sweeps *job, int d) {
@@ -76,8 +72,7 @@ INLINE void prefetch_tanner_edge(const Sweeps *job, int64_t tanner_edge, int d) 
     __builtin_prefetch(&state->odds);
 }
 
-/* Each Tanner edge gets the sum of the Tanner edges before it and of those after it. The Tanner
-   edges that lie `ahead` are prefetched, unless that is 0. */
+/* The Tanner edges that lie `ahead` are prefetched, unless that is 0. */
 INLINE void update_detector(const Sweeps *job, int detector, int64_t ahead, int d) {
     const int first = job->tanner_starts[detector], set = job->instruction_set;
     const int last = job->tanner_starts[detector + 1] - first - 1;
@@ -91,27 +86,7 @@ INLINE void update_detector(const Sweeps *job, int detector, int64_t ahead, int 
         }
         receive(in + i * d, job, job->tanner_edges + first + i, d);
     }
-
-    const int_lanes_t deficit = ((const int_lanes_t *)job->deficits)[detector];
-    distribution_t running, sum;
-    UNROLLED for (int k = 0; k < d; k++) {
-        const int_lanes_t is_deficit = ((deficit ^ k) - 1) >> 31;
-        running[k] = (lanes_t)(is_deficit & (int_lanes_t)ALL(1.0f)) + FLOOR;
-    }
-    for (int i = 0; i < last; i++) {
-        copy_lanes(out + i * d, running, d);
-        convolve(sum, running, in + i * d, d, set);
-        copy_lanes(running, sum, d);
-    }
-    copy_lanes(out + last * d, running, d);
-    copy_lanes(running, in + last * d, d);
-    for (int i = last - 1; i >= 0; i--) {
-        convolve(sum, out + i * d, running, d, set);
-        copy_lanes(out + i * d, sum, d);
-        if (!i) break;
-        convolve(sum, running, in + i * d, d, set);
-        copy_lanes(running, sum, d);
-    }
+    sum_the_others(out, in, last + 1, (const int_lanes_t *)job->deficits + detector, d, set);
 }
 
 INLINE void weigh_evidence(const Sweeps *job, int piece, int d) {
@@ -144,17 +119,7 @@ INLINE void judge_edge(const Sweeps *job, int edge, int d) {
     const lanes_t *own = (const lanes_t *)job->messages + (size_t)tanner_edge * d;
     distribution_t belief;
     receive(belief, job, job->tanner_edges + tanner_edge, d);
-    UNROLLED for (int k = 0; k < d; k++) belief[k] *= own[k ? d - k : 0];
-    int_lanes_t likeliest;
-    find_likeliest(&likeliest, belief, d);
-    const int_lanes_t back = d - likeliest;
-    add_constant(belief, &back, d);
-    short_lanes_t *verdict = (short_lanes_t *)job->verdicts + (size_t)edge * d;
-    verdict[0] = __builtin_convertvector(likeliest, short_lanes_t);
-    UNROLLED for (int k = 1; k < d; k++) {
-        const int_lanes_t steps = ((int_lanes_t)belief[0] - (int_lanes_t)belief[k]) >> 15;
-        verdict[k] = __builtin_convertvector(steps, short_lanes_t);
-    }
+    judge((short_lanes_t *)job->verdicts + (size_t)edge * d, belief, own, d);
 }
 
 /* One sweep over the detectors, the correlated pieces and their faults. Each follows close behind

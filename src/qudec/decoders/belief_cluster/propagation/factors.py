@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qudec.decoders.belief_cluster.erasure.tables import Erased
 from qudec.decoders.belief_cluster.tuning import (
     MOST_WEIGHT_OF_LIKELIEST_FAULT,
     QUBIT_DAMPING,
@@ -37,7 +38,7 @@ class Factors:
     """A Tanner edge joins a piece to one of its detectors. They are in order of detector.
 
     A piece's `ratio` is the odds of one non-zero charge against none. It is fixed unless the piece
-    is correlated: hit by a fault that has other pieces too.
+    is correlated: hit by a fault that has other pieces too, or by a heralded one.
     """
 
     dimension: int
@@ -49,23 +50,26 @@ class Factors:
     fault_odds: NDArray[np.float32]
     fault_starts: NDArray[np.int32]
     fault_pieces: NDArray[np.int32]  # into `correlated`
+    erased: Erased | None  # likewise
     damping: float = QUDIT_DAMPING
 
     @classmethod
     def of(cls, pieces: Decomposition, judged: tuple[Integers, Integers]) -> "Factors":
         """`judged` has the piece of each edge that clusters grow on, and its tail's member."""
         d, count, chances = pieces.dimension, len(pieces.detectors), _tempered(pieces)
-        piece, member = _by_detector(pieces)
+        piece, member = by_detector(pieces)
         place = np.full((count, 3), ABSENT)
         place[piece, member] = np.arange(len(piece))
 
         lengths = np.diff(pieces.fault_starts)
         is_shared = (lengths > 1)[owners(pieces.fault_starts)]
-        shared, fault_pieces = np.unique(pieces.fault_pieces[is_shared], return_inverse=True)
+        erasable = pieces.erasures.pieces if pieces.erasures else piece[:0]
+        shared = np.union1d(pieces.fault_pieces[is_shared], erasable)
+        fault_pieces = np.searchsorted(shared, pieces.fault_pieces[is_shared])
         own = np.zeros(count)
         own[pieces.fault_pieces[~is_shared]] = chances[lengths == 1]
         values = np.where(pieces.sizes == 3, float(d) ** 2, float(d))
-        ratios = _odds(own / values, 1 - own + own / values)
+        ratios = kernel_odds(own / values, 1 - own + own / values)
         ratios = np.where(pieces.sizes == 3, np.minimum(ratios, 1), ratios)
 
         tanner_edges = np.zeros(len(piece), TANNER_EDGE)
@@ -77,12 +81,14 @@ class Factors:
 
         correlated = np.zeros(len(shared), CORRELATED)
         correlated["tanner_edges"], correlated["values"] = place[shared], values[shared]
-        correlated["odds"] = _odds(own, 1 - own)[shared]
+        correlated["odds"] = kernel_odds(own, 1 - own)[shared]
         present = place[shared] != ABSENT
-        correlated["tanner_range"] = _ranges(np.nonzero(present)[0], place[shared][present])
+        correlated["tanner_range"] = _ranges(
+            np.nonzero(present)[0], place[shared][present], len(shared)
+        )
         fault_starts = np.append(0, np.cumsum(lengths[lengths > 1]))
         faults = owners(fault_starts)
-        correlated["fault_range"] = _ranges(fault_pieces, faults)
+        correlated["fault_range"] = _ranges(fault_pieces, faults, len(shared))
         return cls(
             d,
             pieces.scales,
@@ -90,9 +96,10 @@ class Factors:
             tanner_edges,
             place[judged],
             correlated,
-            _odds(chances, 1 - chances)[lengths > 1].astype(np.float32),
+            kernel_odds(chances, 1 - chances)[lengths > 1].astype(np.float32),
             fault_starts.astype(np.int32),
             fault_pieces[np.lexsort((fault_pieces, faults))].astype(np.int32),
+            Erased.of(pieces, shared),
         )
 
     @property
@@ -112,12 +119,13 @@ class QubitFactors:
     fault_odds: Floats
     fault_edges: Integers
     judged: Integers
+    erased: Erased | None
     dimension: int = 2
     damping: float = QUBIT_DAMPING
 
     @classmethod
     def of(cls, edges: Decomposition, judged: Integers) -> "QubitFactors":
-        edge, member = _by_detector(edges)
+        edge, member = by_detector(edges)
         flips, lengths = _tempered(edges) / 2, np.diff(edges.fault_starts)
         own = np.zeros(len(edges.detectors))
         own[edges.fault_pieces[edges.fault_starts[:-1][lengths == 1]]] = flips[lengths == 1]
@@ -126,15 +134,16 @@ class QubitFactors:
             edges.scales,
             starts_of(edges.detectors[edge, member], edges.num_detectors),
             2 * edge + member,
-            _odds(own, 1 - own),
+            kernel_odds(own, 1 - own),
             np.bincount(lengths)[2:],
-            _odds(flips[shared], 1 - flips[shared]),
+            kernel_odds(flips[shared], 1 - flips[shared]),
             edges.fault_pieces[taken_rows(edges.fault_starts, shared)[1]],
             judged,
+            Erased.of(edges),
         )
 
 
-def _by_detector(pieces: Decomposition) -> tuple[Integers, Integers]:
+def by_detector(pieces: Decomposition) -> tuple[Integers, Integers]:
     """Each piece and member that is a detector, in order of detector."""
     piece, member = np.nonzero(pieces.detectors != ABSENT)
     order = np.argsort(pieces.detectors[piece, member], kind="stable")
@@ -142,14 +151,16 @@ def _by_detector(pieces: Decomposition) -> tuple[Integers, Integers]:
 
 
 def _tempered(pieces: Decomposition) -> Floats:
-    """The faults' probabilities. If all are tiny, a root keeps the order of their products."""
-    weight = -np.log(pieces.probabilities.max(initial=1e-307))
-    if weight <= MOST_WEIGHT_OF_LIKELIEST_FAULT:
-        return pieces.probabilities
-    return np.asarray(pieces.probabilities ** (MOST_WEIGHT_OF_LIKELIEST_FAULT / weight))
+    return np.asarray(pieces.probabilities ** tempering(pieces.probabilities))
 
 
-def _odds(chance: Floats, against: Floats) -> Floats:
+def tempering(chances: Floats) -> float:
+    """A power to raise them to. If all are tiny, a root keeps the order of their products."""
+    weight = -np.log(chances.max(initial=1e-307))
+    return float(MOST_WEIGHT_OF_LIKELIEST_FAULT / max(weight, MOST_WEIGHT_OF_LIKELIEST_FAULT))
+
+
+def kernel_odds(chance: Floats, against: Floats) -> Floats:
     """Odds that are too small for the kernels are squeezed into their range, in the same order."""
     odds = np.minimum(chance / np.maximum(against, LEAST_ODDS), MOST_ODDS)
     tiny = odds < LEAST_EXACT_ODDS
@@ -159,9 +170,9 @@ def _odds(chance: Floats, against: Floats) -> Floats:
     return np.asarray(odds)
 
 
-def _ranges(groups: Integers, values: Integers) -> Integers:
-    """The least and the greatest value of each group. None is empty."""
-    ordered = values[np.lexsort((values, groups))]
-    counts = np.bincount(groups)
-    stops = np.cumsum(counts)
-    return np.column_stack([ordered[stops - counts], ordered[stops - 1]])
+def _ranges(groups: Integers, values: Integers, count: int) -> Integers:
+    """The least and the greatest value of each group. Every front has passed an empty one."""
+    least, most = np.full(count, np.iinfo(np.int32).max), np.full(count, ABSENT)
+    np.minimum.at(least, groups, values)
+    np.maximum.at(most, groups, values)
+    return np.column_stack([least, most])

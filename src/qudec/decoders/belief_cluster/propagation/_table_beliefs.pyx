@@ -1,0 +1,93 @@
+"""Belief propagation on edges with a chance for each value, a shot in each lane."""
+
+from libc.stdint cimport int16_t, int32_t
+
+from qudec.decoders.belief_cluster.clustering._growth cimport Weights
+from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs, binary_weight
+
+import numpy as np
+
+
+cdef extern from "_table_sweeps.h" nogil:
+    enum:
+        LANES
+        PRIOR
+        EDGE_VECTORS
+
+    ctypedef struct EdgeEnd:
+        pass
+
+    ctypedef struct Pair:
+        pass
+
+    ctypedef struct TableSweeps:
+        int dimension, instruction_set, sweeps, num_detectors, num_edges, num_pairs, num_judged
+        const int32_t* tanner_starts
+        const EdgeEnd* ends
+        const int32_t* tails
+        const int32_t* judged
+        const float* fixed_odds
+        const Pair* pairs
+        const float* tables
+        const float* first_sent
+        float damping
+        const float* erased
+        int32_t* deficits
+        float* messages
+        float* inbox
+        float* edges
+        float* sent
+        int16_t* verdicts
+
+    void propagate(const TableSweeps* job)
+
+
+cdef class TableBeliefs(Beliefs):
+    cdef TableSweeps job
+
+    def __init__(self, factors, int instruction_set):
+        Beliefs.__init__(self, factors, LANES)
+        cdef size_t d = self.dimension, vector = LANES * sizeof(float)
+        self.job = TableSweeps(
+            self.dimension, instruction_set, 0, self.num_detectors, len(factors.tails),
+            len(factors.pairs), self.num_edges,
+            <int32_t*>self.hold(factors.tanner_starts, np.int32),
+            <EdgeEnd*>self.hold(factors.ends, np.int32),
+            <int32_t*>self.hold(factors.tails, np.int32),
+            <int32_t*>self.hold(factors.judged, np.int32),
+            <float*>self.hold(factors.fixed_odds, np.float32),
+            <Pair*>self.hold(factors.pairs, np.int32),
+            <float*>self.hold(factors.tables, np.float32),
+            <float*>self.hold(factors.first_sent, np.float32),
+            factors.damping,
+            self.allocate_erased(factors.erased, len(factors.tails), LANES),
+            self.deficits,
+            <float*>self.allocate(len(factors.ends), d * vector),
+            <float*>self.allocate(np.diff(factors.tanner_starts).max(initial=0), d * vector),
+            <float*>self.allocate(len(factors.tails), EDGE_VECTORS * d * vector),
+            <float*>self.allocate(len(factors.pairs), 2 * (d - 1) * vector),
+            self.allocate_verdicts(),
+        )
+
+    cdef void propagate(self, int sweeps) noexcept nogil:
+        self.job.sweeps = sweeps
+        propagate(&self.job)
+        self.find_faulty()
+
+
+cdef class ConditionalTableWeights(Weights):
+    """The weight of each value of an edge, given what the beliefs say of its pairs' other edges."""
+
+    cdef TableBeliefs beliefs
+
+    def __init__(self, TableBeliefs beliefs not None):
+        self.beliefs = beliefs
+
+    cdef int weight(self, int edge, int gain) noexcept nogil:
+        return max(self.signed_weight(edge, gain), 0)
+
+    cdef int signed_weight(self, int edge, int value) noexcept nogil:
+        cdef const TableSweeps* job = &self.beliefs.job
+        cdef size_t vector = (<size_t>job.judged[edge] * EDGE_VECTORS + PRIOR) * job.dimension
+        cdef const float* prior = job.edges + vector * LANES + self.beliefs.lane
+        return <int>(256 * binary_weight(prior[value * LANES] / prior[0]))
