@@ -12,6 +12,7 @@ rule aggregate:
         entropy="results/entropy.csv",
         summary=str(SUMMARY),
         comparisons="results/comparisons.csv",
+        estimates="results/estimates.csv",
     log:
         "logs/aggregate.log",
     localrule: True

@@ -24,6 +24,8 @@ def run(args: argparse.Namespace) -> int:
             f"\nAn upper bound for {', '.join(bounded)}: a point that showed too few failures to "
             "judge is priced at all its shots."
         )
+    if growing := [study.name for study in plan.config.studies if study.max_size]:
+        print(f"\nSizes that max_size adds to {', '.join(growing)} come on top.")
     print(
         f"\n{total.jobs} jobs write {total.files} shards in about {total.seconds / 3600:.3g} "
         f"core-hours ({total.seconds / 60:.1f} core-minutes), with a peak memory of "

@@ -11,6 +11,10 @@ class MeasureKernel:
 
 def count_failures(kernel: Kernel, sampler: Sampler, start: int, stop: int) -> int: ...
 def count_wrong_predictions(
-    kernel: ModelKernel, sampler: ShotSampler, start: int, stop: int
+    kernel: ModelKernel,
+    sampler: ShotSampler,
+    start: int,
+    stop: int,
+    marks: NDArray[np.uint8] | None = None,
 ) -> int: ...
 def count_events(measure: MeasureKernel, sampler: Sampler, start: int, stop: int) -> int: ...

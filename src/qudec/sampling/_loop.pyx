@@ -1,6 +1,6 @@
 """The Monte Carlo loops: sample, decode and score, without the GIL and in constant memory."""
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcmp
 
 from qudec.support._modular cimport value_t
@@ -41,14 +41,19 @@ def count_failures(
 
 
 def count_wrong_predictions(
-    ModelKernel kernel not None, ShotSampler sampler not None, uint64_t start, uint64_t stop
+    ModelKernel kernel not None, ShotSampler sampler not None, uint64_t start, uint64_t stop,
+    uint8_t[::1] marks=None,
 ):
-    """Count the shots in which any observable is predicted wrongly. Detectors stay sparse."""
+    """Count the shots in which any observable is predicted wrongly. Detectors stay sparse.
+
+    With `marks`, which is indexed by the shots' numbers, also note which they are.
+    """
     cdef Shots shots = kernel.shots
     cdef Py_ssize_t shot, width = kernel.num_observables
     cdef value_t[::1] actual = np.empty(shots.most_shots * width + 1, dtype=np.int16)
     cdef value_t[::1] predicted = np.empty_like(actual)
     cdef uint64_t failures = 0
+    cdef bint is_wrong, has_marks = marks is not None
     with nogil:
         while start < stop:
             shots.count = 0
@@ -57,9 +62,12 @@ def count_wrong_predictions(
                 start += 1
             kernel.predict(&predicted[0], NULL)
             for shot in range(shots.count):
-                failures += memcmp(
+                is_wrong = memcmp(
                     &actual[shot * width], &predicted[shot * width], width * sizeof(value_t)
                 ) != 0
+                failures += is_wrong
+                if has_marks:
+                    marks[start - shots.count + shot] = is_wrong
     return failures
 
 

@@ -7,6 +7,7 @@ digest of a user's model, and the joint failures of several decoders.
 
 import csv
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,14 +42,14 @@ def checksum(row: dict[str, str]) -> str:
     return digest("\n".join(cell for column, cell in row.items() if column != "checksum"))
 
 
-def read_row(path: Path) -> dict[str, str]:
+def read_row(path: Path, latest: int = FORMAT) -> dict[str, str]:
     """The one row of a shard file. A ValueError says why the file cannot be trusted."""
     try:
         rows = list(csv.reader(path.read_text(encoding="utf-8").splitlines()))
     except (UnicodeError, csv.Error, IsADirectoryError):
         raise ValueError("is not a shard") from None
     row = dict(zip(*rows[:2], strict=False)) if len(rows) > 1 else {}
-    if row.get("format", "").isdecimal() and int(row["format"]) > FORMAT:
+    if row.get("format", "").isdecimal() and int(row["format"]) > latest:
         raise ValueError(f"has format {row['format']}, from a newer qudec: upgrade to read it")
     if len(rows) > 2:
         raise ValueError("has more than one row: duplicated, or not a shard")
@@ -73,7 +74,7 @@ def has_other_revision(root: Path, method: Method) -> bool:
     wanted = _method_cells(method) | {"decoder": method.name}
     del wanted["code"]
     for folder in root.glob(label.rpartition("_")[0] + "_*"):
-        if folder.name != label and (path := next(folder.rglob("shard-*.csv"), None)):
+        if folder.name != label and (path := next(folder.rglob("*.csv"), None)):
             try:
                 if wanted.items() <= read_row(path).items():
                     return True
@@ -82,8 +83,8 @@ def has_other_revision(root: Path, method: Method) -> bool:
     return False
 
 
-class ShardFolder:
-    """Reads and writes the files of one point. Each is checked against its path and checksum."""
+class PointFolder:
+    """The one-row files of one point. Each is checked against its path and its checksum."""
 
     def __init__(self, root: Path, method: Method, point: Point) -> None:
         marks = method.point_marks(point)
@@ -95,8 +96,6 @@ class ShardFolder:
             "_".join([f"p-{point.p!r}", *marks.values()]),
         )
         self._method, self._point = method, point
-        self._length = shard_shots(method.source, point.size)
-        self._sums = _ENTROPY_COLUMNS if method.is_entropy else ("failures",)
         self._point_cells = {
             "decoder": method.name,
             "d": str(point.dimension),
@@ -117,16 +116,43 @@ class ShardFolder:
         # A leading dot marks a write in progress, or a file manager's own notes.
         return [path.name for path in paths if not path.name.startswith(".")]
 
+    @property
+    def method_cells(self) -> dict[str, str]:
+        return _method_cells(self._method)
+
+    def read_own_row(self, name: str, latest: int) -> dict[str, str]:
+        """A ValueError says why the file is not a sound one of this point."""
+        row = read_row(self.path / name, latest)
+        for column, expected in (self._point_cells | self.method_cells).items():
+            if column not in row:
+                raise ValueError(f"is foreign or edited: it has no column {column!r}")
+            if row[column] != expected:
+                raise ValueError(f"is foreign: its {column} is {row[column]}, not {expected}")
+        return row
+
+    def write_row(self, name: str, cells: Mapping[str, object], version: int) -> None:
+        row = self._point_cells | {column: str(cell) for column, cell in cells.items()}
+        row |= {"checksum": "", "format": str(version)}
+        row["checksum"] = checksum(row)
+        with atomic_write(self.path / name) as stream:
+            csv.writer(stream, lineterminator="\n").writerows([row.keys(), row.values()])
+
+
+class ShardFolder(PointFolder):
+    """Reads and writes the counts of one point."""
+
+    def __init__(self, root: Path, method: Method, point: Point) -> None:
+        super().__init__(root, method, point)
+        self._length = shard_shots(method.source, point.size)
+        self._sums = _ENTROPY_COLUMNS if method.is_entropy else ("failures",)
+
     def name(self, shard: Shard) -> str:
         number, first = divmod(shard.start, self._length)
         return f"shard-{number}_shots-{first}-{first + shard.tally.shots}.csv"
 
     def read(self, name: str) -> Shard:
-        row = read_row(self.path / name)
+        row = self.read_own_row(name, FORMAT)
         try:
-            for column, expected in (self._point_cells | _method_cells(self._method)).items():
-                if row[column] != expected:
-                    raise ValueError(f"is foreign: its {column} is {row[column]}, not {expected}")
             start = int(row["shard"]) * self._length + int(row["first_shot"])
             shard = Shard(start, self._tally(row), float(row["seconds"]))
         except KeyError as column:
@@ -150,15 +176,11 @@ class ShardFolder:
             cells |= {"joint_failures": json.dumps(tally.joint), "decoder_seconds": seconds}
         else:
             cells |= dict(zip(self._sums, (tally.total, tally.squares), strict=False))
-        cells |= {"seconds": f"{shard.seconds:.6f}"} | _method_cells(method)
+        cells |= {"seconds": f"{shard.seconds:.6f}"} | self.method_cells
         plain = method.source.is_toric_code_capacity
         if not plain:
             shape = method.source.shape(self._point.size, self._point.dimension)
             cells |= {"rounds": shape.rounds or "", "observables": shape.observables}
         plain &= not method.is_entropy and first + tally.shots <= self._length
         is_third = "model" in self._point_cells or method.members
-        cells |= {"checksum": "", "format": 3 if is_third else 2 - plain}
-        row = self._point_cells | {column: str(cell) for column, cell in cells.items()}
-        row["checksum"] = checksum(row)
-        with atomic_write(self.path / self.name(shard)) as stream:
-            csv.writer(stream, lineterminator="\n").writerows([row.keys(), row.values()])
+        self.write_row(self.name(shard), cells, 3 if is_third else 2 - plain)

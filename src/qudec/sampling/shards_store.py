@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from functools import reduce
 from operator import add
 from pathlib import Path
+from typing import Protocol
 
 from qudec.sampling.method import Method
 from qudec.sampling.shard_files import Shard, ShardFolder
@@ -143,7 +144,11 @@ def _is_due(unsaved: Shard) -> bool:
     return unsaved.seconds > (shortest if 4 * unsaved.tally.shots >= unsaved.start else longest)
 
 
-def require_sound(stores: Iterable[PointStore]) -> None:
+class Store(Protocol):
+    problems: list[str]
+
+
+def require_sound(stores: Iterable[Store]) -> None:
     """Stop, naming every file that is damaged, duplicated or out of place."""
     if problems := sorted({problem for store in stores for problem in store.problems}):
         raise ValueError(

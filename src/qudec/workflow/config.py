@@ -6,68 +6,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qudec.sampling.comparison import create_method
-from qudec.sampling.method import Method
+from qudec.sampling.larger_sizes import check_max_size
 from qudec.sampling.model_sources import Circuits
-from qudec.sampling.shards import Goal
-from qudec.workflow.file_studies import completed
 from qudec.workflow.plugins import use_plugin_folders
 from qudec.workflow.schema import ConfigError, suggest, validated
+from qudec.workflow.studies import SplittingStudy, Study, read_study
 from qudec.workflow.typed_yaml import parse_yaml, read_yaml
+
+__all__ = ["DEFAULT_SEED", "Config", "Study", "load_config", "parse_config"]
 
 FORMAT = 1
 DEFAULT_SEED = 2013
 DEFAULT_TARGET = 1e-12
 DEFAULT_LIMITS = {"jobs": 20_000, "shards": 1_000_000}
 
-_METHOD_KEYS = (
-    "decoder",
-    "measure",
-    "options",
-    "code",
-    "noise",
-    "model",
-    "circuits",
-    "rounds",
-    "qudits",
-)
 _QUICK_DETECTORS = 500  # of larger models, only a study's largest is built for a check
-
-
-@dataclass(frozen=True)
-class Study:
-    """One method over a grid. Everything is sorted and without repeats."""
-
-    name: str
-    method: Method
-    dimensions: tuple[int, ...]
-    shots: dict[int, int]  # by size
-    rates: tuple[float, ...] | None  # None: a pilot finds them
-    max_failures: int | None = None
-    max_size: int | None = None  # up to which the review may add sizes
-
-    def goal(self, size: int) -> Goal:
-        return Goal(self.shots[size], self.max_failures)
-
-    def sizes_at(self, dimension: int) -> tuple[int, ...]:
-        """All of them, unless the study's files leave gaps."""
-        has_point = self.method.source.has_point
-        return tuple(
-            size
-            for size in self.shots
-            if not self.rates or any(has_point(size, dimension, p) for p in self.rates)
-        )
-
-    def as_config(self) -> dict[str, Any]:
-        return {
-            **self.method.as_config(),
-            "dimensions": list(self.dimensions),
-            "sizes": list(self.shots),
-            "shots": list(self.shots.values()),
-            "p": list(self.rates) if self.rates else "auto",
-            **({"max_failures": self.max_failures} if self.max_failures else {}),
-            **({"max_size": self.max_size} if self.max_size else {}),
-        }
 
 
 @dataclass(frozen=True)
@@ -75,13 +28,19 @@ class Config:
     """The studies to run, sorted by name, and the limits to keep."""
 
     seed: int
-    studies: tuple[Study, ...]
+    studies: tuple[Study, ...]  # those that count shots
     limits: dict[str, float]
     target: float = DEFAULT_TARGET  # the failure rate per round that overheads are quoted for
+    splitting: tuple[SplittingStudy, ...] = ()
+
+    @property
+    def all_studies(self) -> list[Study | SplittingStudy]:
+        studies: list[Study | SplittingStudy] = [*self.studies, *self.splitting]
+        return sorted(studies, key=lambda study: study.name)
 
     def as_dict(self) -> dict[str, Any]:
         """All that decides the results, in one spelling. It is itself a valid config."""
-        studies = {study.name: study.as_config() for study in self.studies}
+        studies = {study.name: study.as_config() for study in self.all_studies}
         target = {"target": self.target} if self.target != DEFAULT_TARGET else {}
         return {"format": FORMAT, "seed": self.seed, "studies": studies, **target}
 
@@ -90,7 +49,9 @@ def physical_memory_gb() -> float:
     return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 1e9
 
 
-def _require_feasible(study: Study, size: int, dimension: int, limit_gb: float) -> None:
+def _require_feasible(
+    study: Study | SplittingStudy, size: int, dimension: int, limit_gb: float
+) -> None:
     """Refuse a lattice that the method cannot handle, or not within the memory."""
     method, source = study.method, study.method.source
     method.check_experiment(size, dimension)
@@ -111,46 +72,8 @@ def _require_feasible(study: Study, size: int, dimension: int, limit_gb: float) 
                 raise ValueError(f"{source.path(size, dimension, p)}: {error}") from error
         return
     quick = source.is_toric_code_capacity or method.detectors(size, dimension) <= _QUICK_DETECTORS
-    if quick or size == max(study.shots):
+    if quick or size == max(study.sizes):
         method.check(size, dimension)  # last, because it sets the decoder up
-
-
-def _shots_by_size(sizes: list[int], shots: list[int]) -> dict[int, int]:
-    if len(shots) == 1:
-        shots = shots * len(sizes)
-    if len(shots) != len(sizes):
-        raise ValueError(
-            f"shots has {len(shots)} numbers for {len(sizes)} sizes. Give one, or one for each."
-        )
-    by_size: dict[int, int] = {}
-    for size, count in sorted(zip(map(int, sizes), map(int, shots), strict=True)):
-        if by_size.setdefault(size, count) != count:
-            raise ValueError(
-                f"size {size} is listed with both {by_size[size]} and {count} shots. Remove one."
-            )
-    return by_size
-
-
-def _study(name: str, entry: dict[str, Any], shots: int | None) -> Study:
-    if ("decoder" in entry) == ("measure" in entry):
-        raise ValueError("give either `decoder` or `measure`, such as `decoder: hdrg`.")
-    entry = completed(entry)
-    method = create_method(**{key: entry.get(key) for key in _METHOD_KEYS})
-    max_failures = entry.get("max_failures")
-    if max_failures and method.is_entropy:
-        raise ValueError("the entropy counts no failures: remove `max_failures`.")
-    sizes = entry.get("sizes") or [method.source.only_size(int(entry["dimensions"][0])) or 0]
-    by_size = _shots_by_size(sizes, [shots] if shots else entry["shots"])
-    rates = tuple(sorted({abs(float(p)) for p in entry["p"]})) if entry["p"] else None
-    return Study(
-        name,
-        method.for_points(list(by_size), rates),
-        dimensions=tuple(sorted(set(map(int, entry["dimensions"])))),
-        shots=by_size,
-        rates=rates,
-        max_failures=int(max_failures) if max_failures else None,
-        max_size=int(entry["max_size"]) if entry.get("max_size") else None,
-    )
 
 
 def parse_config(raw: Any, *, feasible: bool = False) -> Config:
@@ -167,15 +90,20 @@ def parse_config(raw: Any, *, feasible: bool = False) -> Config:
                 f"only: no study is named {name!r}. {suggest(name, entries['studies'])}"
             )
         try:
-            study = _study(name, entries["studies"][name], entries.get("shots"))
+            study = read_study(name, entries["studies"][name], entries.get("shots"))
             for dimension in () if feasible else study.dimensions:
                 for size in study.sizes_at(dimension):
                     _require_feasible(study, size, dimension, limits["memory_gb"])
+                if isinstance(study, Study) and study.max_size:
+                    sizes, memory = study.sizes_at(dimension), limits["memory_gb"]
+                    check_max_size(study.method, dimension, sizes, study.max_size, memory)
             studies.append(study)
         except (ValueError, TypeError) as error:
             raise ConfigError([(("studies", name), str(error))]) from None
     target = float(entries.get("target", DEFAULT_TARGET))
-    return Config(int(entries.get("seed", DEFAULT_SEED)), tuple(studies), limits, target)
+    counted = tuple(study for study in studies if isinstance(study, Study))
+    splitting = tuple(study for study in studies if isinstance(study, SplittingStudy))
+    return Config(int(entries.get("seed", DEFAULT_SEED)), counted, limits, target, splitting)
 
 
 def _merged(base: Any, update: Any) -> Any:

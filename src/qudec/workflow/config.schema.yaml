@@ -61,7 +61,9 @@ $defs:
   study:
     description: a mapping with decoder (or measure), dimensions, sizes and shots
     type: object
-    required: [shots]
+    allOf:
+      - if: {required: [estimator], properties: {estimator: {not: {const: direct}}}}
+        else: {if: {required: [runs]}, else: {required: [shots]}}
     if: {required: [circuits]}
     else:
       required: [dimensions]
@@ -100,7 +102,7 @@ $defs:
         required: [name]
         properties:
           name: {description: a noise's name, type: string, minLength: 1}
-        additionalProperties: {description: "a number, or a multiple of L", type: [number, string, "null"]}
+        additionalProperties: {description: "a number, a word, a multiple of L, or a table", type: [number, string, array, "null"]}
       model: {description: "a function, as module:function", type: string}
       circuits: {description: 'a pattern in quotes, such as "c/d={L},p={p}.stim"', type: string}
       rounds: {$ref: "#/$defs/by_size"}
@@ -110,7 +112,9 @@ $defs:
         type: [integer, "null"]
         minimum: 1
         maximum: 1e15
-      max_size: {description: a whole number from 2 up, type: [integer, "null"], minimum: 2}
+      max_size: {description: a whole number from 2 to 1e6, type: [integer, "null"], minimum: 2, maximum: 1e6}
+      estimator: {description: "`direct` or `splitting`", enum: [direct, splitting]}
+      runs: {description: a whole number from 1 to 1e5, type: [integer, "null"], minimum: 1, maximum: 1e5}
       dimensions:
         description: a list such as [2, 3, 5]
         type: array

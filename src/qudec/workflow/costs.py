@@ -7,6 +7,7 @@ from qudec.models.hashing import hashing_threshold
 from qudec.sampling.method import Method
 from qudec.sampling.revisions import method_label
 from qudec.sampling.shards import Point
+from qudec.sampling.splitting.tuning import likely_shots
 from qudec.workflow.paths import COSTS
 from qudec.workflow.records import read_notes, write_json
 from qudec.workflow.tasks import Sweep
@@ -16,6 +17,7 @@ LEAST_SECONDS = 1e-8  # a coarse clock may show no time at all
 
 _TYPICAL_SHARE = 0.7  # of the hashing bound: where to time a sweep whose window is not known
 _FEWEST_TIMED_DETECTORS = 64
+_LEAST_DETECTOR_SECONDS = 1e-7  # of a shot that fails
 _SET_UP_SHARE = 10  # a set-up may take this many times a timing's budget
 
 
@@ -80,6 +82,15 @@ def _measure(method: Method, point: Point, budget: float) -> tuple[float, float]
     return set_up, spent / shots
 
 
+def time_run(sweep: Sweep, budget: float) -> float:
+    """CPU seconds of a run of splitting. Its shots fail, and so cost what they do at threshold."""
+    method, dimension, (size,) = sweep.method, sweep.dimension, sweep.sizes
+    detectors = method.detectors(size, dimension)
+    shot = time_point(sweep, size, method.scale(size, dimension).likely, budget)[1]
+    # Files may hold no model near threshold.
+    return likely_shots(detectors) * max(shot, _LEAST_DETECTOR_SECONDS * (detectors + 10))
+
+
 class Costs:
     """The timings of this directory's earlier runs, and new ones where those are lacking."""
 
@@ -93,6 +104,12 @@ class Costs:
         key = f"{method_label(sweep.method)} d={sweep.dimension} L={size} p={rate}"
         if key not in self._seconds:
             _, self._seconds[key] = time_point(sweep, size, typical_rate(sweep), self.BUDGET)
+        return self._seconds[key]
+
+    def of_run(self, sweep: Sweep) -> float:
+        key = f"{method_label(sweep.method)} d={sweep.dimension} L={sweep.sizes[0]} splitting"
+        if key not in self._seconds:
+            self._seconds[key] = time_run(sweep, self.BUDGET)
         return self._seconds[key]
 
     def save(self) -> None:

@@ -7,12 +7,15 @@ from dataclasses import dataclass
 from qudec.sampling.pilot import ROUNDS
 from qudec.sampling.shards import Goal, Point, Tally
 from qudec.sampling.shards_store import PointStore, expected_files
+from qudec.sampling.splitting.run_store import RunStore
 from qudec.sampling.window import pilot_budget
-from qudec.workflow.costs import TIMED_SHOTS, time_point, typical_rate
+from qudec.workflow.costs import TIMED_SHOTS, time_point, time_run, typical_rate
 from qudec.workflow.jobs import Job, job_count
 from qudec.workflow.plan import Plan
 from qudec.workflow.progress import Survey
 from qudec.workflow.series import Series
+from qudec.workflow.splitting_jobs import pack_runs
+from qudec.workflow.splitting_points import SplittingPoint
 from qudec.workflow.tasks import Sweep
 
 TIMING_SECONDS = 6.0  # shared among the sweeps
@@ -116,6 +119,15 @@ def _series_estimate(series: Series, stores: list[PointStore], budget: float) ->
     return Estimate(series.study, jobs, files, seconds, left, memory, any(bounds))
 
 
+def _splitting_estimate(point: SplittingPoint, store: RunStore, budget: float) -> Estimate:
+    done = len(store.counted)
+    run = store.seconds / done if done else time_run(point.sweep, budget)
+    jobs = pack_runs(point.sweep, point.runs, run)
+    seconds = point.runs * run + START_UP_SECONDS * len(jobs)
+    left = seconds * (1 - done / point.runs)
+    return Estimate(point.study, len(jobs), point.runs, seconds, left, jobs[0].memory_mb)
+
+
 def _total(study: str, parts: Iterable[Estimate]) -> Estimate:
     rows = list(parts)
     return Estimate(
@@ -131,13 +143,17 @@ def _total(study: str, parts: Iterable[Estimate]) -> Estimate:
 
 def estimate(plan: Plan) -> list[Estimate]:
     """One estimate for each study, then the total, in which a shared series counts once."""
-    budget = min(0.5, TIMING_SECONDS / len(plan.series) / 2)
+    budget = min(0.5, TIMING_SECONDS / (len(plan.series) + len(plan.splitting)) / 2)
     distinct: dict[object, Estimate] = {}
     by_study: dict[str, list[Estimate]] = {}
-    for series, stores in Survey(plan).points:
+    survey = Survey(plan)
+    for series, stores in survey.points:
         key = series.sweep, *series.goals.values()
         if key not in distinct:
             distinct[key] = _series_estimate(series, stores, budget)
         by_study.setdefault(series.study, []).append(distinct[key])
-    totals = [_total(study, rows) for study, rows in by_study.items()]
+    for point, store in sorted(survey.splitting, key=lambda each: each[0].runs):
+        distinct[point.sweep] = _splitting_estimate(point, store, budget)
+        by_study.setdefault(point.study, []).append(distinct[point.sweep])
+    totals = [_total(study, rows) for study, rows in sorted(by_study.items())]
     return [*totals, _total("all studies", distinct.values())]

@@ -12,6 +12,7 @@ from qudec.workflow.progress import Progress
 from qudec.workflow.records import read_notes
 from qudec.workflow.seals import Seals, Step, marker
 from qudec.workflow.series import models_digest
+from qudec.workflow.splitting_points import folders_digest
 
 _KEPT = (
     f"Stored shots are kept and never simulated twice. To discard them: rm -r {SHARDS} {WINDOWS}"
@@ -33,7 +34,13 @@ def before_planning(workflow: Any, progress: Progress) -> Seals:
     sealed = (rule for rule in workflow.rules if marker(rule.name) in rule.input)
     seals = Seals({rule.name: _step(rule) for rule in sealed})
     models = models_digest(store for _, points in progress.at_start.points for store in points)
-    is_stale = progress.at_start.unfinished or read_notes(SUMMARY).get("models") != models
+    summary, runs = read_notes(SUMMARY), progress.at_start.run_stores
+    is_stale = (
+        progress.at_start.unfinished
+        or summary.get("models") != models
+        or not all(store.is_complete for store in runs)
+        or (runs and summary.get("splitting") != folders_digest(runs))
+    )
     seals.mark_outdated(also=["aggregate"] if is_stale else [])
     if revised := progress.revised_methods():
         _say(

@@ -13,15 +13,17 @@ from pathlib import Path
 from qudec.sampling.shard_files import has_other_revision
 from qudec.sampling.shards import Point
 from qudec.sampling.shards_store import require_sound
+from qudec.sampling.splitting.run_store import FOLDER
 from qudec.support.fingerprint import digest
 from qudec.workflow.jobs import Job
 from qudec.workflow.paths import POSTED, RECEIPTS, SHARDS, STAGES
 from qudec.workflow.plan import Plan
 from qudec.workflow.posted_jobs import Posting, post
 from qudec.workflow.records import read_notes
-from qudec.workflow.replay import require_same_counts
+from qudec.workflow.replay import require_same_counts, require_same_runs
 from qudec.workflow.series import Series
 from qudec.workflow.settings import settings_text
+from qudec.workflow.splitting_jobs import SplittingJob
 from qudec.workflow.tasks import Sweep
 
 
@@ -31,6 +33,9 @@ class Survey:
     def __init__(self, plan: Plan) -> None:
         self.points = [(series, series.load()) for series in plan.series]
         require_sound(store for _, points in self.points for store in points)
+        self.splitting = [(point, point.load()) for point in plan.splitting]
+        self.run_stores = [store for _, store in self.splitting]
+        require_sound(self.run_stores)
         self._stores = {
             (series.sweep.method, store.point, store.goal): store
             for series, points in self.points
@@ -57,8 +62,19 @@ class Survey:
     def receipts(self, jobs: Iterable[Job]) -> list[str]:
         return [path for job in jobs for path in _receipt(job, self.is_due(job))]
 
+    def splitting_receipts(self, jobs: Iterable[SplittingJob]) -> list[str]:
+        longest = {
+            point.sweep: store
+            for point, store in sorted(self.splitting, key=lambda each: each[0].runs)
+        }
+        return [
+            path
+            for job in jobs
+            for path in _receipt(job, bool(longest[job.sweep].missing(job.runs)))
+        ]
 
-def _receipt(job: Job, is_due: bool) -> list[str]:
+
+def _receipt(job: Job | SplittingJob, is_due: bool) -> list[str]:
     """The file to ask of a job; none if it has never run and has nothing to do.
 
     A job that has run but is due again is asked for its next receipt, so that Snakemake runs it.
@@ -80,7 +96,11 @@ class Progress:
         self.plan = plan
         self.settings = settings_text(plan.config)
         self.review_inputs: dict[str, list[str]] = {}  # by stage
-        self._jobs = plan.pilots | plan.jobs
+        self._jobs: dict[str, Job | SplittingJob] = {
+            **plan.pilots,
+            **plan.jobs,
+            **plan.splitting_jobs,
+        }
         self._stage_receipts: dict[str, list[str]] = {}
         self._is_posting = False
         self._is_wanted: dict[str, bool] = {}
@@ -99,10 +119,16 @@ class Progress:
         pilots = chain(*self._pilot_receipts.values())
         return [*pilots, *self.at_start.receipts(self.plan.jobs.values())]
 
+    @cached_property
+    def _splitting_receipts(self) -> list[str]:
+        """No review waits for these."""
+        return self.at_start.splitting_receipts(self.plan.splitting_jobs.values())
+
     def posting(self, name: str) -> Posting:
         """A sampling job waits for its pilot, unless the window was there without one."""
         job = self._jobs[name]
-        receipt = self._pilot_receipts.get(job.sweep, []) if job.portions else []
+        waits = isinstance(job, Job) and job.portions
+        receipt = self._pilot_receipts.get(job.sweep, []) if waits else []
         return Posting(job.as_lines(), job.description, job.seconds, job.memory_mb, receipt)
 
     def post_jobs(self) -> None:
@@ -133,7 +159,7 @@ class Progress:
                 self._stage_receipts[stage] = survey.receipts(jobs.values())
             receipts = self._stage_receipts[stage]
             files += [str(path), *receipts]
-        return list(dict.fromkeys(files))
+        return list(dict.fromkeys([*files, *self._splitting_receipts]))
 
     def revised_methods(self) -> list[str]:
         """Those about to be simulated afresh, beside shards of other code or of another model."""
@@ -145,6 +171,9 @@ class Progress:
         revised = [method for method in methods if has_other_revision(SHARDS, method)]
         for series, points in self.at_start.points:
             revised += [series.sweep.method] * any(store.is_superseded for store in points)
+        for store in self.at_start.run_stores:
+            is_revised = not store.counted and has_other_revision(SHARDS / FOLDER, store.method)
+            revised += [store.method] * (is_revised or store.is_superseded)
         return [method.description for method in dict.fromkeys(revised)]
 
     def replay_stored_shots(self) -> None:
@@ -154,3 +183,6 @@ class Progress:
                 points for series, points in self.at_start.points if series.sweep.method == method
             )
             require_same_counts(method, chain(*own))
+        stores = self.at_start.run_stores
+        for method in dict.fromkeys(store.method for store in stores if not store.is_complete):
+            require_same_runs(method, [store for store in stores if store.method == method])

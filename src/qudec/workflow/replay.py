@@ -8,6 +8,7 @@ from qudec.sampling.revisions import method_label, own_files
 from qudec.sampling.shard_files import Shard
 from qudec.sampling.shards import Point
 from qudec.sampling.shards_store import PointStore
+from qudec.sampling.splitting.run_store import FOLDER, RunStore
 from qudec.workflow.paths import SHARDS, WINDOWS
 
 REPLAY_SECONDS = 10.0  # for one decoder; a shard that took longer by itself is not replayed
@@ -32,6 +33,27 @@ def require_same_counts(method: Method, stores: Iterable[PointStore]) -> None:
                 "file or a library that it uses has changed. Undo that, or move "
                 f"{SHARDS / label} and {WINDOWS / label} away to start afresh."
             )
+
+
+def require_same_runs(method: Method, stores: Iterable[RunStore]) -> None:
+    """The same for splitting, by the quickest stored run. A decoder that is random passes."""
+    stored = [(store, *item) for store in stores for item in store.counted.items()]
+    if not own_files(method) or not stored:
+        return
+    store, number, held = min(stored, key=lambda each: each[2].seconds)
+    if held.seconds > REPLAY_SECONDS:
+        return
+    found = store.simulate(number).run.rate
+    if (
+        not math.isclose(found, held.run.rate, rel_tol=1e-6)
+        and store.simulate(number).run.rate == found
+    ):
+        raise ValueError(
+            f"{method.name} now gives {found:.6g} in a stored run of splitting at L = "
+            f"{store.point.size}, p = {store.point.p}, where it gave {held.run.rate:.6g}. A file "
+            "or a library that it uses has changed. Undo that, or move "
+            f"{SHARDS / FOLDER / method_label(method)} away to start afresh."
+        )
 
 
 def _other_count(method: Method, point: Point, shard: Shard) -> int | None:

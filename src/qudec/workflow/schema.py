@@ -10,7 +10,7 @@ from jsonschema import Draft202012Validator, ValidationError
 from qudec.workflow.typed_yaml import parse_number, read_yaml
 
 SCHEMA = read_yaml(Path(__file__).with_name("config.schema.yaml"))
-_WHOLE_NUMBERS = {"max_failures", "max_size"}
+_WHOLE_NUMBERS = {"max_failures", "max_size", "runs"}
 STUDY_KEYS = SCHEMA["$defs"]["study"]["properties"]
 
 

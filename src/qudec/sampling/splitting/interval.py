@@ -1,0 +1,85 @@
+"""The mean of some runs, with its interval, and whether that can be trusted."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from qudec.sampling.splitting.splitter import Run
+from qudec.support.intervals import rate_interval
+
+LEAST_RUNS = 4
+ENOUGH_EFFECTIVE_RUNS = 6.0  # or, of fewer than eight runs, three quarters
+_SKEW_ALLOWANCE = 1.0
+
+
+@dataclass(frozen=True)
+class RareFailureRate:
+    """A failure rate per shot, with a 95% interval that holds where the `status` is "ok".
+
+    Otherwise the status is "too few runs", "uneven runs" or "no failures", and the `note` says
+    what to do. `fewest_faults` is the least number of faults that were seen to make the decoder
+    fail, and `rates` holds each run's estimate.
+    """
+
+    rate: float
+    low: float
+    high: float
+    status: str
+    note: str
+    fewest_faults: int | None
+    rates: tuple[float, ...] = field(repr=False)
+
+    @property
+    def runs(self) -> int:
+        return len(self.rates)
+
+
+def combined(runs: Sequence[Run]) -> RareFailureRate:
+    """Student's interval for the logarithm of the mean, drawn out at the top.
+
+    Runs are skewed to the right, so a sample that lacks the large ones has a low mean and a small
+    spread at once.
+
+    >>> result = combined([Run(rate, 3, 0) for rate in (1e-9, 2e-9, 1.5e-9, 30e-9)])
+    >>> result.status, result.fewest_faults
+    ('uneven runs', 3)
+    """
+    from scipy.special import stdtrit  # slow to import, and the jobs do without it
+
+    rates, count = tuple(run.rate for run in runs), len(runs)
+    fewest = min((run.fewest_faults for run in runs if run.fewest_faults is not None), default=None)
+    direct = sum(run.direct_shots for run in runs)
+    mean = math.fsum(rates) / count
+    if not mean:
+        high = rate_interval(0, direct).high if direct else 1.0
+        note = "No shot failed, even at raised noise. The upper end is that of direct sampling."
+        if fewest is not None:
+            note = "No run came down to this noise with a failure. Sample directly, or add runs."
+        return RareFailureRate(0.0, 0.0, high, "no failures", note, fewest, rates)
+
+    shares = np.array(rates) / mean
+    low, high = 0.0, 1.0
+    if count > 1:
+        error = float(shares.std(ddof=1)) / math.sqrt(count)
+        reach = float(stdtrit(count - 1, 0.975)) * error
+        low = mean * math.exp(-reach)
+        high = mean * math.exp(reach * (1 + _SKEW_ALLOWANCE * error))
+    if all(run.rate == 1 for run in runs) and direct:
+        low = rate_interval(direct, direct).low
+    status, note = _verdict(count, effective=count / float(np.mean(shares**2)))
+    return RareFailureRate(
+        min(mean, 1.0), min(low, 1.0), min(high, 1.0), status, note, fewest, rates
+    )
+
+
+def _verdict(count: int, effective: float) -> tuple[str, str]:
+    if count < LEAST_RUNS:
+        return "too few runs", f"An interval needs {LEAST_RUNS} runs or more. Raise runs."
+    if effective < min(ENOUGH_EFFECTIVE_RUNS, 0.75 * count):
+        return "uneven runs", (
+            f"About {effective:.0f} of the {count} runs carry the mean, so the rate may lie above "
+            f"the interval. Raise runs to {4 * count}."
+        )
+    return "ok", ""

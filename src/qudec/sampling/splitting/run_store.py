@@ -1,0 +1,102 @@
+"""A point's runs on disk: one small CSV for each, written once and never changed."""
+
+import time
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from qudec.sampling.method import Method
+from qudec.sampling.shard_files import PointFolder
+from qudec.sampling.shards import Point
+from qudec.sampling.splitting.splitter import Run, Splitter
+from qudec.sampling.splitting.tuning import REVISION
+
+FORMAT = 1
+FOLDER = f"splitting-r{REVISION}"  # within that of the shards
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    run: Run
+    seconds: float
+
+
+class RunStore:
+    """The files of a point's first `runs` runs. Those that cannot count are `problems`."""
+
+    def __init__(self, root: Path, method: Method, point: Point, runs: int) -> None:
+        self.method, self.point, self.runs = method, point, runs
+        self.problems: list[str] = []
+        self.counted: dict[int, StoredRun] = {}  # by number, in order
+        self._folder = PointFolder(root / FOLDER, method, point)
+
+    @property
+    def directory(self) -> Path:
+        return self._folder.path
+
+    @property
+    def is_superseded(self) -> bool:
+        """Whether the point starts afresh, beside runs that no longer count."""
+        return not self.counted and self._folder.has_other_versions
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self.counted) == self.runs
+
+    @property
+    def seconds(self) -> float:
+        return sum(stored.seconds for stored in self.counted.values())
+
+    def load(self) -> "RunStore":
+        self.problems, found = [], {}
+        for name in self._folder.names():
+            try:
+                number, stored = self._read(name)
+                found[number] = stored
+            except ValueError as error:
+                self.problems.append(f"{self.directory / name} {error}")
+        self.counted = {number: found[number] for number in sorted(found) if number < self.runs}
+        return self
+
+    def missing(self, numbers: range) -> list[int]:
+        return [number for number in numbers if number not in self.counted]
+
+    def simulate(self, number: int) -> StoredRun:
+        """The first run that a process makes of a point also pays for the pilot."""
+        splitter = _splitter(self.method, self.point)
+        began = time.process_time()
+        return StoredRun(splitter.run(number), time.process_time() - began)
+
+    def write(self, number: int, stored: StoredRun) -> None:
+        run = stored.run
+        cells = {
+            "run": number,
+            "rate": repr(run.rate),
+            "fewest_faults": "" if run.fewest_faults is None else run.fewest_faults,
+            "direct_shots": run.direct_shots,
+            "seconds": f"{stored.seconds:.6f}",
+            "splitting": REVISION,
+        }
+        self._folder.write_row(_name(number), cells | self._folder.method_cells, FORMAT)
+
+    def _read(self, name: str) -> tuple[int, StoredRun]:
+        row = self._folder.read_own_row(name, FORMAT)
+        if row.get("splitting") != str(REVISION):
+            raise ValueError("is foreign: it is no run of this revision of splitting")
+        number = int(row["run"])
+        if name != _name(number):
+            raise ValueError(f"is a duplicate of {_name(number)}")
+        fewest = int(row["fewest_faults"]) if row["fewest_faults"] else None
+        run = Run(float(row["rate"]), fewest, int(row["direct_shots"]))
+        return number, StoredRun(run, float(row["seconds"]))
+
+
+def _name(number: int) -> str:
+    return f"run-{number}.csv"
+
+
+@lru_cache(maxsize=1)
+def _splitter(method: Method, point: Point) -> Splitter:
+    _splitter.cache_clear()  # free the last decoder before the next takes its memory
+    setting = method.source.setting(point.size, point.dimension, point.p)
+    return Splitter(setting.model, method.set_up(setting), point.seed)

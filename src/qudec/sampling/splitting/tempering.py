@@ -1,0 +1,60 @@
+"""The path from a model to noise that is strong enough to sample.
+
+At the inverse temperature β, each fault's odds and each chance in a table are raised to the power
+β. So 1 is the model itself, and at 0 every fault fires half of the time. Rare faults gain the most,
+which keeps failures that need them within reach.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qudec.sampling.splitting.firing import CERTAIN, Firing, Floats, Level
+from qudec.support.ragged import owners
+
+LEAST_STEP = 1e-3  # in β. It bounds the levels of a run, whatever the model
+
+
+@dataclass(frozen=True)
+class Tempering:
+    """`hottest` holds each fault's log-odds at β = 0."""
+
+    firing: Firing
+    hottest: Floats
+
+    @classmethod
+    def of(cls, firing: Firing) -> "Tempering":
+        return cls(firing, np.where(firing.is_certain, CERTAIN, 0.0))
+
+    def level(self, beta: float) -> Level:
+        firing = self.firing
+        log_odds = np.minimum(beta * firing.log_odds + (1 - beta) * self.hottest, CERTAIN)
+        logs = firing.value_logs.copy()
+        logs[np.isfinite(logs)] *= beta
+        table = owners(firing.table_starts)
+        return Level(log_odds, logs - np.log(np.bincount(table, np.exp(logs)))[table])
+
+    def step(self, beta: float, spread: float) -> float:
+        """A change in β that gives the logs of the shots' weights about this standard deviation.
+
+        A failing shot has the faults of any shot, and about one more to spare in its chain.
+        """
+        firing, level = self.firing, self.level(beta)
+        table, chances = owners(firing.table_starts), np.exp(level.value_logs)
+        logs = np.where(chances > 0, firing.value_logs, 0.0)
+        means = np.bincount(table, chances * logs)
+        variances = np.append(np.bincount(table, chances * (logs - means[table]) ** 2), 0.0)
+        fired = -np.expm1(-level.hazards)
+        unsure = fired * (1 - fired)
+        slopes = (firing.log_odds - self.hottest) ** 2
+        variance = (unsure * slopes).sum() * (1 + 1 / max(unsure.sum(), 1e-300))
+        variance += (fired * variances[firing.table_of]).sum()
+        return max(spread / max(math.sqrt(variance), spread), LEAST_STEP)
+
+    def ladder(self, beta: float, spread: float) -> list[float]:
+        """The levels from `beta` to 1."""
+        betas = [beta]
+        while betas[-1] < 1:
+            betas.append(min(betas[-1] + self.step(betas[-1], spread), 1.0))
+        return betas
