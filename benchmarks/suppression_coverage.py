@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qudec.analysis.counts import Counts
+from qudec.analysis.decay import Scan
 from qudec.analysis.readings import per_shot
 from qudec.analysis.suppression import judge
 from qudec.sampling.shards import Goal
@@ -17,7 +18,7 @@ TOP = 2 / 3  # one qutrit
 
 
 class Case(NamedTuple):
-    """A rate a round of `rate` at the smallest size, over L rounds."""
+    """A rate per round of `rate` at the smallest size, over L rounds."""
 
     sizes: tuple[int, ...]
     factor: float
@@ -54,7 +55,7 @@ def measure(case: Case, trials: int, random: np.random.Generator) -> tuple[float
     held = []
     for _ in range(trials):
         shots, failures = np.transpose([stopped_point(rate, case, random) for rate in rates])
-        row = judge(Counts.pooled(sizes, 0.001, shots, failures), sizes, TOP, None)
+        row = judge(Scan.counted(Counts.pooled(sizes, 0.001, shots, failures), sizes, TOP)).cells
         if row["status"] == "ok":
             held.append(row["low"] <= case.factor <= row["high"])
     return len(held) / trials, float(np.mean(held))

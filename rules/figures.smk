@@ -4,10 +4,11 @@ TABLES = dict(
     points=rules.aggregate.output.points,
     thresholds=rules.fit.output.thresholds,
     timings=rules.aggregate.output.timings,
-    # The scripts find these three beside the others.
+    # The scripts find these beside the others.
     entropy=rules.aggregate.output.entropy,
     comparisons=rules.aggregate.output.comparisons,
     suppression=rules.fit.output.suppression,
+    overhead=rules.fit.output.overhead,
 )
 READ_TABLES = "{input.points:q} {input.thresholds:q} {input.timings:q}"
 
@@ -76,6 +77,7 @@ rule report_page:
         claims=rules.claims.output.claims,
         thresholds=rules.fit.output.thresholds,
         suppression=rules.fit.output.suppression,
+        overhead=rules.fit.output.overhead,
         record=rules.provenance.output.record,
         index=rules.figures.output.index,
         outdated=outdated("report_page"),

@@ -5,11 +5,14 @@ rule fit:
     input:
         points=rules.aggregate.output.points,
         entropy=rules.aggregate.output.entropy,
+        settings=rules.settings.output.settings,
         outdated=outdated("fit"),
     output:
         thresholds="results/thresholds.csv",
         suppression="results/suppression.csv",
         break_even="results/break_even.csv",
+        overhead="results/overhead.csv",
+        rates="results/rates.csv",
     log:
         "logs/fit.log",
     localrule: True
@@ -18,9 +21,9 @@ rule fit:
     params:
         code=source_digest("analysis/*.py", "tables/*.py"),
     message:
-        "Fitting the thresholds and suppression factors"
+        "Fitting the thresholds, suppression factors and overheads"
     shell:
-        command("fit.py", "{input.points:q} {input.entropy:q} {output:q}")
+        command("fit.py", "{input.points:q} {input.entropy:q} {output:q} {input.settings:q}")
 
 
 rule export:
@@ -28,11 +31,16 @@ rule export:
         points=rules.aggregate.output.points,
         thresholds=rules.fit.output.thresholds,
         timings=rules.aggregate.output.timings,
+        # The script finds these two beside the thresholds.
+        suppression=rules.fit.output.suppression,
+        overhead=rules.fit.output.overhead,
         summary=rules.aggregate.output.summary,
         outdated=outdated("export"),
     output:
         latex="results/thresholds.tex",
         sinter="results/sinter.csv",
+        suppression="results/suppression.tex",
+        overhead="results/overhead.tex",
     log:
         "logs/export.log",
     localrule: True
@@ -45,5 +53,7 @@ rule export:
     shell:
         command(
             "export.py",
-            "{input.points:q} {input.thresholds:q} {input.timings:q} {output:q} {input.summary:q}",
+            "{input.points:q} {input.thresholds:q} {input.timings:q}",
+            "{output.latex:q} {output.sinter:q} {input.summary:q}",
+            "{output.suppression:q} {output.overhead:q}",
         )

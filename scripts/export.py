@@ -1,4 +1,4 @@
-"""Usage: export.py POINTS THRESHOLDS TIMINGS LATEX SINTER [SUMMARY]
+"""Usage: export.py POINTS THRESHOLDS TIMINGS LATEX SINTER [SUMMARY [SUPPRESSION_TEX OVERHEAD_TEX]]
 
 SUMMARY is JSON with the run's `seed`, and in `revisions` that of each study's decoder.
 """
@@ -7,9 +7,15 @@ import json
 import sys
 from pathlib import Path
 
-from qudec.tables.latex import write_latex
+from qudec.tables.latex import write_latex, write_overhead_latex, write_suppression_latex
 from qudec.tables.sinter_csv import write_sinter
-from qudec.tables.stored import read_points, read_thresholds, read_timings
+from qudec.tables.stored import (
+    read_overhead,
+    read_points,
+    read_suppression,
+    read_thresholds,
+    read_timings,
+)
 
 points, thresholds, timings, latex, sinter = sys.argv[1:6]
 summary = json.loads(Path(sys.argv[6]).read_bytes()) if sys.argv[6:] else {}
@@ -21,3 +27,7 @@ write_sinter(
     summary.get("seed"),
     summary.get("revisions"),
 )
+if sys.argv[7:]:
+    results = Path(thresholds).parent
+    write_suppression_latex(read_suppression(results / "suppression.csv"), sys.argv[7])
+    write_overhead_latex(read_overhead(results / "overhead.csv"), sys.argv[8])

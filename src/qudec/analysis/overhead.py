@@ -1,26 +1,219 @@
-"""The qudits of a user's own code at a size that was not run."""
+"""overhead.csv: the qudits that each d needs for a target rate. See docs/compare-dimensions.md."""
+
+import json
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from qudec.analysis.extrapolation import Reach, size_reaching, whole_size
+from qudec.analysis.model import Floats
+from qudec.analysis.noise_margin import noise_margin
+from qudec.analysis.qudit_count import logical_qudits, qudits_at
+from qudec.analysis.scans import Cells, Identity, SeriesAtP, experiment, without
+from qudec.analysis.suppression import (
+    TARGET_RATE,
+    TOO_HIGH,
+    Verdict,
+    check_target,
+    dimension_of,
+    each_verdict,
+)
+from qudec.models.registry import NOISES, noise_options
+from qudec.tables.columns import FORMAT, OVERHEAD_COLUMNS
+from qudec.tables.stored import typed_frame
 
-def extrapolated_qudits(curves: pd.DataFrame, size: int) -> int | None:
-    """By the polynomial in L of least degree, up to 2, that fits the series' `qudits` exactly.
+BOTH = "X and Z"
+MEASURED, EXTRAPOLATED = "measured", "extrapolated"
+_ENDS = ("", "_low", "_high")
 
-    Two sizes cannot show the degree. They are taken as a·L² + b if a and b are then simple, as for
-    a surface code, and else give None.
 
-    >>> extrapolated_qudits(pd.DataFrame({"L": [3, 5], "qudits": [17, 49]}), 21)
-    881
+@dataclass(frozen=True, eq=False)
+class Memory:
+    """One code at one d and p: a scan of sizes for each basis that was run."""
+
+    parts: list[tuple[SeriesAtP, Verdict]]
+    target: float
+
+    @property
+    def series(self) -> SeriesAtP:
+        return self.parts[0][0]
+
+    @cached_property
+    def bases(self) -> str:
+        return bases_words({basis_of(series.key) for series, _ in self.parts})
+
+    @cached_property
+    def refusal(self) -> Cells:
+        """The status and the note of the part that rules an overhead out, if one does."""
+        lacking = [
+            (series, verdict.cells) for series, verdict in self.parts if not verdict.projection
+        ]
+        if not lacking:
+            return {}
+        series, cells = min(lacking, key=lambda part: part[1]["status"] != "above threshold")
+        where = f"In the {basis_of(series.key)} memory: {cells['status']}. " * (len(self.parts) > 1)
+        return {"status": cells["status"], "note": where + cells["note"]}
+
+    @cached_property
+    def reach(self) -> Reach:
+        projections = [verdict.projection for _, verdict in self.parts if verdict.projection]
+        return size_reaching(self.target, projections, dimension_of(self.series.key))
+
+    @cached_property
+    def is_bounded(self) -> bool:
+        return not self.refusal and self.reach.is_bounded
+
+    @cached_property
+    def sizes(self) -> Floats:
+        return np.unique(np.concatenate([series.scan.counts.size for series, _ in self.parts]))
+
+    @cached_property
+    def bits(self) -> float:
+        """The logical bits of one logical qudit."""
+        return math.log2(self.series.key["d"])
+
+    def qudits(self, size: float) -> float:
+        """Per logical qudit."""
+        curves = self.series.curves
+        return qudits_at(self.series.key, curves, size) / logical_qudits(curves)
+
+    def cost(self) -> Floats | None:
+        """Qudits per logical bit, smooth in the size: the best estimate, and then the draws."""
+        if not self.is_bounded or self.reach.value <= self.sizes[0]:
+            return None
+        sizes = np.array([self.reach.value, *self.reach.draws])
+        ends = np.quantile(sizes[np.isfinite(sizes)], np.linspace(0, 1, 6))
+        whole = sorted({self.sizes[0], *(whole_size(size, self.sizes) for size in ends)})
+        side = np.interp(sizes, whole, np.sqrt([self.qudits(size) for size in whole]))
+        cost = np.where(np.isfinite(sizes), side**2 / self.bits, np.inf)
+        return None if np.isnan(cost).any() else cost
+
+
+def fit_overhead(
+    points: pd.DataFrame,
+    thresholds: pd.DataFrame,
+    estimates: pd.DataFrame | None = None,
+    target: float = TARGET_RATE,
+) -> pd.DataFrame:
+    """One row for each decoder, code, noise, p and d. The X and Z memories count together.
+
+    A scan round a threshold says nothing on overheads, so a p has rows only if some d has an
+    overhead there, or if every d was run there.
     """
-    known = curves[["L", "qudits"]].dropna().drop_duplicates().to_numpy(float)
-    sizes, qudits = known.T
-    if len(sizes) < 2 or len(set(sizes)) < len(sizes):
-        return None
-    powers = np.array([2, 0] if len(sizes) == 2 else [2, 1, 0])
-    terms = np.linalg.lstsq(sizes[:, np.newaxis] ** powers, qudits, rcond=None)[0]
-    fits = np.allclose(sizes[:, np.newaxis] ** powers @ terms, qudits, rtol=0, atol=1e-3)
-    if len(sizes) == 2:
-        fits = bool(np.allclose(4 * terms, np.round(4 * terms), atol=1e-6) and abs(terms[1]) < 1.5)
-    value = round(float(float(size) ** powers @ terms))
-    return value if fits and terms[0] > -1e-9 and value > 0 else None
+    check_target(target)
+    families: dict[Identity, dict[tuple[float, float], list[tuple[SeriesAtP, Verdict]]]]
+    families = defaultdict(lambda: defaultdict(list))
+    for series, verdict in each_verdict(points, thresholds, estimates, join_studies=True):
+        families[family(series.key)][series.p, dimension_of(series.key)].append((series, verdict))
+    rows = []
+    for places in families.values():
+        rows += _family_rows({place: Memory(places[place], target) for place in sorted(places)})
+    return typed_frame(OVERHEAD_COLUMNS, [row | {"target": target} for row in rows])
+
+
+def family(row: Cells) -> Identity:
+    """Equal for series that differ only in d and in the basis."""
+    return experiment(_family_cells(row) | {"d": None})
+
+
+def basis_of(row: Cells) -> str:
+    """The memory that a series tests: "X", "Z", both, or "" for a user's own model."""
+    if row["noise"] not in NOISES:
+        return ""
+    if NOISES[row["noise"]].observables_per_qudit > 1:
+        return BOTH
+    default = noise_options(row["noise"]).get("basis", "z")
+    return str(json.loads(row["noise_options"]).get("basis", default)).upper()
+
+
+def bases_words(bases: set[str]) -> str:
+    """
+    >>> bases_words({"Z"}), bases_words({"X", "Z"})
+    ('Z only', 'X and Z')
+    """
+    if len(bases) > 1:
+        return BOTH
+    (basis,) = bases
+    return f"{basis} only" if len(basis) == 1 else basis
+
+
+def memories_words(memories: str) -> str:
+    if memories.endswith("only"):
+        return f"Only the failures of the {memories[0]} memory are counted."
+    return "X and Z failures are counted together." if memories else ""
+
+
+def _family_cells(row: Cells) -> Cells:
+    """`auto` records the decoder that it chose, which may depend on d."""
+    options = without(row["options"], "chosen") if row["decoder"] == "auto" else row["options"]
+    return row | {"options": options, "noise_options": without(row["noise_options"], "basis")}
+
+
+def _family_rows(memories: dict[tuple[float, float], Memory]) -> list[Cells]:
+    answered = {p for (p, _), memory in memories.items() if memory.is_bounded}
+    rates = [p for p, _ in memories]
+    everyone = max(len({d for _, d in memories}), 2)
+    shown = {p for p in rates if p in answered or (answered and rates.count(p) == everyone)}
+    rows = {place: _row(memory) for place, memory in memories.items() if place[0] in shown}
+    costs = {place: memory.cost() for place, memory in memories.items() if place[1]}
+    for (p, dimension), qubits in memories.items():
+        if dimension != 2 or (budget := costs[p, 2]) is None:
+            continue
+        for d in {d for _, d in costs} - {2}:
+            alike = {q: m for (q, e), m in memories.items() if e == d and m.bases == qubits.bases}
+            known = {q: cost for q in alike if (cost := costs[q, d]) is not None}
+            too_high = [q for q, m in alike.items() if m.refusal.get("status") == TOO_HIGH[1]]
+            if not known or ((p, d) in memories and p not in alike):
+                continue
+            other = alike[min(known)]
+            absent = _names(other) | {"p": p, "status": "not run"}
+            rows.setdefault((p, d), absent).update(noise_margin(p, budget, known, too_high))
+    return [rows[place] for place in sorted(rows)]
+
+
+def _names(memory: Memory) -> Cells:
+    studies = {name for series, _ in memory.parts for name in series.key["study"].split("+")}
+    cells = {"study": "+".join(sorted(studies)), "p": memory.series.p, "memories": memory.bases}
+    cells |= {"reading": memory.series.reading, "format": FORMAT}
+    return _family_cells(memory.series.key) | cells
+
+
+def _row(memory: Memory) -> Cells:
+    estimated = {
+        s for series, _ in memory.parts for s in series.scan.counts.size[series.scan.estimated]
+    }
+    row = _names(memory) | {"sizes": _listed(memory.sizes), "estimated_sizes": _listed(estimated)}
+    if memory.refusal:
+        return row | memory.refusal
+    sizes = [
+        whole_size(size, memory.sizes) for size in (memory.reach.value, *memory.reach.interval())
+    ]
+    notes = [note for series, _ in memory.parts for note in series.notes]
+    if not memory.is_bounded:
+        sizes[0] = sizes[2] = math.nan
+        row["status"] = "cannot tell"
+        notes.append("The target lies too far from these sizes. Add larger ones, or lower p.")
+    else:
+        largest = min(
+            verdict.projection.largest for _, verdict in memory.parts if verdict.projection
+        )
+        row |= {"status": "ok", "reach": MEASURED if sizes[2] <= largest else EXTRAPOLATED}
+        row["largest_size"] = largest
+        if sizes[0] == memory.sizes[0]:
+            notes.append("A smaller size than any that was run may do.")
+    if memory.bases.endswith("only"):
+        notes.append(memories_words(memory.bases))
+    for end, size in zip(_ENDS, sizes, strict=True):
+        qudits = memory.qudits(size)
+        row |= {f"size{end}": size, f"per_qudit{end}": round(qudits, 1)}
+        if not pd.isna(memory.series.key["d"]):
+            row[f"per_bit{end}"] = round(qudits / memory.bits, 1)
+    return row | {"note": " ".join(dict.fromkeys(notes))}
+
+
+def _listed(sizes: Floats | set[float]) -> str:
+    return " ".join(f"{size:g}" for size in sorted(sizes))

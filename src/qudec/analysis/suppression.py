@@ -1,113 +1,167 @@
-"""suppression.csv: Λ at each p that two or more sizes share. See docs/fitting.md."""
+"""suppression.csv: Λ at each p that two or more sizes share. See docs/tables.md."""
 
-import json
-from contextlib import suppress
-from typing import Any
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from qudec.analysis import readings
-from qudec.analysis.counts import Counts
-from qudec.analysis.decay import NORMAL_95, Decay, errors_below, fit_decay
+from qudec.analysis.decay import NORMAL_95, Decay, Scan, errors_below, fit_decay
+from qudec.analysis.extrapolation import Projection, size_reaching, whole_size
 from qudec.analysis.fit import POOR_FIT
 from qudec.analysis.model import Floats
-from qudec.analysis.overhead import extrapolated_qudits
-from qudec.analysis.thresholds import each_series
-from qudec.models.registry import make_code, make_noise
-from qudec.sampling.method import MEASURES
+from qudec.analysis.qudit_count import qudits_at
+from qudec.analysis.scans import Cells, SeriesAtP, each_scan, experiment, identity
 from qudec.tables.columns import FORMAT, SERIES_COLUMNS, SUPPRESSION_COLUMNS
 from qudec.tables.stored import typed_frame
 
 TARGET_RATE = 1e-12
 FEWEST_FAILURES = 10
+TOO_HIGH = ("near threshold", "above threshold")
+_WORTH_OF_AN_ESTIMATE = 2  # failures: an interval of a factor 4 either way
 _CLEAR = 3  # standard errors
 _VAGUE = 0.1  # a standard error of ln Λ
 
-Cells = dict[str, Any]
+
+class Verdict(NamedTuple):
+    """The cells that give Λ or say why there is none, and with a Λ the rate at any size."""
+
+    cells: Cells
+    projection: Projection | None = None
 
 
-def fit_suppression(points: pd.DataFrame, thresholds: pd.DataFrame) -> pd.DataFrame:
-    """One row for each series and p. `thresholds` holds the same series' fits."""
-    fitted = {_identity(row): row for row in thresholds.to_dict("records")}
+def fit_suppression(
+    points: pd.DataFrame,
+    thresholds: pd.DataFrame,
+    estimates: pd.DataFrame | None = None,
+    target: float = TARGET_RATE,
+) -> pd.DataFrame:
+    """One row for each series and p, the most useful first. `thresholds` holds the series' fits."""
+    check_target(target)
     rows = []
-    for key, curves in each_series(points[~points["decoder"].isin(list(MEASURES))]):
-        has_rounds = bool((curves["rounds"] >= 1).all())
-        top = readings.series_saturation(curves)
-        reading = readings.PER_ROUND if has_rounds else readings.PER_SHOT
-        for p, group in curves[curves["shots"] > 0].groupby("p"):
-            counts = Counts.pooled(*(group[name] for name in ("L", "p", "shots", "failures")))
-            if len(counts) < 2:
-                continue
-            rounds = np.ones(len(counts))
-            if has_rounds:
-                rounds = group.groupby("L")["rounds"].first().to_numpy(float)
-            cells = judge(counts, rounds, top, fitted.get(_identity(key)))
-            if cells["status"] == "ok":
-                cells["target_qudits"] = _qudits(key, cells["target_size"]) or extrapolated_qudits(
-                    curves, cells["target_size"]
+    for series, (cells, projection) in each_verdict(points, thresholds, estimates):
+        row: Cells = {"p": series.p, "reading": series.reading, "format": FORMAT}
+        row |= series.key | cells
+        if projection and projection.line:
+            row |= _target_cells(series, projection, projection.line, target)
+            if math.isnan(row["target_size_high"]):
+                row["note"] += (
+                    " The target lies too far from these sizes: do not quote target_size."
                 )
-            rows.append(key | {"p": p, "reading": reading, "format": FORMAT} | cells)
-    return typed_frame(SUPPRESSION_COLUMNS, rows)
+        rows.append(row | {"target": target, "note": row["note"].strip()})
+    table = typed_frame(SUPPRESSION_COLUMNS, rows)
+    rank = table["status"].isin(TOO_HIGH) * 1 + table["lambda"].isna()
+    ranked = table.assign(rank=rank + table["target_size_high"].isna())
+    order = ranked.sort_values(["rank", *SERIES_COLUMNS, "p"]).index
+    return table.loc[order].reset_index(drop=True)
 
 
-def judge(counts: Counts, rounds: Floats, top: float, threshold: dict[Any, Any] | None) -> Cells:
-    """The cells of one p: Λ, or why there is none. `threshold` is the series' fitted row."""
-    cells: Cells = {"sizes": _listed(counts)}
-    enough = counts.failures >= FEWEST_FAILURES
-    if refusal := _against_threshold(counts, top, threshold):
-        return cells | refusal
+def check_target(target: float) -> None:
+    if not 1e-100 <= target <= 0.1:
+        raise ValueError(f"the target is {target:g}, but must be a rate from 1e-100 to 0.1.")
+
+
+def dimension_of(key: Cells) -> int:
+    """0 if the table does not give it."""
+    return 0 if pd.isna(key["d"]) else int(key["d"])
+
+
+def each_verdict(
+    points: pd.DataFrame,
+    thresholds: pd.DataFrame,
+    estimates: pd.DataFrame | None,
+    *,
+    join_studies: bool = False,
+) -> Iterator[tuple[SeriesAtP, Verdict]]:
+    """Judge each scan of two or more sizes. `join_studies` is that of `each_scan`."""
+    fits = defaultdict(list)
+    for row in thresholds.to_dict("records"):
+        fits[experiment(row)].append(row)
+    for series in each_scan(points, estimates, join_studies=join_studies):
+        if len(series.offset_sizes) == len(series.scan.counts) == 1:
+            continue
+        own = set(map(identity, series.members))
+        related = [row for name in set(map(experiment, series.members)) for row in fits[name]]
+        verdict = judge(
+            series.scan,
+            [row for row in related if identity(row) in own],
+            [row for row in related if identity(row) not in own and row["status"] == "ok"],
+        )
+        if series.conflict:
+            verdict = Verdict(_sizes(series.scan) | _refusal("mixed experiments", series.conflict))
+        verdict.cells["note"] = " ".join([*series.notes, verdict.cells["note"]]).strip()
+        yield series, verdict
+
+
+def judge(scan: Scan, fits: Sequence[Cells] = (), others: Sequence[Cells] = ()) -> Verdict:
+    """`fits` are rows of thresholds.csv for these counts; those of `others` can only rule Λ out."""
+    counts, cells = scan.counts, _sizes(scan)
+    enough = counts.failures >= np.where(scan.estimated, _WORTH_OF_AN_ESTIMATE, FEWEST_FAILURES)
+    if len(counts) < 2:
+        return Verdict(cells | _refusal("too few failures", "Fewer than two sizes have a rate."))
+    if refusal := _against_threshold(scan, [*fits, *others]):
+        return Verdict(cells | refusal)
     if enough.sum() < 2:
-        short = _listed(counts.where(~enough))
+        short = _listed(counts.size[~enough])
         note = f"Two sizes need {FEWEST_FAILURES} failures each. Add shots at L = {short}."
-        return cells | _refusal("too few failures", note)
-    largest = enough & (counts.size >= counts.size[enough][-2])
-    # A rate a round falls with size even above the threshold, because the rounds grow too.
-    known_below = threshold is not None and counts.p[0] < threshold["low"]
+        return Verdict(cells | _refusal("too few failures", note))
+    largest = scan.where(enough & (counts.size >= counts.size[enough][-2]))
     below = NORMAL_95
-    if not known_below:
-        overall = fit_decay(counts)
-        if refusal := _against_shots(overall, fit_decay(counts.where(largest))):
-            return cells | refusal
+    # A rate per round falls with size even above the threshold, because the rounds grow too.
+    if not any(counts.p[0] < fit["low"] for fit in fits):
+        overall = fit_decay(scan.by_shot())
+        if refusal := _against_shots(overall, fit_decay(largest.by_shot())):
+            return Verdict(cells | refusal)
         below = errors_below(overall.log_factor / overall.error, _CLEAR)
-    decay = fit_decay(counts, rounds, top)
+    decay = fit_decay(scan)
     if decay.log_factor < NORMAL_95 * decay.error:
-        return cells | _refusal("near threshold", "The rate does not clearly fall with size.")
+        note = "The rate does not clearly fall with size."
+        return Verdict(cells | _refusal("near threshold", note))
     if decay.p_value < POOR_FIT:
-        decay = fit_decay(counts.where(largest), rounds[largest], top)
         note = f"L = {cells['sizes']} follow no one exponential; Λ is that of two sizes alone."
-        cells["sizes"] = _listed(counts.where(largest))
-        return cells | _numbers(decay) | _refusal("not exponential", note)
-    target = max(decay.size_for(TARGET_RATE), int(counts.size[0]))
-    if len(set(counts.size % 2)) == 1:
-        target += (target - int(counts.size[0])) % 2
+        cells = _sizes(largest) | _numbers(fit_decay(largest)) | _refusal("not exponential", note)
+        return Verdict(cells, Projection(scan, None))
     note = "Two sizes cannot show whether one exponential holds." if len(counts) == 2 else ""
-    return cells | _numbers(decay, below) | {"status": "ok", "note": note, "target_size": target}
+    cells |= _numbers(decay, below) | {"status": "ok", "note": note}
+    return Verdict(cells, Projection(scan, decay))
 
 
-def _against_threshold(counts: Counts, top: float, threshold: dict[Any, Any] | None) -> Cells:
-    p = counts.p[0]
+def _target_cells(series: SeriesAtP, projection: Projection, line: Decay, target: float) -> Cells:
+    run = series.scan.counts.size
+    value = max(line.size_for(target), run[0])
+    reach = size_reaching(target, [projection], dimension_of(series.key))
+    low, high = reach.interval()
+    high = high if reach.is_bounded else math.inf
+    cells = {}
+    for end, size in (("", value), ("_low", low), ("_high", high)):
+        cells[f"target_size{end}"] = whole = whole_size(size, run)
+        cells[f"target_qudits{end}"] = qudits_at(series.key, series.curves, whole)
+    return cells
+
+
+def _against_threshold(scan: Scan, fits: Sequence[Cells]) -> Cells:
+    counts, p = scan.counts, scan.counts.p[0]
     highest = counts.rate + _CLEAR * np.sqrt(counts.rate * (1 - counts.rate) / counts.shots)
-    if (highest >= top)[counts.failures >= FEWEST_FAILURES].any():
+    if (highest >= scan.top)[counts.failures >= FEWEST_FAILURES].any():
         return _refusal("above threshold", "A rate is within noise of saturation.")
-    if threshold is None:
-        return {}
-    if threshold["status"] == "no threshold":
+    if any(fit["status"] == "no threshold" for fit in fits):
         return _refusal("above threshold", "These curves have no threshold.")
-    if p > threshold["high"] or p >= threshold["bracket_high"]:
+    if any(p > fit["high"] or p >= fit["bracket_high"] for fit in fits):
         return _refusal("above threshold", "")
-    if p >= threshold["low"] or p > threshold["bracket_low"]:
+    if any(p >= fit["low"] or p > fit["bracket_low"] for fit in fits):
         return _refusal("near threshold", "The threshold may lie below this p.")
     return {}
 
 
 def _against_shots(overall: Decay, last: Decay) -> Cells:
-    """Without a threshold to go by, the rate a shot must fall, up to the largest sizes."""
+    """Without a threshold to go by, the rate per shot must fall, up to the largest sizes."""
     if min(decay.log_factor / decay.error for decay in (overall, last)) < -_CLEAR:
-        return _refusal("above threshold", "Larger sizes fail more often a shot.")
+        return _refusal("above threshold", "Larger sizes fail more often per shot.")
     if overall.log_factor < _CLEAR * overall.error or last.log_factor < 0:
         status = "too few failures" if overall.error > _VAGUE else "near threshold"
-        return _refusal(status, "Larger sizes do not clearly fail less often a shot. Add shots.")
+        return _refusal(status, "Larger sizes do not clearly fail less often per shot. Add shots.")
     return {}
 
 
@@ -121,19 +175,10 @@ def _numbers(decay: Decay, below: float = NORMAL_95) -> Cells:
     return {name: float(f"{value:.6g}") for name, value in zip(names, values, strict=True)}
 
 
-def _qudits(series: Cells, size: int) -> int | None:
-    """None for a user's own model, or past the largest code that can be described."""
-    with suppress(ValueError, TypeError):
-        options = json.loads(series["noise_options"])
-        options.pop("rounds", None)  # may be a formula, and adds no qudits
-        noise = make_noise(series["noise"], 0.0, **options)
-        return noise.num_qudits(make_code(series["code"], size, int(series["d"])))
-    return None
+def _sizes(scan: Scan) -> Cells:
+    sizes = scan.counts.size
+    return {"sizes": _listed(sizes), "estimated_sizes": _listed(sizes[scan.estimated])}
 
 
-def _identity(row: dict[Any, Any]) -> tuple[object, ...]:
-    return tuple(None if pd.isna(row[name]) else row[name] for name in SERIES_COLUMNS)
-
-
-def _listed(counts: Counts) -> str:
-    return " ".join(f"{size:g}" for size in counts.size)
+def _listed(sizes: Floats) -> str:
+    return " ".join(f"{size:g}" for size in sizes)

@@ -23,7 +23,7 @@ from qudec.support.checks import whole_number
 from qudec.support.csvfile import write_csv
 from qudec.support.intervals import paired_ratio, rate_interval
 from qudec.tables.columns import FORMAT, SCORE_COLUMNS
-from qudec.tables.records import compact_json
+from qudec.tables.metadata import compact_json
 from qudec.workflow.plugins import use_plugin_folders
 
 _LEAST_SHOTS_TO_JUDGE = 100

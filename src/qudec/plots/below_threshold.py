@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from qudec.analysis.readings import per_round, series_saturation, with_shots_and_noise
 from qudec.models.registry import CODES
 from qudec.plots.crossing import describe, heading
-from qudec.plots.curves import P_LABEL, mark_threshold, rates_with_bars
+from qudec.plots.curves import mark_threshold, rates_with_bars
 from qudec.plots.names import Style
 from qudec.plots.selection import Crossing, Results
 from qudec.plots.style import (
@@ -23,7 +23,7 @@ from qudec.plots.style import (
     upper_limits,
 )
 
-LOW_RATE = 0.01  # a shot
+LOW_RATE = 0.01  # per shot
 CLEAR_FACTOR = 1.5
 MOST_KEYS = 8
 
@@ -54,10 +54,11 @@ def below_threshold(results: Results, crossing: Crossing) -> Drawing:
     by_size.tick_params(labelleft=False)
     limit_key = [upper_limit_key("no failure:\nupper limit")] * (not points["failures"].all())
     _legend(by_p, spread(_plot_against_p(by_p, points), MOST_KEYS) + limit_key)
-    # The rate a round falls with L even above the threshold, where it would mislead.
+    # The rate per round falls with L even above the threshold, where it would mislead.
     below = points[points["p"] <= crossing.threshold.high] if crossing.ok else points
     _legend(by_size, _plot_against_size(by_size, below, factors))
-    by_p.set(yscale="log", ymargin=0.08, xlabel=P_LABEL, ylabel=f"Failure rate {reading}")
+    by_p.set(yscale="log", ymargin=0.08, ylabel=f"Failure rate {reading}")
+    by_p.set_xlabel(crossing.series.experiment.p_label)
     _show_two_powers_of_ten(by_p)
     plain_log(by_p, "x")
     if crossing.ok:
@@ -116,6 +117,7 @@ def _plot_against_size(axes: Axes, points: pd.DataFrame, factors: pd.DataFrame) 
         if has_fit:
             fit = factors.loc[p]
             used = np.array(str(fit["sizes"]).split(), float)
+            used = used.clip(points["L"].min(), points["L"].max())  # splitting may reach further
             rate = np.exp(fit["intercept"] - np.log(fit["lambda"]) * used / 2)
             axes.plot(used, rate, color=style["color"])
             label += f"\nΛ = {fit['lambda']:#.3g}".rstrip(".")

@@ -7,7 +7,6 @@ from matplotlib.lines import Line2D
 from qudec.analysis.break_even import break_even_cells, unencoded_rate
 from qudec.plots.below_threshold import MOST_KEYS, plot_rates, with_rates
 from qudec.plots.crossing import describe, heading
-from qudec.plots.curves import P_LABEL
 from qudec.plots.selection import Crossing, Results
 from qudec.plots.style import (
     GREY,
@@ -47,7 +46,8 @@ def against_unencoded(_: Results, crossing: Crossing) -> Drawing:
         caption += f" To find where the code breaks even, {cells['status']}."
     if not points["failures"].all():
         keys.append(upper_limit_key("no failure: upper limit"))
-    axes.set(yscale="log", ymargin=0.08, xlabel=P_LABEL, ylabel=f"Failure rate {reading}")
+    axes.set(yscale="log", ymargin=0.08, ylabel=f"Failure rate {reading}")
+    axes.set_xlabel(crossing.series.experiment.p_label)
     plain_log(axes, "x")
     axes.set_xticks(spread([float(f"{100 * each:.3g}") for each in points["p"]], MOST_KEYS))
     axes.set_xticks([], minor=True)

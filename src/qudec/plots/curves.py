@@ -24,7 +24,6 @@ from qudec.plots.style import (
 )
 
 Floats = NDArray[np.float64]
-P_LABEL = "Error rate p (%)"
 _LINEAR_P_UP_TO = 4  # the ratio of the highest p to the lowest
 _LINEAR_RATES_UP_TO = 100
 
@@ -72,7 +71,7 @@ class Curves:
                 model = self._shown(fit.failure_rate(size, grid), self.logarithmic)
                 axes.plot(100 * grid, model, color=style["color"])
             handles.append(Line2D([], [], label=f"L = {size}", **style))
-        axes.set_xlabel(P_LABEL)
+        axes.set_xlabel(self.crossing.series.experiment.p_label)
         axes.set_ylabel(self._name() + self._unit(self.logarithmic))
         if self.logarithmic:
             axes.set_yscale("log", nonpositive="mask")

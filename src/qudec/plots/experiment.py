@@ -9,6 +9,7 @@ import pandas as pd
 from qudec.models.registry import NOISES
 
 COLUMNS = ("code", "noise", "noise_options")
+P_LABEL = "Error rate p (%)"
 
 
 class ExperimentKey(NamedTuple):
@@ -49,6 +50,11 @@ class ExperimentKey(NamedTuple):
         else:
             parts = [self.code and f"{self.code} code", self.noise and f"{self.noise} noise"]
         return ", ".join([*filter(None, parts), *option_words(self.noise_options)])
+
+    @property
+    def p_label(self) -> str:
+        """What p means, for an axis in percent."""
+        return "Step time over $T_1$, p (%)" if self.noise == "decoherence" else P_LABEL
 
     def rows(self, table: pd.DataFrame) -> pd.DataFrame:
         """The rows of a table that belong to this experiment."""

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
-from qudec.plots.curves import P_LABEL, rates_with_bars
+from qudec.plots.curves import rates_with_bars
 from qudec.plots.names import series_names
 from qudec.plots.selection import Crossing, Results
 from qudec.plots.style import (
@@ -121,7 +121,7 @@ def _finish(left: Axes, right: Axes, crossing: Crossing, by_p: bool, baseline: s
     if 5 * low <= high < 20 * low:
         right.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
     for axes in (left, right):
-        axes.set_xlabel(P_LABEL if by_p else "Size L")
+        axes.set_xlabel(crossing.series.experiment.p_label if by_p else "Size L")
     if by_p:
         plain_log(left, "x")
     else:

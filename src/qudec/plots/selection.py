@@ -4,10 +4,9 @@ Rows are chosen by decoder, options, code, noise and d, never by the study's nam
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
-from pathlib import Path
+from functools import cached_property, partial
 from typing import Any, NamedTuple, Self
 
 import pandas as pd
@@ -21,9 +20,12 @@ from qudec.tables import stored
 from qudec.tables.columns import (
     COMPARISON_COLUMNS,
     ENTROPY_COLUMNS,
+    ESTIMATE_COLUMNS,
+    OVERHEAD_COLUMNS,
     SERIES_COLUMNS,
     SUPPRESSION_COLUMNS,
 )
+from qudec.tables.stored import read_beside, typed_frame
 
 ENTROPY = "entropy"
 
@@ -144,14 +146,6 @@ def fitted(crossings: dict[int, Crossing]) -> dict[int, Estimate]:
     return {d: crossing.threshold for d, crossing in crossings.items() if crossing.ok}
 
 
-def read_beside(
-    table: StrPath, name: str, read: Callable[[Path], pd.DataFrame], columns: tuple[str, ...]
-) -> pd.DataFrame:
-    """Read a table that runs of format 1 lack, from the folder of another."""
-    path = Path(table).with_name(name)
-    return read(path) if path.exists() else stored.typed_frame(columns, [])
-
-
 @dataclass(frozen=True, eq=False)
 class Results:
     """The tables of a run."""
@@ -161,13 +155,13 @@ class Results:
     timings: pd.DataFrame
     entropy: pd.DataFrame
     suppression: pd.DataFrame
-    comparisons: pd.DataFrame = field(
-        default_factory=lambda: stored.typed_frame(COMPARISON_COLUMNS, [])
-    )
+    comparisons: pd.DataFrame = field(default_factory=partial(typed_frame, COMPARISON_COLUMNS, []))
+    estimates: pd.DataFrame = field(default_factory=partial(typed_frame, ESTIMATE_COLUMNS, []))
+    overhead: pd.DataFrame = field(default_factory=partial(typed_frame, OVERHEAD_COLUMNS, []))
 
     @classmethod
     def read(cls, points_csv: StrPath, thresholds_csv: StrPath, timings_csv: StrPath) -> Self:
-        """suppression.csv is looked for beside the thresholds, and the others beside the points."""
+        """Fits are looked for beside the thresholds, and the other tables beside the points."""
         return cls(
             stored.read_points(points_csv),
             stored.read_thresholds(thresholds_csv),
@@ -177,6 +171,8 @@ class Results:
                 thresholds_csv, "suppression.csv", stored.read_suppression, SUPPRESSION_COLUMNS
             ),
             read_beside(points_csv, "comparisons.csv", stored.read_comparisons, COMPARISON_COLUMNS),
+            read_beside(points_csv, "estimates.csv", stored.read_estimates, ESTIMATE_COLUMNS),
+            read_beside(thresholds_csv, "overhead.csv", stored.read_overhead, OVERHEAD_COLUMNS),
         )
 
     @cached_property

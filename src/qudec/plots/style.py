@@ -117,6 +117,16 @@ def literal(text: str, width: int = 48) -> str:
     return (" " if line.startswith("_") else "") + line.replace("$", r"\$")
 
 
+def power_of_ten(value: float) -> str:
+    r"""
+    >>> print(power_of_ten(1e-12), power_of_ten(2.5e-9))
+    $10^{-12}$ $2.5 \times 10^{-9}$
+    """
+    digits, exponent = f"{value:.2e}".split("e")
+    factor = "" if float(digits) == 1 else rf"{float(digits):g} \times "
+    return f"${factor}10^{{{int(exponent)}}}$"
+
+
 def bars(axes: Axes, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str) -> None:
     """Vertical error bars, given by their ends."""
     axes.vlines(x, low, high, color=colour, linewidth=0.8)

@@ -2,17 +2,28 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from qudec.analysis.suppression import TARGET_RATE
 from qudec.plots.below_threshold import factors_of, far_below
 from qudec.plots.dimension_axis import DimensionAxis
 from qudec.plots.estimate import Estimate
 from qudec.plots.experiment import ExperimentKey
 from qudec.plots.names import Style, series_names
 from qudec.plots.selection import Results, Series
-from qudec.plots.style import INTERVALS, Drawing, hollow_key, legend_above, literal, look, plain_log
+from qudec.plots.style import (
+    INTERVALS,
+    Drawing,
+    hollow_key,
+    legend_above,
+    literal,
+    look,
+    plain_log,
+    power_of_ten,
+)
 from qudec.plots.thresholds import common_title
 
 MOST_LINES = 7
@@ -28,8 +39,9 @@ def suppression_against_d(results: Results, family: ExperimentKey) -> Drawing | 
     keys = _thinned(every)
     lines = {key: every[key] for key in keys}
     rows = [row for line in lines.values() for row in line.values()]
-    targets = [column for column in _TARGETS if any(pd.notna(row[column]) for row in rows)]
+    targets = [column for column in _TARGETS if any(_is_quotable(row, column) for row in rows)]
     unit = "round" if rows[0]["reading"] == "per round" else "shot"
+    target = float(np.nan_to_num(rows[0]["target"], nan=TARGET_RATE))  # format 2 has no target
     names = series_names(series for series, _ in keys)
     styles = {
         (series, p): {"label": literal(f"{names[series]}, p = {100 * p:.4g}%", 90), **look(index)}
@@ -50,7 +62,8 @@ def suppression_against_d(results: Results, family: ExperimentKey) -> Drawing | 
     plain_log(first, "y")
     for axes, column in zip(others, targets, strict=True):
         _plot_target(axes, dimensions, lines, styles, column)
-        axes.set(ylabel=f"{_TARGETS[column]} for $10^{{-12}}$ a {unit}", title="Extrapolated")
+        label = f"{_TARGETS[column]} for {power_of_ten(target)} per {unit}"
+        axes.set(ylabel=label, title="Extrapolated")
     title = common_title(names)
     legend_above(figure, handles, literal(title, 75))
 
@@ -63,8 +76,8 @@ def suppression_against_d(results: Results, family: ExperimentKey) -> Drawing | 
     if targets:
         largest = max(int(str(row["sizes"]).split()[-1]) for row in rows)
         caption += (
-            f" Shaded panels: what a rate of 1e-12 a {unit} would take if Λ held. These are "
-            f"extrapolations from sizes up to L = {largest}, and have no interval."
+            f" Shaded panels: what a rate of {target:g} per {unit} would take if Λ held. These are "
+            f"extrapolations from sizes up to L = {largest}."
         )
     if len(every) > len(lines):
         caption += f" Of {len(every)} lines, those with the most d and the lowest p are drawn."
@@ -72,13 +85,20 @@ def suppression_against_d(results: Results, family: ExperimentKey) -> Drawing | 
 
 
 def _lines(results: Results, family: ExperimentKey) -> dict[Key, Line]:
-    """Where studies meet at a series, p and d, the one of most merit stands for them."""
+    """Where studies meet at a series, p and d, the one of most merit stands for them.
+
+    A Λ that uses splitting holds the points of them all.
+    """
     own = [c for c in far_below(results) if c.series.experiment.family == family]
     own.sort(key=lambda crossing: crossing.study, reverse=True)
     lines: dict[Key, Line] = {}
     for crossing in sorted(own, key=lambda crossing: crossing.merit[1:]):
         for _, row in factors_of(results, crossing).iterrows():
             lines.setdefault((crossing.series, row["p"]), {})[crossing.d] = row
+    table = results.suppression
+    for _, row in table[(table["estimated_sizes"] != "") & table["lambda"].notna()].iterrows():
+        if (series := Series.of(row)).experiment.family == family:
+            lines.setdefault((series, row["p"]), {})[row["d"]] = row
     return lines
 
 
@@ -94,13 +114,20 @@ def _factors(line: Line) -> dict[int, Estimate]:
     return {d: Estimate(row["lambda"], row["low"], row["high"]) for d, row in line.items()}
 
 
+def _is_quotable(row: "pd.Series[Any]", column: str) -> bool:
+    """A table of format 2 has no intervals."""
+    return bool(pd.notna(row[column if pd.isna(row["target"]) else f"{column}_high"]))
+
+
 def _plot_target(
     axes: Axes, dimensions: set[int], lines: dict[Key, Line], styles: dict[Key, Style], column: str
 ) -> None:
     axis = DimensionAxis(axes, dimensions, scale=1)
     for key, line in lines.items():
         known = {
-            d: Estimate(*[row[column]] * 3) for d, row in line.items() if pd.notna(row[column])
+            d: Estimate(*(row[column + end] for end in ("", "_low", "_high")))
+            for d, row in line.items()
+            if _is_quotable(row, column)
         }
         if known:
             axis.series(known, **styles[key], linestyle="--")

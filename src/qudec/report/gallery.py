@@ -4,7 +4,7 @@ import json
 import multiprocessing
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,6 +21,9 @@ from qudec.plots import cost
 from qudec.plots.below_threshold import below_threshold, far_below
 from qudec.plots.break_even import against_unencoded
 from qudec.plots.crossing import DPI, crossing_figure, describe, outcome
+from qudec.plots.experiment import ExperimentKey
+from qudec.plots.overhead import overhead_by_dimension
+from qudec.plots.overhead_answer import each_family
 from qudec.plots.paired import compared, paired_decoders
 from qudec.plots.selection import Crossing, Results
 from qudec.plots.style import Drawing, house_style, save
@@ -43,13 +46,14 @@ FIGURES: dict[str, Callable[[Results], Drawing | None]] = {
 }
 THRESHOLDS, SUPPRESSION = "thresholds", "suppression"
 BELOW, CROSSINGS, COMPARISONS = "below-threshold", "crossings", "comparisons"
-BREAK_EVEN = "break-even"
+BREAK_EVEN, OVERHEAD = "break-even", "overhead"
 
 _OF_A_FAMILY = f".+-({'|'.join(map(re.escape, [*NOISES, 'custom']))})"
 _OF_A_STUDY = r".*-d\d+"
 _OUR_NAMES = {
     THRESHOLDS: _OF_A_FAMILY,
     SUPPRESSION: _OF_A_FAMILY,
+    OVERHEAD: rf"{_OF_A_FAMILY}(\+\d+)?",
     BELOW: _OF_A_STUDY,
     CROSSINGS: _OF_A_STUDY,
     COMPARISONS: _OF_A_STUDY,
@@ -77,7 +81,7 @@ def draw_figures(
 ) -> None:
     """Write NAME.pdf and NAME.png for each figure, then index.json, a list of name and caption.
 
-    entropy.csv and suppression.csv are read too, if they lie beside the other tables.
+    A run's other tables are read too, if they lie beside these.
     Figures of an earlier run that no longer have data are removed; other files are left alone.
     With `workers` above 1, the calling script needs an `if __name__ == "__main__"` guard.
     """
@@ -109,9 +113,14 @@ def named_jobs(results: Results) -> dict[str, Job]:
     What a file name cannot hold is percent-encoded, and so are capitals where two names differ
     only in case.
     """
-    families = sorted({crossing.series.experiment.family for crossing in results.crossings})
+    rows = [
+        *(crossing.row for crossing in results.crossings),
+        *results.estimates.to_dict("records"),
+    ]
+    families = sorted({ExperimentKey.of(row).family for row in rows})
     stems = {family: f"{_code_stem(family.code)}-{family.noise}" for family in families}
     jobs = [
+        *_overhead_jobs(results),
         *(Job(THRESHOLDS, stems[f], thresholds_against_d, (f,)) for f in families if f != TORUS),
         *(Job(SUPPRESSION, stems[f], suppression_against_d, (f,)) for f in families),
         *(Job("", name, draw) for name, draw in FIGURES.items()),
@@ -139,6 +148,17 @@ def named_jobs(results: Results) -> dict[str, Job]:
         return f"{job.folder}/{''.join(letters)}".lstrip("/")
 
     return {name(job): job for job in jobs}
+
+
+def _overhead_jobs(results: Results) -> Iterator[Job]:
+    """Further decoders or options of one code and noise add a number to the name."""
+    taken: Counter[str] = Counter()
+    for rows in each_family(results.overhead):
+        stem = f"{_code_stem(rows['code'].iloc[0])}-{rows['noise'].iloc[0]}"
+        taken[stem] += 1
+        yield Job(
+            OVERHEAD, stem + f"+{taken[stem]}" * (taken[stem] > 1), overhead_by_dimension, (rows,)
+        )
 
 
 def _code_stem(code: str) -> str:

@@ -14,12 +14,11 @@ from qudec.paper import claims
 from qudec.paper.claims.rules import Verdict
 from qudec.paper.selection import expects_no_threshold
 from qudec.plots.estimate import Estimate, percent_digits
-from qudec.plots.selection import read_beside
 from qudec.report.attention import attention
 from qudec.report.studies import Row, by_study
 from qudec.support.files import atomic_write, decode_text
 from qudec.tables.columns import SUPPRESSION_COLUMNS
-from qudec.tables.stored import read_suppression, read_thresholds
+from qudec.tables.stored import read_beside, read_suppression, read_thresholds
 
 CROSSING_BUDGET = 4_000_000  # bytes of plots of single studies to embed; the rest are named
 

@@ -25,6 +25,17 @@ THRESHOLD_COLUMNS = (
 SUPPRESSION_COLUMNS = (
     *("study", "decoder", "d", "p", "lambda", "low", "high", "status"),
     *("reading", "sizes", "note", "target_size", "target_qudits", "intercept"),
+    *("options", "code", "noise", "noise_options", "format", "estimated_sizes", "target"),
+    *("target_size_low", "target_size_high", "target_qudits_low", "target_qudits_high"),
+)
+OVERHEAD_COLUMNS = (
+    *("study", "decoder", "d", "p", "target", "status", "memories"),
+    *(
+        f"{name}{end}"
+        for name in ("size", "per_qudit", "per_bit", "break_even")
+        for end in ("", "_low", "_high")
+    ),
+    *("break_even_status", "reach", "largest_size", "sizes", "estimated_sizes", "reading", "note"),
     *("options", "code", "noise", "noise_options", "format"),
 )
 ESTIMATE_COLUMNS = (  # rates per shot, by splitting
@@ -42,6 +53,10 @@ COMPARISON_COLUMNS = (
 SCORE_RESULTS = (
     *("rate", "low", "high", "rate_per_round", "low_per_round", "high_per_round"),
     *("ratio", "ratio_low", "ratio_high"),
+)
+RATE_COLUMNS = (
+    *("study", "decoder", "d", "L", "p", "rounds", *SCORE_RESULTS[:6], "source"),
+    *("options", "code", "noise", "noise_options", "format"),
 )
 SCORE_COLUMNS = ("decoder", "shots", "failures", *SCORE_RESULTS, "rounds", "discards")
 

@@ -10,23 +10,27 @@ from scipy.special import chdtrc
 
 from qudec.sampling.model_sources import TORIC_CODE_CAPACITY
 from qudec.sampling.shards import shard_shots
-from qudec.tables.columns import FORMAT, POINT_COLUMNS, SERIES_COLUMNS
+from qudec.tables.columns import ESTIMATE_COLUMNS, FORMAT, POINT_COLUMNS, SERIES_COLUMNS
 from qudec.tables.labels import Series, split_experiments
+from qudec.tables.metadata import compact_json
 from qudec.tables.reading import Reader
-from qudec.tables.records import Keys, Record, compact_json
+from qudec.tables.records import Record
+from qudec.tables.roles import Keys
 from qudec.tables.sources import Source
 from qudec.tables.spreadsheet import plain_name
 from qudec.tables.stored import typed_frame
 
 
 class Imported(NamedTuple):
-    """A points table, and notes on what was skipped or guessed.
+    """A points table, notes on what was skipped or guessed, and any rates by splitting.
 
-    The table has one more column, `conflict`, which is empty unless a series' rows disagree.
+    The table has two more columns. `conflict` is empty unless a series' rows disagree, and
+    `rounds_key` names the label in `options`, if any, that holds the rounds.
     """
 
     points: pd.DataFrame
     notes: list[str]
+    estimates: pd.DataFrame
 
 
 def import_points(
@@ -53,7 +57,7 @@ def import_tables(
     `options`, unless they follow the size or p, or are named in `ignore`.
     """
     reader = Reader(keys, where)
-    records = reader.read(sources)
+    records = _with_rounds_as_label(reader.read(sources))
     labels = sorted({key for record in records for key in record.labels})
     ignored = {plain_name(key) for key in ignore}
     if unknown := ignored - {*map(plain_name, labels), "seed"}:
@@ -69,7 +73,23 @@ def import_tables(
     if not any(_has_curves(experiment.records) for experiment in experiments):
         _suggest_ignoring(records, kept)
     rows = [row for experiment in experiments for row in _point_rows(experiment)]
-    return Imported(typed_frame((*POINT_COLUMNS, "conflict"), rows), reader.notes)
+    points = typed_frame((*POINT_COLUMNS, "conflict", "rounds_key"), rows)
+    return Imported(points, reader.notes, typed_frame(ESTIMATE_COLUMNS, reader.estimates))
+
+
+def _with_rounds_as_label(records: list[Record]) -> list[Record]:
+    """Scores of one device after 5 and after 10 rounds differ in nothing else, yet never add up."""
+    rounds = defaultdict(set)
+    for record in records:
+        if not record.rounds_key:
+            rounds[_series(record, {}), record.size, record.p].add(record.model.get("rounds"))
+    mixed = {series for (series, *_), values in rounds.items() if len(values) > 1}
+    return [
+        replace(r, labels=r.labels | {"rounds": r.model["rounds"]}, rounds_key="rounds")
+        if mixed and not r.rounds_key and "rounds" in r.model and _series(r, {}) in mixed
+        else r
+        for r in records
+    ]
 
 
 def _series(record: Record, labels: dict[str, Any]) -> tuple[object, ...]:
@@ -115,6 +135,7 @@ def _apart_by_file(experiment: Series) -> Iterator[Series]:
 def _point_rows(experiment: Series) -> Iterator[dict[str, object]]:
     series = zip(SERIES_COLUMNS, _series(experiment.records[0], experiment.labels), strict=True)
     shared = dict(series) | {"format": FORMAT, "conflict": _conflict(experiment.records)}
+    shared["rounds_key"] = experiment.records[0].rounds_key
     for (size, p), records in sorted(_by_point(experiment.records).items()):
         counts = {name: sum(getattr(r, name) for r in records) for name in ("shots", "failures")}
         yield records[0].model | shared | {"L": size, "p": p} | counts

@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from qudec.tables.records import ROUNDS, Record
+from qudec.tables.records import Record
+from qudec.tables.roles import ROUNDS
 from qudec.tables.spreadsheet import plain_name
 
 MOST_LABELS = 200
@@ -183,7 +184,7 @@ def _describe(records: list[Record], key: str) -> str:
 
 
 def _is_extent(key: str) -> bool:
-    return bool(_EXTENTS.fullmatch(plain_name(key)))
+    return bool(_EXTENTS.fullmatch(plain_name(key.rpartition(".")[2])))
 
 
 def _is_number(value: Any) -> bool:

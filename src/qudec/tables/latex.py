@@ -1,13 +1,17 @@
-"""thresholds.tex: a `tabular` that needs no package, ready to \\input."""
+"""Thresholds, Λ and overheads as a `tabular` that needs no package, ready to \\input."""
 
 import json
 import math
 import unicodedata
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 
 from qudec.support.files import StrPath, atomic_write
+from qudec.tables.ranges import with_interval
+
+Row = dict[Any, Any]
 
 ROWS_PER_BLOCK = 36  # what one page of an article holds
 
@@ -28,31 +32,52 @@ _ESCAPES = {
 
 
 def write_latex(thresholds: pd.DataFrame, path: StrPath) -> None:
-    """Write the table, in several blocks if it is longer than a page."""
-    rows = thresholds.to_dict("records")
-    varies = thresholds.groupby("study")[[*_METHOD, *_MODEL]].nunique() > 1
+    """Write the thresholds, in several blocks if they are longer than a page."""
+    comment = (
+        "A dash: the data do not determine mu. A dagger: a poor fit, widened. A double dagger: "
+        "the crossing may not have settled."
+    )
+    _write(path, comment, _HEADER, thresholds, _threshold_cells)
+
+
+def write_suppression_latex(factors: pd.DataFrame, path: StrPath) -> None:
+    """Write the rows that have a Λ."""
+    header = r"Study & $d$ & $p$ (\%) & $\Lambda$ & 95\% interval & Sizes $L$"
+    comment = "A dagger: the sizes follow no one exponential. A star: a rate found by splitting."
+    _write(path, comment, header, factors[factors["lambda"].notna()], _suppression_cells)
+
+
+def write_overhead_latex(overhead: pd.DataFrame, path: StrPath) -> None:
+    """Write the qudits that each d needs, and its break-even with qubits."""
+    header = r"Study & $d$ & $p$ (\%) & Memory & Per logical qudit & Per logical bit & Break-even"
+    targets = ", ".join(f"{target:g}" for target in overhead["target"].unique())
+    comment = f"Qudits for a failure rate of {targets}, with 95% intervals. Italics: extrapolated."
+    _write(path, comment, header, overhead, _overhead_cells)
+
+
+def _write(
+    path: StrPath, comment: str, header: str, table: pd.DataFrame, cells: Callable[[Row], list[str]]
+) -> None:
+    varies = table.groupby("study")[[*_METHOD, *_MODEL]].nunique() > 1
     lines = []
-    for row in rows:
+    for row in table.to_dict("records"):
         named = [
             name
             for group in (_METHOD, _MODEL)
             if not row["study"] or varies.loc[row["study"]][list(group)].any()
             for name in group
         ]
-        lines.append(_line(row, named))
-    blocks = []
-    for start in range(0, max(len(lines), 1), ROWS_PER_BLOCK):
-        body = lines[start : start + ROWS_PER_BLOCK]
-        head = [
-            r"{\small\noindent\begin{tabular}{@{}lrccccc@{}}",
-            r"\hline",
-            _HEADER + r" \\",
-            r"\hline",
-        ]
-        blocks.append("\n".join([*head, *body, r"\hline", r"\end{tabular}}", ""]))
+        lines.append(" & ".join([*_label(row, named), *cells(row)]) + r" \\")
+    head = [
+        rf"{{\small\noindent\begin{{tabular}}{{@{{}}lr{'c' * (header.count('&') - 1)}@{{}}}}",
+        *(r"\hline", header + r" \\", r"\hline"),
+    ]
+    blocks = [
+        "\n".join([*head, *lines[start : start + ROWS_PER_BLOCK], r"\hline", r"\end{tabular}}", ""])
+        for start in range(0, max(len(lines), 1), ROWS_PER_BLOCK)
+    ]
     with atomic_write(path) as stream:
-        stream.write("% A dash: the data do not determine mu. A dagger: a poor fit, widened.\n")
-        stream.write("\n".join(blocks))
+        stream.write(f"% {comment}\n" + "\n".join(blocks))
 
 
 def escape(text: str) -> str:
@@ -70,8 +95,8 @@ def _escape_character(character: str) -> str:
     return f"(U+{ord(character):04X})"
 
 
-def _line(row: dict[Any, Any], named: list[str]) -> str:
-    """One row, labelled by its study and by the `named` columns."""
+def _label(row: Row, named: list[str]) -> list[str]:
+    """A row's study with the `named` columns, and its d."""
     words = [row["study"]]
     for name in named:
         if name.endswith("options"):
@@ -80,23 +105,50 @@ def _line(row: dict[Any, Any], named: list[str]) -> str:
             words.append(row[name])
     if row["reading"] not in ("", "per shot"):
         words.append(f"({row['reading']})")
-    cells = [escape(" ".join(words)), "" if pd.isna(row["d"]) else str(int(row["d"]))]
+    return [escape(" ".join(words)), "" if pd.isna(row["d"]) else str(int(row["d"]))]
+
+
+def _threshold_cells(row: Row) -> list[str]:
     if row["status"] != "ok":
-        cells.append(rf"\multicolumn{{5}}{{c}}{{{escape(row['status'])}}}")
-    else:
-        value, low, high = (100 * row[name] for name in ("threshold", "low", "high"))
-        digits = _decimals(high - low)
-        scale = 10**digits
-        # Rounding outwards never makes the interval look smaller than it is.
-        low, high = math.floor(low * scale + 1e-6) / scale, math.ceil(high * scale - 1e-6) / scale
-        cells += [
-            f"{value:.{digits}f}",
-            f"{low:.{digits}f}--{high:.{digits}f}",
-            _with_error(row["nu"], row["nu_error"]),
-            _with_error(row["mu"], row["mu_error"]) if row["mu_determined"] == "yes" else "--",
-            f"{row['chi2_dof']:.2f}" + (r"$^\dagger$" if row["quality"] == "poor" else ""),
-        ]
-    return " & ".join(cells) + r" \\"
+        return [_across(5, row["status"])]
+    value, interval = _rounded(*(100 * row[name] for name in ("threshold", "low", "high")))
+    return [
+        value + r"$^\ddagger$" * bool(pd.notna(row.get("size_to_add"))),
+        interval,
+        _with_error(row["nu"], row["nu_error"]),
+        _with_error(row["mu"], row["mu_error"]) if row["mu_determined"] == "yes" else "--",
+        f"{row['chi2_dof']:.2f}" + (r"$^\dagger$" if row["quality"] == "poor" else ""),
+    ]
+
+
+def _suppression_cells(row: Row) -> list[str]:
+    value, interval = _rounded(row["lambda"], row["low"], row["high"])
+    estimated = row["estimated_sizes"].split()
+    sizes = [escape(size) + "$^*$" * (size in estimated) for size in row["sizes"].split()]
+    mark = r"$^\dagger$" * (row["status"] != "ok")
+    return [f"{100 * row['p']:.4g}", value + mark, interval, ", ".join(sizes)]
+
+
+def _overhead_cells(row: Row) -> list[str]:
+    counts = [_across(2, row["status"])]
+    if row["status"] == "ok":
+        counts = [with_interval(row, name, "--") for name in ("per_qudit", "per_bit")]
+        if row["reach"] != "measured":
+            counts = [rf"\textit{{{cell}}}" for cell in counts]
+    margin = with_interval(row, "break_even", "--", digits=2)
+    return [f"{100 * row['p']:.4g}", escape(row["memories"]), *counts, margin]
+
+
+def _across(columns: int, text: str) -> str:
+    return rf"\multicolumn{{{columns}}}{{c}}{{{escape(text)}}}"
+
+
+def _rounded(value: float, low: float, high: float) -> tuple[str, str]:
+    """Rounding outwards never makes the interval look smaller than it is."""
+    digits = _decimals(high - low)
+    scale = 10**digits
+    low, high = math.floor(low * scale + 1e-6) / scale, math.ceil(high * scale - 1e-6) / scale
+    return f"{value:.{digits}f}", f"{low:.{digits}f}--{high:.{digits}f}"
 
 
 def _decimals(error: float) -> int:

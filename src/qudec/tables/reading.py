@@ -5,16 +5,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from qudec.tables.columns import ESTIMATE_COLUMNS
+from qudec.tables.metadata import compact_json, json_object
 from qudec.tables.numerals import parse_number
 from qudec.tables.panqec import is_json, panqec_sheets
-from qudec.tables.records import Keys, Layout, Record, compact_json
+from qudec.tables.records import Layout, Record
+from qudec.tables.roles import Keys, find_roles, with_constants
 from qudec.tables.sources import Source, source_text
-from qudec.tables.spreadsheet import Sheet, find_sheets, plain_name
+from qudec.tables.spreadsheet import Sheet, find_sheets, likely_header, plain_name
+from qudec.tables.stored import parse_estimates
 
 _NO_HEADER = (
     "found no header. One line must name the columns L, p, shots and failures, or sinter's "
-    "shots, errors and json_metadata; or the file must be PanQEC's results. Name other columns "
-    "of counts with --shots-key, and --failures-key or --successes-key."
+    "shots, errors and json_metadata; or the file must be PanQEC's results."
 )
 _TELLING = 6  # different counts: so many do not recur by chance
 
@@ -27,6 +30,7 @@ class Reader:
 
     def __init__(self, keys: Keys, where: Iterable[tuple[str, str]] = ()) -> None:
         self.notes: list[str] = []
+        self.estimates: list[dict[Any, Any]] = []  # the rows of any estimates.csv
         self._keys = keys
         self._wanted: dict[str, set[str]] = defaultdict(set)
         for key, value in where:
@@ -50,12 +54,15 @@ class Reader:
                     found = []
             self.notes[known:] = [prefix + note for note in self.notes[known:]]
             records += found
-        if not records:
+        if not records and not self.estimates:
             raise ValueError(self._why_empty())
         return records
 
     def _records(self, source: Source) -> Iterator[Record]:
         text, note = source_text(source.data)
+        if text.startswith(",".join(ESTIMATE_COLUMNS[:7])):
+            self.estimates += filter(self._wants_estimate, parse_estimates(text).to_dict("records"))
+            return
         sheets = panqec_sheets(text) if is_json(text) else find_sheets(text, self._keys.is_header)
         counted = [sheet for sheet in sheets if not _holds_entropy(sheet)]
         if len(counted) < len(sheets):
@@ -64,21 +71,36 @@ class Reader:
             self.notes.append("skipped, as its counts are those of points.csv.")
             return
         if not any(sheet.rows for sheet in counted):
+            lacking = "" if sheets or is_json(text) else self._missing_columns(text)
             if source.in_folder:
-                self.notes.append("skipped, as it holds no counts.")
+                reason = f": {lacking}" if lacking else "."
+                self.notes.append(f"skipped, as it holds no counts{reason}")
             elif counted:
                 raise ValueError(f"line {counted[0].header_line}: no rows follow the header.")
             elif not sheets:
-                raise ValueError(_NO_HEADER)
+                raise ValueError(lacking or _NO_HEADER)
             return
         self.notes += [note] if note else []
         for sheet in counted:
             yield from self._sheet_records(sheet, source.name)
 
+    def _missing_columns(self, text: str) -> str:
+        """What a table lacks that has a header, but not one that names its counts."""
+        if not (header := likely_header(text)):
+            return ""
+        try:
+            sheet, keys = with_constants(Sheet(*header, rows=[]), self._keys)
+            find_roles(sheet.titles, keys)
+        except ValueError as error:
+            return f"line {header[0]}: {error}"
+        return ""
+
     def _sheet_records(self, sheet: Sheet, file: str) -> Iterator[Record]:
         line = f"{sheet.line_word} {sheet.header_line}"
         try:
-            layout = Layout(sheet, self._keys)
+            sheet, keys = with_constants(sheet, self._keys)
+            layout = Layout(sheet, keys)
+            self.notes += [note for note in layout.notes if note not in self.notes]
             above: list[list[str]] = []
             for index, (number, cells) in enumerate(sheet.rows):
                 line, is_last = f"{sheet.line_word} {number}", index == len(sheet.rows) - 1
@@ -92,6 +114,11 @@ class Reader:
                 above.append(cells)
         except ValueError as error:
             raise ValueError(f"{line}: {error}") from None
+
+    def _wants_estimate(self, row: dict[Any, Any]) -> bool:
+        options = json_object("options", row["options"])
+        options |= json_object("noise_options", row["noise_options"])
+        return not self._wanted or self._is_wanted(options | row)
 
     def _is_wanted(self, fields: dict[str, Any]) -> bool:
         by_name = {plain_name(key): value for key, value in fields.items()} | fields

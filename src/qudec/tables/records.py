@@ -1,6 +1,5 @@
 """What the cells of a table of counts mean: ours, a plain one, or sinter's."""
 
-import json
 import re
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -9,22 +8,28 @@ from qudec.sampling.shard_files import FORMAT as SHARD_FORMAT
 from qudec.sampling.shard_files import checksum
 from qudec.support.csvfile import restore_text
 from qudec.tables.columns import FORMAT, FORMAT_1_CELLS, SCORE_RESULTS, check_format
+from qudec.tables.metadata import compact_json, json_object, leaves, lift, take
 from qudec.tables.numerals import parse_count, parse_number, parse_probability
+from qudec.tables.outcomes import (
+    counted_keys,
+    custom_counts,
+    failures_of_custom_counts,
+    failures_of_rate,
+)
+from qudec.tables.roles import (
+    FAILURES,
+    METADATA,
+    RATES,
+    ROUNDS,
+    Keys,
+    find_roles,
+)
 from qudec.tables.spreadsheet import Sheet, plain_name
-
-# Plain names of the columns, the preferred one first.
-SIZE = ("l", "size", "latticesize", "distance")
-P = ("p", "errorrate", "physicalerrorrate")
-SHOTS = ("shots", "trials", "samples", "nrun", "nruns", "ntrials", "nshots", "numshots")
-FAILURES = ("failures", "errors", "fails", "nfail", "nfails", "nerrors", "numerrors")
-SUCCESSES = ("successes", "nsuccess")
-ROUNDS = ("rounds", "r", "nrounds", "numrounds", "cycles")
 
 _MODEL = ("code", "noise", "noise_options", "rounds", "observables", "qudits")
 _SHARD_COLUMNS = {"seed", "shard", "firstshot", "checksum"}
 _SCORE_RESULTS = {plain_name(column) for column in SCORE_RESULTS}
 _DIGEST = re.compile("[0-9a-f]{12}")
-_DEEPEST = 20
 _NUMERAL = re.compile(r"[+-]?[.,]?\d")
 _TOTAL = re.compile("(grand)?totals?|sum(me)?|all")
 
@@ -35,22 +40,6 @@ _NOT_A_LABEL = re.compile(
     r"|((logical)?(failure|fail|success)|logicalerror|)rate"
     r"|p(l|fail|succ|est|se)|std(err|dev)?|sigma|strongid|customcounts|"
 )
-
-
-class Keys(NamedTuple):
-    """The user's names for the columns or metadata keys; None for the usual ones."""
-
-    size: str | None = None
-    p: str | None = None
-    shots: str | None = None
-    failures: str | None = None
-    successes: str | None = None
-    rounds: str | None = None
-
-    def is_header(self, names: list[str]) -> bool:
-        outcomes = _choices(self.failures or self.successes, FAILURES + SUCCESSES)
-        has_outcome = any(name in outcomes or name.startswith("entropy") for name in names)
-        return has_outcome and any(name in names for name in _choices(self.shots, SHOTS))
 
 
 class Place(NamedTuple):
@@ -82,6 +71,7 @@ class Record:
     model: dict[str, Any]
     file: str
     line: str
+    rounds_key: str = ""  # the label that holds the rounds
 
 
 class Layout:
@@ -93,19 +83,12 @@ class Layout:
         for name in filter(None, self._names):
             if self._names.count(name) > 1:
                 raise ValueError(f"two columns are named {name!r}. Rename or remove one.")
-        self._shots = self._find(_choices(keys.shots, SHOTS), "--shots-key")
-        outcomes = _choices(keys.failures or keys.successes, FAILURES + SUCCESSES)
-        self._outcome = self._find(outcomes, "--failures-key")
-        self._counts_successes = bool(keys.successes) or (
-            not keys.failures and self._outcome in SUCCESSES
+        self._shots, (self._outcome, self._kind), self._size, self._p = find_roles(
+            sheet.titles, keys
         )
-        self._is_sinter = "jsonmetadata" in self._names
+        self._is_sinter = METADATA in self._names
         self._decimal_mark, self._in_percent = ".", False
-        if self._is_sinter:
-            self._size, self._p = keys.size or "d", keys.p or "p"
-        else:
-            self._size = self._find(_choices(keys.size, SIZE), "--size-key")
-            self._p = self._find(_choices(keys.p, P), "--p-key")
+        if not self._is_sinter:
             column = self._names.index(self._p)
             self._in_percent = "%" in self._titles[column]
             if any("," in cells[column] for _, cells in sheet.rows):
@@ -117,6 +100,21 @@ class Layout:
         self._spare = self._spare_counts(sheet)
         if set(self._names) >= _SCORE_RESULTS:
             self._spare |= _SCORE_RESULTS
+        self._spare |= {*RATES, *(FAILURES if self._kind == "custom" else ())}
+        self._custom_keys: list[str] = []
+        if self._kind == "custom":
+            cells = [cells[self._roles[1]] for _, cells in sheet.rows]
+            present = {key for cell in cells if cell.startswith("{") for key in custom_counts(cell)}
+            self._custom_keys = counted_keys(keys.failures or "", present)
+
+    @property
+    def notes(self) -> list[str]:
+        """How the failures were found, where no column counts them."""
+        if self._kind == "rate":
+            return [f"the failures are {self._titles[self._roles[1]]} times the shots."]
+        if len(self._custom_keys) > 1:
+            return [f"the failures are the sum of {', '.join(self._custom_keys)}."]
+        return []
 
     def take_units(self, cells: list[str]) -> bool:
         """Whether the row holds units in place of numbers. A unit of p then applies."""
@@ -152,10 +150,10 @@ class Layout:
         found: dict[str, Any] = dict(zip(self._titles, map(restore_text, cells), strict=True))
         for name, cell in zip(self._names, cells, strict=True):
             if name in ("jsonmetadata", "options", "noiseoptions") and cell.startswith("{"):
-                found = _json_object(name, cell) | found
+                found = json_object(name, cell) | found
         for nested in [value for value in found.values() if isinstance(value, dict)]:
             found = nested | found
-        return found
+        return dict(leaves(found)) | found
 
     def record(self, cells: list[str], file: str, line: str) -> Record:
         """Interpret one row."""
@@ -176,32 +174,61 @@ class Layout:
         for name, title in zip(self._names, self._titles, strict=True):
             if row.get(name) and name not in self._spare and not _NOT_A_LABEL.fullmatch(name):
                 _add_label(labels, title, _label_value(row[name]))
-        for name in _choices(self._keys.rounds, ROUNDS):
-            for key, value in labels.items():
-                if plain_name(key) == name and type(value) is int and 0 < value < 1e15:
-                    series["model"].setdefault("rounds", value)
-        return Record(
-            size, p, shots, failures, decoder=decoder, labels=labels, file=file, line=line, **series
+        rounds_key, rounds = self._rounds(labels, size, series["model"].get("rounds"))
+        series["model"] |= {"rounds": rounds} if rounds else {}
+        series |= {"file": file, "line": line, "rounds_key": rounds_key}
+        return Record(size, p, shots, failures, decoder=decoder, labels=labels, **series)
+
+    def _rounds(self, labels: dict[str, Any], size: int, own: int | None) -> tuple[str, int | None]:
+        """The label that gives the rounds, if any, and their number."""
+        key = self._keys.rounds
+        if own and (not key or key in ROUNDS):
+            return "", own
+        for name in [plain_name(key)] if key else ROUNDS:
+            if path := lift(labels, lambda label, name=name: plain_name(label) == name):  # type: ignore[misc]
+                number = parse_number(str(labels[path]))
+                if number is not None and 0 < number < 1e15 and number == int(number):
+                    return path, int(number)
+                if key:
+                    raise ValueError(f"{path} is {labels[path]!r}, which is no number of rounds.")
+        if not key:
+            return "", None
+        multiple = re.fullmatch(r"([1-9]\d{0,5})?\s*\*?\s*(\D.*)", key)
+        if multiple and plain_name(multiple[2]) in (plain_name(self._size), "l"):
+            return "", int(multiple[1] or 1) * size
+        raise ValueError(
+            f"--rounds-key names {key!r}, but the keys that could give the rounds are "
+            f"{', '.join([self._size, *dict(leaves(labels))])}. It also takes a multiple of the "
+            f"size, such as 3{self._size}, or a number."
         )
 
     def _counts(self, row: dict[str, str]) -> tuple[int, int]:
-        word = "successes" if self._counts_successes else "failures"
+        word = "successes" if self._kind == "successes" else "failures"
         shots = self._count("shots", row.pop(self._shots))
-        outcome = self._count(word, row.pop(self._outcome))
         discards = self._count("discards", row.pop("discards", "") or "0")
+        cell = row.pop(self._outcome)
+        if self._kind == "rate":
+            in_percent = "%" in self._titles[self._names.index(self._outcome)]
+            outcome = failures_of_rate(cell, max(shots - discards, 0), in_percent)
+        elif self._kind == "custom":
+            outcome = failures_of_custom_counts(cell, self._custom_keys, row.get("errors", ""))
+        else:
+            outcome = self._count(word, cell)
         if outcome > shots - discards:
             less = f" less {discards} discards" if discards else ""
             raise ValueError(f"{outcome} {word} are more than the {shots} shots{less}.")
         shots -= discards
-        return shots, shots - outcome if self._counts_successes else outcome
+        return shots, shots - outcome if self._kind == "successes" else outcome
 
     def _read_metadata(
         self, row: dict[str, str], shots: int
     ) -> tuple[str, float, dict[str, Any], dict[str, Any]]:
-        metadata = _json_object("json_metadata", row.pop("jsonmetadata"))
+        metadata = json_object("json_metadata", row.pop("jsonmetadata"))
         labels = {key: _tidy(value) for key, value in metadata.items()}
-        size_text = _take(labels, self._size, "--size-key")
-        p = parse_probability(self._p, _take(labels, self._p, "--p-key"))
+        size_text = take(labels, self._size, "--size-key")
+        if self._p not in labels and self._p in row:
+            labels[self._p] = row.pop(self._p)
+        p = parse_probability(self._p, take(labels, self._p, "--p-key"))
         study = labels.pop("study") if isinstance(labels.get("study"), str) else ""
         dimension = labels.pop("dimension") if type(labels.get("dimension")) is int else None
         seed, model, options, place = labels.pop("seed", None), {}, {}, None
@@ -242,7 +269,7 @@ class Layout:
             names = [key for key in _MODEL if plain_name(key) in row]
             model = self._own_model({key: restore_text(row.pop(plain_name(key))) for key in names})
         is_json = row.get("options", "").startswith("{")
-        options = _json_object("options", row.pop("options")) if is_json else {}
+        options = json_object("options", row.pop("options")) if is_json else {}
         series = {"study": study, "dimension": dimension, "options": options}
         return size_text, p, series | {"model": model, "place": place}, labels
 
@@ -253,7 +280,7 @@ class Layout:
             taken = FORMAT_1_CELLS | taken
         options = taken.get("noise_options") or {}
         if isinstance(options, str):
-            options = _json_object("noise_options", options)
+            options = json_object("noise_options", options)
         model: dict[str, Any] = {key: str(taken.get(key, "")) for key in _MODEL[:2]}
         model["noise_options"] = compact_json(options)
         return model | {
@@ -273,48 +300,6 @@ class Layout:
 
     def _count(self, name: str, text: str) -> int:
         return parse_count(name, text, self._decimal_mark)
-
-    def _find(self, choices: tuple[str, ...], flag: str) -> str:
-        for name in choices:
-            if name in self._names:
-                return name
-        raise ValueError(
-            f"no column is named {choices[0]!r} (in either case); there are "
-            f"{', '.join(self._titles)}. Name the right one with {flag}."
-        )
-
-
-def compact_json(value: object) -> str:
-    return json.dumps(value, sort_keys=True, separators=(",", ":"))
-
-
-def _choices(key: str | None, usual: tuple[str, ...]) -> tuple[str, ...]:
-    return (plain_name(key),) if key else usual
-
-
-def _json_object(name: str, text: str) -> dict[str, Any]:
-    try:
-        value = json.loads(text)
-    except (ValueError, RecursionError):
-        value = None
-    if not isinstance(value, dict):
-        raise ValueError(f"{name} is {text[:60]!r}, which is not a JSON object.")
-    level: list[Any] = [value]
-    for _ in range(_DEEPEST):
-        inner = (part.values() if isinstance(part, dict) else part for part in level)
-        level = [item for items in inner for item in items if isinstance(item, dict | list)]
-        if not level:
-            return value
-    raise ValueError(f"{name} is nested more than {_DEEPEST} deep.")
-
-
-def _take(metadata: dict[str, Any], key: str, flag: str) -> str:
-    if key not in metadata:
-        raise ValueError(
-            f"the metadata has no key {key!r}; it has {', '.join(metadata) or 'none'}. "
-            f"Name the right one with {flag}."
-        )
-    return str(metadata.pop(key))
 
 
 def _add_label(labels: dict[str, Any], title: str, value: object) -> None:

@@ -58,14 +58,37 @@ def find_sheets(text: str, is_header: Callable[[list[str]], bool]) -> list[Sheet
     return sheets
 
 
+def likely_header(text: str) -> tuple[int, list[str]] | None:
+    """The line and titles of the first row of words that stands over as many cells with numbers."""
+    lines = unicodedata.normalize("NFC", text).split("\n")[:_MOST_TITLE_LINES]
+    filled = [(number, line) for number, line in enumerate(lines, start=1) if line.strip()]
+    for index, (number, line) in enumerate(filled):
+        for delimiter in _DELIMITERS:
+            titles = _cells(line, delimiter)
+            words = [title for title in titles if title]
+            if len(words) < 2 or any(_is_numeral([word]) for word in words):
+                continue
+            for _, other in filled[index + 1 : index + 3]:  # a row of units may come first
+                cells = _cells(other, delimiter)
+                if not len(words) - 1 <= len(cells) <= len(titles) + 1:
+                    break
+                if sum(_is_numeral([cell]) for cell in cells) >= 2:
+                    return number, titles
+    return None
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(_rows([line.lstrip("\ufeff#")], 1, delimiter), (0, []))[1]
+    except ValueError:
+        return []  # a title need not be valid CSV
+
+
 def _header(line: str, is_header: Callable[[list[str]], bool]) -> tuple[str, list[str]] | None:
     for delimiter in _DELIMITERS:
-        try:
-            titles = next(_rows([line.lstrip("\ufeff#")], 1, delimiter), (0, []))[1]
-        except ValueError:
-            continue  # a title need not be valid CSV
+        titles = _cells(line, delimiter)
         names = [plain_name(title) for title in titles]
-        if len(names) >= 3 and is_header(names):
+        if len(names) >= 2 and is_header(names):
             # A newer sinter appends rows with this column to an older one's file.
             return delimiter, titles + ["custom_counts"] * (names[-1] == "jsonmetadata")
     return None

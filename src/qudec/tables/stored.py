@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TextIO
 
@@ -17,6 +17,7 @@ from qudec.tables.columns import (
     ESTIMATE_COLUMNS,
     FORMAT,
     FORMAT_1_CELLS,
+    OVERHEAD_COLUMNS,
     POINT_COLUMNS,
     SERIES_COLUMNS,
     SUPPRESSION_COLUMNS,
@@ -31,9 +32,12 @@ __all__ = [
     "SERIES_COLUMNS",
     "THRESHOLD_COLUMNS",
     "TIMING_COLUMNS",
+    "parse_estimates",
+    "read_beside",
     "read_comparisons",
     "read_entropy",
     "read_estimates",
+    "read_overhead",
     "read_points",
     "read_suppression",
     "read_thresholds",
@@ -45,21 +49,15 @@ __all__ = [
 _TEXT = {
     *("baseline", "baseline_options"),
     *("study", "decoder", "options", "status", "mu_determined", "quality", "sizes", "note"),
-    *(
-        "fitted_ranges",
-        "code",
-        "noise",
-        "noise_options",
-        "reading",
-        "direction",
-        "formula",
-        "conflict",
-    ),
+    *("fitted_ranges", "code", "noise", "noise_options", "reading", "direction", "formula"),
+    *("conflict", "rounds_key", "estimated_sizes", "memories", "break_even_status", "reach"),
+    "source",
 }
 _WHOLE = {
     *("d", "L", "shots", "failures", "points", "format", "baseline_failures", "both_failures"),
     *("rounds", "observables", "qudits", "target_size", "target_qudits", "logical_qudits"),
-    *("runs", "fewest_faults", "size_to_add"),
+    *("runs", "fewest_faults", "size_to_add", "size", "size_low", "size_high", "largest_size"),
+    *("target_size_low", "target_size_high", "target_qudits_low", "target_qudits_high"),
 }
 _JSON = {"options", "noise_options"}
 
@@ -84,6 +82,11 @@ def read_suppression(path: StrPath) -> pd.DataFrame:
     return _read(path, SUPPRESSION_COLUMNS, required=SUPPRESSION_COLUMNS[:8])
 
 
+def read_overhead(path: StrPath) -> pd.DataFrame:
+    """Read an overhead.csv."""
+    return _read(path, OVERHEAD_COLUMNS, required=OVERHEAD_COLUMNS[:7])
+
+
 def read_entropy(path: StrPath) -> pd.DataFrame:
     """Read an entropy.csv."""
     return _read(path, ENTROPY_COLUMNS, required=ENTROPY_COLUMNS[:8])
@@ -94,9 +97,22 @@ def read_estimates(path: StrPath) -> pd.DataFrame:
     return _read(path, ESTIMATE_COLUMNS, required=ESTIMATE_COLUMNS[:10])
 
 
+def parse_estimates(text: str) -> pd.DataFrame:
+    """Read the text of an estimates.csv."""
+    return _parse(text, ESTIMATE_COLUMNS, required=ESTIMATE_COLUMNS[:10])
+
+
 def read_comparisons(path: StrPath) -> pd.DataFrame:
     """Read a comparisons.csv."""
     return _read(path, COMPARISON_COLUMNS, required=COMPARISON_COLUMNS)
+
+
+def read_beside(
+    table: StrPath, name: str, read: Callable[[Path], pd.DataFrame], columns: tuple[str, ...]
+) -> pd.DataFrame:
+    """Read a table that earlier formats lack, from the folder of another."""
+    path = Path(table).with_name(name)
+    return read(path) if path.exists() else typed_frame(columns, [])
 
 
 def write_table(table: pd.DataFrame, target: StrPath | TextIO) -> None:
@@ -128,22 +144,25 @@ def typed_frame(columns: Sequence[str], rows: Sequence[dict[str, object]]) -> pd
 
 def _read(path: StrPath, columns: Sequence[str], required: Sequence[str]) -> pd.DataFrame:
     try:
-        reader = csv.DictReader(io.StringIO(decode_text(Path(path).read_bytes())))
-        missing = [name for name in required if name not in (reader.fieldnames or ())]
-        rows = []
-        for record in reader:
-            try:
-                check_format(float(record.get("format") or 1))
-                if None in record or None in record.values():
-                    raise ValueError("the row does not have one cell for each column.")
-                cells = _with_defaults(record)
-                rows.append({name: _value(name, cells.get(name, "")) for name in columns})
-            except ValueError as error:
-                raise ValueError(f"line {reader.line_num}: {error}") from None
-        if missing:
-            raise ValueError(f"the header lacks {', '.join(missing)}.")
-    except (ValueError, csv.Error) as error:
+        return _parse(decode_text(Path(path).read_bytes()), columns, required)
+    except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
+
+
+def _parse(text: str, columns: Sequence[str], required: Sequence[str]) -> pd.DataFrame:
+    reader = csv.DictReader(io.StringIO(text))
+    rows = []
+    try:
+        for record in reader:
+            check_format(float(record.get("format") or 1))
+            if None in record or None in record.values():
+                raise ValueError("the row does not have one cell for each column.")
+            cells = _with_defaults(record)
+            rows.append({name: _value(name, cells.get(name, "")) for name in columns})
+    except (ValueError, csv.Error) as error:
+        raise ValueError(f"line {reader.line_num}: {error}") from None
+    if missing := [name for name in required if name not in (reader.fieldnames or ())]:
+        raise ValueError(f"the header lacks {', '.join(missing)}.")
     return typed_frame(columns, rows)
 
 

@@ -1,0 +1,51 @@
+"""Λ from anyone's table of counts, in one call."""
+
+import os
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from qudec.analysis.suppression import TARGET_RATE, fit_suppression
+from qudec.analysis.thresholds import fit_thresholds
+from qudec.support.files import StrPath
+from qudec.tables.importing import import_tables
+from qudec.tables.roles import Keys
+from qudec.tables.sources import Source, find_sources
+
+NO_SHARED_P = "Λ needs two sizes of one series at one p, and no p has them."
+
+
+def fit_lambda(
+    table: StrPath | Iterable[StrPath] | pd.DataFrame,
+    *,
+    target: float = TARGET_RATE,
+    where: Mapping[str, object] | None = None,
+    ignore: Iterable[str] = (),
+    **keys: str | float,
+) -> pd.DataFrame:
+    """The rows of suppression.csv, as `qudec fit --lambda` prints them.
+
+    `table` is a DataFrame, or any files or folders that `qudec fit` reads. The `keys` are `size`,
+    `p`, `shots`, `failures`, `successes`, `rate` and `rounds`: each names a column, as
+    `--size-key` and its like do.
+
+    >>> counts = pd.DataFrame({"d": [3, 5, 7], "shots": 10**6, "lost": [1600, 400, 100]})
+    >>> fit_lambda(counts, size="d", failures="lost", p=0.001)["lambda"].round(1).tolist()
+    [4.0]
+    """
+    if unknown := sorted(keys.keys() - Keys._fields):
+        raise TypeError(f"fit_lambda has no key {unknown[0]!r}; it has {', '.join(Keys._fields)}.")
+    if isinstance(table, pd.DataFrame):
+        sources: Iterable[Source] = [Source("", table.to_csv(index=False).encode())]
+    else:
+        paths = [table] if isinstance(table, str | os.PathLike) else table
+        sources = find_sources([os.fspath(path) for path in paths])
+    named = Keys(**{name: str(key) for name, key in keys.items()})
+    conditions = [(key, str(value)) for key, value in (where or {}).items()]
+    found = import_tables(
+        sources, named, [ignore] if isinstance(ignore, str) else ignore, conditions
+    )
+    factors = fit_suppression(found.points, fit_thresholds(found.points), found.estimates, target)
+    if factors.empty:
+        raise ValueError(NO_SHARED_P)
+    return factors

@@ -1,0 +1,250 @@
+"""Which d to build: the qudits that each needs for a target rate, and its break-even."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from string import ascii_lowercase
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
+
+from qudec.analysis.overhead import MEASURED, family, memories_words
+from qudec.analysis.scans import SeriesAtP, each_scan
+from qudec.plots.decay import require_format, scan_rates
+from qudec.plots.experiment import ExperimentKey
+from qudec.plots.names import Style, method_name
+from qudec.plots.overhead_answer import answer, comparable, each_family, shown_p
+from qudec.plots.selection import Results
+from qudec.plots.style import (
+    GREY,
+    Drawing,
+    bars,
+    hollow_key,
+    house_style,
+    legend_above,
+    literal,
+    ordered_looks,
+    plain_log,
+    power_of_ten,
+    save,
+    spread,
+)
+
+Lines = list[tuple[pd.DataFrame, Style]]  # the rows of one d, and their look
+
+_GAPS = {"x": "near or above threshold", "$?$": "the data cannot tell"}
+_DODGE = 0.012  # of the axis of p, between dimensions
+_MOST_TICKS = 6
+
+
+def draw_overhead(
+    points: pd.DataFrame, estimates: pd.DataFrame, overhead: pd.DataFrame, path: Path
+) -> None:
+    """Draw an overhead.csv that has one decoder, code and noise."""
+    require_format(path)
+    if len(families := each_family(overhead)) > 1:
+        raise ValueError(
+            f"one plot compares the dimensions of one decoder, code and noise, and the table has "
+            f"{len(families)}: choose with --where"
+        )
+    with house_style():
+        save(_drawing(points, estimates, overhead).figure, path)
+
+
+def overhead_by_dimension(results: Results, rows: pd.DataFrame) -> Drawing:
+    return _drawing(results.points, results.estimates, rows)
+
+
+def _drawing(points: pd.DataFrame, estimates: pd.DataFrame, every: pd.DataFrame) -> Drawing:
+    rows = comparable(every)
+    first, p = rows.iloc[0], shown_p(rows)
+    groups = [group for _, group in rows.groupby("d", dropna=False)]
+    lines = list(zip(groups, ordered_looks(len(groups)), strict=True))
+    scans = _scans_at(p, family(first.to_dict()), points, estimates)
+    panels: list[Callable[[Axes], None]] = [partial(_plot_decay, lines=lines, scans=scans, p=p)]
+    if rows["per_qudit"].isna().all():
+        panels.append(partial(_plot_cost, lines=lines, column="size", label="Size L"))
+    else:
+        for unit in ("qudit", "bit")[: 1 + (len(lines) > 1)]:
+            label = f"Qudits per logical {unit}"
+            panels.append(partial(_plot_cost, lines=lines, column=f"per_{unit}", label=label))
+    has_margin = (rows["break_even_status"] != "").any()
+    panels += [partial(_plot_margin, lines=lines)] * int(has_margin)
+
+    shape = (2, 2) if len(panels) == 4 else (1, len(panels))
+    figure = Figure(figsize=(7.2, 0.7 + 2.55 * shape[0]), layout="constrained")
+    for letter, plot, axes in zip(
+        ascii_lowercase, panels, np.ravel(figure.subplots(*shape)), strict=False
+    ):
+        plot(axes)
+        axes.set_title(f"({letter}) {axes.get_title(loc='left')}")
+    method = method_name(first["decoder"], first["options"], among=[])
+    title = "; ".join(filter(None, [ExperimentKey.of(first).title, method]))
+    memories = first["memories"] and f"; failures of {first['memories']}"
+    legend_above(figure, _keys(rows, lines), literal(title, 90) + memories)
+
+    caption = (
+        f"The qudits needed for the target rate, with ancillas where the noise has them: {title}. "
+        f"{answer(rows)} {memories_words(first['memories'])} In (a), points are simulated and "
+        "dashed lines are extrapolated. Elsewhere a hollow marker is extrapolated, from sizes up "
+        f"to L = {rows['largest_size'].max():.0f}. Bars are 95% intervals, which allow for a "
+        "power of L in front of the exponential."
+    )
+    if len(lines) > 1:
+        caption += " A logical qudit holds log₂ d bits."
+    if has_margin:
+        caption += (
+            " The break-even is the p at which d needs as many qudits per logical bit as qubits "
+            "do, over the qubits' p. An arrow marks an interval that is open at that end."
+        )
+    if len(rows) < len(every):
+        caption += " Rows that count other memories are left out."
+    return Drawing(figure, " ".join(caption.split()))
+
+
+def _scans_at(
+    p: float, name: object, points: pd.DataFrame, estimates: pd.DataFrame
+) -> list[SeriesAtP]:
+    tables = (table[table["p"] == p] for table in (points, estimates))
+    return [each for each in each_scan(*tables, join_studies=True) if family(each.key) == name]
+
+
+def _plot_decay(axes: Axes, lines: Lines, scans: list[SeriesAtP], p: float) -> None:
+    """The rates at one p, summed over the memories, and their way on to the target."""
+    first = lines[0][0].iloc[0]
+    target = first["target"]
+    for index, (rows, style) in enumerate(lines):
+        d = rows["d"].iloc[0]
+        parts = [scan_rates(each.scan) for each in scans if pd.isna(d) or each.key["d"] == d]
+        if not parts or p not in set(rows["p"]):
+            continue
+        rates = sum(parts[1:], parts[0]).query("rate > 0")
+        bars(axes, rates.index, rates["low"], rates["high"], style["color"])
+        axes.plot(rates.index, rates["rate"], **style)
+        row = rows[rows["p"] == p].iloc[0]
+        if row["status"] != "ok" or rates.empty:
+            continue
+        if row["size"] > rates.index[-1]:
+            ends = [rates.index[-1], row["size"]], [rates["rate"].iloc[-1], target]
+            axes.plot(*ends, "--", color=style["color"])
+        # Intervals that overlap would hide one another on the target's line.
+        shift = ScaledTranslation(0, -(5 + 3 * (index % 4)) / 72, axes.figure.dpi_scale_trans)
+        bar = [row["size_low"], row["size_high"]], [target] * 2
+        axes.plot(*bar, "|-", color=style["color"], lw=0.8, transform=axes.transData + shift)
+        axes.update_datalim(np.transpose(bar))
+        axes.plot(row["size"], target, **style, mfc=_face(row, style), zorder=3)
+    axes.axhline(target, color=GREY, linewidth=0.5, linestyle=":", zorder=0)
+    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
+    axes.set(yscale="log", xlabel="Size L", ylabel=f"Logical failure rate {first['reading']}")
+    axes.set_ymargin(0.13)
+    axes.set_title(f"At p = {100 * p:.4g}%")
+
+
+def _plot_cost(axes: Axes, lines: Lines, column: str, label: str) -> None:
+    gaps = [rows[~rows["status"].isin(["ok", "not run"])] for rows, _ in lines]
+    for index, (rows, style) in enumerate(lines):
+        known = rows[rows["status"] == "ok"]
+        x = _dodged(known, lines, index)
+        bars(axes, x, known[f"{column}_low"], known[f"{column}_high"], style["color"])
+        axes.plot(x, known[column], color=style["color"], linewidth=0.7)
+        for at, (_, row) in zip(x, known.iterrows(), strict=True):
+            axes.plot(at, row[column], **style, mfc=_face(row, style), zorder=3)
+        for at, status in zip(
+            _dodged(gaps[index], lines, index, 3), gaps[index]["status"], strict=True
+        ):
+            look = {"color": style["color"], "marker": _gap_marker(status), "markersize": 5.5}
+            axes.plot(at, 0.95, transform=axes.get_xaxis_transform(), **look)
+    every = pd.concat([rows[rows["status"] == "ok"] for rows, _ in lines])
+    # The two counts of qudits share one scale.
+    alike = [column] if column == "size" or len(lines) == 1 else ["per_qudit", "per_bit"]
+    low = every[[f"{name}_low" for name in alike]].min().min()
+    high = every[[f"{name}_high" for name in alike]].max().max()
+    room = max(high / low, 2) ** 0.05
+    axes.set_ylim(low / room, high * room ** (3 if any(map(len, gaps)) else 1))
+    plain_log(axes, "y")
+    first = lines[0][0].iloc[0]
+    _label_p(axes, [p for rows, _ in lines for p in rows["p"]], ExperimentKey.of(first).p_label)
+    axes.set_ylabel(label)
+    axes.set_title(f"To fail at {power_of_ten(first['target'])} {first['reading']}")
+
+
+def _plot_margin(axes: Axes, lines: Lines) -> None:
+    rates = []
+    for index, (rows, style) in enumerate(lines):
+        known = rows[rows["break_even_status"] != ""]
+        rates += list(known["p"])
+        x = _dodged(known, lines, index)
+        ends = known[["break_even_low", "break_even", "break_even_high"]]
+        low, high = ends.min(axis="columns"), ends.max(axis="columns")
+        bars(axes, x, low, high, style["color"])
+        axes.plot(x, known["break_even"], **style, mfc="white", linewidth=0.7, zorder=3)
+        for at, end, is_open, way in (
+            (x, low, known["break_even_low"].isna(), -1),
+            (x, high, known["break_even_high"].isna(), 1),
+        ):
+            arrow = {
+                "arrowstyle": "<-",
+                "color": style["color"],
+                "shrinkA": 0,
+                "shrinkB": 0,
+                "lw": 0.8,
+            }
+            for place in zip(at[is_open], end[is_open], strict=True):
+                axes.annotate(
+                    "", place, (0, 13 * way), textcoords="offset points", arrowprops=arrow
+                )
+    axes.axhline(1, color=GREY, linewidth=0.5, linestyle=":", zorder=0)
+    axes.set_ymargin(0.12)
+    _label_p(axes, rates, "The qubits' p (%)")
+    axes.set_ylabel("Qudits' p over qubits' p")
+    axes.set_title("Break-even with qubits, per logical bit")
+
+
+def _dodged(rows: pd.DataFrame, lines: Lines, index: int, scale: float = 1) -> "pd.Series[float]":
+    """p in percent, moved a little so that the bars of two dimensions do not hide each other."""
+    rates = pd.concat([each["p"] for each, _ in lines])
+    span = max(float(rates.max() / rates.min()), 2.0)
+    return rows["p"].mul(100 * span ** (scale * _DODGE * (index - (len(lines) - 1) / 2)))
+
+
+def _label_p(axes: Axes, rates: list[float], label: str) -> None:
+    ticks = spread(sorted({float(f"{100 * p:.3g}") for p in rates}), _MOST_TICKS)
+    plain_log(axes, "x")
+    axes.set_xticks(ticks)
+    axes.set_xticks([], minor=True)
+    room = max(ticks[-1] / ticks[0], 2) ** 0.09
+    axes.set(xlabel=label, xlim=(ticks[0] / room, ticks[-1] * room))
+
+
+def _face(row: "pd.Series[Any]", style: Style) -> str:
+    return str(style["color"] if row["reach"] == MEASURED else "white")
+
+
+def _gap_marker(status: str) -> str:
+    too_high, unknown = _GAPS
+    return too_high if status.endswith("threshold") else unknown
+
+
+def _keys(rows: pd.DataFrame, lines: Lines) -> list[Line2D]:
+    keys = [
+        Line2D(
+            [],
+            [],
+            label=f"d = {d:.0f}" if pd.notna(d := own["d"].iloc[0]) else "simulated",
+            **style,
+        )
+        for own, style in lines
+    ]
+    keys += [hollow_key("extrapolated")] * bool((rows["reach"] == "extrapolated").any())
+    markers = {_gap_marker(status) for status in set(rows["status"]) - {"ok", "not run"}}
+    return keys + [
+        Line2D([], [], label=label, marker=marker, color=GREY, linestyle="none", markersize=5.5)
+        for marker, label in _GAPS.items()
+        if marker in markers
+    ]
