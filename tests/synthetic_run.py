@@ -89,6 +89,13 @@ class SyntheticRun:
         cells = {"direction": "higher"}
         return self.add_rates(study, "belief-cluster", d, rates, shots=shots, cells=cells, **series)
 
+    def add_biased(self, code, thresholds):
+        """Add a study of qubits for each bias."""
+        for bias, value in thresholds.items():
+            noise = {"code": code, "noise": "biased", "noise_options": {"bias": bias}}
+            self.add_fit("belief-cluster", 2, value, study=f"{code}-{bias}", **noise)
+        return self
+
     def add_paper(self, dimensions=(2, 3, 5, 7919)):
         """Add every study, with values on which each of the paper's claims holds."""
         for d in dimensions:

@@ -8,20 +8,13 @@ import pandas as pd
 
 from qudec.analysis import readings
 from qudec.analysis.model import Floats
+from qudec.analysis.qudit_count import logical_qudits
 from qudec.analysis.thresholds import each_series
 from qudec.models.registry import NOISES
 from qudec.sampling.method import MEASURES
 from qudec.support.intervals import rate_interval
 from qudec.tables.columns import BREAK_EVEN_COLUMNS, FORMAT
 from qudec.tables.stored import typed_frame
-
-
-def logical_qudits(curve: pd.DataFrame) -> int | None:
-    """None unless the noise is built in: a user's own p need not be the chance of anything."""
-    noise = NOISES.get(curve["noise"].iloc[0])
-    if noise is None or curve["observables"].isna().any():
-        return None
-    return int(curve["observables"].iloc[0]) // noise.observables_per_qudit
 
 
 def unencoded_rate(p: Any, qudits: int) -> Floats:
@@ -43,8 +36,11 @@ def break_even(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def has_break_even(curve: pd.DataFrame) -> bool:
+    """p must be the chance of an error. That of decoherence is a time, and a user's is anything."""
+    if curve["noise"].iloc[0] not in NOISES.keys() - {"decoherence"}:
+        return False
     usable = readings.with_shots_and_noise(curve)
-    return curve["L"].nunique() == 1 and usable["p"].nunique() > 1 and bool(logical_qudits(curve))
+    return curve["L"].nunique() == 1 < usable["p"].nunique() and not curve["observables"].hasnans
 
 
 def break_even_cells(curve: pd.DataFrame) -> dict[str, Any]:
@@ -52,7 +48,7 @@ def break_even_cells(curve: pd.DataFrame) -> dict[str, Any]:
 
     So they hold however the curve bends between its points.
     """
-    qudits, top = logical_qudits(curve) or 0, readings.series_saturation(curve)
+    qudits, top = logical_qudits(curve), readings.series_saturation(curve)
     has_rounds = bool((curve["rounds"] >= 1).all())
     rounds = float(curve["rounds"].iloc[0]) if has_rounds else 1.0
     counts = readings.with_shots_and_noise(curve).groupby("p")[["failures", "shots"]].sum()

@@ -12,7 +12,7 @@ import pandas as pd
 from qudec.analysis.extrapolation import Reach, size_reaching, whole_size
 from qudec.analysis.model import Floats
 from qudec.analysis.noise_margin import noise_margin
-from qudec.analysis.qudit_count import logical_qudits, qudits_at
+from qudec.analysis.qudit_count import logical_qudits, observables_per_qudit, qudits_at
 from qudec.analysis.scans import Cells, Identity, SeriesAtP, experiment, without
 from qudec.analysis.suppression import (
     TARGET_RATE,
@@ -124,7 +124,7 @@ def basis_of(row: Cells) -> str:
     """The memory that a series tests: "X", "Z", both, or "" for a user's own model."""
     if row["noise"] not in NOISES:
         return ""
-    if NOISES[row["noise"]].observables_per_qudit > 1:
+    if observables_per_qudit(row) > 1:
         return BOTH
     default = noise_options(row["noise"]).get("basis", "z")
     return str(json.loads(row["noise_options"]).get("basis", default)).upper()

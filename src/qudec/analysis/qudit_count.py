@@ -2,13 +2,14 @@
 
 import json
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from qudec.models.registry import NOISES, make_code, make_noise
+from qudec.models.registry import CODES, NOISES, make_code, make_noise, noise_options
 
 
 def qudits_at(series: dict[Any, Any], curves: pd.DataFrame, size: float) -> float:
@@ -23,11 +24,18 @@ def qudits_at(series: dict[Any, Any], curves: pd.DataFrame, size: float) -> floa
     return extrapolated_qudits(curves, int(size)) or math.nan
 
 
+def observables_per_qudit(series: "Mapping[Any, Any] | pd.Series[Any]") -> int:
+    """2 if a shot tests the X and the Z operator of each logical qudit, and else 1."""
+    noise, code = NOISES.get(series["noise"]), CODES.get(series["code"].partition("(")[0])
+    if noise is None or "basis" in noise_options(noise.name):
+        return 1
+    return noise.observables_per_qudit if code is None or code.is_css else 2
+
+
 def logical_qudits(curves: pd.DataFrame) -> int:
     """Of one code block. A user's model is taken to have one for each observable."""
-    noise = NOISES.get(curves["noise"].iloc[0])
     observables = int(curves["observables"].fillna(1).max())
-    return max(observables // (noise.observables_per_qudit if noise else 1), 1)
+    return max(observables // observables_per_qudit(curves.iloc[0]), 1)
 
 
 def extrapolated_qudits(curves: pd.DataFrame, size: int) -> int | None:

@@ -1,4 +1,4 @@
-"""Other readings than the failure rate a shot: the rate a round, and the entropy.
+"""Other readings than the failure rate per shot: the rate per round, and the entropy.
 
 A value v ± σ is fitted as the counts that would give the same: v(1 − v)/σ² shots.
 """
@@ -18,7 +18,7 @@ def saturation(dimension: ArrayLike, observables: ArrayLike) -> Floats:
 
 
 def per_round(rate: ArrayLike, rounds: ArrayLike, top: ArrayLike) -> Floats:
-    """The rate a round that compounds to `rate` a shot, if rates saturate at `top`.
+    """The rate per round that compounds to `rate` per shot, if rates saturate at `top`.
 
     >>> per_round([0.18, 0.5], 2, top=0.5).round(6).tolist()
     [0.1, 0.5]

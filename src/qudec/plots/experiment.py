@@ -6,10 +6,14 @@ from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
-from qudec.models.registry import NOISES
+from qudec.models.registry import NOISES, hashing_bound, noise_options
+from qudec.support.fingerprint import digest
 
 COLUMNS = ("code", "noise", "noise_options")
 P_LABEL = "Error rate p (%)"
+_CODES = {"xzzx": "XZZX", "css": "CSS"}
+_NOISES = {"biased": "Z-biased", "pauli": "Pauli"}
+_STEP_TIME = "Step time over T₁"  # the p of decoherence
 
 
 class ExperimentKey(NamedTuple):
@@ -35,9 +39,12 @@ class ExperimentKey(NamedTuple):
 
         >>> ExperimentKey("some", "other", '{"rounds":"2L"}').title
         'some code, other noise, rounds=2L'
+        >>> ExperimentKey("xzzx", "biased", '{"bias":"inf","erasure":0.98}').title
+        'XZZX code, Z-biased noise, bias ∞, 98% erasures'
         >>> ExperimentKey("mine:build", "custom").title
         'model mine:build'
         """
+        noise = self.noise and f"{_NOISES.get(self.noise, self.noise)} noise"
         if "{L}" in self.code:
             parts = [f"circuits {self.code}"]
         elif self.noise == "measured":
@@ -46,24 +53,66 @@ class ExperimentKey(NamedTuple):
             parts = [f"model {self.code}"]
         elif "(" in self.code:
             name, _, options = self.code.removesuffix(")").partition("(")
-            parts = [f"{name} code ({options.replace(',', ', ')})", f"{self.noise} noise"]
+            parts = [f"{_CODES.get(name, name)} code ({options.replace(',', ', ')})", noise]
         else:
-            parts = [self.code and f"{self.code} code", self.noise and f"{self.noise} noise"]
-        return ", ".join([*filter(None, parts), *option_words(self.noise_options)])
+            parts = [self.code and f"{_CODES.get(self.code, self.code)} code", noise]
+        return ", ".join([*filter(None, parts), *self.noise_words()])
+
+    def noise_words(self, among: Iterable["ExperimentKey"] | None = None) -> list[str]:
+        """The noise's options; given `among`, those on which it differs, defaults included.
+
+        >>> z, x = (ExperimentKey("", "circuit", cell) for cell in ("{}", '{"basis":"x"}'))
+        >>> z.noise_words(), z.noise_words([z, x]), x.noise_words()
+        ([], ['Z memory'], ['X memory'])
+        """
+        options = json.loads(self.noise_options)
+        if among is not None:
+            others = [json.loads(other.noise_options) for other in among]
+            defaults = noise_options(self.noise) if self.noise in NOISES else {}
+            options = {
+                key: options.get(key, defaults.get(key))
+                for key in sorted({key for other in others for key in other})
+                if any(other.get(key) != options.get(key) for other in others)
+            }
+        return [_option_words(key, value) for key, value in options.items() if value is not None]
 
     @property
     def p_label(self) -> str:
         """What p means, for an axis in percent."""
-        return "Step time over $T_1$, p (%)" if self.noise == "decoherence" else P_LABEL
+        return f"{_STEP_TIME}, p (%)" if self.noise == "decoherence" else P_LABEL
+
+    @property
+    def threshold_label(self) -> str:
+        return f"{_STEP_TIME} at threshold (%)" if self.noise == "decoherence" else "Threshold (%)"
 
     def rows(self, table: pd.DataFrame) -> pd.DataFrame:
         """The rows of a table that belong to this experiment."""
         return table[(table[list(COLUMNS)] == list(self)).all(axis="columns")]
 
     def hashing_bound(self, d: int) -> float | None:
-        """The hashing bound threshold, if this noise has one."""
-        noise = NOISES.get(self.noise)
-        return noise.hashing_threshold(d) if noise else None
+        """That of this very channel, if it has one at this d."""
+        try:
+            code = self.code.partition("(")[0]
+            return hashing_bound(self.noise, json.loads(self.noise_options), d, code)
+        except ValueError:  # a table of chances is made for one d
+            return None
+
+
+def _option_words(key: str, value: Any) -> str:
+    if key == "table":
+        return f"table {digest(json.dumps(value))[:6]}"
+    if key == "basis":
+        return f"{str(value).upper()} memory"
+    if key == "bias" and value == "inf":
+        return "bias ∞"
+    if isinstance(value, int | float):
+        words = {
+            "bias": f"bias {value:g}",
+            "erasure": f"{100 * value:g}% erasures",
+            "dephasing_ratio": f"T₁/Tφ = {value:g}",
+        }
+        return words.get(key, f"{key}={value}")
+    return f"{key}={value}"
 
 
 def cell_text(value: Any) -> str:

@@ -1,7 +1,7 @@
 """What a series is called in a figure, and the colour and marker that it keeps throughout."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import count
 from typing import Any
 
@@ -20,7 +20,12 @@ _DECODERS = {
     "matching": "Matching",
     "exact": "Exact",
 }
-_TITLES = _DECODERS | {"percolation": "Percolation", ENTROPY: "Entropy"}
+_TITLES = _DECODERS | {
+    "relay": "Relay",
+    "auto": "Auto",
+    "percolation": "Percolation",
+    ENTROPY: "Entropy",
+}
 # Without their options, these names would promise another method.
 _NAMED_BY_OPTIONS = ("enhanced-hdrg", "exact", ENTROPY)
 _OPTIMAL = {"color": "black", "marker": "*", "markersize": 6.5}
@@ -73,10 +78,23 @@ def label_series(every: Iterable[Series]) -> dict[Series, Style]:
     return {series: {"label": literal(names[series], 90), **looks[series]} for series in names}
 
 
+def common_title(every: Collection[Series]) -> str:
+    """The code, the noise and those of its options on which all agree."""
+    first, *others = sorted({series.experiment for series in every})
+    shared = {
+        key: value
+        for key, value in json.loads(first.noise_options).items()
+        if all(json.loads(other.noise_options).get(key) == value for other in others)
+    }
+    code = first.code if all(other.code == first.code for other in others) else ""
+    return ExperimentKey(code, first.noise, json.dumps(shared)).title
+
+
 def _telling(experiment: ExperimentKey, among: set[ExperimentKey]) -> list[str]:
-    if len({other.family for other in among}) > 1:
+    if len({other.noise for other in among}) > 1:
         return [experiment.title]
-    return option_words(experiment.noise_options, [other.noise_options for other in among])
+    codes = [ExperimentKey(experiment.code).title] * (len({other.code for other in among}) > 1)
+    return [*codes, *experiment.noise_words(among)]
 
 
 def _is_pair(value: object) -> bool:

@@ -12,7 +12,7 @@ from qudec.plots.below_threshold import factors_of, far_below
 from qudec.plots.dimension_axis import DimensionAxis
 from qudec.plots.estimate import Estimate
 from qudec.plots.experiment import ExperimentKey
-from qudec.plots.names import Style, series_names
+from qudec.plots.names import Style, common_title, series_names
 from qudec.plots.selection import Results, Series
 from qudec.plots.style import (
     INTERVALS,
@@ -24,7 +24,6 @@ from qudec.plots.style import (
     plain_log,
     power_of_ten,
 )
-from qudec.plots.thresholds import common_title
 
 MOST_LINES = 7
 Key = tuple[Series, float]  # and p

@@ -22,6 +22,7 @@ from qudec.plots.below_threshold import below_threshold, far_below
 from qudec.plots.break_even import against_unencoded
 from qudec.plots.crossing import DPI, crossing_figure, describe, outcome
 from qudec.plots.experiment import ExperimentKey
+from qudec.plots.option_sweep import SWEPT, thresholds_against_option
 from qudec.plots.overhead import overhead_by_dimension
 from qudec.plots.overhead_answer import each_family
 from qudec.plots.paired import compared, paired_decoders
@@ -51,7 +52,7 @@ BREAK_EVEN, OVERHEAD = "break-even", "overhead"
 _OF_A_FAMILY = f".+-({'|'.join(map(re.escape, [*NOISES, 'custom']))})"
 _OF_A_STUDY = r".*-d\d+"
 _OUR_NAMES = {
-    THRESHOLDS: _OF_A_FAMILY,
+    THRESHOLDS: f"{_OF_A_FAMILY}|({'|'.join(NOISES)})-by-({'|'.join(SWEPT)})",
     SUPPRESSION: _OF_A_FAMILY,
     OVERHEAD: rf"{_OF_A_FAMILY}(\+\d+)?",
     BELOW: _OF_A_STUDY,
@@ -118,10 +119,16 @@ def named_jobs(results: Results) -> dict[str, Job]:
         *results.estimates.to_dict("records"),
     ]
     families = sorted({ExperimentKey.of(row).family for row in rows})
+    beyond = {key.family for key in map(ExperimentKey.of, rows) if key != TORUS}
     stems = {family: f"{_code_stem(family.code)}-{family.noise}" for family in families}
     jobs = [
         *_overhead_jobs(results),
-        *(Job(THRESHOLDS, stems[f], thresholds_against_d, (f,)) for f in families if f != TORUS),
+        *(Job(THRESHOLDS, stems[f], thresholds_against_d, (f,)) for f in families if f in beyond),
+        *(
+            Job(THRESHOLDS, f"{noise}-by-{option}", thresholds_against_option, (noise, option))
+            for noise in sorted({family.noise for family in families} & set(NOISES))
+            for option in SWEPT
+        ),
         *(Job(SUPPRESSION, stems[f], suppression_against_d, (f,)) for f in families),
         *(Job("", name, draw) for name, draw in FIGURES.items()),
         *(Job(COMPARISONS, f"{s}-d{d}", paired_decoders, (s, d)) for s, d in compared(results)),
