@@ -9,7 +9,8 @@ studies:
     decoder: hdrg
     dimensions: [2, 3, 5, 7, 11, 13, 17, 19, 7919]
     sizes: [16, 32, 64] # the lattice is L × L
-    shots: 4000 # at each point; or one number for each size
+    max_size: 256 # larger sizes are added, up to this one, while the crossing still moves
+    shots: [4000, 4000, 1600] # at each point, for each size; or one number for all
     p: auto # the default: a pilot finds the crossing. Or a list, such as [0.08, 0.09]
 
   # More sizes and shots for qubits, whose exponents the paper gives too.

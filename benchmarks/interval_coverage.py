@@ -1,4 +1,4 @@
-"""How often the fit's 95% interval holds a known threshold. Prints the tables of docs/fitting.md.
+"""How often the fit's 95% interval holds a known threshold. See docs/fitting.md.
 
 python benchmarks/interval_coverage.py [--trials 200] [--seed 1] [--save cells.json]
 python benchmarks/interval_coverage.py --against cells.json  # widths over those of another version
@@ -64,6 +64,8 @@ CIRCUITS: dict[str, Curve] = {
     ),
     # Its rates a round cross at the threshold. Those a shot cross at L / (L + 2) of it.
     "L rounds of a power law†": lambda r, n: _saturating(0.5, 0.04 * n * r ** ((n + 1) / 2)),
+    # Its crossings fall to the threshold as 1/L.
+    "prefactor 1/√L†": lambda r, n: _saturating(0.5, 0.6 / np.sqrt(n) * r ** ((n + 1) / 2)),
 }
 
 
@@ -136,12 +138,17 @@ LOG_DESIGNS = (
 
 
 class Outcome(NamedTuple):
-    """Shares of the trials, and lengths as fractions of the threshold."""
+    """Shares of the trials, and lengths as fractions of the threshold.
+
+    Of the trials that gave a threshold, `noted` named a size to add, and `silent` missed without.
+    """
 
     fitted: float
     coverage: float
     half_width: float
     rms_error: float
+    noted: float = np.nan
+    silent: float = np.nan
 
     def __str__(self) -> str:
         if not self.fitted:
@@ -153,19 +160,23 @@ def measure(
     curve: Curve, design: Design | LogDesign, trials: int, random: np.random.Generator
 ) -> Outcome:
     """Coverage is counted among the trials that gave a threshold."""
-    found = []
+    found, noted = [], []
     for _ in range(trials):
         with suppress(NoThreshold):
-            fit = fit_threshold(*design.simulate(curve, random))
+            fit = fit_threshold(*design.simulate(curve, random), dimension=2)
             found.append((fit.low, fit.threshold, fit.high))
+            noted.append(fit.size_to_add is not None)
     if not found:
         return Outcome(0, np.nan, np.nan, np.nan)
     low, value, high = np.transpose(found) / design.threshold
+    holds = (low <= 1) & (high >= 1)
     return Outcome(
         len(found) / trials,
-        float(np.mean((low <= 1) & (high >= 1))),
+        float(np.mean(holds)),
         float(np.median(high - low) / 2),
         float(np.sqrt(np.mean((value - 1) ** 2))),
+        float(np.mean(noted)),
+        float(np.mean(~holds & ~np.array(noted))),
     )
 
 
@@ -179,12 +190,14 @@ def main() -> None:
     random = np.random.default_rng(args.seed)
     outcomes: dict[str, Outcome] = {}
     for curves, designs in ((CURVES, DESIGNS), (CIRCUITS, LOG_DESIGNS)):
-        print("\n| Curve | " + " | ".join(map(str, designs)) + " | All |")
-        print("| --- " * (len(designs) + 2) + "|")
+        print("\n| Curve | " + " | ".join(map(str, designs)) + " | All | Noted | Silent misses |")
+        print("| --- " * (len(designs) + 4) + "|")
         for name, curve in curves.items():
             row = [measure(curve, design, args.trials, random) for design in designs]
-            held = np.nansum([o.fitted * o.coverage for o in row]) / sum(o.fitted for o in row)
-            print(f"| {name} | " + " | ".join(map(str, row)) + f" | {held:.0%} |", flush=True)
+            shares = np.nan_to_num([(o.coverage, o.noted, o.silent) for o in row])
+            totals = np.average(shares, axis=0, weights=[o.fitted for o in row])
+            cells = [name, *map(str, row), *(f"{total:.0%}" for total in totals)]
+            print(f"| {' | '.join(cells)} |", flush=True)
             outcomes |= {f"{name}; {design}": o for design, o in zip(designs, row, strict=True)}
     print(f"\nmedian half-width: {np.nanmedian([o.half_width for o in outcomes.values()]):.2%}")
     for case, outcome in outcomes.items():

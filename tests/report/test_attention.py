@@ -42,6 +42,15 @@ def test_only_weak_fits_need_attention(run):
     assert [study for study, _, step in steps(run) if "size" in step] == ["two", "poor", "wide"]
 
 
+def test_a_crossing_in_doubt_names_the_size_to_add(run):
+    run.add_fit("hdrg", 19, 0.165, study="small", cells={"size_to_add": 64})
+    run.add_rates("falling", "hdrg", 2, FLAT, cells={"status": "no threshold", "size_to_add": 32})
+    assert steps(run) == [
+        ("falling", ["d = 2"], "Add L = 32 to sizes, or set max_size to 32 or more."),
+        ("small", ["d = 19"], "Add L = 64 to sizes, or set max_size to 64 or more."),
+    ]
+
+
 def test_a_study_of_suppression_is_not_asked_for_a_threshold(run):
     ((study, places, step),) = steps(run.add_suppression("far", 3, {0.001: None, 0.003: 5}))
     assert (study, places) == ("far", ["d = 3 at p = 0.1%"])

@@ -1,44 +1,17 @@
 """Jobs that depend on counts: points that stop early, and windows that missed."""
 
-import json
-
 import pytest
+from stages import run_stages
 from workflow_runs import study
 
 from qudec.sampling.extension import MOST_EXTENSIONS
 from qudec.sampling.shards import Tally
-from qudec.workflow import plan, review
+from qudec.workflow import additions, plan, review
 from qudec.workflow.config import parse_config
-from qudec.workflow.jobs import Job
 from qudec.workflow.plan import Plan
 from qudec.workflow.records import write_window
-from qudec.workflow.settings import settings_text
-from qudec.workflow.tasks import run_portions
 
 EARLY = study(sizes=[4, 6], p=[0.02, 0.1], shots=1e9, max_failures=30)
-
-
-@pytest.fixture
-def here(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("qudec.workflow.tasks.require_fresh_kernels", lambda: None)
-    return tmp_path
-
-
-def next_stage(here, planned):
-    (here / "settings.json").write_text(settings_text(planned.config))
-    review.review(here / "settings.json", here / "stage.json")
-    return [*map(Job.from_record, json.loads((here / "stage.json").read_text()).values())]
-
-
-def run_stages(here, planned):
-    """As the workflow does, but last job first. Returns the jobs of each stage."""
-    stages = [list(planned.jobs.values())]
-    while stages[-1]:
-        for job in reversed(stages[-1]):
-            run_portions(*job.as_lines().split("\n"), here / "receipt")
-        stages.append(next_stage(here, planned))
-    return stages[:-1]
 
 
 def with_window(rates, **changes):
@@ -97,13 +70,13 @@ def test_a_window_that_missed_is_extended_and_keeps_its_shots(here, start):
     points = series.load()
     assert series.is_finished(points)
     assert {store.point.p for store in points} > set(rates)
-    fit = review._fitted_row(series, points)
+    fit = additions.fitted_row(series, points)
     assert fit["status"] == "ok"
     assert fit["threshold"] == pytest.approx(0.11, abs=0.012)
 
 
 def test_a_window_is_extended_only_so_often(here, monkeypatch):
-    monkeypatch.setattr(review, "_fitted_row", lambda *_: {"direction": "lower"})
+    monkeypatch.setattr(additions, "fitted_row", lambda *_: {"direction": "lower"})
     planned, series = with_window([(100 + index) / 1000 for index in range(11)], shots=10)
     assert len(run_stages(here, planned)) == 1 + MOST_EXTENSIONS
     assert series.is_finished(series.load())

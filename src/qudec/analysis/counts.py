@@ -1,5 +1,7 @@
 """The counts of one set of curves, and the refusal to give them a threshold."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -8,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qudec.analysis.model import Floats, Mask
+from qudec.sampling.larger_sizes import next_size
 
 
 class NoThreshold(ValueError):
@@ -15,6 +18,7 @@ class NoThreshold(ValueError):
 
     `direction` says where more values of p would help: "lower", "higher", "wider" on both
     sides, "between" the ends of `bracket`, where the large sizes change order, or "" if nowhere.
+    `size_to_add` is a larger size, where only that would help.
     """
 
     def __init__(
@@ -23,12 +27,25 @@ class NoThreshold(ValueError):
         note: str,
         direction: str = "",
         bracket: tuple[float, float] | None = None,
+        size_to_add: int | None = None,
     ) -> None:
         super().__init__(f"{status}: {note}")
         self.status = status
         self.note = note
         self.direction = direction
         self.bracket = bracket
+        self.size_to_add = size_to_add
+
+
+def needs_larger_size(status: str, reason: str, sizes: Iterable[float]) -> NoThreshold:
+    """The refusal that names the size to simulate next."""
+    size = size_after(sizes)
+    return NoThreshold(status, f"{reason} Add L = {size}.", size_to_add=size)
+
+
+def size_after(sizes: Iterable[float]) -> int:
+    """`next_size`, for sizes in any order, which need not be whole."""
+    return next_size(sorted({math.ceil(size) for size in sizes}))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,24 +1,29 @@
 """One threshold from the failure counts of several lattice sizes. See docs/fitting.md."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qudec.analysis import solver
-from qudec.analysis.counts import Counts, NoThreshold
+from qudec.analysis.counts import Counts, NoThreshold, needs_larger_size, size_after
 from qudec.analysis.curve import Curve, fit_curve
+from qudec.analysis.last_move import last_move
 from qudec.analysis.locate import FEWEST_EVENTS, falling_crossings, locate_crossing, too_coarse
 from qudec.analysis.model import ScalingModel
 from qudec.analysis.pairs import Pair
 from qudec.analysis.posterior import Posterior, Trial
 from qudec.analysis.priors import LOG_MU_SPREAD
 from qudec.analysis.selection import can_fit, select
+from qudec.analysis.settling import Lattice, doubts
 from qudec.analysis.slow_drift import slow_limit
 
 POOR_FIT = 0.01  # the p-value of χ² below which the model is rejected
 _FLATTEST_NU = 8
+_FAR_OUTSIDE = 0.15  # in ln p; or half the range of the data, if that is more
+_BEND = 0.03  # of a step of p, for each logit that the steepest curve rises over it
 
 
 @dataclass(frozen=True)
@@ -27,9 +32,12 @@ class ThresholdFit:
 
     `statistical_error` takes the fitted drift as exact. `shift` is the threshold without the
     smallest size less the threshold with it, or NaN. `steps` says that the sizes scatter about
-    any smooth drift. `set_aside` lists sizes left out as too small or of the other parity,
+    any smooth drift. `set_aside` lists sizes left out as too small or of another family,
     and `falling` the crossings of neighbouring sizes if they fall notably. `rising` says that
     they may rise as slowly as 1/L, and that `high` was raised for it.
+
+    `size_to_add` is None if the sizes show that the crossing has settled. Otherwise it is the size
+    to simulate next, and `doubts` are the reasons, as sentences.
     """
 
     model: ScalingModel
@@ -47,6 +55,8 @@ class ThresholdFit:
     set_aside: tuple[int, ...] = ()
     falling: tuple[float, ...] = ()
     rising: bool = False
+    doubts: tuple[str, ...] = ()
+    size_to_add: int | None = None
 
     @property
     def threshold(self) -> float:
@@ -54,21 +64,30 @@ class ThresholdFit:
 
 
 def fit_threshold(
-    size: ArrayLike, p: ArrayLike, shots: ArrayLike, failures: ArrayLike
+    size: ArrayLike,
+    p: ArrayLike,
+    shots: ArrayLike,
+    failures: ArrayLike,
+    *,
+    dimension: int | None = None,
+    rounds: int = 1,
 ) -> ThresholdFit:
     """Fit the threshold of points given as four arrays of one length.
 
-    Raises NoThreshold, with the reason, where the counts support none.
+    Raises NoThreshold, with the reason, where the counts support none. The qudits' `dimension`
+    and the `rounds` at the largest size bear only on `size_to_add`.
 
     >>> size, p = np.repeat([8, 16, 32], 5), np.tile([0.09, 0.095, 0.1, 0.105, 0.11], 3)
     >>> failures = np.round(10_000 * (0.3 + 0.5 * (p - 0.1) * size))
     >>> round(fit_threshold(size, p, 10_000, failures).threshold, 4)
     0.1
     """
-    return fit_counts(Counts.pooled(size, p, shots, failures))
+    return fit_counts(Counts.pooled(size, p, shots, failures), 1.0, Lattice(dimension, rounds))
 
 
-def fit_counts(counts: Counts, drift_scale: float = 1.0) -> ThresholdFit:
+def fit_counts(
+    counts: Counts, drift_scale: float = 1.0, lattice: Lattice | None = None
+) -> ThresholdFit:
     """As `fit_threshold`. `drift_scale` multiplies the drift that is expected beforehand."""
     counts = counts.where(counts.p > 0)
     crossing = locate_crossing(counts)
@@ -89,15 +108,26 @@ def fit_counts(counts: Counts, drift_scale: float = 1.0) -> ThresholdFit:
     _check_inside(model, counts, crossing)
 
     shift = _threshold_of_larger_sizes(trial, drift_scale) - model.threshold
-    if poor and not math.isnan(shift):
-        low = threshold - math.hypot(threshold - low, shift)
-        high = threshold + math.hypot(high - threshold, shift)
+    misfit = shift if poor and not math.isnan(shift) else 0.0
+    margin = math.hypot(misfit, _interpolation_error(trial, threshold) if is_coarse else 0.0)
+    low = max(threshold - math.hypot(threshold - low, margin), 0.0)
+    high = threshold + math.hypot(high - threshold, margin)
+
+    move = last_move(trial.counts, model)
     limit = 0.0 if posterior.has_steps else slow_limit(trial)
+    rising = limit > high
+    reasons = (
+        *doubts(sorted({*trial.counts.sizes, *set_aside}), move, low, high, lattice),
+        *_widenings(posterior.has_steps, poor, rising),
+    )
+    slow_end = move.end if move and move.is_slow else threshold
+    low, high = min(low, slow_end), min(max(high, slow_end, limit), 1.0)
+    _check_near(low, high, counts, crossing)
     log_mu_error = posterior.scatter(solver.LOG_MU, math.log(model.mu))
     return ThresholdFit(
         model=model,
-        low=max(low, 0.0),
-        high=min(max(high, limit), 1.0),
+        low=low,
+        high=high,
         nu_error=model.nu * posterior.scatter(solver.LOG_NU, math.log(model.nu)),
         mu_error=model.mu * log_mu_error,
         mu_determined=len(model.ranges) > 3 and not poor and log_mu_error < LOG_MU_SPREAD / 2,
@@ -109,8 +139,26 @@ def fit_counts(counts: Counts, drift_scale: float = 1.0) -> ThresholdFit:
         steps=posterior.has_steps,
         set_aside=set_aside,
         falling=falling_crossings(counts.where(np.isin(counts.size, trial.counts.sizes))),
-        rising=limit > high,
+        rising=rising,
+        doubts=reasons,
+        size_to_add=size_after([*trial.counts.sizes, counts.sizes[-1]]) if reasons else None,
     )
+
+
+def _widenings(steps: bool, poor: bool, rising: bool) -> Iterator[str]:
+    if steps:
+        yield "The sizes scatter about any smooth drift, and the interval allows for that."
+    elif poor:
+        yield "The model fits badly, so the interval is widened."
+    if rising:
+        yield "The interval allows for crossings that rise as slowly as 1/L."
+
+
+def _interpolation_error(trial: Trial, threshold: float) -> float:
+    """What the curves may hide between two values of p on a coarse grid."""
+    largest = trial.counts.curves()[-1]
+    step = float(np.diff(np.log(largest.p)).max())
+    return _BEND * threshold * step * step / trial.problem.frame.width
 
 
 def _estimate(trial: Trial, posterior: Posterior) -> tuple[float, float, float]:
@@ -147,8 +195,20 @@ def _check_inside(model: ScalingModel, counts: Counts, crossing: Pair) -> None:
     side = "lower" if model.threshold < crossing.p else "higher"
     moves = f"The large sizes cross near p = {crossing.p:.3g}, and larger ones would cross {side}"
     if sum(curve.p[0] <= model.threshold <= curve.p[-1] for curve in counts.curves()) >= 2:
-        raise NoThreshold("no crossing", f"{moves}, too far to extrapolate. Add larger sizes.")
+        raise needs_larger_size("no crossing", f"{moves}, too far to extrapolate.", counts.sizes)
     raise NoThreshold("no crossing in the window", f"{moves}. Try {side} p.", side)
+
+
+def _check_near(low: float, high: float, counts: Counts, crossing: Pair) -> None:
+    """Refuse an interval that runs far past the values of p: its end is the prior's alone."""
+    first, last = counts.p.min(), counts.p.max()
+    far = max(math.exp(_FAR_OUTSIDE), math.sqrt(last / first))
+    if low < first / far or high > last * far:
+        reason = (
+            f"The large sizes cross near p = {crossing.p:.3g}, but their drift could end anywhere "
+            f"from {low:.3g} to {high:.3g}, far past the values of p."
+        )
+        raise needs_larger_size("no crossing", reason, counts.sizes)
 
 
 def _threshold_of_larger_sizes(trial: Trial, drift_scale: float) -> float:

@@ -5,7 +5,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from qudec.analysis.counts import Counts, NoThreshold
+from qudec.analysis.counts import Counts, NoThreshold, needs_larger_size
 from qudec.analysis.pairs import CLEAR, Pair
 
 MOST_VALUES_OF_P = 1000
@@ -40,6 +40,16 @@ def locate_crossing(counts: Counts) -> Pair:
         raise _diagnose(curves, pairs)
     _require_settling(curves)
     _require_large_sizes_to_cross(pairs, crossings)
+    return _clearest(crossings)
+
+
+def clearest_crossing(counts: Counts) -> Pair:
+    """As `locate_crossing`, for counts that have a crossing, whether or not it settles."""
+    pairs = _comparable_pairs([curve for curve in counts.curves() if len(curve) >= 2])
+    return _clearest([pair for pair in pairs if pair.crosses])
+
+
+def _clearest(crossings: list[Pair]) -> Pair:
     return max(crossings, key=lambda pair: (pair.sizes[1], _are_near(pair), pair.weaker))
 
 
@@ -125,10 +135,11 @@ def _require_settling(curves: list[Counts]) -> None:
     _, fall, fall_error = min(fits)
     if fall > max(_FURTHER_FALL + fall_error, 3 * fall_error):
         listed = ", ".join(f"{pair.p:.3g} ({_named(pair)})" for pair in chain)
-        raise NoThreshold(
+        raise needs_larger_size(
             "no threshold",
             f"The crossings keep falling as the size grows: p = {listed}. "
             "Only larger sizes could show that they settle above 0.",
+            (curve.size[0] for curve in curves),
         )
 
 

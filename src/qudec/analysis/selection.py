@@ -1,5 +1,6 @@
 """Choose the sizes and the values of p that the scaling formula can describe."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from scipy.special import logit
 from qudec.analysis import solver
 from qudec.analysis.counts import Counts
 from qudec.analysis.model import Floats, Mask
-from qudec.analysis.pairs import Pair
+from qudec.analysis.pairs import CLEAR, Pair
 from qudec.analysis.posterior import Trial
 from qudec.analysis.solver import Frame
 
@@ -17,6 +18,8 @@ from qudec.analysis.solver import Frame
 REACH = 1.4
 _NARROWER = (0.9, 0.55)
 _WIDER = (2.0, 3.0)
+_WIDEST = 4.5  # only for steep curves: over a short step of p they are nearly straight
+_SHORT_STEP = 0.3  # in ln p
 _PLENTY = 6  # sizes: with this many, the fit can afford to be choosy
 _TINY = 6  # up to this size, a lattice may follow no scaling law at all
 MOST_SIZES = 24
@@ -48,11 +51,14 @@ def select(counts: Counts, crossing: Pair) -> Selection | None:
     frame = Frame(crossing.p, float(1 / steepest), crossing.rate)
     # Choosing by the fitted line keeps each point's own noise from deciding whether it counts.
     # Saturated points stay out even if that rough fit has made the curves too shallow.
-    line = _line(Trial.fit(near, frame, plateau), counts)
-    distance = np.clip(line, observed / 1.5, observed + 0.5)
+    rough = Trial.fit(near, frame, plateau)
+    distance = np.clip(_line(rough, counts), observed / 1.5, observed + 0.5)
     if not (reach := _reach(counts, distance)):
         return None
     usable = _within(counts, distance <= reach).sizes
+    if family := _own_family(rough):
+        kept = np.where(np.isin(counts.size, family), distance, np.inf)
+        distance = kept if can_fit(_within(counts, kept <= reach)) else distance
     trial = _first_that_fits(counts, distance, reach, frame, plateau)
     set_aside = (*smallest, *(size for size in usable if size not in trial.counts.sizes))
     return Selection(trial, reach > REACH, tuple(map(int, set_aside)))
@@ -62,14 +68,45 @@ def _first_that_fits(
     counts: Counts, distance: Floats, reach: float, frame: Frame, plateau: float
 ) -> Trial:
     trials = []
+    windows = [distance <= limit for limit in (reach, *_NARROWER)]
+    if reach > REACH:  # small sizes need not go as far out as the steepest curve must
+        nearest = windows[0] & _three_nearest(counts, distance)
+        windows = [windows[0], *(nearest | (distance <= limit) for limit in (REACH, _NARROWER[-1]))]
     for sizes in _size_choices(_within(counts, distance <= reach).sizes):
-        for limit in (reach, *_NARROWER):
-            chosen = _within(counts, (distance <= limit) & np.isin(counts.size, sizes))
+        for window in windows:
+            chosen = _within(counts, window & np.isin(counts.size, sizes))
             if chosen.sizes == sizes and can_fit(chosen):
                 trials.append(Trial.fit(chosen, frame, plateau))
                 if trials[-1].p_value > (0.1 if len(sizes) >= _PLENTY else 0.02):
                     return trials[-1]
     return min(trials, key=lambda trial: trial.chi2_dof)
+
+
+def _own_family(trial: Trial) -> list[float]:
+    """The largest size, and those 4, 8, … below it, if the sizes between lie on other curves.
+
+    The wrong family can pass for a steep drift, which χ² would not reject.
+    """
+    counts, error = trial.counts, trial.problem.error * trial.excess_noise
+    alike = (counts.size[-1] - counts.size) % 2 == 0
+    own = (counts.size[-1] - counts.size) % 4 == 0
+    family, others = (counts.where(mask).sizes for mask in (own, alike & ~own))
+    if len(family) < 3 or len(others) < 2 or others[-1] < family[1]:
+        return []
+    smooth, free = trial.solved.rates
+    terms = [np.ones(len(counts)), np.log(counts.size), 1 / counts.size, own]
+    design = (np.column_stack(terms) * (smooth * (1 - smooth) / error)[:, None])[alike]
+    offsets = ((free - smooth) / error)[alike]
+    inverse = np.linalg.pinv(design)
+    misfit = np.sum((offsets - design @ (inverse @ offsets)) ** 2)
+    scatter = max(1, math.sqrt(misfit / (len(family) + len(others) - len(terms))))
+    z = inverse[-1] @ offsets / (np.linalg.norm(inverse[-1]) * scatter)
+    return family if abs(z) > CLEAR else []
+
+
+def _three_nearest(counts: Counts, distance: Floats) -> Mask:
+    ranks = [distance[counts.size == size].argsort().argsort() for size in counts.sizes]
+    return np.concatenate(ranks) < 3
 
 
 def can_fit(counts: Counts) -> bool:
@@ -108,13 +145,20 @@ def _within(counts: Counts, near: Mask) -> Counts:
 
 def _reach(counts: Counts, distance: Floats) -> float | None:
     """`REACH`; more where a coarse grid of p leaves too few points, or loses the largest size."""
-    choices = {reach: _within(counts, distance <= reach) for reach in (REACH, *_WIDER)}
+    choices = {reach: _within(counts, distance <= reach) for reach in (REACH, *_WIDER, _WIDEST)}
 
     def merit(reach: float) -> tuple[int, float, bool]:
         near = choices[reach]
         return min(len(near.sizes), 3), near.sizes[-1], _spare_points(near) >= 3
 
-    return max((reach for reach in choices if can_fit(choices[reach])), key=merit, default=None)
+    def best(*reaches: float) -> float | None:
+        return max((reach for reach in reaches if can_fit(choices[reach])), key=merit, default=None)
+
+    usual = best(REACH, *_WIDER)
+    steepest = counts.where((counts.size == counts.sizes[-1]) & (distance <= _WIDEST))
+    if usual == REACH or np.diff(np.log(steepest.p)).max(initial=0) > _SHORT_STEP:
+        return usual
+    return best(*_WIDER, _WIDEST)
 
 
 def _plateau(counts: Counts) -> float:

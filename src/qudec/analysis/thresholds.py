@@ -9,6 +9,7 @@ from qudec.analysis import readings
 from qudec.analysis.counts import Counts, NoThreshold
 from qudec.analysis.fit import ThresholdFit, fit_counts
 from qudec.analysis.priors import ENTROPY_DRIFT
+from qudec.analysis.settling import Lattice
 from qudec.support.files import StrPath
 from qudec.tables.columns import FORMAT, SERIES_COLUMNS, THRESHOLD_COLUMNS
 from qudec.tables.stored import typed_frame, write_table
@@ -40,6 +41,13 @@ def each_series(table: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFr
         yield dict(zip(names, key, strict=True)), curves
 
 
+def series_counts(curves: pd.DataFrame) -> Counts:
+    """What the fit sees of one series of points, or of entropies."""
+    if "failures" not in curves:
+        curves = readings.entropy_as_counts(curves)
+    return Counts.pooled(*(curves[name] for name in ("L", "p", "shots", "failures")))
+
+
 def _row(curves: pd.DataFrame, reading: str) -> dict[str, object]:
     sizes = sorted(set(curves["L"]))
     row: dict[str, object] = {"format": FORMAT, "reading": reading}
@@ -47,6 +55,7 @@ def _row(curves: pd.DataFrame, reading: str) -> dict[str, object]:
         fit = _fit(curves, reading)
     except NoThreshold as refusal:
         row |= {"status": refusal.status, "note": refusal.note, "direction": refusal.direction}
+        row |= {"size_to_add": refusal.size_to_add}
         row |= dict(zip(("bracket_low", "bracket_high"), refusal.bracket or (), strict=False))
         return row | {"sizes": " ".join(map(str, sizes)), "points": 0}
     notes = list(_notes(fit, sizes))
@@ -66,33 +75,32 @@ def _fit(curves: pd.DataFrame, reading: str) -> ThresholdFit:
         curves = readings.counts_per_round(curves)
         if curves.empty:
             raise NoThreshold("saturated", "Every rate is near saturation. Lower p.", "lower")
-    elif reading == readings.ENTROPY:
-        curves = readings.entropy_as_counts(curves)
-    counts = Counts.pooled(*(curves[name] for name in ("L", "p", "shots", "failures")))
-    return fit_counts(counts, ENTROPY_DRIFT if reading == readings.ENTROPY else 1.0)
+    drift_scale = ENTROPY_DRIFT if reading == readings.ENTROPY else 1.0
+    return fit_counts(series_counts(curves), drift_scale, _lattice(curves))
+
+
+def _lattice(curves: pd.DataFrame) -> Lattice | None:
+    """None for a measure, which decodes nothing."""
+    cells = curves.reindex(columns=["decoder", "d", "rounds"])
+    if "entropy" in curves or (cells["decoder"] == "percolation").any():
+        return None
+    dimension, rounds = cells["d"].max(), cells["rounds"].max()
+    return Lattice(dimension if dimension >= 2 else None, rounds if rounds >= 1 else 1)
 
 
 def _notes(fit: ThresholdFit, sizes: list[int]) -> Iterator[str]:
-    if fit.steps:
-        yield "The sizes scatter about any smooth drift, and the interval allows for that."
-    elif fit.poor:
-        yield "The model fits badly, so the interval is widened."
-    if fit.falling:
-        listed = ", ".join(f"{p:.3g}" for p in fit.falling)
-        yield f"The crossings fall with size ({listed}), and the interval assumes that they settle."
-    if fit.rising:
-        yield "The interval allows for crossings that rise as slowly as 1/L. Add larger sizes."
+    yield from fit.doubts
+    if fit.size_to_add:
+        yield f"The crossing may not have settled. Add L = {fit.size_to_add}."
     reasons = {
         "too few points near the crossing": [
             size for size in sizes if size not in {*fit.model.ranges, *fit.set_aside}
         ],
-        "the larger sizes, or those of one parity, are a better guide": list(fit.set_aside),
+        "the other sizes are a better guide": list(fit.set_aside),
     }
     for reason, left_out in reasons.items():
         if left_out:
             yield f"Left out L = {', '.join(map(str, left_out))}: {reason}."
-    if len(fit.model.ranges) == 2:
-        yield "Two sizes cannot show a drift: the interval assumes a moderate one."
 
 
 def _cells(fit: ThresholdFit) -> dict[str, object]:
@@ -110,4 +118,5 @@ def _cells(fit: ThresholdFit) -> dict[str, object]:
         "points": fit.points,
         "fitted_ranges": model.ranges_text(),
         "formula": model.formula_text(),
+        "size_to_add": fit.size_to_add,
     }

@@ -83,6 +83,11 @@ def outcome(crossing: Crossing) -> str:
     return f"{name} {value} (95% interval {low} to {high})"
 
 
+def is_unsettled(crossing: Crossing) -> bool:
+    """Whether there is a threshold that a larger size could still move."""
+    return crossing.ok and bool(crossing.row.get("size_to_add", 0) > 0)
+
+
 def _draw_cell(
     figure: Figure,
     crossing: Crossing,
@@ -141,4 +146,6 @@ def _quality(crossing: Crossing) -> str:
         parts.append(f"χ²/dof = {chi2:.2f}")
     if crossing.poor:
         parts.append("poor fit: interval widened")
+    elif is_unsettled(crossing):
+        parts.append(f"not settled: add L = {crossing.row['size_to_add']:.0f}")
     return ", ".join(parts)

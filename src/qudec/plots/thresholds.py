@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from qudec.plots.crossing import is_unsettled
 from qudec.plots.dimension_axis import DimensionAxis
 from qudec.plots.estimate import Estimate
 from qudec.plots.experiment import ExperimentKey
@@ -83,10 +84,13 @@ def plot_shares(
 
 
 def remarks(crossings: Mapping[int, Crossing]) -> str:
-    """How large the lattices were, and which dimensions have no point."""
+    """How large the lattices were, and which dimensions have no point or a doubtful one."""
     largest = [max(crossing.fit.ranges) for crossing in crossings.values() if crossing.fit]
     failed = [str(d) for d, crossing in crossings.items() if not crossing.ok]
     parts = [f"the largest fitted size is L = {span(largest)}"] if largest else []
+    unsettled = [str(d) for d, c in crossings.items() if is_unsettled(c)]
+    if unsettled:
+        parts.append(f"the crossing may not have settled at d = {', '.join(unsettled)}")
     if failed:
         parts.append(f"no threshold could be fitted at d = {', '.join(failed)}")
     return "; ".join(parts)

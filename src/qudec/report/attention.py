@@ -55,7 +55,15 @@ def _no_threshold(row: Row) -> Concern:
         "wider": "Widen the range of p on both sides, or raise shots.",
         "between": f"Add values of p between {row['bracket_low']:g} and {row['bracket_high']:g}.",
     }
-    return Concern(f"No threshold: {row['status']}.", steps.get(row["direction"], ""), row["note"])
+    step = _larger_size(row) if row["size_to_add"] > 0 else steps.get(row["direction"], "")
+    return Concern(f"No threshold: {row['status']}.", step, row["note"])
+
+
+def _larger_size(row: Row) -> str:
+    if not row["size_to_add"] > 0:  # an older table names none
+        return "Add a larger size."
+    size = int(row["size_to_add"])
+    return f"Add L = {size} to sizes, or set max_size to {size} or more."
 
 
 def _no_factor(row: Row) -> Concern:
@@ -67,12 +75,17 @@ def _no_factor(row: Row) -> Concern:
 
 
 def _weak_threshold(row: Row) -> Concern | None:
-    if len(row["sizes"].split()) == 2:
-        return Concern("Only two sizes are fitted, so the drift is assumed.", "Add a larger size.")
-    if "crossings fall" in row["note"]:
-        return Concern("The crossings still fall with size.", "Add a larger size.")
-    if row["quality"] == "poor":
-        return Concern("The model fits badly, so the interval is widened.", "Add a larger size.")
+    doubts = {
+        "Only two sizes are fitted, so the drift is assumed.": len(row["sizes"].split()) == 2,
+        "The crossings still fall with size.": "crossings fall" in row["note"]
+        or "still fall" in row["note"],
+        "The crossings still rise with size.": "still rise" in row["note"],
+        "The model fits badly, so the interval is widened.": row["quality"] == "poor",
+        "These sizes are too small or too few to show a drift.": row["size_to_add"] > 0,
+    }
+    for doubt, holds in doubts.items():
+        if holds:
+            return Concern(f"The crossing may not have settled. {doubt}", _larger_size(row))
     half = (row["high"] - row["low"]) / 2
     if half > WIDE * row["threshold"]:
         from_drift = 2 * row["statistical_error"] < half / 2

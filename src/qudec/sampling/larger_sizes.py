@@ -1,8 +1,12 @@
 """Which lattice size to simulate next, when the sizes so far leave a threshold in doubt."""
 
-from collections.abc import Sequence
+from __future__ import annotations
 
-from qudec.sampling.method import Method
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # a fit needs `next_size`, and no decoder
+    from qudec.sampling.method import Method
 
 _GROWTH = (1.5, 2.0)  # less would hardly move a crossing, and more could lose it
 _NEARLY = 1.2  # a size this close to the limit gives way to the limit

@@ -4,6 +4,8 @@ import math
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from qudec.sampling.model_sources import SMALL_P, ModelSource
 
 _SMALL_SIZE = 5
@@ -28,12 +30,15 @@ def error_scale(source: ModelSource, size: int, dimension: int) -> Scale:
 
     def disorder(p: float) -> float:
         """0 without noise, linear in a small p, and infinite when the detectors are uniform."""
-        lit = float(source.setting(size, dimension, p).model.lit_shares().mean())
+        model = source.setting(size, dimension, p).model
+        lit = float(np.delete(model.lit_shares(), model.heralds[model.heralds >= 0]).mean())
         return -math.log(max(1 - lit / uniform, 1e-9))
 
     slope = (disorder(2 * SMALL_P) - disorder(SMALL_P)) / SMALL_P
     if not slope > 0:
         return fallback
     noise = source.outline(size, dimension).noise
-    noisiest = min(uniform * (noise.largest_p if noise else 1), float(f"{4 / slope:.2g}"))
+    # Erasure and biased noise can cross above the p at which plain noise is uniform.
+    share = 0.95 if noise and (noise.erasure or noise.has_tables) else uniform
+    noisiest = min(share * (noise.largest_p if noise else 1), float(f"{4 / slope:.2g}"))
     return Scale(min(float(f"{0.4 / slope:.2g}"), noisiest / 2), noisiest)

@@ -10,7 +10,7 @@ from qudec.sampling.pilot import BATCH, ROUNDS, Countable, Crossing, Line, Pilot
 
 POINTS_PER_SIZE = 11
 
-_HALF_WIDTH = 0.9  # logits either side of the crossing: about as far as a quadratic reaches
+HALF_WIDTH = 0.9  # logits either side of the crossing: about as far as a quadratic reaches
 _PEAK_SHOTS = 96
 _BROAD_RATES = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9)
 
@@ -105,10 +105,10 @@ def _around(crossing: Crossing, sizes: Sequence[int]) -> dict[int, tuple[float, 
     """Windows of equal width in the scaling variable, all on the largest size's grid of p."""
     side = POINTS_PER_SIZE // 2
     centre = math.exp(crossing.position)
-    room = 0.75 * min(centre, 1 - centre)
+    room = _room(centre)
 
     def half_width(size: int) -> float:
-        return centre * (_HALF_WIDTH / crossing.slope_at(size) + crossing.position_error)
+        return centre * (HALF_WIDTH / crossing.slope_at(size) + crossing.position_error)
 
     step, unit = _round_step(min(half_width(sizes[-1]), room) / side)
     middle = round(Decimal(centre) / unit) * unit
@@ -121,6 +121,25 @@ def _around(crossing: Crossing, sizes: Sequence[int]) -> dict[int, tuple[float, 
             float(middle + round(index * stretch) * step) for index in range(-side, side + 1)
         )
     return rates
+
+
+def rates_around(centre: float, half_width: float) -> list[float]:
+    """The window of one size, with a half-width given as a share of the centre.
+
+    Its values are multiples of a round step, so a centre that moves a little keeps most of them.
+
+    >>> rates_around(0.1612, 0.06)[::5]
+    [0.152, 0.162, 0.172]
+    """
+    side = POINTS_PER_SIZE // 2
+    step, _ = _round_step(min(centre * half_width, _room(centre)) / side)
+    middle = round(Decimal(centre) / step)
+    values = (float((middle + index) * step) for index in range(-side, side + 1))
+    return [p for p in values if 0 < p < 1]
+
+
+def _room(centre: float) -> float:
+    return 0.75 * min(centre, 1 - centre)
 
 
 def _round_step(step: float) -> tuple[Decimal, Decimal]:

@@ -1,21 +1,18 @@
 """Look at the counts so far, and list the jobs that they call for.
 
-Those are more shots where a point has too few failures, and more values of p where a window missed.
+Those are more shots where a point has too few failures, and the points that a fit asks for.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from qudec.sampling.extension import MOST_EXTENSIONS, between, beyond
 from qudec.sampling.shards_store import PointStore, require_sound
-from qudec.tables.columns import ENTROPY_COLUMNS, POINT_COLUMNS
+from qudec.workflow.additions import added_rates
 from qudec.workflow.costs import LEAST_SECONDS, Costs
 from qudec.workflow.jobs import JOB_SECONDS, Job, job_count, pack, total_seconds
 from qudec.workflow.plan import require_within
-from qudec.workflow.points import point_rows
 from qudec.workflow.records import write_json
 from qudec.workflow.series import Series, list_series
 from qudec.workflow.settings import read_settings
@@ -42,47 +39,15 @@ def next_shots(store: PointStore, cost: float) -> int:
     return min(store.end, goal.checkpoint_after(int(shots)))
 
 
-def _fitted_row(series: Series, points: list[PointStore]) -> dict[Any, Any]:
-    """The row that thresholds.csv would have now, for the first of several decoders."""
-    # Slow to import, and a review of `max_failures` alone needs no fit.
-    from qudec.analysis.thresholds import fit_thresholds
-    from qudec.tables.stored import typed_frame
-
-    method = series.sweep.method
-    rows = [point_rows(series.study, method, store.point, store.tally)[0] for store in points]
-    counts, entropies = ([], rows) if method.is_entropy else (rows, [])
-    tables = typed_frame(POINT_COLUMNS, counts), typed_frame(ENTROPY_COLUMNS, entropies)
-    return fit_thresholds(*tables).to_dict("records")[0]
-
-
-def _added_rates(series: Series, points: list[PointStore]) -> dict[int, list[float]]:
-    """The values of p that the fit asks for."""
-    sweep = series.sweep
-    if series.extension()["times"] >= MOST_EXTENSIONS or sweep.read_window()["status"] != "ok":
-        return {}
-    fit = _fitted_row(series, points)
-    direction = fit["direction"]
-    if direction == "between":
-        return between(series.rates_by_size(), fit["bracket_low"], fit["bracket_high"])
-    if direction not in ("lower", "higher"):
-        return {}
-    noisiest = sweep.method.scale(sweep.sizes[0], sweep.dimension).noisiest
-    return beyond(series.rates_by_size(), direction == "higher", noisiest)
-
-
 def _due_points(series: Series) -> list[PointStore]:
-    points = series.load()
-    require_sound(points)
-    if all(store.is_complete for store in points) and not series.is_finished(points):
-        rates = _added_rates(series, points)
-        series.extend(rates)
-        if added := [p for at_size in rates.values() for p in at_size]:
-            print(
-                f"qudec: the window of {series.study} at d = {series.sweep.dimension} missed the "
-                f"crossing. Adding {len(added)} points from p = {min(added)} to {max(added)}."
-            )
-            points = series.load()
-    return [store for store in points if not store.is_complete]
+    """The points that lack shots. An earlier run may hold all those of an addition already."""
+    while True:
+        points = series.load()
+        require_sound(points)
+        due = [store for store in points if not store.is_complete]
+        if due or not points or series.is_finished(points):
+            return due
+        series.extend(added_rates(series, points))
 
 
 def _work(
@@ -107,7 +72,7 @@ def review(settings_json: Path, output: Path) -> None:
     for series in list_series(config):
         if points := _due_points(series):
             rates = tuple(sorted({store.point.p for store in points}))
-            sweep = replace(series.sweep, rates=rates)
+            sweep = replace(series.sweep, sizes=tuple(series.rates_by_size()), rates=rates)
             work = list(_work(series, points, sweep, costs))
             require_within(config, "jobs", len(jobs) + job_count(total_seconds(work)))
             jobs += pack(sweep, work)

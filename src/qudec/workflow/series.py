@@ -27,42 +27,54 @@ class Series:
     @property
     def _extension_path(self) -> Path:
         """Whether a window missed follows from its counts, and so from the goals too."""
-        goals = [(goal.shots, goal.max_failures) for goal in self.goals.values()]
-        return self.sweep.window_path.with_suffix(f".{digest(repr(goals))}.json")
+        key = repr([(goal.shots, goal.max_failures) for goal in self.goals.values()])
+        if self.max_size:
+            key += f"{self.max_size} {self.sweep.models}"
+        return self.sweep.window_path.with_suffix(f".{digest(key)}.json")
 
     def extension(self) -> dict[str, Any]:
-        """The `rates` added to the pilot's window, how many `times`, and whether it is `final`."""
-        if self.sweep.rates or not self._extension_path.exists():
-            return {"rates": {}, "times": 0, "final": bool(self.sweep.rates)}
+        """The `rates` that reviews have added at each size, and whether they are `final`.
+
+        `times` counts the extensions since the last size was added.
+        """
+        is_fixed = bool(self.sweep.rates) and not self.max_size
+        if is_fixed or not self._extension_path.exists():
+            return {"rates": {}, "times": 0, "final": is_fixed}
         return read_window(self._extension_path, self.sweep.name)
 
     def extend(self, rates: dict[int, list[float]]) -> None:
-        """Add these error rates to the window; without any, note that it is final."""
+        """Add these error rates, at held sizes or a new one; without any, note that it is final."""
         held, adds = self.extension(), any(rates.values())
+        sizes = {*self.goals, *map(int, held["rates"])}
+        new_sizes = {size for size in rates if rates[size]} - sizes
         write_window(
             self._extension_path,
             self.sweep.name,
             rates={
                 size: sorted([*held["rates"].get(str(size), ()), *rates.get(size, ())])
-                for size in self.goals
+                for size in sorted(sizes | new_sizes)
             },
-            times=held["times"] + adds,
+            times=0 if new_sizes else held["times"] + adds,
             final=not adds,
         )
 
     def rates_by_size(self) -> dict[int, list[float]]:
-        added = self.extension()["rates"]
+        first = self.sweep.rates_by_size()
+        added = {int(size): rates for size, rates in self.extension()["rates"].items()}
         return {
-            size: sorted({*rates, *added.get(str(size), ())})
-            for size, rates in self.sweep.rates_by_size().items()
+            size: sorted({*first.get(size, ()), *added.get(size, ())}) for size in first | added
         }
+
+    def goal(self, size: int) -> Goal:
+        """An added size takes the goal of the largest listed one."""
+        return self.goals[min(size, max(self.goals))]
 
     def load(self) -> list[PointStore]:
         """The stored shards of each point. There are no points before the pilot has run."""
         if self.sweep.awaits_pilot:
             return []
         return [
-            self.sweep.store(size, p, self.goals[size]).load()
+            self.sweep.store(size, p, self.goal(size)).load()
             for size, rates in self.rates_by_size().items()
             for p in rates
         ]

@@ -41,12 +41,12 @@ class Sweep:
 
     @cached_property
     def name(self) -> str:
-        grid = digest(repr((self.sizes, self.rates or _PILOTED + self._piloted_models)))
+        grid = digest(repr((self.sizes, self.rates or _PILOTED + self.models)))
         return f"{method_label(self.method)}/seed-{self.seed}_d-{self.dimension}_{grid}"
 
     @property
-    def _piloted_models(self) -> str:
-        """A user's models that have changed get a new pilot."""
+    def models(self) -> str:
+        """Digests of a user's models. When they change, so must every window found for them."""
         source = self.method.source
         return "".join(source.content(size, self.dimension, source.some_p) for size in self.sizes)
 

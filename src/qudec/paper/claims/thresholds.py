@@ -18,6 +18,7 @@ from qudec.paper.claims.rules import (
     tally,
 )
 from qudec.paper.selection import NO_STEP, as_in_paper, by_depth
+from qudec.plots.crossing import is_unsettled
 from qudec.plots.estimate import Estimate
 from qudec.plots.selection import Crossing, Results, fitted
 
@@ -186,4 +187,5 @@ def _no_fit(crossing: Crossing | None, need: str) -> Finding:
 def _source(crossing: Crossing) -> str:
     sizes = crossing.fit.ranges if crossing.fit else crossing.sizes
     source = f"Study {crossing.study}, L = {min(sizes)} to {max(sizes)}."
-    return source + crossing.poor * " The fit is poor, and its interval widened."
+    source += crossing.poor * " The fit is poor, and its interval widened."
+    return source + is_unsettled(crossing) * " The crossing may not have settled."
