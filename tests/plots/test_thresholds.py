@@ -42,3 +42,20 @@ def test_a_users_model_has_no_bound_and_its_decades_a_log_axis(run):
     assert [axes.get_yscale() for axes in drawing.figure.axes] == ["log"]
     assert "model mine:build" in drawing.caption
     assert "no threshold could be fitted at d = 5" in drawing.caption
+
+
+def test_each_bias_is_set_against_its_own_bound(run):
+    run.add_biased("xzzx", {0.5: 0.17, "inf": 0.45})
+    _, shares = draw(run, "xzzx", "biased").figure.axes
+    both = sorted(heights(shares, "D") + heights(shares, "<"))
+    assert both == pytest.approx([17 / 18.93, 0.9], abs=0.0005)
+
+
+def test_the_two_memories_share_a_figure_and_say_what_p_is(run):
+    for name, options in (("z", {}), ("x", {"basis": "x"})):
+        noise = {"noise": "decoherence", "noise_options": options | {"dephasing_ratio": 0.5}}
+        run.add_fit("belief-cluster", 3, 0.004, error=1e-4, study=name, code="rotated", **noise)
+    drawing = draw(run, "rotated", "decoherence")
+    assert legend(drawing) == ["Belief-cluster, X memory", "Belief-cluster, Z memory"]
+    assert drawing.figure.axes[0].get_ylabel() == "Step time over T₁ at threshold (%)"
+    assert "T₁/Tφ = 0.5" in drawing.caption

@@ -1,5 +1,6 @@
 """Thresholds against d, for one code and noise."""
 
+import math
 from collections.abc import Callable, Collection, Mapping
 
 from matplotlib.axes import Axes
@@ -10,11 +11,12 @@ from qudec.plots.crossing import is_unsettled
 from qudec.plots.dimension_axis import DimensionAxis
 from qudec.plots.estimate import Estimate
 from qudec.plots.experiment import ExperimentKey
-from qudec.plots.names import Style, label_series, series_names
+from qudec.plots.names import Style, common_title, label_series, series_names
 from qudec.plots.selection import Crossing, Results, Series, fitted
 from qudec.plots.style import INTERVALS, NARROW, WIDE, Drawing, legend_above, literal, plain_log
 
 Lines = Mapping[Series, Mapping[int, Estimate]]
+Bound = Callable[[int], float]  # by d
 BOUND: Style = {"color": "#999999", "linewidth": 1.4, "zorder": 1}
 OPTIMAL = " The optimal threshold is where the entropy of the class, given the syndrome, crosses."
 _LINEAR_UP_TO = 15  # the ratio of the highest threshold to the lowest
@@ -26,18 +28,24 @@ def thresholds_against_d(results: Results, family: ExperimentKey) -> Drawing | N
     lines = {series: fitted(row) for series, row in own.items() if fitted(row)}
     if not lines:
         return None
-    bound = hashing_bound_of(family)
-    figure = Figure(figsize=WIDE if bound else NARROW, layout="constrained")
-    axes = figure.add_subplot(1, 2 if bound else 1, 1)
+    bounds = {series: _bound_of(series.experiment) for series in lines}
+    has_bound = all(bounds[series](d) > 0 for series, line in lines.items() for d in line)
+    figure = Figure(figsize=WIDE if has_bound else NARROW, layout="constrained")
+    axes = figure.add_subplot(1, 2 if has_bound else 1, 1)
     styles = label_series(own)
     axis, handles = plot_lines(axes, lines, styles)
-    axes.set_ylabel("Threshold (%)")
+    axes.set_ylabel(family.threshold_label)
     title = common_title(own)
     caption = f"Threshold against the qudit dimension: {title}. {INTERVALS}"
-    if bound:
-        handles.append(axis.formula(bound, "Hashing bound", **BOUND))
-        plot_shares(figure.add_subplot(1, 2, 2), lines, styles, bound)
-        caption += " Right: the same as shares of this noise's hashing bound."
+    if has_bound:
+        channels = {series.experiment: series for series in reversed(lines)}
+        for series in channels.values():
+            own_look = {"color": styles[series]["color"], "linestyle": ":"}
+            axis.formula(bounds[series], "", **BOUND | (own_look if len(channels) > 1 else {}))
+        shared_look: Style = {"linestyle": ":"} if len(channels) > 1 else {}
+        handles.append(Line2D([], [], label="Hashing bound", **BOUND | shared_look))
+        plot_shares(figure.add_subplot(1, 2, 2), lines, styles, bounds)
+        caption += " Right: each as a share of the hashing bound of its own channel."
     values = [estimate.value for line in lines.values() for estimate in line.values()]
     if max(values) > _LINEAR_UP_TO * min(values):
         plain_log(axes, "y")
@@ -48,17 +56,9 @@ def thresholds_against_d(results: Results, family: ExperimentKey) -> Drawing | N
     return Drawing(figure, caption)
 
 
-def hashing_bound_of(experiment: ExperimentKey) -> Callable[[int], float] | None:
-    """The bound as a function of d, if the noise has one."""
-    if experiment.hashing_bound(2) is None:
-        return None
-    return lambda d: experiment.hashing_bound(d) or 0.0
-
-
-def common_title(every: Collection[Series]) -> str:
-    """The code and noise of one family, with the noise's options if all agree on them."""
-    first, *others = {series.experiment for series in every}
-    return (first.family if others else first).title
+def _bound_of(experiment: ExperimentKey) -> Bound:
+    """NaN where the noise has none."""
+    return lambda d: experiment.hashing_bound(d) or math.nan
 
 
 def plot_lines(
@@ -70,11 +70,12 @@ def plot_lines(
 
 
 def plot_shares(
-    axes: Axes, lines: Lines, styles: Mapping[Series, Style], bound: Callable[[int], float]
+    axes: Axes, lines: Lines, styles: Mapping[Series, Style], bound: Bound | Mapping[Series, Bound]
 ) -> list[Line2D]:
     """Draw thresholds in units of the bound; returns the legend's handles."""
+    bounds = bound if isinstance(bound, Mapping) else dict.fromkeys(lines, bound)
     shares = {
-        series: {d: estimate.over(bound(d)) for d, estimate in line.items()}
+        series: {d: estimate.over(bounds[series](d)) for d, estimate in line.items()}
         for series, line in lines.items()
     }
     _, handles = plot_lines(axes, shares, styles, scale=1)
