@@ -13,6 +13,7 @@ from qudec.analysis.priors import mixes_parities
 _STEP = 1e-4  # in ln p, for a derivative
 _TINY = 1e-12
 _AS_GOOD, _BETTER = 2, 4  # in χ²
+_MOST_SPAN = 5  # a drift at far smaller sizes says little about the largest
 _SURE = 3  # standard errors
 
 
@@ -33,7 +34,7 @@ class Move(NamedTuple):
 
 class _Drift(NamedTuple):
     z: float
-    end_weights: Floats
+    end: float  # ln(p / threshold)
     chi2: float
     dof: int
 
@@ -50,22 +51,26 @@ def last_move(counts: Counts, model: ScalingModel) -> Move | None:
     change = after - before
     growth = math.sqrt(larger[-1] / smaller[0])
 
-    def p(weights: Floats) -> float:
-        return model.threshold * math.exp(np.clip(weights @ height, -9, 9))
+    def p(log_ratio: float) -> float:
+        return model.threshold * math.exp(np.clip(log_ratio, -9, 9))
 
     move = Move(
-        earlier=p(before),
-        later=p(after),
+        earlier=p(float(before @ height)),
+        later=p(float(after @ height)),
         z=float(change @ height / max(float(np.linalg.norm(change * error)), _TINY)),
-        end=p(after + change / (growth - 1)),
+        end=p(float((after + change / (growth - 1)) @ height)),
     )
+    recent = _MOST_SPAN * sizes >= sizes[-1]
+    if recent.sum() < 4:
+        return move
+    sizes, height, error, slope = (each[recent] for each in (sizes, height, error, slope))
     # A power of L in the rates makes the heights follow ln L.
     slow, fast = (_drift(term, sizes, height, error, slope) for term in (np.log(sizes), sizes**-2))
     fits = slow.dof > 0 and chdtrc(slow.dof, slow.chi2) > 0.02 and slow.chi2 < fast.chi2 + _AS_GOOD
     if not fits or abs(slow.z) < abs(move.z):
         return move
     is_slow = abs(slow.z) > _SURE and slow.chi2 < fast.chi2 - _BETTER
-    return move._replace(z=slow.z, end=p(slow.end_weights), is_slow=is_slow)
+    return move._replace(z=slow.z, end=p(slow.end), is_slow=is_slow)
 
 
 def _drift(term: Floats, sizes: Floats, height: Floats, error: Floats, slope: Floats) -> _Drift:
@@ -76,7 +81,7 @@ def _drift(term: Floats, sizes: Floats, height: Floats, error: Floats, slope: Fl
     inverse = np.linalg.pinv(design)
     return _Drift(
         z=float(inverse[0] @ scaled / np.linalg.norm(inverse[0])),
-        end_weights=-inverse[1] / error,
+        end=float(-inverse[1] @ scaled),
         chi2=float(np.sum((design @ inverse @ scaled - scaled) ** 2)),
         dof=len(sizes) - len(terms),
     )

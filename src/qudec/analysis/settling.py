@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from qudec.analysis.last_move import Move
 
-_CLEAR_MOVE = 2.0  # standard errors
+_CLEAR_MOVE = 2  # standard errors
 _TINY = 4
 _LEAST_SPAN = 2  # the largest size over the smallest
 
@@ -31,20 +31,23 @@ def doubts(
     sizes: list[float], move: Move | None, low: float, high: float, lattice: Lattice | None
 ) -> Iterator[str]:
     """`sizes` have points near the crossing. There is no `lattice` where nothing is decoded."""
-    half_width = (high - low) / 2
     if move is None:
         yield "Two sizes cannot show a drift: the interval assumes a moderate one."
-    elif abs(move.z) > _CLEAR_MOVE and (
-        not low <= move.end <= high or abs(move.later - move.earlier) > half_width
-    ):
+    elif _matters(move, low, high):
         yield _still_moving(move)
     elif lattice and sizes[-1] < _LEAST_SPAN * sizes[0]:
         yield "The sizes are too close to show a drift: the largest is under twice the smallest."
     elif lattice and sizes[-3] <= _TINY:
         yield f"The drift rests on L = {sizes[-3]:g}, which is too small to be a guide."
-    elif lattice and _is_small(sizes, lattice, half_width / (low + half_width)):
+    elif lattice and _is_small(sizes, lattice, (high - low) / (high + low)):
         where = f"At d = {lattice.dimension:g}" if lattice.dimension else "For qudits of large d"
         yield f"{where}, lattices this small can all cross at one p, and larger ones at another."
+
+
+def _matters(move: Move, low: float, high: float) -> bool:
+    """Whether the move is real, and is either large or leads outside the interval."""
+    is_large = abs(move.later - move.earlier) > (high - low) / 2
+    return abs(move.z) > _CLEAR_MOVE and (is_large or not low <= move.end <= high)
 
 
 def _is_small(sizes: list[float], lattice: Lattice, relative_half_width: float) -> bool:
