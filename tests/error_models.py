@@ -45,9 +45,16 @@ def distribution(model):
     d, width = model.dimension, model.num_detectors + model.num_observables
     table = np.zeros((d,) * width)
     table[(0,) * width] = 1
-    for q, rows in dense_faults(model):
-        fired = table
-        for row in rows:
+    for (q, rows), own, herald in zip(
+        dense_faults(model), model.table_of, model.heralds, strict=True
+    ):
+        fired = table if herald < 0 else np.roll(table, 1, herald)
+        if own >= 0:
+            fired = sum(
+                chance * np.roll(fired, tuple(np.array(values) @ rows), range(width))
+                for values, chance in np.ndenumerate(model.tables[own])
+            )
+        for row in rows if own < 0 else ():
             fired = sum(np.roll(fired, tuple(a * row), range(width)) for a in range(d)) / d
         table = (1 - q) * table + q * fired
     return table
@@ -67,6 +74,31 @@ def small_models(draw, dimensions=(2, 3, 4, 5, 6), weight=4, rank=3, rates=(0, 0
     )
     header = [f"DIMENSION {d}", f"DETECTORS {detectors}", f"OBSERVABLES {observables}"]
     return qudec.ErrorModel.from_text("\n".join(header + draw(faults)))
+
+
+@st.composite
+def physical_models(draw, dimensions=(2, 3, 4, 6), weight=3, rates=(0, 0.02, 0.3, 1)):
+    """Any tiny model with tables and heralds. The heralds stand among the other detectors."""
+    d = draw(st.sampled_from(dimensions))
+    detectors = draw(st.permutations(range(5 if d < 4 else 3)))
+    heralds, detectors = list(detectors[: len(detectors) // 2]), detectors[len(detectors) // 2 :]
+    lines = ["FORMAT 2", f"DIMENSION {d}", f"DETECTORS {len(heralds + detectors)}", "OBSERVABLES 1"]
+    names = [f"D{i}" for i in detectors] + ["L0"]
+    entry = st.builds("{}={}".format, st.sampled_from(names), st.integers(0, d - 1))
+    generator = st.lists(entry, min_size=1, max_size=weight).map(" ".join)
+    for fault in range(draw(st.integers(1, 5))):
+        generators, marks = draw(st.lists(generator, min_size=1, max_size=2)), ""
+        if draw(st.booleans()):
+            combination = st.tuples(*[st.integers(0, d - 1)] * len(generators))
+            weights = draw(st.dictionaries(combination, st.integers(1, 9), min_size=1, max_size=5))
+            total = sum(weights.values())
+            words = (f"{','.join(map(str, key))}={n / total}" for key, n in weights.items())
+            lines.append(f"TABLE T{fault} {' '.join(words)}")
+            marks = f" TABLE T{fault}"
+        if heralds and draw(st.booleans()):
+            marks += f" HERALD D{heralds.pop()}"
+        lines.append(f"ERROR({draw(st.sampled_from(rates))}) {' | '.join(generators)}{marks}")
+    return qudec.ErrorModel.from_text("\n".join(lines))
 
 
 def stim_circuit(task, size, p, rounds=None):

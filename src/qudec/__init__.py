@@ -9,6 +9,8 @@
 True
 """
 
+from typing import TYPE_CHECKING, Any
+
 from qudec.code import (
     BicycleCode,
     ColourCode,
@@ -36,6 +38,10 @@ from qudec.noise import (
     PhenomenologicalNoise,
     ShiftNoise,
 )
+from qudec.sampling.splitting.estimate import rare_failure_rate
+
+if TYPE_CHECKING:
+    from qudec.analysis.any_table import fit_lambda
 
 __version__ = "0.2.0"
 
@@ -60,8 +66,19 @@ __all__ = [
     "XZZXCode",
     "decoder_names",
     "error_model",
+    "fit_lambda",
     "hashing_threshold",
     "lightest_logical_error",
     "make_decoder",
+    "rare_failure_rate",
     "sinter_decoders",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """Every job imports this module, and few need pandas, which is slow to import."""
+    if name != "fit_lambda":
+        raise AttributeError(f"module 'qudec' has no attribute {name!r}")
+    from qudec.analysis.any_table import fit_lambda
+
+    return fit_lambda

@@ -121,6 +121,43 @@ def scheduled_faults(code, rounds, p):
     return channels(list(scheduled_gates(code, rounds)), effect, code.dimension, p)
 
 
+def step_generators(code, rounds, basis):
+    """X and Z on every qudit before each step, and on the data at the end, as dense rows."""
+    x_checks, z_checks = code.x_checks.toarray(), code.z_checks.toarray()
+    counts = {"data": code.num_qudits, "z": len(z_checks), "x": len(x_checks)}
+    data, z, x = ([(kind, i) for i in range(n)] for kind, n in counts.items())
+    layers = [
+        [("sum", ("x", c), ("data", q), x_checks[c, q]) for c, q in zip(*layer.x, strict=True)]
+        + [("sum", ("data", q), ("z", c), z_checks[c, q]) for c, q in zip(*layer.z, strict=True)]
+        for layer in code.schedule
+    ]
+    steps = []
+    for time in range(rounds):
+        turn, turn_back = ([("fourier", check, sign) for check in x] for sign in (1, -1))
+        measure = [("measure and reset", check, time) for check in z + x]
+        steps += [(data + z + x, gates) for gates in (turn, *layers, turn_back, measure)]
+    turn_back = [("fourier", qudit, -1) for qudit in data if basis == "x"]
+    steps.append((data, turn_back + [("measure and reset", qudit, rounds) for qudit in data]))
+
+    def read_out(row, sign=1):
+        return {(qudit, rounds): sign * power for qudit, power in zip(data, row, strict=True)}
+
+    own, checks, sign = (z, z_checks, 1) if basis == "z" else (x, x_checks, -1)
+    parities = [
+        *({(check, 0): 1} for check in own),
+        *({(check, t): 1, (check, t - 1): -1} for t in range(1, rounds) for check in z + x),
+        *(read_out(checks[check[1]], sign) | {(check, rounds - 1): -1} for check in own),
+        *map(read_out, getattr(code, f"{basis}_logicals").toarray()),
+    ]
+    for index, (qudits, _) in enumerate(steps):
+        later = [gate for _, gates in steps[index:] for gate in gates]
+        for qudit in qudits:
+            shifts = (outcomes((pauli, qudit), later) for pauli in "XZ")
+            yield [
+                [sum(n * s[key] for key, n in each.items()) for each in parities] for s in shifts
+            ]
+
+
 def channels(circuit, effect, dimension, p):
     for position, (name, paulis, *_) in enumerate(circuit):
         if name == "noise":

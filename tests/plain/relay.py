@@ -1,5 +1,6 @@
 """relay, written for reading: one shot at a time, on a dense matrix with a row for each line."""
 
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -21,6 +22,24 @@ def convolve(a, b):
     return np.min([cost + np.roll(b, value) for value, cost in enumerate(a)], axis=0)
 
 
+def for_shot(tables, charges):
+    """The tables with a cost and a weight for each line and value, given the shot's heralds."""
+    changed = {}
+    for name in ("costs", "weights"):
+        own = getattr(tables, name).reshape(len(tables.lines), -1)
+        own = own * (np.arange(tables.dimension) > 0)
+        for detector in np.flatnonzero(charges) if tables.heralded else ():
+            for entry in range(*tables.heralded.starts[detector : detector + 2]):
+                line = tables.heralded.lines[entry]
+                own[line] = np.minimum(own[line], getattr(tables.heralded, name)[entry])
+        changed[name] = own
+    return replace(tables, **changed)
+
+
+def weights_of(tables, values):
+    return tables.weights[np.arange(len(values)), values]
+
+
 class MinSum:
     """Costs have a column for each value, and that of the value 0 is 0."""
 
@@ -35,8 +54,8 @@ class MinSum:
         shift = short(181 * random) * int(UNIT * schedule.jitter) >> 16
         if leg == 0:
             self.memory, shift = np.full(len(random), int(UNIT * schedule.first_memory)), 0
-        costs = self.tables.costs + scaled(2 * self.tables.costs, shift)
-        self.costs = costs[:, None] * (np.arange(self.d) > 0)
+        costs = self.tables.costs
+        self.costs = costs + scaled(2 * costs, np.reshape(shift, (-1, 1)))
         if leg % schedule.restart_every == 0:
             self.posteriors = self.costs
         self.messages, self.means = np.zeros((*self.matrix.shape, self.d), int), None
@@ -113,7 +132,7 @@ def completed(tables, values, charges, means, extra_lines):
         loop = np.zeros_like(values)
         loop[line], loop[basis] = 1, -solved(matrix[basis], matrix[line], d)
         choices = [(values + multiple * loop) % d for multiple in range(d)]
-        values = min(choices, key=lambda choice: tables.weights @ (choice != 0))
+        values = min(choices, key=lambda choice: weights_of(tables, choice).sum())
     return values
 
 
@@ -123,14 +142,23 @@ def lighter_parts(tables, kept, new):
     lit = tables.detectors[lines].toarray()
     part, result = connected_components(lit @ lit.T, directed=False)[1], kept.copy()
     for own in (lines[part == number] for number in set(part)):
-        if tables.weights[own] @ (new[own] != 0) < tables.weights[own] @ (kept[own] != 0):
+        if weights_of(tables, new)[own].sum() < weights_of(tables, kept)[own].sum():
             result[own] = new[own]
     return result
 
 
 def solve(tables, schedule, charges):
     """The value of each line."""
-    beliefs, d = MinSum(tables, schedule, charges), tables.dimension
+    heralded, d = tables.heralded, tables.dimension
+    tables, has_herald = for_shot(tables, charges), heralded and np.diff(heralded.starts) @ charges
+    charges = charges * tables.is_decoded
+    if has_herald:
+        values = completed(
+            tables, 0 * tables.lines, charges, tables.costs[:, 1], schedule.extra_lines
+        )
+        if not weights_of(tables, values).any():
+            return values
+    beliefs = MinSum(tables, schedule, charges)
     lightest, classes = None, []
     for leg in range(schedule.most_legs):
         beliefs.start_leg(leg)

@@ -4,10 +4,12 @@ import argparse
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
 from qudec import __version__
+from qudec.cli.streams import warn
 from qudec.workflow.errors import plain_errors
 
 COMMANDS = {
@@ -49,7 +51,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     if args.command is None:
         parser.error(f"choose a command: {', '.join(COMMANDS)}")
-    with plain_errors():
+    with plain_errors(), warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: warn(str(message))
         try:
             return int(args.run(args))
         except KeyboardInterrupt:

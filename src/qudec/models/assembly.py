@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qudec.models.codes.base import ABSENT, Code
-from qudec.models.fault_tables import Table, image
+from qudec.models.fault_tables import Table, marginal
 from qudec.models.model import ErrorModel
 from qudec.models.noise.base import Channels, Noise
-from qudec.support.ragged import Integers
+from qudec.support.ragged import Integers, ones
 
 
 class _Block(NamedTuple):
@@ -74,6 +74,6 @@ def _blocks(
 def _numbers(table: Table, is_effective: NDArray[np.bool_], tables: list[Table]) -> Integers:
     """Append the table as each fault's effective generators see it, and give each one's number."""
     masks, numbers = np.unique(is_effective @ (1 << np.arange(table.ndim)), return_inverse=True)
-    first, axes = len(tables), np.eye(table.ndim, dtype=np.int64)
-    tables += [image(table, axes[:, mask >> np.arange(table.ndim) & 1 > 0]) for mask in masks]
+    first = len(tables)
+    tables += [marginal(table, ones(mask)) for mask in masks.tolist()]
     return first + numbers

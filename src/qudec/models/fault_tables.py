@@ -72,7 +72,7 @@ def distinct_tables(
     kept: list[Table] = []
     entries = 0
     for old in used[np.argsort(first_use)].tolist():
-        table = _checked_table(tables[old], dimension)
+        table = checked_table(tables[old], dimension)
         numbers[old] = by_content.setdefault(table.tobytes(), len(kept))
         if numbers[old] == len(kept):
             kept.append(table)
@@ -111,6 +111,11 @@ def image(table: Table, matrix: Integers) -> Table:
     return np.asarray(sums, np.float64).reshape((d,) * matrix.shape[1])
 
 
+def marginal(table: Table, axes: Sequence[int]) -> Table:
+    """The table of some of the generators, in rising order."""
+    return np.asarray(table.sum(axis=tuple(set(range(table.ndim)) - set(axes))))
+
+
 def convolved(first: Table, second: Table) -> Table:
     """The table of the sum of two independent values. Small chances keep their precision.
 
@@ -123,7 +128,7 @@ def convolved(first: Table, second: Table) -> Table:
     return total
 
 
-def _checked_table(values: ArrayLike, dimension: int) -> Table:
+def checked_table(values: ArrayLike, dimension: int) -> Table:
     table = checked_weights(values)
     require_table_size(dimension, table.ndim)
     if set(table.shape) != {dimension}:

@@ -25,7 +25,7 @@ MAX_OBSERVABLES = 1 << 20
 MAX_ENTRIES = 1 << 29
 MAX_GENERATORS = 64  # of one fault
 
-_ARRAYS = ("probabilities", "fault_starts", "generator_starts", "targets", "coefficients")
+_LISTS = ("fault_starts", "generator_starts", "targets", "coefficients")
 _MARKS = ("table_of", "heralds")
 
 
@@ -105,13 +105,15 @@ class Faults:
         )
 
     def __eq__(self, other: object) -> bool:
+        """The order of a generator's entries does not count."""
         return (
             isinstance(other, Faults)
             and self._sizes == other._sizes
             and all(
                 np.array_equal(getattr(self, name), getattr(other, name))
-                for name in (*_ARRAYS, *_MARKS)
+                for name in ("probabilities", "fault_starts", *_MARKS)
             )
+            and not (self.generator_matrix() - other.generator_matrix()).count_nonzero()
             and all(map(np.array_equal, self.tables, other.tables))
         )
 
@@ -142,7 +144,7 @@ class Faults:
     @property
     def content(self) -> str:
         """A digest of all that a sampler or a decoder sees, less the probabilities' last bits."""
-        lists = [getattr(self, name) for name in _ARRAYS[1:]]
+        lists = [getattr(self, name) for name in _LISTS]
         lists += [self.parts] * (self.parts is not None)
         lists += [self.table_of, self.heralds] * (not self.is_uniform)
         arrays = [_rounded(self.probabilities), *(each.astype("<i4") for each in lists)]

@@ -1,22 +1,35 @@
 """A model at a prime d as a sparse matrix over Z_d, with one independent fault for each column.
 
-A fault with k generators and probability q equals one fault on each *line* of its span, with
-1 − q′ = (1 − q)^(d^(1−k)). A line is the multiples of one vector. Equal lines merge.
+A *line* is the multiples of one vector. A uniform fault with k generators and probability q equals
+one fault on each line of its span, with 1 − q′ = (1 − q)^(d^(1−k)). A fault with a table gives each
+line the odds of its values. Equal lines merge.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_matrix, vstack
 
+from qudec.models.codes.base import ABSENT
+from qudec.models.fault_tables import marginal
 from qudec.models.faults import Faults
-from qudec.models.graphlike.pieces import Floats, any_fires
+from qudec.models.graphlike.pieces import Floats, any_fires, sorted_distinct
 from qudec.support.errors import LimitError
 from qudec.support.modular_matrix import Matrix, inverses
-from qudec.support.ragged import Integers, equal_rows, owners, starts_of
+from qudec.support.ragged import Integers, equal_rows, ones, owners, starts_of
 
 MAX_LINE_ENTRIES = 100_000_000  # before equal lines are merged
+
+
+class HeraldedLines(NamedTuple):
+    """Where heralds[i] is lit, the values of lines[i] have the odds odds[i]: 1, if it is erased."""
+
+    heralds: Integers
+    lines: Integers
+    odds: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,14 +37,16 @@ class Lines:
     """A row of `matrix` for each line, and a column for each of the model's targets.
 
     A line leads with 1. With its probability it adds a random multiple of itself, zero included.
-    A value x on it is the value x·`scales` of the generator of its likeliest fault, if that has
-    only one generator.
+    Faults with tables add to that the `table_odds` of each value against 0. A value x on a line is
+    the value x·`scales` of the generator of its likeliest fault, if that has only one generator.
     """
 
     matrix: Matrix
     probabilities: Floats
     faults: Integers
     scales: Integers
+    table_odds: Floats | None = None
+    heralded: HeraldedLines | None = None
 
     @classmethod
     def of(cls, model: Faults, groups: Integers | None = None) -> "Lines":
@@ -39,48 +54,93 @@ class Lines:
 
         A target of group −1 is left out.
         """
-        d, (generators, sizes, faults) = model.dimension, _projected(model, groups)
-        if (entries := _entries(generators, sizes, d)) > MAX_LINE_ENTRIES:
+        d, runs = model.dimension, _projected(model, groups)
+        if (entries := runs.entries(d)) > MAX_LINE_ENTRIES:
             raise LimitError(
                 f"At dimension {d} this model's faults have lines with about {entries:.2g} "
                 f"entries, and the limit is {MAX_LINE_ENTRIES:,}.",
                 "Lower the dimension or the rounds; a graphlike model can use belief-cluster.",
             )
-        blocks, chances, sources = [generators[:0]], [np.zeros(0)], [faults[:0]]
-        firsts = np.cumsum(sizes) - sizes
-        for size in np.unique(sizes).tolist():
-            own, directions = np.flatnonzero(sizes == size), _directions(size, d)
-            columns = np.repeat(firsts[own], len(directions))[:, None] + np.arange(size)
-            values, starts = (
-                np.tile(directions.ravel(), len(own)),
-                size * np.arange(len(columns) + 1),
-            )
-            shape = (len(columns), generators.shape[0])
-            blocks.append(csr_matrix((values, columns.ravel(), starts), shape) @ generators)
-            q = model.probabilities[faults[own]]
-            if size > 1:
-                with np.errstate(divide="ignore"):
-                    q = -np.expm1(np.log1p(-np.minimum(q, 1)) * float(d) ** (1 - size))
-            chances.append(np.repeat(q, len(directions)))
-            sources.append(np.repeat(faults[own], len(directions)))
-        return _merged(
-            csr_matrix(vstack(blocks)), np.concatenate(chances), np.concatenate(sources), d
-        )
+        none = _Unmerged(runs.generators[:0], runs.faults[:0], np.zeros(0), _no_odds(model, 0))
+        blocks = [none, *_of_uniform_faults(model, runs), *_of_tables(model, runs)]
+        matrices, *others = zip(*blocks, strict=True)
+        return _merged(model, _Unmerged(csr_matrix(vstack(matrices)), *map(np.concatenate, others)))
 
 
 def line_entries(model: Faults) -> float:
     """About how many entries the whole model's lines have, before equal ones merge."""
-    generators, sizes, _ = _projected(model, None)
-    return _entries(generators, sizes, model.dimension)
+    return _projected(model, None).entries(model.dimension)
 
 
-def _entries(generators: Matrix, sizes: Integers, d: int) -> float:
-    by_fault = np.bincount(owners(np.append(0, np.cumsum(sizes))), np.diff(generators.indptr))
-    return float((by_fault * float(d) ** np.minimum(sizes - 1, 60)).sum())
+class _Runs(NamedTuple):
+    """The generators that are not 0, in a run for each fault and group."""
+
+    generators: Matrix
+    axes: Integers  # by generator: its number within its fault
+    sizes: Integers  # by run
+    faults: Integers  # by run
+
+    def entries(self, d: int) -> float:
+        starts = np.append(0, np.cumsum(self.sizes))
+        by_run = np.bincount(owners(starts), np.diff(self.generators.indptr))
+        return float((by_run * float(d) ** np.minimum(self.sizes - 1, 60)).sum())
+
+    def combined(self, runs: Integers, directions: Integers) -> Matrix:
+        """A row for each of these runs and each combination of its generators."""
+        size, firsts = directions.shape[1], np.cumsum(self.sizes) - self.sizes
+        columns = np.repeat(firsts[runs], len(directions))[:, None] + np.arange(size)
+        values, starts = np.tile(directions.ravel(), len(runs)), size * np.arange(len(columns) + 1)
+        shape = (len(columns), self.generators.shape[0])
+        return csr_matrix(csr_matrix((values, columns.ravel(), starts), shape) @ self.generators)
 
 
-def _projected(model: Faults, groups: Integers | None) -> tuple[Matrix, Integers, Integers]:
-    """The generators that are not 0, in a run for each fault and group; the runs; their faults."""
+class _Unmerged(NamedTuple):
+    matrix: Matrix
+    faults: Integers
+    chances: Floats
+    odds: Floats  # by value; of a heralded fault, given its herald
+
+
+def _no_odds(model: Faults, count: int) -> Floats:
+    return np.zeros((count, 0 if model.is_uniform else model.dimension))
+
+
+def _of_uniform_faults(model: Faults, runs: _Runs) -> Iterator[_Unmerged]:
+    d, is_uniform = model.dimension, model.table_of[runs.faults] == ABSENT
+    for size in np.unique(runs.sizes[is_uniform]).tolist():
+        own, directions = np.flatnonzero(is_uniform & (runs.sizes == size)), _directions(size, d)
+        faults = np.repeat(runs.faults[own], len(directions))
+        q, is_heralded = model.probabilities[faults], model.heralds[faults] != ABSENT
+        if size > 1:
+            with np.errstate(divide="ignore"):
+                q = -np.expm1(np.log1p(-np.minimum(q, 1)) * float(d) ** (1 - size))
+        odds = _no_odds(model, len(faults)) + is_heralded[:, None]
+        yield _Unmerged(runs.combined(own, directions), faults, q * ~is_heralded, odds)
+
+
+def _of_tables(model: Faults, runs: _Runs) -> Iterator[_Unmerged]:
+    tabled = np.flatnonzero(model.table_of[runs.faults] != ABSENT)
+    if not len(tabled):
+        return
+    d, firsts = model.dimension, np.cumsum(runs.sizes) - runs.sizes
+    masks = np.bitwise_or.reduceat(1 << np.minimum(runs.axes, 62), firsts)[tabled]
+    kinds, kind = sorted_distinct(np.column_stack([model.table_of[runs.faults[tabled]], masks]))
+    by_kind = np.split(tabled[np.argsort(kind, kind="stable")], np.cumsum(np.bincount(kind))[:-1])
+    for (number, mask), own in zip(kinds.tolist(), by_kind, strict=True):
+        table = marginal(model.tables[number], ones(mask))
+        directions = _directions(table.ndim, d)
+        chances = table[*np.moveaxis(directions[:, None] * np.arange(d)[:, None] % d, -1, 0)]
+        occurs = chances[:, 1:].any(axis=1)
+        faults = runs.faults[own]
+        q = np.where(model.heralds[faults] == ABSENT, model.probabilities[faults], 1)
+        likeliest = np.maximum(1 - q + q * table.flat[0], q * table.max())
+        odds = ((q / likeliest)[:, None, None] * chances[occurs]).reshape(-1, d)
+        faults = np.repeat(faults, occurs.sum())
+        yield _Unmerged(runs.combined(own, directions[occurs]), faults, np.zeros(len(faults)), odds)
+
+
+def _projected(model: Faults, groups: Integers | None) -> _Runs:
+    """An erasure frees its whole span by freeing each generator, so each of those is a run."""
     entries = model.generator_matrix().tocoo()
     faults = owners(model.fault_starts)[entries.row]
     group = np.zeros(len(faults), np.int64) if groups is None else groups[entries.col]
@@ -90,9 +150,11 @@ def _projected(model: Faults, groups: Integers | None) -> tuple[Matrix, Integers
     matrix = csr_matrix(
         (entries.data[kept], (rows, entries.col[kept])), (len(keys), entries.shape[1])
     )
-    fault_of_row = owners(model.fault_starts)[keys & 0xFFFFFFFF]
-    runs, sizes = np.unique(keys >> 32 << 32 | fault_of_row, return_counts=True)
-    return matrix, sizes, runs & 0xFFFFFFFF
+    faults = owners(model.fault_starts)[keys & 0xFFFFFFFF]
+    is_erasure = (model.heralds[faults] != ABSENT) & (model.table_of[faults] == ABSENT)
+    firsts = np.flatnonzero((np.diff(keys >> 32 << 32 | faults, prepend=-1) != 0) | is_erasure)
+    axes = (keys & 0xFFFFFFFF) - model.fault_starts[faults]
+    return _Runs(matrix, axes, np.diff(firsts, append=len(keys)), faults[firsts])
 
 
 def _directions(size: int, d: int) -> Integers:
@@ -106,12 +168,13 @@ def _directions(size: int, d: int) -> Integers:
     )
 
 
-def _merged(matrix: Matrix, chances: Floats, faults: Integers, d: int) -> Lines:
+def _merged(model: Faults, given: _Unmerged) -> Lines:
+    d, matrix = model.dimension, given.matrix
     matrix.data %= d
     matrix.eliminate_zeros()
     matrix.sort_indices()
     kept = np.flatnonzero(np.diff(matrix.indptr))
-    matrix, chances, faults = matrix[kept], chances[kept], faults[kept]
+    matrix, chances, faults = matrix[kept], given.chances[kept], given.faults[kept]
     scales = inverses(matrix.data[matrix.indptr[:-1]], d)
     matrix.data = matrix.data * scales[owners(matrix.indptr)] % d
     line, firsts = equal_rows(matrix.indptr, matrix.indices, matrix.data)
@@ -119,4 +182,13 @@ def _merged(matrix: Matrix, chances: Floats, faults: Integers, d: int) -> Lines:
     # Lines that start on the same detector lie together, for the caches' sake.
     order = np.argsort(matrix.indices[matrix.indptr[firsts]], kind="stable")
     merged, likeliest = any_fires(chances, line, len(firsts))[order], likeliest[order]
-    return Lines(matrix[likeliest], merged, faults[likeliest], scales[likeliest])
+    uniform = matrix[likeliest], merged, faults[likeliest], scales[likeliest]
+    if model.is_uniform:
+        return Lines(*uniform)
+
+    odds = given.odds[kept[:, None], scales[:, None] * np.arange(d) % d]
+    line, heralds = np.argsort(order)[line], model.heralds[faults]
+    own, table_odds = heralds != ABSENT, np.zeros((len(order), d))
+    np.add.at(table_odds, line[~own], odds[~own])
+    heralded = HeraldedLines(heralds[own], line[own], odds[own]) if model.has_heralds else None
+    return Lines(*uniform, table_odds, heralded)

@@ -32,14 +32,14 @@ class ErrorModel(Faults):
         """
         from qudec.models.formats.text import from_text
 
-        return _as_model(from_text(text))
+        return as_model(from_text(text))
 
     @staticmethod
     def from_file(path: StrPath) -> "ErrorModel":
         """Read a .qdem or .dem file. Its content tells which, not its name."""
         from qudec.models.formats.text import from_file
 
-        return _as_model(from_file(path))
+        return as_model(from_file(path))
 
     @staticmethod
     def from_stim(model_or_circuit: Any, *, allow_gauge_detectors: bool = False) -> "ErrorModel":
@@ -49,14 +49,14 @@ class ErrorModel(Faults):
         """
         from qudec.models.formats.objects import from_stim
 
-        return _as_model(from_stim(model_or_circuit, allow_gauge_detectors))
+        return as_model(from_stim(model_or_circuit, allow_gauge_detectors))
 
     @staticmethod
     def from_sdim(model: Any) -> "ErrorModel":
         """Convert an sdim.dem.DetectorErrorModel, or an sdim.Circuit by way of its model."""
         from qudec.models.formats.objects import from_sdim
 
-        return _as_model(from_sdim(model))
+        return as_model(from_sdim(model))
 
     @staticmethod
     def from_check_matrix(
@@ -72,7 +72,7 @@ class ErrorModel(Faults):
         """
         from qudec.models.formats.check_matrix import from_check_matrix
 
-        return _as_model(from_check_matrix(checks, observables, p, dimension))
+        return as_model(from_check_matrix(checks, observables, p, dimension))
 
     def to_text(self) -> str:
         """The model as .qdem, which `from_text` and sdim read."""
@@ -127,10 +127,11 @@ def as_error_model(source: object) -> ErrorModel:
         return source
     from qudec.models.formats.objects import from_object
 
-    return _as_model(from_object(source))
+    return as_model(from_object(source))
 
 
-def _as_model(faults: Faults) -> ErrorModel:
+def as_model(faults: Faults) -> ErrorModel:
+    """The same lists, unchecked and uncopied."""
     model = ErrorModel.__new__(ErrorModel)
     vars(model).update(vars(faults))
     return model

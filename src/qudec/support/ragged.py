@@ -51,6 +51,15 @@ def taken_rows(starts: Integers, rows: Integers) -> tuple[Integers, Integers]:
     return new_starts, np.repeat(starts[rows] - new_starts[:-1], lengths) + np.arange(lengths.sum())
 
 
+def ones(mask: int) -> list[int]:
+    """The members of a set that is held as bits.
+
+    >>> ones(0b101)
+    [0, 2]
+    """
+    return [bit for bit in range(mask.bit_length()) if mask >> bit & 1]
+
+
 def _row_keys(table: Integers) -> NDArray[Any]:
     """A value for each row that sorts quickly: one integer if the row fits, or else its bytes."""
     least = int(table.min(initial=0))

@@ -21,7 +21,7 @@ class Auto(ModelDecoder):
     """
 
     revision = f"{BeliefCluster.revision}.{Relay.revision}"
-    takes = Takes()
+    takes = Takes(tables=True, heralds=True)
 
     def __init__(self, model: ErrorModel, effort: float = 1) -> None:
         from qudec.models.graphlike import NotGraphlikeError  # it imports SciPy, which is slow

@@ -8,7 +8,7 @@
 #include "_lanes.h"
 
 enum { SHOTS = 4, MAX_SLOTS = 31 };
-enum { OPEN, MIX, FOLD, FIRST_GATHER, GATHER, BLEND };
+enum { OPEN, MIX, FOLD, FIRST_GATHER, GATHER, BLEND, FIRST_SCATTER, SCATTER };
 
 typedef double shots_t __attribute__((vector_size(8 * SHOTS), may_alias));
 
@@ -45,14 +45,15 @@ static inline int32_t repeat_along(int32_t *list, int32_t count, int32_t stride,
     return count * values;
 }
 
-/* Lists lines that cover the slots in use once, and returns how many entries that is. */
+/* Lists lines that cover the slots in use once, and returns how many entries that is. To scatter,
+   a line of two starts at every entry, and ends where the step's moves take that. */
 static inline int32_t list_lines(Table *table, const Step *step, const Pair *pairs) {
     const int d = table->dimension, length = step->length;
     int32_t *offsets = table->offsets, count = length, untouched = step->slots;
     for (int j = 0; j < length; j++) offsets[j] = 0;
     for (int move = step->moves; move < step->carries; move++) {
         const int32_t stride = table->strides[pairs[move].place];
-        const int starts = move == step->moves ? d / length : d;
+        const int starts = move == step->moves && step->kind < FIRST_SCATTER ? d / length : d;
         untouched &= ~(1 << pairs[move].place);
         for (int start = starts - 1; start >= 0; start--)
             for (int32_t line = 0; line < count; line += length)

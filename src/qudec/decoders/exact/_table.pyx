@@ -11,6 +11,7 @@ cdef extern from "_table.h" nogil:
         SHOTS
         MAX_SLOTS
         BLEND
+        FIRST_SCATTER
 
     ctypedef struct shots_t:
         pass
@@ -69,12 +70,14 @@ cdef class TableKernel(SweepKernel):
         self.table.dimension = dimension
         self.table.instruction_set = instruction_set
         self.table.bases = <int32_t*>self.allocate(states, sizeof(int32_t))
-        self.table.offsets = <int32_t*>self.allocate(states, sizeof(int32_t))
         self.table.entries = <shots_t*>self.allocate(states, sizeof(shots_t))
         self.table.line = <shots_t*>self.allocate(2 * dimension, sizeof(shots_t))
+        cdef bint scatters = False
         for index in range(self.num_steps):
+            scatters |= self.steps[index].kind == FIRST_SCATTER
             if self.steps[index].kind == BLEND and self.table.gathered == NULL:
                 self.table.gathered = <shots_t*>self.allocate(states, sizeof(shots_t))
+        self.table.offsets = <int32_t*>self.allocate(states << scatters, sizeof(int32_t))
         cdef size_t targets = self.num_detectors + self.num_observables
         for lane in range(SHOTS):
             self.lacking[lane] = <int32_t*>self.allocate(targets, sizeof(int32_t))

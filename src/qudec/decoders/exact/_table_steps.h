@@ -73,6 +73,13 @@ INLINE void NAME(step)(Table *table, const Step *step, const int length) {
             }
         }
         return;
+    case FIRST_SCATTER:
+    case SCATTER: /* Sums the entries that each of a fault's elements leads from, by its chance. */
+        FOR_EACH_LINE {
+            const shots_t so_far = step->kind == SCATTER ? GATHERED(1) : zero;
+            GATHERED(1) = PLUS(so_far, TIMES(own, ENTRY(0)));
+        }
+        return;
     case BLEND:
         FOR_EACH_LINE ENTRY(0) = PLUS(TIMES(own, ENTRY(0)), TIMES(others, GATHERED(0)));
         return;

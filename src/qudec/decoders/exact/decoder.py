@@ -37,7 +37,7 @@ class Exact(ModelDecoder):
     """
 
     revision = 1
-    takes = Takes()
+    takes = Takes(tables=True, heralds=True)
 
     def __init__(self, model: ErrorModel, states: int | None = None) -> None:
         super().__init__(model)

@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import count
 
 from qudec.decoders.exact import beam
+from qudec.decoders.exact.faults import count_elements
 from qudec.decoders.exact.order import Sweep, narrowest_sweep, safest_sweep
 from qudec.decoders.exact.table import INDEX_BYTES, TABLE_BYTES, TablePlan, table_bytes
 from qudec.models.codes.base import Code
@@ -18,6 +19,7 @@ from qudec.support.errors import LimitError
 MAX_BYTES = 1 << 30  # a thread
 MAX_ENTRIES = 1_000_000  # of a model's generators, since the order is chosen in Python
 QUICK_ENTRIES = 20_000
+MAX_ELEMENTS = 1_000_000  # of all faults with a table or a herald, since each is a step
 LIMIT = f"{MAX_BYTES >> 30} GiB"
 
 
@@ -34,6 +36,13 @@ def plan_sweep(model: ErrorModel, states: int | None) -> TablePlan | beam.BeamPl
             f"exact is limited to models whose generators have {MAX_ENTRIES:,} entries in all; "
             f"got {len(model.targets):,}. Use belief-cluster."
         )
+    if (elements := count_elements(model)) > MAX_ELEMENTS:
+        raise ValueError(
+            f"exact is limited to models whose tables and erasures have {MAX_ELEMENTS:,} errors in "
+            f"all; got {elements:.3g}. Use belief-cluster or relay."
+        )
+    if not model.is_uniform:
+        states = None  # the beam knows only uniform faults
     if not _is_far_too_large(model) and (sweep := _table_sweep(model, states)):
         return TablePlan(sweep)
     if states is None:
@@ -69,7 +78,8 @@ def _table_sweep(model: ErrorModel, states: int | None = None) -> Sweep | None:
 
 
 def _table_bytes(model: ErrorModel) -> int | None:
-    sweep = _table_sweep(model) if len(model.targets) <= MAX_ENTRIES else None
+    is_small = len(model.targets) <= MAX_ENTRIES and count_elements(model) <= MAX_ELEMENTS
+    sweep = _table_sweep(model) if is_small else None
     return table_bytes(sweep) if sweep else None
 
 
@@ -123,6 +133,8 @@ def _too_wide(model: ErrorModel) -> LimitError:
         if d <= beam.MAX_DIMENSION
         else f"The option states, which bounds the memory, takes d up to {beam.MAX_DIMENSION} only"
     )
+    if not model.is_uniform:
+        advice = "Lower the size, since the option states takes neither tables nor heralds"
     return LimitError(
         f"exact would need more than {LIMIT} of memory for this model. {fits}.",
         f"{advice}; or use belief-cluster or relay.",

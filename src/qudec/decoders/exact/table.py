@@ -28,6 +28,8 @@ class Kind(IntEnum):
     FIRST_GATHER = 3
     GATHER = 4
     BLEND = 5
+    FIRST_SCATTER = 6
+    SCATTER = 7
 
 
 # As `Step` in _table.h.
@@ -43,7 +45,8 @@ STEP = np.dtype(
 def table_bytes(sweep: Sweep) -> int:
     """The memory that one thread's kernel takes."""
     tables = 1 if all(_mixes_in_place(visit.fault) for visit in sweep.visits) else 2
-    return int(sweep.dimension**sweep.width) * (tables * TABLE_BYTES + INDEX_BYTES)
+    indices = 2 if any(visit.fault.elements for visit in sweep.visits) else 1
+    return int(sweep.dimension**sweep.width) * (tables * TABLE_BYTES + indices * INDEX_BYTES)
 
 
 def _mixes_in_place(fault: Fault) -> bool:
@@ -91,17 +94,21 @@ class _Planner:
         self.relay: tuple[int, int, Fault] | None = None
 
     def visit(self, visit: Visit) -> None:
-        fault, row = visit.fault, visit.fault.rows[0]
+        fault = visit.fault
         if visit.relays:
             self.start_relay(fault, visit.opens[0])
         else:
             for target in visit.opens:
                 self.open(target)
-            closers = [t for t in visit.closes if fault.is_line and gcd(row[t], self.d) == 1]
+            closers = [
+                t for t in visit.closes if fault.is_line and gcd(fault.rows[0][t], self.d) == 1
+            ]
             if closers:
                 self.fold(fault, closers[0])
             elif _mixes_in_place(fault):
                 self.mix(fault)
+            elif fault.elements:
+                self.scatter(fault.elements, fault.clean)
             else:
                 self.gather(fault)
         for detector in visit.closes:
@@ -148,10 +155,20 @@ class _Planner:
             self.add(kind, self.line(row, min(row)), length=multiples(row, self.d))
         self.add(Kind.BLEND, [], None, fault.clean, fault.faulty, length=1)
 
+    def scatter(self, elements: list[tuple[Row, float]], clean: float) -> None:
+        self.finish_relay()
+        for count, (row, chance) in enumerate(elements):
+            kind = Kind.SCATTER if count else Kind.FIRST_SCATTER
+            self.add(kind, list(self.moves(row).items()), None, chance, length=2)
+        self.add(Kind.BLEND, [], None, clean, 1.0, length=1)
+
+    def moves(self, row: Row) -> dict[int, int]:
+        """How far a row moves the index in each slot."""
+        return {self.slots[t]: value * self.per_charge[t] % self.d for t, value in row.items()}
+
     def line(self, row: Row, pivot: int) -> list[tuple[int, int]]:
         """The row's move in each slot, the pivot's first. That move is 1 if it is a unit."""
-        moves = {self.slots[t]: value * self.per_charge[t] % self.d for t, value in row.items()}
-        first = self.slots[pivot]
+        moves, first = self.moves(row), self.slots[pivot]
         if gcd(moves[first], self.d) == 1:
             moves = scaled(moves, pow(moves[first], -1, self.d), self.d)
         return [(first, moves.pop(first)), *moves.items()]

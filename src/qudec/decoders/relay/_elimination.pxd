@@ -55,5 +55,6 @@ cdef class Elimination(Workspace):
     cdef Term* lines_sum  # a sum of steps, as lines
 
     cdef int complete(
-        self, const int16_t* unexplained, const int16_t* means, int stride, ModelKernel kernel
+        self, const int16_t* unexplained, int lanes, const int16_t* means, int stride,
+        ModelKernel kernel,
     ) except -1 nogil

@@ -208,8 +208,8 @@ cdef bint descend(Elimination self, int number) noexcept nogil:
         for index in range(count):
             term = self.lines_sum[index]
             old = self.solution.values[term.index]
-            saving += self.solution.weights[term.index] * (
-                (old != 0) - (multiply_add(multiple, term.value, old, self.modulus) != 0)
+            saving += self.solution.saving(
+                term.index, old, multiply_add(multiple, term.value, old, self.modulus)
             )
         if saving > most:
             best, most = multiple, saving
@@ -241,7 +241,8 @@ cdef class Elimination(Workspace):
         free(self.pool)
 
     cdef int complete(
-        self, const int16_t* unexplained, const int16_t* means, int stride, ModelKernel kernel
+        self, const int16_t* unexplained, int lanes, const int16_t* means, int stride,
+        ModelKernel kernel,
     ) except -1 nogil:
         """Add to the solution what explains the charge. Return False if nothing does."""
         cdef int index, detector, root, line, _descent
@@ -253,8 +254,8 @@ cdef class Elimination(Workspace):
         self.num_members = self.num_steps = self.num_shares = self.pool_size = self.queue.count = 0
         self.means, self.stride = means, stride
         for detector in range(self.detectors.count):
-            if unexplained[<size_t>detector * stride]:
-                enrol(self, detector, unexplained[<size_t>detector * stride])
+            if unexplained[<size_t>detector * lanes]:
+                enrol(self, detector, unexplained[<size_t>detector * lanes])
                 offer(self, detector)
 
         while self.queue.count:

@@ -13,6 +13,7 @@ from qudec.decoders.relay._min_sum cimport (
     min_sum_lanes,
 )
 from qudec.decoders.relay._solution cimport Solution, Term, Terms
+from qudec.decoders.relay._value_costs cimport ValueCosts
 from qudec.models._shots cimport Lit
 from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport value_t
@@ -45,6 +46,7 @@ cdef class Stage(Workspace):
     cdef MinSum job
     cdef int num_lanes, num_faulty
     cdef Lane lanes[MOST_LANES]
+    cdef ValueCosts value_costs  # None if all faults are uniform, and none has a herald
     cdef Solution solution
     cdef Elimination elimination
     cdef Terms found  # the solution of the leg that has just ended
@@ -60,7 +62,9 @@ cdef class Stage(Workspace):
         cdef size_t widest = np.diff(tables.by_detector.indptr).max(initial=0)
         self.num_lanes = min_sum_lanes(instruction_set)
         cdef size_t vector = self.num_lanes * sizeof(int16_t)
-        self.solution = Solution(tables)
+        if tables.heralded is not None:
+            self.value_costs = ValueCosts(tables, self.num_lanes)
+        self.solution = Solution(tables, self.value_costs)
         self.elimination = Elimination(tables, self.solution, schedule.extra_lines)
         self.is_decoded = <uint8_t*>self.hold(tables.is_decoded, np.uint8)
         self.iterations, self.most_legs = schedule.iterations, schedule.most_legs
@@ -74,7 +78,7 @@ cdef class Stage(Workspace):
         self.job = MinSum(
             d, instruction_set, self.solution.lines, self.elimination.detectors,
             <int16_t*>self.hold(tables.costs, np.int16), <int16_t*>self.hold(tables.keys, None),
-            int(UNIT * schedule.message_scale), tables.most_message,
+            NULL, int(UNIT * schedule.message_scale), tables.most_message,
             <LaneControls*>self.allocate(1, sizeof(LaneControls)),
             <int16_t*>self.allocate(detectors, vector),
             <int16_t*>self.allocate(detectors, vector),
@@ -86,6 +90,8 @@ cdef class Stage(Workspace):
             <int32_t*>self.allocate(lines + 1, sizeof(int32_t)),
             <int16_t*>self.allocate((2 * widest + 4) * d, vector),
         )
+        if self.value_costs is not None:
+            self.job.value_costs = self.value_costs.costs
         self.found.terms = <Term*>self.allocate(lines + 1, sizeof(Term))
         for lane in range(<size_t>self.num_lanes):
             self.lanes[lane].lightest.terms = <Term*>self.allocate(lines + 1, sizeof(Term))
@@ -140,6 +146,8 @@ cdef class RelayKernel(ModelKernel):
         cdef int lane, outcome, taken = 0, left = 0, busy = 0
         cdef Lane* own
         stage.shots_tried += count
+        if stage.value_costs is not None:
+            stage.value_costs.reset()
         for lane in range(stage.num_lanes):
             stage.lanes[lane].shot = IDLE
             stage.clear_charges(lane)
@@ -147,9 +155,12 @@ cdef class RelayKernel(ModelKernel):
             for lane in range(stage.num_lanes):
                 if stage.lanes[lane].shot != IDLE:
                     continue
-                if taken < count:
+                while taken < count and stage.lanes[lane].shot == IDLE:
                     self.load(stage, lane, self.open_shots[taken])
-                    taken, busy = taken + 1, busy + 1
+                    taken += 1
+                    if stage.value_costs is not None and self.heed_heralds(stage, lane, predictions):
+                        self.release(stage, lane)
+                busy += stage.lanes[lane].shot != IDLE
                 stage.lanes[lane].legs = 0
                 stage.start_leg(lane)
             if not busy:
@@ -164,9 +175,11 @@ cdef class RelayKernel(ModelKernel):
                     stage.job.controls.is_unexplained[lane] and own.iterations < stage.iterations
                 ):
                     continue
+                self.weigh_heralds(stage, own.shot, True)
                 outcome = self.end_leg(
                     stage, lane, predictions + <size_t>own.shot * self.num_observables
                 )
+                self.weigh_heralds(stage, own.shot, False)
                 if outcome == RUNNING:
                     stage.start_leg(lane)
                     continue
@@ -175,8 +188,42 @@ cdef class RelayKernel(ModelKernel):
                     left += 1
                 elif self.keeps_solutions:
                     self.keep_solution(own)
-                stage.clear_charges(lane)
-                own.shot, busy = IDLE, busy - 1
+                self.release(stage, lane)
+                busy -= 1
+
+    cdef inline void release(self, Stage stage, int lane) noexcept nogil:
+        stage.clear_charges(lane)
+        if stage.value_costs is not None:
+            stage.value_costs.set_costs(self.shots, stage.lanes[lane].shot, lane, False)
+        stage.lanes[lane].shot = IDLE
+
+    cdef inline void weigh_heralds(self, Stage stage, int shot, bint heralded) noexcept nogil:
+        if stage.value_costs is not None:
+            stage.value_costs.set_weights(self.shots, shot, heralded)
+
+    cdef int heed_heralds(self, Stage stage, int lane, value_t* predictions) except -1 nogil:
+        """Set a new shot's costs, and settle it if its erased lines alone explain it.
+
+        Elimination takes the cheapest lines first, so it finds such a solution if there is one.
+        """
+        cdef Lane* own = stage.lanes + lane
+        cdef int lanes = stage.num_lanes, width = self.num_observables
+        if not stage.value_costs.set_costs(self.shots, own.shot, lane, True):
+            return False
+        self.hear_interrupts()
+        self.weigh_heralds(stage, own.shot, True)
+        stage.solution.clear()
+        cdef bint is_settled = stage.elimination.complete(
+            stage.job.charges + lane, lanes, stage.value_costs.costs + lane,
+            lanes * (stage.job.dimension - 1), self,
+        ) and stage.solution.is_weightless()
+        self.weigh_heralds(stage, own.shot, False)
+        if is_settled:
+            stage.solution.write(&own.lightest)
+            stage.solution.predict(&own.lightest, predictions + <size_t>own.shot * width, width)
+            if self.keeps_solutions:
+                self.keep_solution(own)
+        return is_settled
 
     cdef void load(self, Stage stage, int lane, int shot) noexcept nogil:
         cdef Py_ssize_t index
@@ -198,7 +245,8 @@ cdef class RelayKernel(ModelKernel):
             if value:
                 stage.solution.add(stage.job.faulty[place], value)
         if not converged and not stage.elimination.complete(
-            stage.job.unexplained + lane, stage.job.means + lane, stage.num_lanes, self
+            stage.job.unexplained + lane, stage.num_lanes, stage.job.means + lane, stage.num_lanes,
+            self,
         ):
             with gil:
                 raise UnexplainedShotError(

@@ -29,6 +29,7 @@ typedef struct {
     int dimension, instruction_set;
     SparseRows lines, detectors; /* the same matrix, by line and by detector */
     const int16_t *costs, *keys; /* by line */
+    const int16_t *value_costs;  /* by line, value and lane; if not NULL, in place of `costs` */
     int message_scale;           /* in units of 2⁻¹⁵ */
     int most_message;
     LaneControls *controls;

@@ -27,6 +27,7 @@ cdef extern from "_min_sum.h" nogil:
         SparseRows lines, detectors
         const int16_t* costs
         const int16_t* keys
+        const int16_t* value_costs
         int message_scale, most_message
         LaneControls* controls
         int16_t* charges

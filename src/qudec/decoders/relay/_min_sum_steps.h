@@ -8,18 +8,23 @@
 #define SCALED(costs, factor) HIGH_PRODUCT((costs) + (costs), factor)
 
 /* Each prior moves towards the last posterior, by a share that each leg draws for each line. */
-TARGET INLINE void NAMED(mix_memory)(const MinSum *job, int d) {
+TARGET INLINE void NAMED(mix_memory)(const MinSum *job, int d, int by_value) {
     const shorts_t starts_shot = CONTROL(starts_shot), starts_leg = CONTROL(starts_leg);
     const shorts_t leg_key = CONTROL(leg_key), jitter = CONTROL(jitter);
     const shorts_t centre = CONTROL(memory_centre), width = CONTROL(memory_width);
     shorts_t *posterior = VECTORS(job->posteriors), *prior = VECTORS(job->priors);
+    const shorts_t *value_cost = VECTORS(job->value_costs);
     for (int line = 0; line < job->lines.count; line++) {
         const shorts_t random = LOW_PRODUCT(leg_key, EVERY_SHORT(job->keys[line]));
         const shorts_t memory = centre + HIGH_PRODUCT(random, width);
         const shorts_t shift = HIGH_PRODUCT(LOW_PRODUCT(random, EVERY_SHORT(181)), jitter);
-        shorts_t cost = EVERY_SHORT(job->costs[line]);
+        shorts_t cost = EVERY_SHORT(by_value ? 0 : job->costs[line]);
         cost += SCALED(cost + cost, shift);
         UNROLLED for (int x = 1; x < d; x++, posterior++, prior++) {
+            if (by_value) {
+                cost = *value_cost++;
+                cost += SCALED(cost + cost, shift);
+            }
             const shorts_t pull = (WITHIN(*posterior, MOST_PRIOR) - cost) & ~starts_shot;
             const shorts_t mixed = cost + SCALED(pull, memory);
             *posterior = ((*posterior - *prior) & ~starts_leg) + mixed;
@@ -142,7 +147,8 @@ TARGET INLINE int NAMED(decide)(const MinSum *job, int d) {
 }
 
 TARGET INLINE int NAMED(iterate_at)(const MinSum *job, int d) {
-    NAMED(mix_memory)(job, d);
+    if (job->value_costs) NAMED(mix_memory)(job, d, 1);
+    else NAMED(mix_memory)(job, d, 0);
     for (int detector = 0; detector < job->detectors.count; detector++) {
         if (d == 2) NAMED(update_qubit_detector)(job, detector);
         else NAMED(update_detector)(job, detector, d);

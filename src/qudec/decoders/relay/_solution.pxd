@@ -1,6 +1,7 @@
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from qudec.decoders.relay._min_sum cimport SparseRows
+from qudec.decoders.relay._value_costs cimport ValueCosts
 from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport value_t
 
@@ -15,6 +16,8 @@ ctypedef struct Terms:  # a sparse vector over Z_d
 
 cdef class Solution(Workspace):
     cdef int dimension
+    cdef bint by_value  # whether the weights are by line and value
+    cdef ValueCosts value_costs  # which then owns them
     cdef SparseRows lines, observables  # what a line puts on the detectors and the observables
     cdef const int64_t* weights  # by line
     cdef value_t* values  # by line
@@ -30,6 +33,14 @@ cdef class Solution(Workspace):
     cdef void keep_lighter(self, Terms* kept, bint has_any) noexcept nogil
     cdef uint64_t predict(self, const Terms* kept, value_t* prediction, int width) noexcept nogil
     cdef void write(self, Terms* kept) noexcept nogil
+    cdef bint is_weightless(self) noexcept nogil
+
+    cdef inline int64_t saving(self, int line, int old, int new) noexcept nogil:
+        """Of weight, where a line's value changes."""
+        cdef size_t first = <size_t>line * self.dimension
+        if self.by_value:
+            return self.weights[first + old] - self.weights[first + new]
+        return self.weights[line] * ((old != 0) - (new != 0))
 
 
 cdef inline int root_of(int* parents, int node) noexcept nogil:

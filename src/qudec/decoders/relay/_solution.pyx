@@ -10,12 +10,16 @@ import numpy as np
 
 
 cdef class Solution(Workspace):
-    def __init__(self, tables):
+    def __init__(self, tables, ValueCosts value_costs):
         cdef size_t count = len(tables.weights), detectors = tables.detectors.shape[1]
         self.dimension = tables.dimension
         self.lines = held_rows(self, tables.detectors)
         self.observables = held_rows(self, tables.observables)
-        self.weights = <int64_t*>self.hold(tables.weights, np.int64)
+        self.by_value = value_costs is not None
+        if self.by_value:
+            self.value_costs, self.weights = value_costs, value_costs.weights
+        else:
+            self.weights = <int64_t*>self.hold(tables.weights, np.int64)
         self.values = <value_t*>self.allocate(count, sizeof(value_t))
         self.kept_values = <value_t*>self.allocate(count, sizeof(value_t))
         self.is_listed = <uint8_t*>self.allocate(count, 1)
@@ -59,12 +63,18 @@ cdef class Solution(Workspace):
                     for entry in range(starts[line] + 1, starts[line + 1]):
                         self.parents[root_of(self.parents, detectors[entry])] = root
                 elif step == 2:
-                    self.savings[root] += self.weights[line] * (
-                        (self.kept_values[line] != 0) - (self.values[line] != 0)
-                    )
+                    self.savings[root] += self.saving(line, self.kept_values[line], self.values[line])
                 elif self.savings[root] <= 0:
                     self.values[line] = self.kept_values[line]
         self.write(kept)
+
+    cdef bint is_weightless(self) noexcept nogil:
+        cdef int index, line
+        for index in range(self.num_listed):
+            line = self.listed[index]
+            if self.saving(line, self.values[line], 0):
+                return False
+        return True
 
     cdef void write(self, Terms* kept) noexcept nogil:
         cdef int index, line

@@ -34,7 +34,7 @@ class Relay(ModelDecoder):
     """
 
     revision = 1
-    takes: ClassVar[Takes] = Takes(prime_dimension=True)
+    takes: ClassVar[Takes] = Takes(prime_dimension=True, tables=True, heralds=True)
 
     def __init__(self, model: ErrorModel, effort: float = 1) -> None:
         super().__init__(model)

@@ -17,15 +17,29 @@ MOST_OBSERVABLES = 16  # that are tried, each alone
 
 def fewest_faults(model: ErrorModel, trials: int) -> int | None:
     count = model.num_detectors
-    lines = (
-        _within_sectors(model)
-        if line_entries(model) > MOST_WHOLE_ENTRIES
-        else Lines.of(model).matrix
-    )
+    lines = _free_lines(model)
     flipped = np.unique(lines[:, count:].indices)[:MOST_OBSERVABLES].tolist()
     each = -(-trials // max(len(flipped), 1))
     found = (_search(lines, count, count + j, model.dimension, each) for j in flipped)
     return min(filter(None, found), default=None)
+
+
+def _free_lines(model: ErrorModel) -> Matrix:
+    """Lines on which one fault can give any value. An erasure counts as any fault does."""
+    sizes = model.dimension, model.num_detectors, model.num_observables
+    lists = model.fault_starts, model.generator_starts, model.targets, model.coefficients
+    model = ErrorModel(
+        *sizes, model.probabilities, *lists, tables=model.tables, table_of=model.table_of
+    )
+    if not model.tables and line_entries(model) > MOST_WHOLE_ENTRIES:
+        return _within_sectors(model)
+    lines = Lines.of(model)
+    if lines.table_odds is not None and not lines.table_odds[lines.probabilities == 0, 1:].all():
+        raise ValueError(
+            "The search for a logical error lets a fault add any multiple of its errors, and this "
+            "model's tables rule some out. Search the same code under uniform noise."
+        )
+    return lines.matrix
 
 
 def _within_sectors(model: ErrorModel) -> Matrix:

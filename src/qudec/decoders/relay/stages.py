@@ -7,11 +7,13 @@ from threading import Event
 import numpy as np
 from numpy.typing import NDArray
 
+from qudec.decoders.heralds import require_binary_heralds
 from qudec.decoders.relay import tuning
 from qudec.decoders.relay._kernel import RelayKernel, Stage
 from qudec.decoders.relay.sectors import UNSEEN, target_groups
 from qudec.decoders.relay.tables import MOST_MESSAGES, Tables
 from qudec.decoders.threads import KernelPool
+from qudec.models.codes.base import ABSENT
 from qudec.models.lines import MAX_LINE_ENTRIES, Lines, line_entries
 from qudec.models.model import ErrorModel
 from qudec.support.errors import LimitError, UnexplainedShotError
@@ -28,13 +30,17 @@ class Stages:
         d, count = model.dimension, model.num_detectors
         self.first: Tables | None = None
         groups = target_groups(model) if by_sectors and count else np.zeros(1, dtype=np.int64)
-        self.uses_sectors = len(np.unique(groups[:count])) > 1
+        self._heralds = model.heralds[model.heralds != ABSENT]
+        is_check = ~np.isin(np.arange(count), self._heralds)
+        self.uses_sectors = len(groups) > 1 and len(np.unique(groups[:count][is_check])) > 1
         if self.uses_sectors:
-            self.final = Tables.of(Lines.of(model, groups), d, groups[:count] != UNSEEN)
+            self.final = Tables.of(
+                Lines.of(model, groups), d, is_check & (groups[:count] != UNSEEN)
+            )
             most = min(tuning.MOST_WHOLE_ENTRIES * self.final.detectors.nnz, MAX_LINE_ENTRIES)
         if not self.uses_sectors or line_entries(model) <= most:
             self._lines = Lines.of(model)
-            whole = Tables.of(self._lines, d, np.ones(count, dtype=bool))
+            whole = Tables.of(self._lines, d, is_check)
             # The two stages must read a shot alike, which an offset in either would prevent.
             if self.uses_sectors and not whole.offset.any() and not self.final.offset.any():
                 self.first = self.final
@@ -85,6 +91,7 @@ class Stages:
     ) -> None:
         """Slices are long, to keep the lanes full; the kernel hears Ctrl-C by itself."""
         abandoned = Event()
+        require_binary_heralds(batch, self._heralds)
         if self.has_offset:
             batch ^= self.final.offset[: batch.shape[1]].astype(np.int16)
 

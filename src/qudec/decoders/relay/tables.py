@@ -1,25 +1,40 @@
 """The tables of one stage: its lines, by line and by detector, and their costs."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
 from qudec.decoders.relay.tuning import TYPICAL_COST
+from qudec.models.graphlike.pieces import Floats
 from qudec.models.lines import Lines
 from qudec.support.modular_matrix import Matrix, inverses
-from qudec.support.ragged import Integers
+from qudec.support.ragged import Integers, starts_of
 
 WEIGHT_UNIT = 2.0**-20  # of a natural logarithm
 MOST_EXACT_COST, MOST_COST = 1000, 1500
 MOST_MESSAGE, MOST_MESSAGES = 2000, 20_000  # one, and all of a line's together
 VECTOR_BYTES = 64
+LEAST_CHANCE = 1e-304
+
+
+class Heralded(NamedTuple):
+    """A lit detector i lowers the lines[starts[i] : starts[i + 1]] to these weights and costs."""
+
+    starts: Integers
+    lines: Integers
+    weights: Integers  # by entry and value
+    costs: Integers
 
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """Only lines that light a detector. At d = 2 one that is likelier than not is in `offset`."""
+    """Only lines that light a detector. At d = 2 one that is likelier than not is in `offset`.
+
+    If the model has tables or heralds, there is `heralded`, and weights and costs are by value too.
+    """
 
     dimension: int
     detectors: Matrix  # a row for each line
@@ -32,30 +47,32 @@ class Tables:
     is_decoded: NDArray[np.bool_]  # by detector
     usual: Integers  # by each of all the lines: the value that is taken as the rule
     offset: Integers  # by target: what those values add up to
+    heralded: Heralded | None
 
     @classmethod
     def of(cls, lines: Lines, d: int, is_decoded: NDArray[np.bool_]) -> "Tables":
         count, q = len(is_decoded), lines.probabilities
         usual = ((d == 2) & (q > 1)).astype(np.int64)
         kept = np.flatnonzero(np.diff(lines.matrix[:, :count].indptr))
-        matrix, q = lines.matrix[kept], np.clip(np.where(usual, 2 - q, q)[kept], 1e-304, 1)
-        weights = np.log(1 - q + q / d) - np.log(q / d)
-        costs = TYPICAL_COST * weights / max(float(np.median(weights)) if len(q) else 1, 1)
-        # Costs that are too large for the messages are squeezed into their range, in order.
-        room = (MOST_COST - MOST_EXACT_COST) * MOST_EXACT_COST
-        costs = np.where(costs > MOST_EXACT_COST, MOST_COST - room / np.maximum(costs, 1), costs)
+        matrix, q = lines.matrix[kept], np.clip(np.where(usual, 2 - q, q)[kept], LEAST_CHANCE, 1)
+        weights = least = np.log(1 - q + q / d) - np.log(q / d)
+        if lines.table_odds is not None:
+            weights = _value_weights(np.exp(-weights)[:, None] + lines.table_odds[kept])
+            # A line that only heralded faults have says nothing of the typical weight.
+            least = weights[(q > LEAST_CHANCE) | lines.table_odds[kept].any(axis=1), 1:].min(axis=1)
+        typical = max(float(np.median(least)) if len(least) else 1, 1)
         return cls(
             d,
             matrix[:, :count],
             matrix[:, count:],
             csr_matrix(matrix[:, :count].T),
-            np.rint(weights / WEIGHT_UNIT).astype(np.int64),
-            np.maximum(np.rint(costs), 1).astype(np.int64),
+            *_in_units(weights, typical),
             np.random.PCG64(0).random_raw(len(kept)).astype(np.uint16),
             kept,
             is_decoded,
             usual,
             np.asarray(lines.matrix.T @ usual) % d,
+            None if lines.table_odds is None else _heralded(lines, kept, count, typical),
         )
 
     @property
@@ -72,5 +89,29 @@ class Tables:
     @property
     def memory_bytes(self) -> int:
         """Of one thread."""
-        vectors = self.detectors.nnz + 4 * len(self.weights)
+        vectors = self.detectors.nnz + (4 if self.heralded is None else 6) * len(self.weights)
         return VECTOR_BYTES * (self.dimension - 1) * vectors
+
+
+def _value_weights(odds: Floats) -> Floats:
+    weights = -np.log(np.clip(odds, LEAST_CHANCE, 1))
+    weights[:, 0] = 0
+    return weights
+
+
+def _in_units(weights: Floats, typical: float) -> tuple[Integers, Integers]:
+    """Whole weights, and costs. Those too large for the messages are squeezed in, in order."""
+    costs = TYPICAL_COST * weights / typical
+    room = (MOST_COST - MOST_EXACT_COST) * MOST_EXACT_COST
+    costs = np.where(costs > MOST_EXACT_COST, MOST_COST - room / np.maximum(costs, 1), costs)
+    whole = np.rint(weights / WEIGHT_UNIT), np.maximum(np.rint(costs), 1)
+    return whole[0].astype(np.int64), whole[1].astype(np.int64)
+
+
+def _heralded(lines: Lines, kept: Integers, num_detectors: int, typical: float) -> Heralded:
+    assert lines.table_odds is not None
+    heralds, line, odds = lines.heralded or (kept[:0], kept[:0], lines.table_odds[:0])
+    own = np.flatnonzero(np.isin(line, kept))
+    own = own[np.argsort(heralds[own], kind="stable")]
+    starts, places = starts_of(heralds[own], num_detectors), np.searchsorted(kept, line[own])
+    return Heralded(starts, places, *_in_units(_value_weights(odds[own]), typical))

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from qudec.decoders.adapter import Adapter
 from qudec.decoders.base import Decoder
-from qudec.decoders.registry import make_decoder
+from qudec.decoders.registry import decoder_class, make_decoder
+from qudec.models.formats.dem_heralds import with_heralds
 from qudec.models.formats.shots import batch_shots, pack_bits, read_shots, unpack_bits, write_shots
-from qudec.models.model import ErrorModel
+from qudec.models.model import ErrorModel, as_model
 
 
 class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
@@ -22,21 +23,25 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
         self.options = options
 
     def compile_decoder_for_dem(self, *, dem: Any) -> "_ReadyDecoder":
-        model = ErrorModel.from_stim(dem)
-        return _ReadyDecoder(make_decoder(self.name, model, **self.options), model)
+        return _ReadyDecoder(*self._set_up(ErrorModel.from_stim(dem)))
 
     def decode_via_files(
         self, *, dem_path: Path, dets_b8_in_path: Path, obs_predictions_b8_out_path: Path, **_: Any
     ) -> None:
         """sinter 1.14 requires this of every decoder."""
-        model = ErrorModel.from_file(dem_path)
-        decoder = make_decoder(self.name, model, **self.options)
+        decoder, model = self._set_up(ErrorModel.from_file(dem_path))
         with (
             open(dets_b8_in_path, "rb") as source,
             open(obs_predictions_b8_out_path, "wb") as target,
         ):
             for batch in read_shots(source, "b8", model.num_detectors, model.dimension):
                 write_shots(target, "b8", _predictions(decoder, model, batch))
+
+    def _set_up(self, model: ErrorModel) -> tuple[Decoder, ErrorModel]:
+        """sinter samples the circuit, whose heralds are exact, but hands over only its model."""
+        if Adapter(self.name, decoder_class(self.name)).takes.heralds:
+            model = as_model(with_heralds(model))
+        return make_decoder(self.name, model, **self.options), model
 
 
 def _predictions(decoder: Decoder, model: ErrorModel, batch: NDArray[Any]) -> NDArray[np.int16]:

@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any
 
 from qudec.models.faults import Faults
-from qudec.models.formats import limits
+from qudec.models.formats import limits, stim_channels
 from qudec.models.formats.dem import read_dem
-from qudec.models.formats.fault_list import FaultList
+from qudec.models.formats.fault_list import FaultList, joined
 
 
 def from_object(source: object) -> Faults:
@@ -28,13 +28,29 @@ def from_stim(source: Any, allow_gauge_detectors: bool = False) -> Faults:
     """Convert a stim.DetectorErrorModel or a stim.Circuit. Lines are those of the printed model."""
     if is_a(source, "stim", "Circuit"):
         limits.check_counts(source.num_detectors, source.num_observables)
-        return read_dem(str(_analysed(source, allow_gauge_detectors)), trust_splits=False)
+        return _from_stim_circuit(source, allow_gauge_detectors)
     if not is_a(source, "stim", "DetectorErrorModel"):
         raise TypeError(
             "from_stim takes a stim.DetectorErrorModel or a stim.Circuit; got "
             f"{_type_name(source)}. Use from_text for text and from_file for a path."
         )
     return read_dem(str(source))
+
+
+def _from_stim_circuit(circuit: Any, allow_gauge_detectors: bool) -> Faults:
+    def decomposed(own: Any) -> Faults:
+        return read_dem(str(_analysed(own, allow_gauge_detectors)), trust_splits=False)
+
+    def whole(text: str) -> Faults:
+        options = {"approximate_disjoint_errors": True, "allow_gauge_detectors": True}
+        return read_dem(str(type(circuit)(text).detector_error_model(**options)))
+
+    text = stim_channels.exact_text(circuit)
+    stim_channels.warn_of_exclusive_errors(text)
+    if not stim_channels.has_heralded_channels(text):
+        return decomposed(circuit)
+    others = decomposed(type(circuit)(stim_channels.without_heralded_channels(text)))
+    return joined(others, stim_channels.heralded_faults(text, others, whole))
 
 
 def _analysed(circuit: Any, allow_gauge_detectors: bool) -> Any:

@@ -1,19 +1,27 @@
-"""Read and write .qdem, the text format of sdim's detector error models."""
+"""Read and write .qdem, the text format of sdim's detector error models.
+
+A model with tables or heralds starts with `FORMAT 2`, which sdim does not read. Any other is
+written as sdim writes it, which is format 1.
+"""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
 
-from qudec.models.codes.base import MAX_DIMENSION
+from qudec.models.codes.base import ABSENT, MAX_DIMENSION
 from qudec.models.faults import Faults
 from qudec.models.formats import limits
 from qudec.models.formats.fault_list import FaultList
+from qudec.models.formats.qdem_tables import NamedTables, table_line
 from qudec.models.formats.words import MAX_DIGITS, quoted, read_count, read_probability, statements
+
+FORMAT = 2
 
 # sdim has no q above 1. Under a name of its own, it cannot be mistaken for a percentage.
 _STRONG = "STRONG_ERROR"
 
 _HEADERS = {
+    "FORMAT": (1, FORMAT),
     "DIMENSION": (2, MAX_DIMENSION),
     "DETECTORS": (0, limits.MAX_DETECTORS),
     "OBSERVABLES": (0, limits.MAX_OBSERVABLES),
@@ -22,6 +30,8 @@ _HEADER_OF = {"D": "DETECTORS", "L": "OBSERVABLES"}
 _DIGITS = f"[0-9]{{1,{MAX_DIGITS}}}"
 _FAULT = re.compile(rf"(ERROR|{_STRONG})\(([^)#]*+)\)([^#]*+)")
 _ENTRY = re.compile(rf"([DL])({_DIGITS})=(-?{_DIGITS})")
+_MARKS = re.compile(rf"(?:TABLE\s++(\S++)\s*+)?(?:HERALD\s++D({_DIGITS})\s*+)?")
+_FIRST_MARK = re.compile(r"TABLE|HERALD|$")
 _LABEL = re.compile(rf"(?:DETECTOR\s++(?=D)|LOGICAL_OBSERVABLE\s++(?=L))(.)({_DIGITS})(?![^\s#])")
 
 
@@ -33,13 +43,16 @@ def is_qdem(first_statement: str) -> bool:
 def read_qdem(text: str) -> Faults:
     """Read a model. Its faults remember their lines; labels are skipped."""
     headers: dict[str, int] = {}
-    faults, labels = FaultList(), []
+    faults, tables, labels = FaultList(), NamedTables(), []
     for number, line in statements(text):
         try:
-            if "DIMENSION" not in headers and not line.startswith("DIMENSION"):
+            if "DIMENSION" not in headers and not line.startswith(("DIMENSION", "FORMAT")):
                 raise ValueError(f"a .qdem starts with, say, DIMENSION 3; got {quoted(line)}.")
             if match := _FAULT.match(line):
-                faults.add(number, *_read_fault(match, headers), headers["DIMENSION"])
+                _add_fault(faults, number, match, headers, tables)
+            elif line.startswith("TABLE"):
+                _require_format_2(headers)
+                tables.read_line(line, headers["DIMENSION"])
             elif match := _LABEL.match(line):
                 labels.append((number, match[1], match[2]))
             else:
@@ -54,17 +67,22 @@ def read_qdem(text: str) -> Faults:
             _read_target(letter, digits, headers)
         except ValueError as error:
             raise ValueError(f"line {number}: {error}") from None
+    if "DIMENSION" not in headers:
+        raise ValueError("a .qdem needs a line such as DIMENSION 3.")
     counts = headers.get("DETECTORS", 0), headers.get("OBSERVABLES", 0)
     return faults.model(headers["DIMENSION"], *counts, "line")
 
 
 def qdem_lines(model: Faults) -> Iterator[str]:
     """The model's text, a line at a time."""
+    yield from [f"FORMAT {FORMAT}\n"] * (not model.is_uniform)
     yield f"DIMENSION {model.dimension}\n"
     yield f"DETECTORS {model.num_detectors}\n"
     yield f"OBSERVABLES {model.num_observables}\n"
     detectors = model.num_detectors
-    for probability, generators in model.faults():
+    yield from (table_line(*each) for each in enumerate(model.tables))
+    marks = zip(model.table_of.tolist(), model.heralds.tolist(), strict=True)
+    for (probability, generators), (table, herald) in zip(model.faults(), marks, strict=True):
         spans = " | ".join(
             " ".join(
                 f"D{target}={value}" if target < detectors else f"L{target - detectors}={value}"
@@ -72,6 +90,7 @@ def qdem_lines(model: Faults) -> Iterator[str]:
             )
             for generator in generators
         )
+        spans += f" TABLE T{table}" * (table != ABSENT) + f" HERALD D{herald}" * (herald != ABSENT)
         yield f"{_STRONG if probability > 1 else 'ERROR'}({float(probability)!r}) {spans}\n"
 
 
@@ -85,15 +104,48 @@ def _read_header(line: str, headers: dict[str, int]) -> None:
     if name in headers:
         raise ValueError(f"{name} is given twice. A file holds one model.")
     value, (low, high) = read_count("".join(rest).strip(), name), _HEADERS[name]
+    if name == "FORMAT" and value > FORMAT:
+        raise ValueError(
+            f"this model has format {value}, but this qudec reads up to {FORMAT}. Upgrade qudec."
+        )
     if not low <= value <= high:
         raise ValueError(f"{name} must be from {low} to the limit of {high:,}; got {value}.")
     headers[name] = value
 
 
-def _read_fault(match: re.Match[str], headers: dict[str, int]) -> tuple[float, list[Counter[int]]]:
-    name, probability, spans = match.groups()
+def _require_format_2(headers: dict[str, int]) -> None:
+    if headers.get("FORMAT", 1) < 2:
+        raise ValueError("a model with tables or heralds must start with the line FORMAT 2.")
+
+
+def _add_fault(
+    faults: FaultList,
+    number: int,
+    match: re.Match[str],
+    headers: dict[str, int],
+    tables: NamedTables,
+) -> None:
+    name, probability, rest = match.groups()
+    end = next(_FIRST_MARK.finditer(rest)).start()
+    table = herald = None
+    if rest[end:]:
+        _require_format_2(headers)
+        if not (marks := _MARKS.fullmatch(rest, end)):
+            raise ValueError(
+                f"cannot read {quoted(rest[end:])}. An error may end in TABLE T0, in HERALD D5, or "
+                "in both in that order."
+            )
+        table = tables[marks[1]] if marks[1] else None
+        herald = _read_target("D", marks[2], headers) if marks[2] else None
+    generators = _read_generators(rest[:end], headers)
+    # The model itself checks how far a strong error may pass 1.
+    q = read_probability(probability, 2.0 if name == _STRONG else 1.0)
+    faults.add(number, q, generators, headers["DIMENSION"], table, herald)
+
+
+def _read_generators(spans: str, headers: dict[str, int]) -> list[Counter[int]]:
     generators = []
-    for span in filter(str.strip, spans.split("|")):
+    for span in spans.split("|"):
         generator: Counter[int] = Counter()
         for word in span.split():
             entry = _ENTRY.fullmatch(word)
@@ -101,8 +153,7 @@ def _read_fault(match: re.Match[str], headers: dict[str, int]) -> tuple[float, l
                 raise ValueError(f"{quoted(word)} is no target and value, such as D5=2 or L0=1.")
             generator[_read_target(entry[1], entry[2], headers)] += int(entry[3])
         generators.append(generator)
-    # The model itself checks how far a strong error may pass 1.
-    return read_probability(probability, 2.0 if name == _STRONG else 1.0), generators
+    return generators
 
 
 def _read_target(letter: str, digits: str, headers: dict[str, int]) -> int:

@@ -14,7 +14,7 @@ import numpy as np
 from qudec.models.faults import Faults
 from qudec.models.graphlike.reduction import Rows
 from qudec.support.modular_matrix import sparse_mod
-from qudec.support.ragged import Integers, equal_rows, owners
+from qudec.support.ragged import Integers, equal_rows, ones, owners
 
 MOST_TRIES = 256  # choices among parallel edges, for one error
 MOST_ROUNDS = 8  # of learning edges from the errors that have one unknown part
@@ -55,7 +55,7 @@ def with_observables_in_place(model: Faults, rows: Rows) -> tuple[Rows, list[int
 
     old = rows.matrix.tocoo()
     kept = (old.col < count) | ~np.isin(owners(rows.matrix.indptr), doubtful)
-    bits = [(row, count + j) for row, mask in placed.items() for j in _ones(mask)]
+    bits = [(row, count + j) for row, mask in placed.items() for j in ones(mask)]
     row, column = np.hstack([[old.row[kept], old.col[kept]], np.array(bits, int).reshape(-1, 2).T])
     return rows._replace(matrix=sparse_mod(row, column, 0 * row + 1, old.shape, 2)), missed
 
@@ -93,7 +93,3 @@ def _ends(rows: Rows, num_detectors: int) -> Integers:
     counts, lead = rows.detector_counts(num_detectors), rows.matrix.indptr[:-1]
     first, last = rows.matrix.indices[lead], rows.matrix.indices[lead + counts - 1]
     return np.where(counts > 2, WIDE, first.astype(np.int64) << 32 | last)
-
-
-def _ones(mask: int) -> list[int]:
-    return [bit for bit in range(mask.bit_length()) if mask >> bit & 1]

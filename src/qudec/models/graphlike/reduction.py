@@ -82,6 +82,7 @@ def reduced_rows(model: Faults, active: NDArray[np.bool_]) -> Rows:
         order, opens = _pair_up(local[:, :detectors], pivots)
         members = by_pattern[bounds[pattern] : bounds[pattern + 1]]
         row, column = np.nonzero(local[order])
+        leads = np.array([pivots[each] for each in order], dtype=np.int64)
         found.append(
             (
                 (total + len(order) * np.arange(len(members))[:, None] + row).ravel(),
@@ -89,7 +90,7 @@ def reduced_rows(model: Faults, active: NDArray[np.bool_]) -> Rows:
                 np.tile(local[order][row, column], len(members)),
                 np.repeat(fault_of_bundle[members], len(order)),
                 np.tile(opens, len(members)),
-                touched[touched_starts[members, None] + [pivots[r] for r in order]].ravel() % width,
+                touched[touched_starts[members, None] + leads].ravel() % width,
             )
         )
         total += len(order) * len(members)

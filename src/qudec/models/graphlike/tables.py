@@ -106,10 +106,11 @@ def _merged(model: Faults, hits: Hits, groups: Integers) -> tuple[Integers, Tabl
 
 def _sums(errors: Table, starts: Integers, members: Integers) -> Table:
     """Convolve each run of members. `errors` are their tables, less 1 in the first entry."""
-    axes, zero = range(1, errors.ndim), (slice(None), *[0] * (errors.ndim - 1))
+    axes = range(1, errors.ndim)
     sums = np.add.reduceat(errors[members], starts[:-1])
-    is_large = sums[zero] < -_LEAST_PRODUCT
-    sums[zero] += 1
+    firsts = sums.reshape(len(sums), -1)[:, 0]
+    is_large = firsts < -_LEAST_PRODUCT
+    firsts += 1
     products = np.multiply.reduceat(1 + np.fft.fftn(errors, axes=axes)[members], starts[:-1])
     exact = np.fft.ifftn(products[is_large], axes=axes).real
     sums[is_large] = np.where(exact < 1e-15, 0, exact)  # what is less is the transform's rounding
@@ -117,7 +118,7 @@ def _sums(errors: Table, starts: Integers, members: Integers) -> Table:
 
 
 def _shapes(model: Faults, hits: Hits, groups: Integers) -> tuple[Table, Integers]:
-    """Flat tables of the charges on each row's hits, given that their fault fires; and each one's."""
+    """Flat tables of the charges on a row's hits, given that their fault fires; and each row's."""
     size, numbers = model.dimension ** groups.shape[1], model.table_of[hits.faults[groups[:, 0]]]
     loadings = hits.loadings[groups].reshape(len(groups), -1)
     patterns, pattern = sorted_distinct(np.column_stack([numbers, loadings]))

@@ -120,11 +120,12 @@ def value_weights(chances: NDArray[np.float64]) -> NDArray[np.float64]:
     """The log odds against each value of each row, within a bounded range."""
     logs = np.log(np.maximum(chances, 1e-298))
     weights = np.maximum(logs[:, :1] - logs, 0)
-    return np.minimum(weights, weights[:, 1:].min(axis=1, keepdims=True) + MOST_SPREAD_OF_VALUES)
+    most = weights[:, 1:].min(axis=1, keepdims=True) + MOST_SPREAD_OF_VALUES
+    return np.asarray(np.minimum(weights, most))
 
 
 def prior_weights(pieces: Decomposition, piece: Integers) -> Integers:
-    """The weight of the likeliest non-zero value on each of these pieces, whichever of its faults fired."""
+    """The weight of the likeliest non-zero value on each of these pieces, under all its faults."""
     if pieces.tables:
         return integer_weights(value_weights(pieces.tables.marginals[piece])[:, 1:].min(axis=1))
     fired = pieces.probabilities[owners(pieces.fault_starts)]

@@ -1,0 +1,95 @@
+"""stim's channels whose errors exclude each other: heralded ones are exact, and others warn."""
+
+import warnings
+
+import numpy as np
+import pytest
+import stim
+from error_models import distribution
+from scipy.stats import binom
+
+from qudec import ErrorModel
+from qudec.cli import main
+from qudec.models.formats.dem_heralds import with_heralds
+from qudec.models.formats.stim_channels import ExclusiveErrorsWarning
+
+PAIR = "MPP Z0*Z1 X0*X1\n{}\nMPP Z0*Z1 X0*X1\n"
+CHECKS = "DETECTOR rec[-1] rec[-{0}]\nOBSERVABLE_INCLUDE(0) rec[-2] rec[-{1}]"
+TWICE = "REPEAT 2 {\nHERALDED_ERASE[tag](0.3) 0\nDETECTOR rec[-1]\nX_ERROR(0.05) 1\n}"
+
+
+def pair(noise, heralds=1):
+    return stim.Circuit(PAIR.format(noise) + CHECKS.format(3 + heralds, 4 + heralds))
+
+
+@pytest.mark.parametrize(
+    ("circuit", "heralds"),
+    [
+        (pair("HERALDED_ERASE(0.4) 0\nDETECTOR rec[-1]"), [0]),
+        (pair("HERALDED_ERASE(1) 0 1\nDETECTOR rec[-1]\nDETECTOR rec[-2]", 2), [1, 0]),
+        (pair("HERALDED_PAULI_CHANNEL_1(0.05, 0.1, 0.2, 0.3) 0\nDETECTOR rec[-1]"), [0]),
+        (pair("HERALDED_PAULI_CHANNEL_1(0, 0, 0.3, 0) 1\nDETECTOR rec[-1]"), [0]),
+        (pair(TWICE, 2), [0, 1]),
+        (pair("HERALDED_ERASE(0.4) 2\nDETECTOR rec[-1]"), [0]),
+        (pair("HERALDED_ERASE(0) 0\nDETECTOR rec[-1]"), []),
+        (pair("HERALDED_ERASE(0.4) 0"), []),
+        (pair("HERALDED_ERASE(0.4) 0 1\nDETECTOR rec[-1] rec[-2]", 2), []),
+        (pair("HERALDED_ERASE(0.4) 0\nDETECTOR rec[-1]\nDETECTOR rec[-1]"), []),
+        (pair("HERALDED_PAULI_CHANNEL_1(0.1, 0.3, 0, 0) 0\nCX rec[-1] 0\nDETECTOR rec[-1]"), []),
+    ],
+)
+def test_a_heralded_channel_gives_the_shots_that_stim_does(circuit, heralds):
+    model, shots = ErrorModel.from_stim(circuit), 20_000
+    assert model.heralds[model.heralds >= 0].tolist() == heralds
+    drawn = circuit.compile_detector_sampler(seed=1).sample(shots, append_observables=True)
+    chances = np.clip(distribution(model), 0, 1)
+    counts = np.zeros(chances.shape)
+    np.add.at(counts, tuple(drawn.T.astype(int)), 1)
+    assert binom.cdf(counts, shots, chances).min() > 1e-7
+    assert binom.sf(counts - 1, shots, chances).min() > 1e-7
+
+
+def test_no_erasure_flips_anything_unannounced_and_its_rate_keeps_every_digit():
+    text = "HERALDED_ERASE(0.4123456789) 0\nDETECTOR rec[-1]\nM 0\nDETECTOR rec[-1]"
+    model = ErrorModel.from_stim(stim.Circuit(text))
+    assert model.probabilities.tolist() == [0.4123456789]
+    detectors = model.sample(2000, seed=1)[0]
+    assert (detectors[:, 1] <= detectors[:, 0]).all()
+
+
+def test_a_model_alone_shows_its_erasures_and_a_repetition_code_shows_none():
+    circuit = pair(TWICE, 2) + stim.Circuit("DETECTOR rec[-2] rec[-6]")
+    dem = circuit.detector_error_model(approximate_disjoint_errors=True, decompose_errors=True)
+    found = with_heralds(ErrorModel.from_stim(dem))
+    assert distribution(found) == pytest.approx(distribution(ErrorModel.from_stim(circuit)))
+    chain = "error(0.1) D0\nerror(0.1) D0 {} D1 L0\nerror(0.2) D1"
+    assert not with_heralds(ErrorModel.from_text(chain.format(""))).has_heralds
+    assert with_heralds(ErrorModel.from_text(chain.format("^"))).has_heralds
+
+
+@pytest.mark.parametrize(
+    ("noise", "warns"),
+    [
+        ("PAULI_CHANNEL_2(0.02,0.02,0,0,0,0,0,0,0,0,0,0,0,0,0) 0 1", True),
+        ("PAULI_CHANNEL_2(0.002,0.002,0,0,0,0,0,0,0,0,0,0,0,0,0) 0 1", False),
+        ("PAULI_CHANNEL_1(0.1, 0, 0.1) 0", True),
+        ("PAULI_CHANNEL_1(0.1, 0.1, 0.2) 0", False),  # which stim converts exactly
+        ("PAULI_CHANNEL_1(0.3, 0, 0) 0", False),
+        ("E(0.1) X0\nELSE_CORRELATED_ERROR(0.1) Z0", True),
+        ("E(0.1) X0\nE(0.1) Z0", False),
+        ("DEPOLARIZE2(0.3) 0 1", False),
+    ],
+)
+def test_other_exclusive_errors_warn_where_a_rate_moves_by_a_percent(noise, warns):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        ErrorModel.from_stim(pair(noise, 0))
+    assert [each.category for each in caught] == [ExclusiveErrorsWarning] * warns
+
+
+def test_a_command_prints_that_warning_plainly(tmp_path, capsys):
+    pair("PAULI_CHANNEL_1(0.1, 0, 0.1) 0", 0).to_file(tmp_path / "c.stim")
+    assert main(["distance", str(tmp_path / "c.stim")]) == 0
+    assert capsys.readouterr().err.startswith(
+        "warning: The errors of this circuit's PAULI_CHANNEL_1"
+    )
