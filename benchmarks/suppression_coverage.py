@@ -1,15 +1,17 @@
-"""How often Λ's 95% interval holds a known value, when points stop at `max_failures`.
+"""How often Λ's 95% interval holds a known value, under `max_failures` or with an offset.
 
 python benchmarks/suppression_coverage.py [--trials 1000] [--seed 1]
 """
 
 import argparse
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from qudec.analysis.counts import Counts
 from qudec.analysis.decay import Scan
+from qudec.analysis.offset_fit import fit_round_error
 from qudec.analysis.readings import per_shot
 from qudec.analysis.suppression import judge
 from qudec.sampling.shards import Goal
@@ -61,6 +63,22 @@ def measure(case: Case, trials: int, random: np.random.Generator) -> tuple[float
     return len(held) / trials, float(np.mean(held))
 
 
+def measure_with_offset(
+    shots: int, offset: float, trials: int, random: np.random.Generator
+) -> tuple[float, float]:
+    """The same for Λ = 4 at L = 3, 5 and 7, from shots of 5, 10, 20 and 40 rounds."""
+    sizes, rounds, held = np.array([3.0, 5, 7]), np.array([5.0, 10, 20, 40]), []
+    errors = 0.003 * 4 ** ((3 - sizes) / 2)
+    rates = offset + (1 - offset / TOP) * per_shot(errors[:, np.newaxis], rounds, TOP)
+    for _ in range(trials):
+        seen = random.binomial(shots, rates)
+        fits = [fit_round_error(rounds, np.full(4, shots), each, TOP)[:2] for each in seen]
+        row = judge(Scan.counted(Counts.pooled(sizes, 0.001, *np.transpose(fits)), 1, TOP)).cells
+        if row["status"] == "ok":
+            held.append(row["low"] <= 4 <= row["high"])
+    return len(held) / trials, float(np.mean(held))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Measure the coverage of Λ's interval.")
     parser.add_argument("--trials", type=int, default=1000, help="for each case")
@@ -72,6 +90,10 @@ def main() -> None:
         fitted, coverage = measure(case, args.trials, random)
         cells = " ".join(map(str, case.sizes)), case.factor, case.max_failures, f"{case.shots:,}"
         print("| " + " | ".join(map(str, cells)) + f" | {fitted:.0%} | {coverage:.1%} |")
+    print("\n| Shots | Offset | ok | Coverage |\n" + "| --- " * 4 + "|")
+    for shots, offset in product((3000, 10**5), (0, 0.005, 0.03)):
+        fitted, coverage = measure_with_offset(shots, offset, args.trials, random)
+        print(f"| {shots:,} | {offset} | {fitted:.0%} | {coverage:.1%} |")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ TABLES = dict(
     comparisons=rules.aggregate.output.comparisons,
     suppression=rules.fit.output.suppression,
     overhead=rules.fit.output.overhead,
+    estimates=rules.aggregate.output.estimates,
 )
 READ_TABLES = "{input.points:q} {input.thresholds:q} {input.timings:q}"
 
@@ -78,6 +79,7 @@ rule report_page:
         thresholds=rules.fit.output.thresholds,
         suppression=rules.fit.output.suppression,
         overhead=rules.fit.output.overhead,
+        estimates=rules.aggregate.output.estimates,
         record=rules.provenance.output.record,
         index=rules.figures.output.index,
         outdated=outdated("report_page"),

@@ -5,6 +5,7 @@ rule fit:
     input:
         points=rules.aggregate.output.points,
         entropy=rules.aggregate.output.entropy,
+        estimates=rules.aggregate.output.estimates,  # the script finds it beside the points
         settings=rules.settings.output.settings,
         outdated=outdated("fit"),
     output:

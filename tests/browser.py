@@ -25,7 +25,7 @@ onload = () => document.body.textContent = JSON.stringify(
       page_width: page.documentElement.scrollWidth,
       scrolling_results: all(".studies .scroll").filter(e => e.scrollWidth > e.clientWidth).length,
       pictures: all("img").filter(image => image.naturalWidth > 0 && image.width > 0).length,
-      first_threshold: all(".studies td b")[0].getBoundingClientRect().bottom,
+      first_picture: all("img")[0].getBoundingClientRect().top,
     };
   }));
 """

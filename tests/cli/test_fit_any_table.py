@@ -103,6 +103,10 @@ def test_every_missing_column_is_named_with_those_that_were_seen(refusal, column
     assert "no header" not in message
 
 
+def test_a_header_without_rows_is_still_a_header(refusal):
+    assert "the columns are L, p, ler" in refusal(["L", "p", "ler"], [])
+
+
 def test_rates_fit_as_their_counts_once_the_shots_are_given(fit, refusal):
     size, p, shots, failures = draw()
     counts, _ = fit(["L", "p", "shots", "failures"], zip(size, p, shots, failures, strict=True))

@@ -2,15 +2,21 @@ import base64
 import json
 import shutil
 from html.parser import HTMLParser
+from pathlib import Path
 
 import browser
+import known_overheads
 import pytest
 from synthetic_run import CIRCUIT, SyntheticRun
 
 from qudec.paper.claims import CLAIMS, write_claims
 from qudec.report import page, write_report
 from qudec.report.gallery import draw_figures
+from qudec.report.headlines import PAPER_FIGURES
+from qudec.report.studies import grouped
+from qudec.tables.stored import write_table
 
+ROOT = Path(__file__).parents[2]
 MARKUP = '<i id="mine">{{ 7 * 7 }}</i>'
 
 
@@ -61,10 +67,47 @@ def test_the_page_holds_claims_captions_thresholds_and_provenance(folder):
     assert "nan" not in text.split()
 
 
-def test_the_page_leads_with_the_studies(folder):
-    assert Page(folder).values("id") == [
+def test_a_study_of_ones_own_leads_with_its_answer_and_its_figure(folder):
+    report = Page(folder)
+    assert report.text.index("HDRG: 8.42% (8.32 to 8.52) at d = 2") < report.text.index("Λ = 5 (")
+    assert [name.partition("/")[0] for name in report.values("alt")[:2]] == [
+        "crossings",
+        "below-threshold",
+    ]
+    assert report.values("id") == [
         *("thresholds", "suppression", "attention", "figures", "claims", "crossings", "provenance")
     ]
+
+
+def test_the_papers_run_leads_with_its_four_figures_and_the_verdicts(tmp_path):
+    results = shutil.copytree(ROOT / "results/reference", tmp_path / "run")
+    shutil.copytree(ROOT / "figures/reference", results / "figures")
+    report = Page(results)
+    assert report.values("alt")[:4] == list(PAPER_FIGURES)
+    assert report.values("id")[:3] == ["paper", "claims", "thresholds"]
+    assert "Studies: enhanced-1-0, enhanced-1-1, enhanced-2-0, enhanced-2-1" in report.text
+
+
+def test_studies_that_differ_only_in_options_or_d_share_a_table(tmp_path):
+    run = SyntheticRun(tmp_path).add_fit("hdrg", 2, 0.084)
+    for d in (2, 3):
+        run.add_fit("worm", d, 0.01, study=f"z{d}", **CIRCUIT)
+        x = CIRCUIT | {"noise_options": {"basis": "x", "rounds": "L"}}
+        run.add_fit("worm", d, 0.01, study=f"x{d}", **x)
+    _, worm = grouped(run.results().thresholds)
+    assert (worm.variants, worm.dimensions) == (["Z memory", "X memory"], [2, 3])
+    assert [row["study"] for row in worm.at(3, "X memory")] == ["x3"]
+
+
+def test_a_comparison_of_dimensions_leads_with_its_answer(folder):
+    studies = [known_overheads.rows(d, [0.001, 0.003, 0.006]) for d in (2, 3)]
+    tables = SyntheticRun(folder).write()
+    write_table(known_overheads.overhead(*studies), folder / "overhead.csv")
+    draw_figures(*tables, folder / "figures")
+    report = Page(folder)
+    assert report.values("alt") == ["overhead/rotated-circuit"]
+    assert report.text.count("d = 3 needs the fewest qudits") == 1
+    assert "Z only" in report.text
 
 
 def test_a_claim_shows_only_if_a_study_bears_on_it(folder):
@@ -85,7 +128,7 @@ def test_in_a_browser_nothing_spills_and_every_picture_shows(folder):
         assert view["page_width"] <= view["width"]
         assert view["scrolling_results"] == 0
         assert view["pictures"] == pictures
-        assert 0 < view["first_threshold"] < 600
+        assert 0 < view["first_picture"] < 600
 
 
 def test_the_page_needs_no_other_file(folder):
@@ -105,7 +148,7 @@ def test_crossings_past_the_budget_are_named_and_not_embedded(folder, monkeypatc
     everything = len(Page(folder).values("src"))
     monkeypatch.setattr(page, "CROSSING_BUDGET", 0)
     report = Page(folder)
-    assert len(report.values("src")) == everything - 3
+    assert len(report.values("src")) == everything - 1  # the two that lead the page stay
     assert "not embedded" in report.text
 
 

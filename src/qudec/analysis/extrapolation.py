@@ -90,7 +90,9 @@ def size_reaching(target: float, parts: Sequence[Projection], stream: int = 0) -
     excess = np.logaddexp.reduce([part.log_rates(sizes, stream) for part in parts], axis=0)
     found = first_zero(sizes, excess - math.log(target))
     found = np.maximum(found, smallest)
-    return Reach(float(found[0]), found[1:])
+    # An exponential that only just passes its test lies at the edge of the posterior.
+    likely = np.quantile(found[1:], [0.16, 0.84], method="nearest")
+    return Reach(float(np.clip(found[0], *likely)), found[1:])
 
 
 def first_zero(x: Floats, values: Floats) -> Floats:

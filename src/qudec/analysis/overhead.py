@@ -83,7 +83,7 @@ class Memory:
 
     def cost(self) -> Floats | None:
         """Qudits per logical bit, smooth in the size: the best estimate, and then the draws."""
-        if not self.is_bounded or self.reach.value <= self.sizes[0]:
+        if self.refusal or not self.sizes[0] < self.reach.value < math.inf:
             return None
         sizes = np.array([self.reach.value, *self.reach.draws])
         ends = np.quantile(sizes[np.isfinite(sizes)], np.linspace(0, 1, 6))
@@ -161,7 +161,7 @@ def _family_rows(memories: dict[tuple[float, float], Memory]) -> list[Cells]:
     rows = {place: _row(memory) for place, memory in memories.items() if place[0] in shown}
     costs = {place: memory.cost() for place, memory in memories.items() if place[1]}
     for (p, dimension), qubits in memories.items():
-        if dimension != 2 or (budget := costs[p, 2]) is None:
+        if dimension != 2 or not qubits.is_bounded or (budget := costs[p, 2]) is None:
             continue
         for d in {d for _, d in costs} - {2}:
             alike = {q: m for (q, e), m in memories.items() if e == d and m.bases == qubits.bases}

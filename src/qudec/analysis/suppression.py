@@ -133,7 +133,7 @@ def _target_cells(series: SeriesAtP, projection: Projection, line: Decay, target
     value = max(line.size_for(target), run[0])
     reach = size_reaching(target, [projection], dimension_of(series.key))
     low, high = reach.interval()
-    high = high if reach.is_bounded else math.inf
+    low, high = min(low, value), max(high, value) if reach.is_bounded else math.inf
     cells = {}
     for end, size in (("", value), ("_low", low), ("_high", high)):
         cells[f"target_size{end}"] = whole = whole_size(size, run)

@@ -11,10 +11,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
-from qudec.analysis.overhead import MEASURED, family, memories_words
+from qudec.analysis.overhead import BOTH, MEASURED, family, memories_words
 from qudec.analysis.scans import SeriesAtP, each_scan
 from qudec.plots.decay import require_format, scan_rates
 from qudec.plots.experiment import ExperimentKey
@@ -86,15 +86,14 @@ def _drawing(points: pd.DataFrame, estimates: pd.DataFrame, every: pd.DataFrame)
         axes.set_title(f"({letter}) {axes.get_title(loc='left')}")
     method = method_name(first["decoder"], first["options"], among=[])
     title = "; ".join(filter(None, [ExperimentKey.of(first).title, method]))
-    memories = first["memories"] and f"; failures of {first['memories']}"
-    legend_above(figure, _keys(rows, lines), literal(title, 90) + memories)
+    memories = first["memories"].replace("only", "memory only").replace(BOTH, "both memories")
+    legend_above(figure, _keys(rows, lines), literal(title, 85) + (memories and f"; {memories}"))
 
     caption = (
         f"The qudits needed for the target rate, with ancillas where the noise has them: {title}. "
         f"{answer(rows)} {memories_words(first['memories'])} In (a), points are simulated and "
-        "dashed lines are extrapolated. Elsewhere a hollow marker is extrapolated, from sizes up "
-        f"to L = {rows['largest_size'].max():.0f}. Bars are 95% intervals, which allow for a "
-        "power of L in front of the exponential."
+        "dashed lines are extrapolated. A hollow marker is an extrapolation. Bars are 95% "
+        "intervals, which allow for a power of L in front of the exponential."
     )
     if len(lines) > 1:
         caption += " A logical qudit holds log₂ d bits."
@@ -168,10 +167,12 @@ def _plot_cost(axes: Axes, lines: Lines, column: str, label: str) -> None:
     room = max(high / low, 2) ** 0.05
     axes.set_ylim(low / room, high * room ** (3 if any(map(len, gaps)) else 1))
     plain_log(axes, "y")
+    if 5 < high / low < 300:
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     first = lines[0][0].iloc[0]
     _label_p(axes, [p for rows, _ in lines for p in rows["p"]], ExperimentKey.of(first).p_label)
     axes.set_ylabel(label)
-    axes.set_title(f"To fail at {power_of_ten(first['target'])} {first['reading']}")
+    axes.set_title(f"For a failure rate of {power_of_ten(first['target'])} {first['reading']}")
 
 
 def _plot_margin(axes: Axes, lines: Lines) -> None:

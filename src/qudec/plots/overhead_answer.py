@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from qudec.analysis.overhead import family
+from qudec.analysis.overhead import MEASURED, family
 from qudec.tables.ranges import with_interval
 
 Row = dict[Any, Any]
@@ -46,12 +46,15 @@ def answer(rows: pd.DataFrame) -> str:
     else:
         best, *others = priced
         rivals = [row for row in others if row["per_bit_low"] <= best["per_bit_high"]]
-        costs = ", ".join(f"{with_interval(row, 'per_bit')} at d = {_d(row)}" for row in priced)
+        costs = _listed([f"{with_interval(row, 'per_bit')} at d = {_d(row)}" for row in priced])
         verdict = f"d = {_d(best)} needs the fewest qudits"
         if rivals:
-            tied = " and ".join(f"d = {_d(row)}" for row in [best, *rivals])
+            tied = _listed([f"d = {_d(row)}" for row in [best, *rivals]])
             verdict = f"the data cannot tell which of {tied} needs fewer qudits"
-        sentences = [f"{start}, {verdict}. A logical bit takes {costs}."]
+        sentences = [f"{start}, {verdict}. The qudits per logical bit are {costs}."]
+    if largest := [row["largest_size"] for row in known if row["reach"] != MEASURED]:
+        share = "This is" if len(largest) == len(known) else "Part of this is"
+        sentences.append(f"{share} extrapolated from sizes up to L = {max(largest):.0f}.")
     for row in here:
         if row["status"] != "ok":
             sentences.append(f"There is no overhead for d = {_d(row)} at this p: {row['status']}.")
@@ -63,7 +66,7 @@ def answer(rows: pd.DataFrame) -> str:
     if margins:
         sentences.append(
             f"Qudits break even with these qubits when their p is larger by a factor of "
-            f"{' and '.join(margins)}."
+            f"{_listed(margins)}."
         )
     return " ".join(sentences)
 
@@ -73,6 +76,10 @@ def _need(row: Row) -> str:
     qudits = with_interval(row, "per_qudit")
     cost = f", which is {qudits} qudits per logical qudit" if qudits else ""
     return f"{code} needs the size L = {with_interval(row, 'size')}{cost}"
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def _d(row: Row) -> str:

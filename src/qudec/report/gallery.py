@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
+import pandas as pd
 from matplotlib import rc_context
 
 from qudec.analysis.break_even import has_break_even
@@ -24,7 +25,7 @@ from qudec.plots.crossing import DPI, crossing_figure, describe, outcome
 from qudec.plots.experiment import ExperimentKey
 from qudec.plots.option_sweep import SWEPT, thresholds_against_option
 from qudec.plots.overhead import overhead_by_dimension
-from qudec.plots.overhead_answer import each_family
+from qudec.plots.overhead_answer import answer, each_family
 from qudec.plots.paired import compared, paired_decoders
 from qudec.plots.selection import Crossing, Results
 from qudec.plots.style import Drawing, house_style, save
@@ -61,7 +62,7 @@ _OUR_NAMES = {
     BREAK_EVEN: _OF_A_STUDY,
 }
 
-Entry = dict[str, str]
+Entry = dict[str, Any]
 
 
 class Job(NamedTuple):
@@ -212,8 +213,22 @@ def _figure(results: Results, name: str, job: Job, directory: Path) -> Entry | N
             save(drawing.figure, *_paths(directory, name), dpi=DPI)
     else:
         save(drawing.figure, *_paths(directory, name))
-    entry = {"name": name, "caption": drawing.caption}
-    return entry | {"study": job.subject[0].study} if job.folder == BELOW else entry
+    return {"name": name, "caption": drawing.caption} | _about(job)
+
+
+def _about(job: Job) -> Entry:
+    """What the report needs to set a figure beside its answer."""
+    match job.subject:
+        case (Crossing() as crossing,):
+            return {"study": crossing.study, "decoder": crossing.series.decoder, "d": crossing.d}
+        case (ExperimentKey(code, noise),):
+            return {"code": code, "noise": noise}
+        case (pd.DataFrame() as rows,):
+            about = {name: rows[name].iloc[0] for name in ("study", "code", "noise")}
+            return about | {"answer": answer(rows), "dimensions": rows["d"].nunique()}
+        case (first, _):
+            return {"study" if job.folder == COMPARISONS else "noise": first}
+    return {}
 
 
 def _paths(directory: Path, name: str) -> list[Path]:

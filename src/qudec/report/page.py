@@ -10,15 +10,24 @@ import jinja2
 import yaml
 from PIL import Image
 
+from qudec.analysis.suppression import TOO_HIGH
 from qudec.paper import claims
 from qudec.paper.claims.rules import Verdict
 from qudec.paper.selection import expects_no_threshold
 from qudec.plots.estimate import Estimate, percent_digits
 from qudec.report.attention import attention
-from qudec.report.studies import Row, by_study
+from qudec.report.headlines import Figure, headlines, paper_figures
+from qudec.report.studies import Row, grouped
 from qudec.support.files import atomic_write, decode_text
-from qudec.tables.columns import SUPPRESSION_COLUMNS
-from qudec.tables.stored import read_beside, read_suppression, read_thresholds
+from qudec.tables.columns import ESTIMATE_COLUMNS, OVERHEAD_COLUMNS, SUPPRESSION_COLUMNS
+from qudec.tables.ranges import with_interval
+from qudec.tables.stored import (
+    read_beside,
+    read_estimates,
+    read_overhead,
+    read_suppression,
+    read_thresholds,
+)
 
 CROSSING_BUDGET = 4_000_000  # bytes of plots of single studies to embed; the rest are named
 
@@ -36,31 +45,47 @@ def write_report(results_dir: str | Path, figures_dir: str | Path, out: str | Pa
         lstrip_blocks=True,
     )
     environment.filters |= {"number": _number, "as_yaml": _as_yaml, "percents": _percents}
+    environment.filters |= {"with_interval": with_interval, "embedded": _embedded}
+    results = _results(results_dir / "thresholds.csv", figures)
+    paper = paper_figures(figures)
+    leading = [*paper, *(headline.figure for headline in results["headlines"])]
     page = environment.get_template("report.html.jinja").render(
-        **_results(results_dir / "thresholds.csv", {entry.get("study") for entry in figures}),
+        **results,
         claims=judged,
         counts={v.value: n for v in Verdict if (n := sum(c["verdict"] == v for c in judged))},
-        figures=figures,
+        paper=paper,
+        figures=_within_budget([figure for figure in figures if figure not in leading]),
         provenance=_json(results_dir / "provenance.json"),
     )
     with atomic_write(Path(out)) as stream:
         stream.write(page)
 
 
-def _results(thresholds_csv: Path, far_below: set[str | None]) -> dict[str, Any]:
+def _results(thresholds_csv: Path, figures: list[Figure]) -> dict[str, Any]:
     """The studies' own numbers. Λ is left out for scans that stay near their threshold."""
     table = read_thresholds(thresholds_csv)
     one_size = table["status"] == "one size"
     thresholds = table[~one_size]
     factors = read_beside(thresholds_csv, "suppression.csv", read_suppression, SUPPRESSION_COLUMNS)
-    too_high = factors["status"].isin(["near threshold", "above threshold"])
-    shown = factors[factors["study"].isin(far_below) & ~too_high]
+    overhead = read_beside(thresholds_csv, "overhead.csv", read_overhead, OVERHEAD_COLUMNS)
+    estimates = read_beside(thresholds_csv, "estimates.csv", read_estimates, ESTIMATE_COLUMNS)
+    far_below = {f.get("study") for f in figures if f["folder"] == "below-threshold"}
+    is_useful = factors["study"].isin(far_below | set(estimates["study"]))
+    is_useful |= factors["target_size_high"].notna()
+    shown = factors[is_useful & ~factors["status"].isin(TOO_HIGH)]
     sought = thresholds.loc[[not expects_no_threshold(row) for _, row in thresholds.iterrows()]]
+    # A study that stays below its threshold for the sake of Λ has none to show.
+    is_below = (thresholds["status"] != "ok") & thresholds["direction"].isin(["higher", ""])
+    is_below &= thresholds["study"].isin(shown["study"][shown["lambda"].notna()])
     return {
-        "thresholds": by_study(thresholds),
+        "headlines": headlines(thresholds, shown, figures),
+        "thresholds": grouped(thresholds[~is_below]),
+        "fits": thresholds.to_dict("records"),
         "fitted": (thresholds["status"] == "ok").sum(),
         "one_size": list(table["study"][one_size].unique()),
-        "factors": by_study(shown),
+        "overhead": grouped(overhead),
+        "estimates": grouped(estimates),
+        "factors": grouped(shown),
         "measured_factors": shown["lambda"].count(),
         "other_factors": len(factors) - len(shown),
         "attention": attention(sought, shown),
@@ -97,19 +122,24 @@ def _claims(path: Path) -> list[dict[str, str]]:
     return rows
 
 
-def _figures(directory: Path) -> list[dict[str, Any]]:
+def _figures(directory: Path) -> list[Figure]:
     figures = []
-    spent = 0
     for entry in _json(directory / "index.json"):
         path = directory / f"{entry['name']}.png"
         if not path.is_file():
             raise ValueError(f"{path} is missing: delete {directory / 'index.json'} to redraw it")
-        folder = entry["name"].rpartition("/")[0]
-        of_one_study = folder in ("crossings", "below-threshold")
-        spent += of_one_study * path.stat().st_size
-        picture = None if of_one_study and spent > CROSSING_BUDGET else _embedded(path)
-        figures.append({**entry, "folder": folder, "picture": picture})
+        figures.append(entry | {"folder": entry["name"].rpartition("/")[0], "path": path})
     return figures
+
+
+def _within_budget(figures: list[Figure]) -> list[Figure]:
+    """Plots of single studies lose their path once they have filled their share of the page."""
+    kept, spent = [], 0
+    for figure in figures:
+        of_one_study = figure["folder"] in ("crossings", "below-threshold")
+        spent += of_one_study * figure["path"].stat().st_size
+        kept.append(figure | {"path": None} if of_one_study and spent > CROSSING_BUDGET else figure)
+    return kept
 
 
 def _embedded(path: Path) -> dict[str, Any]:

@@ -1,32 +1,93 @@
-"""The rows of a result table, gathered under their studies."""
+"""The rows of a result table, gathered so that one table holds one method on one code and noise."""
 
+import json
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from qudec.plots.names import method_name
+from qudec.plots.experiment import ExperimentKey, option_words
+from qudec.plots.names import common_title, method_name
 from qudec.plots.selection import Series
 
 Row = dict[Any, Any]
+MOST_COLUMNS = 5
 
 
 @dataclass(frozen=True)
-class Study:
-    name: str
-    series: Series
+class Group:
+    """The rows of studies that differ only in their options, those of the noise, or d."""
+
     rows: list[Row]
+
+    @cached_property
+    def series(self) -> list[Series]:
+        return list(dict.fromkeys(map(Series.of, self.rows)))
+
+    @property
+    def studies(self) -> list[str]:
+        return list(dict.fromkeys(row["study"] for row in self.rows))
 
     @property
     def method(self) -> str:
-        if self.series.is_optimal:
+        first, *others = self.series
+        if all(series.is_optimal for series in self.series):
             return "Optimal threshold, from the entropy of the class"
-        return method_name(self.series.decoder, self.series.options)
+        shared = {
+            key: value
+            for key, value in json.loads(first.options).items()
+            if all(json.loads(other.options).get(key) == value for other in others)
+        }
+        return method_name(first.decoder, json.dumps(shared))
+
+    @property
+    def title(self) -> str:
+        return common_title(self.series)
+
+    @property
+    def has_variants(self) -> bool:
+        return len(self.series) > 1
+
+    def variant(self, row: Row) -> str:
+        """What tells the row's options from the others of the group."""
+        own = Series.of(row)
+        words = option_words(own.options, [other.options for other in self.series])
+        words += own.experiment.noise_words(other.experiment for other in self.series)
+        return ", ".join(words) or "default"
+
+    @cached_property
+    def variants(self) -> list[str]:
+        return list(dict.fromkeys(map(self.variant, self.rows)))
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether the variants fit side by side, with a row for each d."""
+        is_filled = 2 * len(self.rows) > len(self.variants) * len(self.dimensions)
+        return 1 < len(self.variants) <= MOST_COLUMNS and len(self.dimensions) > 1 and is_filled
+
+    @property
+    def dimensions(self) -> list[int]:
+        return sorted({row["d"] for row in self.rows})
+
+    def at(self, d: int, variant: str) -> list[Row]:
+        return [row for row in self.rows if row["d"] == d and self.variant(row) == variant]
+
+    def in_order(self) -> list[Row]:
+        def place(row: Row) -> tuple[int, float, int]:
+            return row["d"], row.get("p", 0), self.variants.index(self.variant(row))
+
+        return sorted(self.rows, key=place)
 
 
-def by_study(table: pd.DataFrame) -> list[Study]:
-    """The studies in the table's order."""
-    members: dict[tuple[str, Series], list[Row]] = {}
+def grouped(table: pd.DataFrame) -> list[Group]:
+    """The groups in the table's order, but with the user's own decoders and models first."""
+    members: dict[tuple[str, ExperimentKey], list[Row]] = {}
     for row in table.to_dict("records"):
-        members.setdefault((row["study"], Series.of(row)), []).append(row)
-    return [Study(name, series, rows) for (name, series), rows in members.items()]
+        members.setdefault((row["decoder"], ExperimentKey.of(row).family), []).append(row)
+    return sorted(map(Group, members.values()), key=lambda group: not is_own(group.rows[0]))
+
+
+def is_own(row: Row) -> bool:
+    """Whether the decoder or the model is the user's own, and not one of qudec's."""
+    return ":" in row["decoder"] or row["noise"] == "custom"

@@ -112,12 +112,14 @@ def _threshold_cells(row: Row) -> list[str]:
     if row["status"] != "ok":
         return [_across(5, row["status"])]
     value, interval = _rounded(*(100 * row[name] for name in ("threshold", "low", "high")))
+    poor = r"$^\dagger$" * (row["quality"] == "poor")
+    unsettled = r"$^\ddagger$" * bool(pd.notna(row.get("size_to_add")))
     return [
-        value + r"$^\ddagger$" * bool(pd.notna(row.get("size_to_add"))),
+        value,
         interval,
         _with_error(row["nu"], row["nu_error"]),
         _with_error(row["mu"], row["mu_error"]) if row["mu_determined"] == "yes" else "--",
-        f"{row['chi2_dof']:.2f}" + (r"$^\dagger$" if row["quality"] == "poor" else ""),
+        f"{row['chi2_dof']:.2f}" + poor + unsettled,
     ]
 
 

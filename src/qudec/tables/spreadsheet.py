@@ -68,11 +68,14 @@ def likely_header(text: str) -> tuple[int, list[str]] | None:
             words = [title for title in titles if title]
             if len(words) < 2 or any(_is_numeral([word]) for word in words):
                 continue
+            least = 2 if delimiter == " " else 1  # any sentence has spaces
+            if len(filled) == least == 1:
+                return number, titles
             for _, other in filled[index + 1 : index + 3]:  # a row of units may come first
                 cells = _cells(other, delimiter)
                 if not len(words) - 1 <= len(cells) <= len(titles) + 1:
                     break
-                if sum(_is_numeral([cell]) for cell in cells) >= 2:
+                if sum(_is_numeral([cell]) for cell in cells) >= least:
                     return number, titles
     return None
 
