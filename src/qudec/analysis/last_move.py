@@ -11,10 +11,10 @@ from qudec.analysis.model import Floats, Mask, ScalingModel
 from qudec.analysis.priors import mixes_parities
 
 _STEP = 1e-4  # in ln p, for a derivative
-_TINY = 1e-12
+_EPSILON = 1e-12
 _AS_GOOD, _BETTER = 2, 4  # in χ²
 _MOST_SPAN = 5  # a drift at far smaller sizes says little about the largest
-_SURE = 3  # standard errors
+_CERTAIN = 3  # standard errors
 
 
 class Move(NamedTuple):
@@ -57,7 +57,7 @@ def last_move(counts: Counts, model: ScalingModel) -> Move | None:
     move = Move(
         earlier=p(float(before @ height)),
         later=p(float(after @ height)),
-        z=float(change @ height / max(float(np.linalg.norm(change * error)), _TINY)),
+        z=float(change @ height / max(float(np.linalg.norm(change * error)), _EPSILON)),
         end=p(float((after + change / (growth - 1)) @ height)),
     )
     recent = _MOST_SPAN * sizes >= sizes[-1]
@@ -69,7 +69,7 @@ def last_move(counts: Counts, model: ScalingModel) -> Move | None:
     fits = slow.dof > 0 and chdtrc(slow.dof, slow.chi2) > 0.02 and slow.chi2 < fast.chi2 + _AS_GOOD
     if not fits or abs(slow.z) < abs(move.z):
         return move
-    is_slow = abs(slow.z) > _SURE and slow.chi2 < fast.chi2 - _BETTER
+    is_slow = abs(slow.z) > _CERTAIN and slow.chi2 < fast.chi2 - _BETTER
     return move._replace(z=slow.z, end=p(slow.end), is_slow=is_slow)
 
 
@@ -104,7 +104,7 @@ def _line(curve: Counts, model: ScalingModel) -> tuple[float, float, float]:
     information = float(curve.shots @ (fitted * (1 - fitted)))
     excess = curve.shots @ (curve.rate - fitted) / information
     near = model.failure_rate(size, model.threshold * np.exp([0, _STEP]))
-    here, further = logit(np.clip(near, _TINY, 1 - _TINY))
+    here, further = logit(np.clip(near, _EPSILON, 1 - _EPSILON))
     return here + excess, information**-0.5, (further - here) / _STEP
 
 
@@ -112,4 +112,4 @@ def _weights(band: Mask, error: Floats, slope: Floats) -> Floats:
     """Times the heights, these give the ln(p / threshold) at which the band's lines are closest."""
     weight = band / error**2
     steeper = slope - np.average(slope, weights=weight)
-    return np.asarray(-weight * steeper / max(float(weight @ steeper**2), _TINY))
+    return np.asarray(-weight * steeper / max(float(weight @ steeper**2), _EPSILON))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from qudec.analysis.last_move import Move
 
 _CLEAR_MOVE = 2  # standard errors
-_TINY = 4
+_TINY = 4  # up to this size, the boundaries are most of a lattice
 _LEAST_SPAN = 2  # the largest size over the smallest
 
 # A cluster of errors is neutral by chance once in d times. Where d is large, that sets the failure
@@ -30,7 +30,7 @@ class Lattice(NamedTuple):
 def doubts(
     sizes: list[float], move: Move | None, low: float, high: float, lattice: Lattice | None
 ) -> Iterator[str]:
-    """`sizes` have points near the crossing. There is no `lattice` where nothing is decoded."""
+    """`sizes` have points near the crossing. A measure, which decodes nothing, has no `lattice`."""
     if move is None:
         yield "Two sizes cannot show a drift: the interval assumes a moderate one."
     elif _matters(move, low, high):

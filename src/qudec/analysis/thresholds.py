@@ -55,7 +55,7 @@ def _row(curves: pd.DataFrame, reading: str) -> dict[str, object]:
         fit = _fit(curves, reading)
     except NoThreshold as refusal:
         row |= {"status": refusal.status, "note": refusal.note, "direction": refusal.direction}
-        row |= {"size_to_add": refusal.size_to_add}
+        row["size_to_add"] = refusal.size_to_add
         row |= dict(zip(("bracket_low", "bracket_high"), refusal.bracket or (), strict=False))
         return row | {"sizes": " ".join(map(str, sizes)), "points": 0}
     notes = list(_notes(fit, sizes))

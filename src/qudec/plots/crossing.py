@@ -147,5 +147,5 @@ def _quality(crossing: Crossing) -> str:
     if crossing.poor:
         parts.append("poor fit: interval widened")
     elif is_unsettled(crossing):
-        parts.append(f"not settled: add L = {crossing.row['size_to_add']:.0f}")
+        parts.append(f"may not have settled: add L = {crossing.row['size_to_add']:.0f}")
     return ", ".join(parts)

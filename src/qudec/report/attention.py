@@ -75,17 +75,13 @@ def _no_factor(row: Row) -> Concern:
 
 
 def _weak_threshold(row: Row) -> Concern | None:
-    doubts = {
-        "Only two sizes are fitted, so the drift is assumed.": len(row["sizes"].split()) == 2,
-        "The crossings still fall with size.": "crossings fall" in row["note"]
-        or "still fall" in row["note"],
-        "The crossings still rise with size.": "still rise" in row["note"],
-        "The model fits badly, so the interval is widened.": row["quality"] == "poor",
-        "These sizes are too small or too few to show a drift.": row["size_to_add"] > 0,
-    }
-    for doubt, holds in doubts.items():
-        if holds:
-            return Concern(f"The crossing may not have settled. {doubt}", _larger_size(row))
+    if len(row["sizes"].split()) == 2:
+        return Concern("Only two sizes are fitted, so the drift is assumed.", _larger_size(row))
+    if row["quality"] == "poor":
+        return Concern("The model fits badly, so the interval is widened.", _larger_size(row))
+    if row["size_to_add"] > 0:
+        problem = "The crossing may not have settled; the note in thresholds.csv says why."
+        return Concern(problem, _larger_size(row))
     half = (row["high"] - row["low"]) / 2
     if half > WIDE * row["threshold"]:
         from_drift = 2 * row["statistical_error"] < half / 2
