@@ -10,8 +10,8 @@ studies:
     code: rotated
     noise: {name: decoherence, basis: x, dephasing_ratio: 1} # the ratio is T₁/T_φ
     dimensions: [2, 3, 5]
-    sizes: [5, 7, 9]
-    shots: [10000, 6000, 4000]
+    sizes: [5, 7, 11]
+    shots: [8000, 4000, 1500]
   threshold-z:
     <<: *threshold
     noise: {name: decoherence, basis: z, dephasing_ratio: 1}
@@ -23,9 +23,10 @@ studies:
     noise: {name: decoherence, basis: x, dephasing_ratio: 1}
     dimensions: [2, 3, 5]
     sizes: [3, 5, 7]
-    p: [0.0003, 0.0005, 0.0008]
+    p: [0.0003, 0.0005, 0.0008, 0.0012]
     shots: 2e6
-    max_failures: 200
+    max_failures: 300
   overhead-z:
     <<: *overhead
+    shots: 4e5
     noise: {name: decoherence, basis: z, dephasing_ratio: 1}

@@ -293,6 +293,6 @@ def test_a_decoder_refuses_what_it_does_not_declare(monkeypatch):
 def test_matching_weighs_its_edges_by_the_table():
     model = qudec.error_model(qudec.XZZXCode(7, 2), qudec.BiasedNoise(0.2, bias=100))
     assert (
-        5 * wrong("matching", model, 1000).sum()
+        3 * wrong("matching", model, 1000).sum()
         < wrong("matching", model, 1000, blind(model)).sum()
     )

@@ -85,8 +85,12 @@ CASES = {
         qudec.error_model(qudec.ToricCode(5, 5), qudec.PhenomenologicalNoise(0.025)),
         8000,
     ),
-    "heralds": lambda: (
-        qudec.ErrorModel.from_stim(varied_circuits.rotated(5, 0.008, erasure=0.01)),
+    "heralds as plain detectors": lambda: (
+        qudec.ErrorModel.from_stim(
+            varied_circuits.rotated(5, 0.008, erasure=0.01).detector_error_model(
+                decompose_errors=True, approximate_disjoint_errors=True
+            )
+        ),
         40_000,
     ),
     "two observables": lambda: (

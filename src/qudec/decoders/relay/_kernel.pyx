@@ -158,7 +158,7 @@ cdef class RelayKernel(ModelKernel):
                 while taken < count and stage.lanes[lane].shot == IDLE:
                     self.load(stage, lane, self.open_shots[taken])
                     taken += 1
-                    if stage.value_costs is not None and self.heed_heralds(stage, lane, predictions):
+                    if self.heed_heralds(stage, lane, predictions):
                         self.release(stage, lane)
                 busy += stage.lanes[lane].shot != IDLE
                 stage.lanes[lane].legs = 0
@@ -208,6 +208,8 @@ cdef class RelayKernel(ModelKernel):
         """
         cdef Lane* own = stage.lanes + lane
         cdef int lanes = stage.num_lanes, width = self.num_observables
+        if stage.value_costs is None:
+            return False
         if not stage.value_costs.set_costs(self.shots, own.shot, lane, True):
             return False
         self.hear_interrupts()

@@ -63,7 +63,9 @@ cdef class Solution(Workspace):
                     for entry in range(starts[line] + 1, starts[line + 1]):
                         self.parents[root_of(self.parents, detectors[entry])] = root
                 elif step == 2:
-                    self.savings[root] += self.saving(line, self.kept_values[line], self.values[line])
+                    self.savings[root] += self.saving(
+                        line, self.kept_values[line], self.values[line]
+                    )
                 elif self.savings[root] <= 0:
                     self.values[line] = self.kept_values[line]
         self.write(kept)

@@ -70,7 +70,7 @@ TARGET INLINE void NAMED(add_heralded_flips)(const QubitSweeps *job, int vector)
     for (int i = 0; i < job->num_erased; i++) {
         const floats_t odds = ((const floats_t *)job->erased_odds)[job->erased[i]];
         floats_t *edge = EDGE(job->erased[i]);
-        if (vector == PRIOR) edge[NEXT_PRIOR] = edge[PRIOR]; /* the faults' own, for the next sweep */
+        if (vector == PRIOR) edge[NEXT_PRIOR] = edge[PRIOR]; /* kept for the next sweep */
         edge[vector] = (edge[vector] + odds) / (edge[vector] * odds + 1.0f);
     }
 }

@@ -75,7 +75,8 @@ INLINE void update_detector(const TableSweeps *job, int detector, int d) {
 
 /* An erased edge has the same large odds on every value, beside which all others vanish. */
 INLINE void start_prior(const TableSweeps *job, int edge, int d) {
-    const lanes_t erased = job->erased ? ((const lanes_t *)job->erased)[edge] * ERASED_ODDS : ALL(0);
+    lanes_t erased = {0};
+    if (job->erased) erased = ((const lanes_t *)job->erased)[edge] * ERASED_ODDS;
     const float *fixed = job->fixed_odds + (size_t)edge * d;
     UNROLLED for (int k = 0; k < d; k++) OF_EDGE(edge, NEXT_PRIOR)[k] = erased + fixed[k];
 }
@@ -96,7 +97,8 @@ INLINE void weigh_evidence(const TableSweeps *job, int edge, int d) {
 }
 
 /* The likelihood of an edge's detectors for each value that a pair adds to its other faults'. */
-INLINE void hear_edge(lanes_t *heard, const TableSweeps *job, int edge, const lanes_t *sent, int d) {
+INLINE void hear_edge(lanes_t *heard, const TableSweeps *job, int edge, const lanes_t *sent,
+                      int d) {
     const lanes_t *prior = OF_EDGE(edge, PRIOR);
     distribution_t others;
     others[0] = prior[0];
