@@ -49,6 +49,20 @@ def test_a_memory_that_lacks_failures_gives_the_other_no_overhead():
     assert "In the X memory" in table.loc[(3, 0.002), "note"]
 
 
+def test_a_memory_that_is_known_to_fail_far_less_is_added_without_its_own_lambda():
+    z, x = rows(3, [0.002], shots=10**7), rows(3, [0.002], basis="x", shots=10**7)
+    for row, failures in zip(x, (900, 4, 0), strict=True):
+        row["failures"] = failures
+    (row,) = overhead(z, x).to_dict("records")
+    assert (row["status"], row["memories"], row["largest_size"]) == ("ok", "X and Z", 7)
+    assert row["size_low"] <= 21 <= row["size_high"]
+
+
+def test_a_p_that_scans_of_thresholds_share_by_chance_has_no_rows():
+    scans = [rows(d, [0.05], study="scan") for d in (2, 3)]
+    assert set(overhead(rows(2, [0.002]), rows(3, [0.002]), *scans)["p"]) == {0.002}
+
+
 def test_estimates_join_the_counts_and_make_the_overhead_a_measured_one():
     counted, split = rows(3, [0.002]), rows(3, [0.002], (11, 17, 23), study="deep")
     (row,) = overhead(counted, split=split).to_dict("records")

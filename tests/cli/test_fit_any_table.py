@@ -152,6 +152,14 @@ def test_several_round_counts_give_one_lambda_from_errors_fitted_with_an_offset(
     assert fitted == pytest.approx([0.004, 0.001, 0.00025], rel=0.1)
 
 
+def test_a_size_of_one_round_count_joins_the_others_without_an_offset(fit):
+    lengths = [(3, 5), (3, 20), (5, 5), (5, 20), (7, 20)]
+    rows = [(size, n, 10**8, round(10**4 * n * 4 ** ((3 - size) / 2))) for size, n in lengths]
+    (row,), _ = fit(["L", "rounds", "shots", "failures"], rows, "--p-key", 0.001, "--lambda")
+    assert holds(row, 4)
+    assert "L = 7 has one round count" in row["note"]
+
+
 def test_scores_of_several_lengths_are_not_added_up(fit):
     columns, rows = experiment()
     own = {"p": 0.003, "d": 2, "options": "{}", "format": 3, "noise": "measured", "observables": 1}

@@ -37,4 +37,6 @@ def noise_margin(
         high = min((rate for rate in above_threshold if rate > rates[-1]), default=math.inf)
     values = {"break_even": margin.value, "break_even_low": low, "break_even_high": high}
     known = {name: float(f"{x / p:.3g}") for name, x in values.items() if 0 < x < math.inf}
+    if known.keys() == {"break_even"}:  # open at both ends, it says nothing
+        known = {}
     return known | {"break_even_status": status}

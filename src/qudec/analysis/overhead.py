@@ -5,29 +5,34 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
-from qudec.analysis.extrapolation import Reach, size_reaching, whole_size
+from qudec.analysis.extrapolation import Projection, Reach, size_reaching, whole_size
 from qudec.analysis.model import Floats
 from qudec.analysis.noise_margin import noise_margin
 from qudec.analysis.qudit_count import logical_qudits, observables_per_qudit, qudits_at
 from qudec.analysis.scans import Cells, Identity, SeriesAtP, experiment, without
 from qudec.analysis.suppression import (
     TARGET_RATE,
+    TOO_FEW,
     TOO_HIGH,
     Verdict,
     check_target,
     dimension_of,
     each_verdict,
+    judge,
 )
+from qudec.analysis.two_memories import summed
 from qudec.models.registry import NOISES, noise_options
 from qudec.tables.columns import FORMAT, OVERHEAD_COLUMNS
 from qudec.tables.stored import typed_frame
 
 BOTH = "X and Z"
 MEASURED, EXTRAPOLATED = "measured", "extrapolated"
+_MATTERS = 0.25  # of the rate of the memory that fails most
 _ENDS = ("", "_low", "_high")
 
 
@@ -43,25 +48,43 @@ class Memory:
         return self.parts[0][0]
 
     @cached_property
+    def studies(self) -> set[str]:
+        return {name for series, _ in self.parts for name in series.key["study"].split("+")}
+
+    @cached_property
     def bases(self) -> str:
         return bases_words({basis_of(series.key) for series, _ in self.parts})
 
     @cached_property
+    def projections(self) -> list[Projection]:
+        """Whose rates add up to that of the memory. Empty if a part has no Λ to go by."""
+        found = [verdict.projection for _, verdict in self.parts if verdict.projection]
+        rare = [each for each, verdict in self.parts if verdict.cells["status"] == TOO_FEW]
+        if len(found) == len(rare) == 1 and (both := summed(found[0].scan, rare[0].scan)):
+            return list(filter(None, [judge(both).projection]))
+        return found if len(found) == len(self.parts) else []
+
+    @cached_property
     def refusal(self) -> Cells:
         """The status and the note of the part that rules an overhead out, if one does."""
-        lacking = [
-            (series, verdict.cells) for series, verdict in self.parts if not verdict.projection
-        ]
-        if not lacking:
+        if self.projections:
             return {}
+        lacking = [(each, verdict.cells) for each, verdict in self.parts if not verdict.projection]
         series, cells = min(lacking, key=lambda part: part[1]["status"] != "above threshold")
         where = f"In the {basis_of(series.key)} memory: {cells['status']}. " * (len(self.parts) > 1)
         return {"status": cells["status"], "note": where + cells["note"]}
 
     @cached_property
     def reach(self) -> Reach:
-        projections = [verdict.projection for _, verdict in self.parts if verdict.projection]
-        return size_reaching(self.target, projections, dimension_of(self.series.key))
+        return size_reaching(self.target, self.projections, dimension_of(self.series.key))
+
+    @property
+    def largest_size(self) -> float:
+        """The largest with a failure, in each memory that matters at the target."""
+        size = np.array([self.reach.value])
+        rates = np.exp([each.log_rates(size, 0)[0, 0] for each in self.projections])
+        matters = rates >= _MATTERS * rates.max()
+        return min(each.largest for each in compress(self.projections, matters))
 
     @cached_property
     def is_bounded(self) -> bool:
@@ -102,7 +125,7 @@ def fit_overhead(
     """One row for each decoder, code, noise, p and d. The X and Z memories count together.
 
     A scan round a threshold says nothing on overheads, so a p has rows only if some d has an
-    overhead there, or if every d was run there.
+    overhead there, or if the studies that give overheads ran every d there.
     """
     check_target(target)
     families: dict[Identity, dict[tuple[float, float], list[tuple[SeriesAtP, Verdict]]]]
@@ -117,7 +140,10 @@ def fit_overhead(
 
 def family(row: Cells) -> Identity:
     """Equal for series that differ only in d and in the basis."""
-    return experiment(_family_cells(row) | {"d": None})
+    # `auto` records the decoder that it chose, which may depend on d.
+    options = without(row["options"], "chosen") if row["decoder"] == "auto" else row["options"]
+    noise = without(row["noise_options"], "basis")
+    return experiment(row | {"d": None, "options": options, "noise_options": noise})
 
 
 def basis_of(row: Cells) -> str:
@@ -147,17 +173,12 @@ def memories_words(memories: str) -> str:
     return "X and Z failures are counted together." if memories else ""
 
 
-def _family_cells(row: Cells) -> Cells:
-    """`auto` records the decoder that it chose, which may depend on d."""
-    options = without(row["options"], "chosen") if row["decoder"] == "auto" else row["options"]
-    return row | {"options": options, "noise_options": without(row["noise_options"], "basis")}
-
-
 def _family_rows(memories: dict[tuple[float, float], Memory]) -> list[Cells]:
     answered = {p for (p, _), memory in memories.items() if memory.is_bounded}
-    rates = [p for p, _ in memories]
-    everyone = max(len({d for _, d in memories}), 2)
-    shown = {p for p in rates if p in answered or (answered and rates.count(p) == everyone)}
+    studies = {name for memory in memories.values() if memory.is_bounded for name in memory.studies}
+    listed = [p for (p, _), memory in memories.items() if memory.studies & studies]
+    everyone = max(len({d for (_, d), memory in memories.items() if memory.studies & studies}), 2)
+    shown = answered | {p for p in listed if listed.count(p) == everyone}
     rows = {place: _row(memory) for place, memory in memories.items() if place[0] in shown}
     costs = {place: memory.cost() for place, memory in memories.items() if place[1]}
     for (p, dimension), qubits in memories.items():
@@ -167,7 +188,8 @@ def _family_rows(memories: dict[tuple[float, float], Memory]) -> list[Cells]:
             alike = {q: m for (q, e), m in memories.items() if e == d and m.bases == qubits.bases}
             known = {q: cost for q in alike if (cost := costs[q, d]) is not None}
             too_high = [q for q, m in alike.items() if m.refusal.get("status") == TOO_HIGH[1]]
-            if not known or ((p, d) in memories and p not in alike):
+            counts_otherwise = (p, d) in memories and p not in alike
+            if counts_otherwise or not any(alike[q].is_bounded for q in known):
                 continue
             other = alike[min(known)]
             absent = _names(other) | {"p": p, "status": "not run"}
@@ -176,10 +198,10 @@ def _family_rows(memories: dict[tuple[float, float], Memory]) -> list[Cells]:
 
 
 def _names(memory: Memory) -> Cells:
-    studies = {name for series, _ in memory.parts for name in series.key["study"].split("+")}
-    cells = {"study": "+".join(sorted(studies)), "p": memory.series.p, "memories": memory.bases}
-    cells |= {"reading": memory.series.reading, "format": FORMAT}
-    return _family_cells(memory.series.key) | cells
+    series = memory.series
+    cells = {"study": "+".join(sorted(memory.studies)), "p": series.p, "memories": memory.bases}
+    cells["noise_options"] = without(series.key["noise_options"], "basis")
+    return series.key | cells | {"reading": series.reading, "format": FORMAT}
 
 
 def _row(memory: Memory) -> Cells:
@@ -198,9 +220,7 @@ def _row(memory: Memory) -> Cells:
         row["status"] = "cannot tell"
         notes.append("The target lies too far from these sizes. Add larger ones, or lower p.")
     else:
-        largest = min(
-            verdict.projection.largest for _, verdict in memory.parts if verdict.projection
-        )
+        largest = memory.largest_size
         row |= {"status": "ok", "reach": MEASURED if sizes[2] <= largest else EXTRAPOLATED}
         row["largest_size"] = largest
         if sizes[0] == memory.sizes[0]:

@@ -156,6 +156,10 @@ def _scan(
             offset_sizes.append(size)
             widened += [size] * error.widened
     size, rounds, shots, failures, estimated = np.array(entries, float).reshape(-1, 5).T
+    if offset_sizes:  # then every size stands as single rounds
+        each_round = readings.per_round(failures / shots, rounds, top)
+        shots = np.divide(failures, each_round, out=shots * rounds, where=each_round > 0)
+        rounds = np.ones(len(size))
     counts = Counts(size, np.full(len(size), rows[0]["p"]), shots, failures)
     single = [each for each in size if each not in offset_sizes] if offset_sizes else []
     remarks = (
@@ -181,9 +185,8 @@ def _by_length(rows: list[Cells], has_rounds: bool) -> list[tuple[float, float, 
         place = row["rounds"] if has_rounds else 1, row["study"], bool(row["estimated"])
         totals[place] += row["failures"], row["shots"]
     best = {}
-    for (rounds, _, estimated), (failures, shots) in sorted(
-        totals.items(), key=lambda t: tuple(t[1])
-    ):
+    for place in sorted(totals, key=lambda place: tuple(totals[place])):
+        (rounds, _, estimated), (failures, shots) = place, totals[place]
         if shots:
             best[rounds] = rounds, shots, failures, estimated
     return sorted(best.values())

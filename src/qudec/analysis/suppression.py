@@ -19,6 +19,7 @@ from qudec.tables.stored import typed_frame
 
 TARGET_RATE = 1e-12
 FEWEST_FAILURES = 10
+TOO_FEW = "too few failures"
 TOO_HIGH = ("near threshold", "above threshold")
 _WORTH_OF_AN_ESTIMATE = 2  # failures: an interval of a factor 4 either way
 _CLEAR = 3  # standard errors
@@ -100,13 +101,13 @@ def judge(scan: Scan, fits: Sequence[Cells] = (), others: Sequence[Cells] = ()) 
     counts, cells = scan.counts, _sizes(scan)
     enough = counts.failures >= np.where(scan.estimated, _WORTH_OF_AN_ESTIMATE, FEWEST_FAILURES)
     if len(counts) < 2:
-        return Verdict(cells | _refusal("too few failures", "Fewer than two sizes have a rate."))
+        return Verdict(cells | _refusal(TOO_FEW, "Fewer than two sizes have a rate."))
     if refusal := _against_threshold(scan, [*fits, *others]):
         return Verdict(cells | refusal)
     if enough.sum() < 2:
         short = _listed(counts.size[~enough])
         note = f"Two sizes need {FEWEST_FAILURES} failures each. Add shots at L = {short}."
-        return Verdict(cells | _refusal("too few failures", note))
+        return Verdict(cells | _refusal(TOO_FEW, note))
     largest = scan.where(enough & (counts.size >= counts.size[enough][-2]))
     below = NORMAL_95
     # A rate per round falls with size even above the threshold, because the rounds grow too.
@@ -160,7 +161,7 @@ def _against_shots(overall: Decay, last: Decay) -> Cells:
     if min(decay.log_factor / decay.error for decay in (overall, last)) < -_CLEAR:
         return _refusal("above threshold", "Larger sizes fail more often per shot.")
     if overall.log_factor < _CLEAR * overall.error or last.log_factor < 0:
-        status = "too few failures" if overall.error > _VAGUE else "near threshold"
+        status = TOO_FEW if overall.error > _VAGUE else "near threshold"
         return _refusal(status, "Larger sizes do not clearly fail less often per shot. Add shots.")
     return {}
 

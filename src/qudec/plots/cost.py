@@ -43,12 +43,12 @@ def failure_against_time(results: Results) -> Drawing | None:
             title += "\n" + textwrap.fill(literal(titles[index], 100), 90 // max(columns, 2))
         axes.set_title(title)
         if index + columns >= len(panels):
-            axes.set_xlabel("CPU time a shot (s)")
+            axes.set_xlabel("CPU time per shot (s)")
         if index % columns == 0:
             axes.set_ylabel("Failure rate (%)")
     handles = [Line2D([], [], linestyle="none", **style) for style in styles.values()]
     caption = (
-        "Failure rate against CPU time a shot, sampling included; lower left is better. Each panel "
+        "Failure rate against CPU time per shot, with sampling; lower left is better. Each panel "
         f"holds one d, L and p: {'; '.join(dict.fromkeys(titles))}. Bars are 2σ."
     )
     if (everything["failures"] == 0).any():

@@ -77,6 +77,12 @@ class ExperimentKey(NamedTuple):
         return [_option_words(key, value) for key, value in options.items() if value is not None]
 
     @property
+    def sweep_place(self) -> tuple[float, ...]:
+        """The bias and the erasure as numbers, to sort by: as text, 100 comes before 3."""
+        options = json.loads(self.noise_options)
+        return tuple(float(options.get(key, 0)) for key in ("bias", "erasure"))
+
+    @property
     def p_label(self) -> str:
         """What p means, for an axis in percent."""
         return f"{_STEP_TIME}, p (%)" if self.noise == "decoherence" else P_LABEL

@@ -39,6 +39,8 @@ def method_name(decoder: str, options: str = "{}", among: Iterable[str] | None =
     ('Enhanced HDRG I(2,1)', 'my:Own, k=3')
     """
     name, settings = _TITLES.get(decoder, decoder), json.loads(options)
+    if decoder == "auto" and (chosen := settings.pop("chosen", None)):
+        name = f"{_TITLES.get(chosen, chosen)} (auto)"
     if decoder in ("enhanced-hdrg", "percolation") and _is_pair(settings.get("depth")):
         name += " I({},{})".format(*settings.pop("depth"))
     return ", ".join(filter(None, [name, *option_words(json.dumps(settings), among)]))
@@ -47,7 +49,10 @@ def method_name(decoder: str, options: str = "{}", among: Iterable[str] | None =
 def series_names(every: Iterable[Series]) -> dict[Series, str]:
     """A name for each, in the legend's order, that holds what tells it from the others."""
     rank = {decoder: index for index, decoder in enumerate(_TITLES)}
-    ordered = sorted(set(every), key=lambda series: (rank.get(series.decoder, len(rank)), series))
+    ordered = sorted(set(every))
+    ordered.sort(
+        key=lambda s: (rank.get(s.decoder, len(rank)), s.decoder, s.experiment.sweep_place)
+    )
     experiments = {series.experiment for series in ordered}
     names = {}
     for series in ordered:

@@ -41,6 +41,7 @@ Lines = list[tuple[pd.DataFrame, Style]]  # the rows of one d, and their look
 _GAPS = {"x": "near or above threshold", "$?$": "the data cannot tell"}
 _DODGE = 0.012  # of the axis of p, between dimensions
 _MOST_TICKS = 6
+_MARGIN_ENDS = ["break_even_low", "break_even_high"]
 
 
 def draw_overhead(
@@ -74,7 +75,7 @@ def _drawing(points: pd.DataFrame, estimates: pd.DataFrame, every: pd.DataFrame)
         for unit in ("qudit", "bit")[: 1 + (len(lines) > 1)]:
             label = f"Qudits per logical {unit}"
             panels.append(partial(_plot_cost, lines=lines, column=f"per_{unit}", label=label))
-    has_margin = (rows["break_even_status"] != "").any()
+    has_margin = bool(rows[_MARGIN_ENDS].notna().to_numpy().any())
     panels += [partial(_plot_margin, lines=lines)] * int(has_margin)
 
     shape = (2, 2) if len(panels) == 4 else (1, len(panels))
@@ -84,7 +85,8 @@ def _drawing(points: pd.DataFrame, estimates: pd.DataFrame, every: pd.DataFrame)
     ):
         plot(axes)
         axes.set_title(f"({letter}) {axes.get_title(loc='left')}")
-    method = method_name(first["decoder"], first["options"], among=[])
+    names = (method_name(first["decoder"], options, among=[]) for options in rows["options"])
+    method = " or ".join(dict.fromkeys(names))
     title = "; ".join(filter(None, [ExperimentKey.of(first).title, method]))
     memories = first["memories"].replace("only", "memory only").replace(BOTH, "both memories")
     legend_above(figure, _keys(rows, lines), literal(title, 85) + (memories and f"; {memories}"))
@@ -178,7 +180,7 @@ def _plot_cost(axes: Axes, lines: Lines, column: str, label: str) -> None:
 def _plot_margin(axes: Axes, lines: Lines) -> None:
     rates = []
     for index, (rows, style) in enumerate(lines):
-        known = rows[rows["break_even_status"] != ""]
+        known = rows.dropna(subset=_MARGIN_ENDS, how="all")
         rates += list(known["p"])
         x = _dodged(known, lines, index)
         ends = known[["break_even_low", "break_even", "break_even_high"]]
@@ -201,7 +203,7 @@ def _plot_margin(axes: Axes, lines: Lines) -> None:
                     "", place, (0, 13 * way), textcoords="offset points", arrowprops=arrow
                 )
     axes.axhline(1, color=GREY, linewidth=0.5, linestyle=":", zorder=0)
-    axes.set_ymargin(0.12)
+    axes.set_ymargin(0.16)  # room for the arrows
     _label_p(axes, rates, "The qubits' p (%)")
     axes.set_ylabel("Qudits' p over qubits' p")
     axes.set_title("Break-even with qubits, per logical bit")
@@ -244,8 +246,11 @@ def _keys(rows: pd.DataFrame, lines: Lines) -> list[Line2D]:
     ]
     keys += [hollow_key("extrapolated")] * bool((rows["reach"] == "extrapolated").any())
     markers = {_gap_marker(status) for status in set(rows["status"]) - {"ok", "not run"}}
-    return keys + [
+    is_open = rows["break_even_low"].isna() != rows["break_even_high"].isna()
+    bound = Line2D([], [], label="only a bound", marker="$↕$", ms=8, mew=0, color=GREY, ls="none")
+    keys += [
         Line2D([], [], label=label, marker=marker, color=GREY, linestyle="none", markersize=5.5)
         for marker, label in _GAPS.items()
         if marker in markers
     ]
+    return keys + [bound] * bool(is_open.any())

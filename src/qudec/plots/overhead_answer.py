@@ -50,7 +50,7 @@ def answer(rows: pd.DataFrame) -> str:
         verdict = f"d = {_d(best)} needs the fewest qudits"
         if rivals:
             tied = _listed([f"d = {_d(row)}" for row in [best, *rivals]])
-            verdict = f"the data cannot tell which of {tied} needs fewer qudits"
+            verdict = f"the data cannot tell which of {tied} needs the fewest qudits"
         sentences = [f"{start}, {verdict}. The qudits per logical bit are {costs}."]
     if largest := [row["largest_size"] for row in known if row["reach"] != MEASURED]:
         share = "This is" if len(largest) == len(known) else "Part of this is"
@@ -65,8 +65,7 @@ def answer(rows: pd.DataFrame) -> str:
     ]
     if margins:
         sentences.append(
-            f"Qudits break even with these qubits when their p is larger by a factor of "
-            f"{_listed(margins)}."
+            f"The break-even, as the qudits' p over that of these qubits, is {_listed(margins)}."
         )
     return " ".join(sentences)
 

@@ -40,7 +40,7 @@ def headlines(
         studies = {row["study"] for row in rows}
         figures = [figure for figure in figures if figure.get("study") in studies]
         factors = factors[factors["study"].isin(studies)]
-    overheads = [figure for figure in figures if figure["folder"] == "overhead"]
+    overheads = [figure for figure in figures if "answer" in figure]
     found = [Headline(f["answer"], f) for f in overheads if f["dimensions"] > 1]
     found += _thresholds([row for row in rows if row["status"] == "ok"], figures)
     found += [Headline("", f) for f in figures if f["folder"] in ("comparisons", "break-even")]
@@ -61,6 +61,9 @@ def _thresholds(rows: list[Row], figures: list[Figure]) -> Iterator[Headline]:
             f for f in figures if f["folder"] == "thresholds" and f.get("noise") == family.noise
         ]
         choices = [figure for figure in against_d if "code" not in figure]  # against an option
+        if choices and choices[0] in used:  # it shows this code too
+            yield Headline(_threshold_words(members), None)
+            continue
         if len(members) > 1:
             choices += [figure for figure in against_d if figure.get("code") == family.code]
             choices += [f for f in figures if f["name"] == "all-decoders" and family == TORUS]
@@ -76,11 +79,11 @@ def _threshold_words(rows: list[Row]) -> str:
     sentences = []
     for series, name in names.items():
         own = sorted((row for row in rows if Series.of(row) == series), key=lambda row: row["d"])
-        values = ", ".join(
-            f"{_percent(row)} at d = {row['d']}{', not settled' * (row['size_to_add'] > 0)}"
-            for row in own
-        )
+        values = ", ".join(f"{_percent(row)} at d = {row['d']}" for row in own)
         sentences.append(f"{name}: {values}.")
+    if unsettled := sum(row["size_to_add"] > 0 for row in rows):
+        which = "Some of these crossings" if unsettled < len(rows) else "The crossings"
+        sentences.append(f"{which} may not have settled: larger sizes could move them.")
     return f"Threshold for {common_title(names)}. {' '.join(sentences)}"
 
 

@@ -30,6 +30,7 @@ from qudec.tables.stored import (
 )
 
 CROSSING_BUDGET = 4_000_000  # bytes of plots of single studies to embed; the rest are named
+_NEAR_THRESHOLD = 2.5  # a smaller Λ, in a scan that finds the threshold, is a by-product
 
 
 def write_report(results_dir: str | Path, figures_dir: str | Path, out: str | Path) -> None:
@@ -71,6 +72,8 @@ def _results(thresholds_csv: Path, figures: list[Figure]) -> dict[str, Any]:
     estimates = read_beside(thresholds_csv, "estimates.csv", read_estimates, ESTIMATE_COLUMNS)
     far_below = {f.get("study") for f in figures if f["folder"] == "below-threshold"}
     is_useful = factors["study"].isin(far_below | set(estimates["study"]))
+    has_threshold = factors["study"].isin(table["study"][table["status"] == "ok"])
+    is_useful &= ~(has_threshold & (factors["lambda"] < _NEAR_THRESHOLD))
     is_useful |= factors["target_size_high"].notna()
     shown = factors[is_useful & ~factors["status"].isin(TOO_HIGH)]
     sought = thresholds.loc[[not expects_no_threshold(row) for _, row in thresholds.iterrows()]]

@@ -58,7 +58,8 @@ class Group:
 
     @cached_property
     def variants(self) -> list[str]:
-        return list(dict.fromkeys(map(self.variant, self.rows)))
+        rows = sorted(self.rows, key=lambda row: ExperimentKey.of(row).sweep_place)
+        return list(dict.fromkeys(map(self.variant, rows)))
 
     @property
     def is_grid(self) -> bool:

@@ -111,7 +111,9 @@ class Layout:
     def notes(self) -> list[str]:
         """How the failures were found, where no column counts them."""
         if self._kind == "rate":
-            return [f"the failures are {self._titles[self._roles[1]]} times the shots."]
+            return [
+                f"took {self._titles[self._roles[1]]} as a rate per shot, to count the failures."
+            ]
         if len(self._custom_keys) > 1:
             return [f"the failures are the sum of {', '.join(self._custom_keys)}."]
         return []
