@@ -3,13 +3,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from qudec.models._shots import ShotSampler
+from qudec.sampling.splitting._effects import Effects
 from qudec.sampling.splitting.firing import Firing, Floats, Level
 from qudec.sampling.splitting.population import Population
-
-class Effects(ShotSampler):
-    def __init__(self, firing: Firing) -> None: ...
-    def load(self, population: Population) -> None: ...
 
 class Moves:
     def __init__(self, firing: Firing, effects: Effects) -> None: ...

@@ -1,4 +1,4 @@
-"""Draws shots as lists of events, proposes changes to them, and hands them to a decoder.
+"""Draws shots as lists of events, and proposes changes to them.
 
 Every proposal is reversible for the level's distribution. So a chain that accepts exactly those
 proposals that still fail keeps the distribution of the failing shots.
@@ -9,10 +9,10 @@ from libc.math cimport exp, log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcmp, memcpy, memmove, memset
 
-from qudec.models._shots cimport Lit, Shots, ShotSampler
-from qudec.support._barrett cimport Modulus, modulus_of, multiply_add
+from qudec.sampling.splitting._effects cimport Effects
+from qudec.support._barrett cimport multiply_add
 from qudec.support._memory cimport Workspace
-from qudec.support._modular cimport subtract_mod, value_t
+from qudec.support._modular cimport subtract_mod
 from qudec.support._random cimport (
     Generator,
     next_below,
@@ -25,10 +25,6 @@ from qudec.support._random cimport (
 import numpy as np
 
 from qudec.sampling.splitting.population import Population
-
-
-cdef extern from * nogil:
-    int lowest_bit "__builtin_ctzll"(uint64_t word)
 
 cdef double PER_WORD = 2.0 ** -64
 
@@ -54,89 +50,12 @@ cdef inline Py_ssize_t first_above(
 
 
 @cython.final
-cdef class Effects(ShotSampler):
-    """The detectors and observables of a population's shots. `Firing` explains the arrays."""
-
-    cdef Modulus modulus
-    cdef int width
-    cdef const int32_t* heralds
-    cdef const int32_t* contact_starts
-    cdef const int32_t* contact_targets
-    cdef const int32_t* entry_starts
-    cdef const int32_t* entry_generators
-    cdef const int32_t* coefficients
-    cdef const int64_t[::1] starts
-    cdef const int32_t[:, ::1] events
-    cdef value_t* charges  # by target: all 0 between shots
-    cdef uint64_t* touched  # a bit for each target
-
-    def __init__(self, firing):
-        ShotSampler.__init__(self, firing.dimension, firing.num_detectors, firing.num_observables)
-        cdef int targets = self.num_detectors + self.num_observables
-        self.modulus, self.width = modulus_of(self.dimension), firing.width
-        self.heralds = <int32_t*>self.hold(firing.heralds, np.int32)
-        self.contact_starts = <int32_t*>self.hold(firing.contact_starts, np.int32)
-        self.contact_targets = <int32_t*>self.hold(firing.contact_targets, np.int32)
-        self.entry_starts = <int32_t*>self.hold(firing.entry_starts, np.int32)
-        self.entry_generators = <int32_t*>self.hold(firing.entry_generators, np.int32)
-        self.coefficients = <int32_t*>self.hold(firing.coefficients, np.int32)
-        self.charges = <value_t*>self.allocate(targets, sizeof(value_t))
-        self.touched = <uint64_t*>self.allocate(targets // 64 + 1, sizeof(uint64_t))
-
-    def load(self, population):
-        """From now on, shot k of this sampler is shot k of the population."""
-        self.starts, self.events = population.starts, population.events
-
-    cdef inline int added(self, const int32_t* event, int contact, int charge) noexcept nogil:
-        """A charge, plus what the event puts on the target of one of its contacts."""
-        cdef int entry
-        for entry in range(self.entry_starts[contact], self.entry_starts[contact + 1]):
-            charge = multiply_add(
-                event[1 + self.entry_generators[entry]], self.coefficients[entry], charge,
-                self.modulus,
-            )
-        return charge
-
-    cdef void draw(self, uint64_t shot, Shots shots, value_t* observables) noexcept nogil:
-        cdef const int32_t* event
-        cdef Py_ssize_t row
-        cdef int contact, target, index
-        for row in range(self.starts[shot], self.starts[shot + 1]):
-            event = &self.events[row, 0]
-            for contact in range(self.contact_starts[event[0]], self.contact_starts[event[0] + 1]):
-                target = self.contact_targets[contact]
-                self.charges[target] = self.added(event, contact, self.charges[target])
-                self.touched[target >> 6] |= 1ULL << (target & 63)
-            target = self.heralds[event[0]]
-            if target >= 0:
-                self.charges[target] = 1
-                self.touched[target >> 6] |= 1ULL << (target & 63)
-
-        cdef Lit* end = shots.lit + shots.starts[shots.count]
-        cdef uint64_t bits
-        for index in range(self.num_observables):
-            observables[index] = self.charges[self.num_detectors + index]
-            self.charges[self.num_detectors + index] = 0
-        for index in range((self.num_detectors + 63) >> 6):
-            bits, self.touched[index] = self.touched[index], 0
-            while bits:
-                target = (index << 6) + lowest_bit(bits)
-                bits &= bits - 1
-                end[0] = Lit(target, self.charges[target])
-                end += self.charges[target] != 0
-                self.charges[target] = 0
-        shots.count += 1
-        shots.starts[shots.count] = end - shots.lit
-
-
-@cython.final
 cdef class Moves(Workspace):
     """All the randomness of a run. Call `start` and `set_level` first."""
 
     cdef Effects effects
     cdef Generator generator
     cdef int dimension, num_faults, width
-    cdef const int32_t* generators
     cdef const int32_t* table_of
     cdef const int64_t* table_starts
     cdef const Pivot* pivots
@@ -158,7 +77,6 @@ cdef class Moves(Workspace):
     def __init__(self, firing, Effects effects not None):
         self.effects = effects
         self.dimension, self.num_faults, self.width = firing.dimension, len(firing), firing.width
-        self.generators = <int32_t*>self.hold(firing.generators, np.int32)
         self.table_of = <int32_t*>self.hold(firing.table_of, np.int32)
         self.table_starts = <int64_t*>self.hold(firing.table_starts, np.int64)
         self.pivots = <Pivot*>self.hold(firing.pivots, np.int32)
@@ -261,19 +179,17 @@ cdef class Moves(Workspace):
 
     cdef inline double event_log(self, const int32_t* event) noexcept nogil:
         """The log of the event's odds, less a constant if its values are uniform."""
-        cdef int index, table = self.table_of[event[0]]
-        cdef int64_t place = 0
+        cdef int table = self.table_of[event[0]]
         if table < 0:
             return self.log_odds[event[0]]
-        for index in range(self.generators[event[0]]):
-            place = place * self.dimension + event[1 + index]
-        return self.log_odds[event[0]] + self.value_logs[self.table_starts[table] + place]
+        cdef int64_t place = self.table_starts[table] + self.effects.place(event)
+        return self.log_odds[event[0]] + self.value_logs[place]
 
     cdef inline void draw_uniform(self, int32_t* event, int fault) noexcept nogil:
         cdef int index
         memset(event, 0, self.event_bytes())
         event[0] = fault
-        for index in range(self.generators[fault]):
+        for index in range(self.effects.generators[fault]):
             event[1 + index] = next_below(&self.generator, self.dimension)
 
     cdef inline bint shows(self, const int32_t* event) noexcept nogil:
@@ -297,7 +213,7 @@ cdef class Moves(Workspace):
         place = first_above(
             &self.value_sums[0], first, last, next_uniform(&self.generator) * self.value_sums[last]
         ) - first
-        for index in range(self.generators[fault], 0, -1):
+        for index in range(self.effects.generators[fault], 0, -1):
             event[index] = place % self.dimension
             place //= self.dimension
 
@@ -354,7 +270,8 @@ cdef class Moves(Workspace):
         The first bends a chain of faults, and the second slides a fault along it.
         """
         cdef Generator* generator = &self.generator
-        cdef int first = self.pivot_starts[event[0]], count = self.pivot_starts[event[0] + 1] - first
+        cdef int first = self.pivot_starts[event[0]]
+        cdef int count = self.pivot_starts[event[0] + 1] - first
         if not count:
             return False
         cdef Pivot pivot = self.pivots[first + next_below(generator, count)]
@@ -365,7 +282,8 @@ cdef class Moves(Workspace):
         pivot = self.pivots[self.pivots_by_detector[first + next_below(generator, count)]]
         if pivot.fault != event[0] and self.has_fired[pivot.fault]:
             return False
-        if not charge and min(self.effects.heralds[event[0]], self.effects.heralds[pivot.fault]) < 0:
+        cdef const int32_t* heralds = self.effects.heralds
+        if not charge and (heralds[event[0]] < 0 or heralds[pivot.fault] < 0):
             return False  # only erasures matter where they leave no charge
         if next_below(generator, 2):
             charge = subtract_mod(0, charge, d)

@@ -10,7 +10,7 @@ from qudec.models.model import ErrorModel
 from qudec.models.setting import Setting
 from qudec.sampling import _loop
 from qudec.sampling.counting import BATCH_EDGES, FULL_LANES
-from qudec.sampling.splitting._moves import Effects
+from qudec.sampling.splitting._effects import Effects
 from qudec.sampling.splitting.population import Population
 
 

@@ -58,3 +58,10 @@ class Tempering:
         while betas[-1] < 1:
             betas.append(min(betas[-1] + self.step(betas[-1], spread), 1.0))
         return betas
+
+    def beta_of_boost(self, boost: float) -> float:
+        """The level that multiplies the odds of a typical fault by this."""
+        log_odds = self.firing.log_odds
+        chances = np.exp(np.minimum(log_odds, 0))
+        typical = (chances * np.abs(log_odds)).sum() / max(chances.sum(), 1e-300)
+        return 1 - math.log(boost) / max(float(typical), math.log(boost))

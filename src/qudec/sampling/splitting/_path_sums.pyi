@@ -1,0 +1,15 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from qudec.sampling.splitting._effects import Effects
+from qudec.sampling.splitting.firing import Floats
+from qudec.sampling.splitting.lattice import Lattice
+from qudec.sampling.splitting.paths import Paths
+from qudec.sampling.splitting.population import Population
+
+def crossings(
+    effects: Effects, outcome_starts: NDArray[np.int64], lattice: Lattice, sector: int
+) -> NDArray[np.int32]: ...
+def path_sums(
+    paths: Paths, effects: Effects, shots: Population, empty: Floats, per_event: Floats
+) -> Floats: ...

@@ -1,0 +1,106 @@
+"""A random walk across a lattice, along which failures are likely to lie."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qudec.models.faults import Faults
+from qudec.sampling.splitting._effects import Effects
+from qudec.sampling.splitting._path_sums import crossings
+from qudec.sampling.splitting.firing import Firing, Floats, Level
+from qudec.sampling.splitting.tuning import MOST_OUTCOMES, MOST_PLANTED_DIMENSION
+from qudec.support.ragged import Integers, owners, starts_of
+
+if TYPE_CHECKING:
+    from qudec.sampling.splitting.lattice import Lattice
+
+_MOST_OBSERVABLES = 32
+_BATCH = 1 << 18
+
+
+@dataclass(frozen=True)
+class Paths:
+    """The walk's steps, and the slots of the `Lattice` that each outcome lies in.
+
+    An *outcome* is a fault with a combination of values, numbered as in a flattened table.
+
+    A path's chance goes as the product of 2 √(odds of a slot) over its edges. That is Chernoff's
+    bound on failing along it, which takes one charge moved over about half of them.
+    """
+
+    firing: Firing
+    outcome_starts: NDArray[np.int64]  # by fault
+    outcome_slots: NDArray[np.int32]  # by outcome: two for each sector
+    num_slots: int
+    steps: NDArray[np.int32]  # as `Lattice.steps`; the walk starts at state 0 and ends at the last
+    chances: Floats  # of each step, from its first state
+
+    @property
+    def num_states(self) -> int:
+        return int(self.steps[:, 1].max()) + 1
+
+    @classmethod
+    def of(cls, model: Faults, firing: Firing, effects: Effects) -> "Paths | None":
+        """None where failures need not follow such paths, or the outcomes are too many to list."""
+        from qudec.sampling.splitting.lattice import Lattice, distances  # SciPy is slow to import
+
+        d = model.dimension
+        if (
+            model.has_heralds
+            or model.num_observables > _MOST_OBSERVABLES
+            or d > MOST_PLANTED_DIMENSION
+        ):
+            return None
+        counts = float(d) ** firing.generators
+        if not 0 < counts.sum() <= MOST_OUTCOMES or firing.log_odds.max() > 0:
+            return None
+        if (lattice := Lattice.of(model)) is None:
+            return None
+        starts, count = np.append(0, np.cumsum(counts)).astype(np.int64), len(lattice.ends)
+        sectors = (
+            crossings(effects, starts, lattice, index) for index in range(len(lattice.nodes))
+        )
+        slots = np.hstack([_slots(lattice, each) for each in sectors])
+        odds = outcome_odds(firing, starts, Level(firing.log_odds, firing.value_logs))
+        sums = np.bincount(slots.ravel(), np.repeat(odds, slots.shape[1]), count * d)
+        means = sums.reshape(count, d)[:, 1:].mean(axis=1)
+        lengths = np.append(-np.log(np.clip(4 * means, 1e-300, 0.5)) / 2, 0.0)
+        steps = lattice.steps()
+        onward = _log_sums_onward(steps, lengths)
+        shortest = distances(lattice.ends, lengths, len(lattice.layers), 0)[-1]
+        if onward[0] < -shortest - 1e-9:  # the likeliest path of all winds too much
+            return None
+        steps = steps[np.isfinite(onward[steps[:, 1]])]
+        chances = np.exp(onward[steps[:, 1]] - lengths[steps[:, 2]] - onward[steps[:, 0]])
+        return cls(firing, starts, slots, (count + 1) * d, steps, chances)
+
+
+def _slots(lattice: "Lattice", crossed: Integers) -> NDArray[np.int32]:
+    """In batches, since there may be millions of outcomes."""
+    batches = np.array_split(crossed, 1 + len(crossed) // _BATCH)
+    return np.vstack([lattice.slots(batch) for batch in batches])
+
+
+def outcome_odds(firing: Firing, starts: Integers, level: Level) -> Floats:
+    """Those of a zero combination mean nothing, and it lies in slot 0."""
+    faults = owners(starts)
+    logs = (level.log_odds - np.where(firing.table_of < 0, np.log(np.diff(starts) - 1), 0))[faults]
+    tabled = np.flatnonzero(firing.table_of[faults] >= 0)
+    own = faults[tabled]
+    logs[tabled] += level.value_logs[
+        firing.table_starts[firing.table_of[own]] + tabled - starts[own]
+    ]
+    return np.asarray(np.exp(logs))
+
+
+def _log_sums_onward(steps: Integers, lengths: Floats) -> Floats:
+    """ln Σ exp(−length) over the paths from each state to the last."""
+    onward = np.zeros(steps[:, 1].max() + 1)
+    runs = list(pairwise(starts_of(steps[:, 0], len(onward) - 1)))
+    for state, (first, stop) in reversed(list(enumerate(runs))):
+        logs = onward[steps[first:stop, 1]] - lengths[steps[first:stop, 2]]
+        onward[state] = np.logaddexp.reduce(logs, initial=-np.inf)
+    return onward
