@@ -8,6 +8,7 @@ from pathlib import Path
 from qudec.sampling.shards import Point
 from qudec.sampling.shards_store import require_sound
 from qudec.sampling.splitting.run_store import RunStore
+from qudec.sampling.splitting.tuning import planting_bytes
 from qudec.support.fingerprint import digest, require_fresh_kernels
 from qudec.workflow.jobs import Job, job_count
 from qudec.workflow.paths import SHARDS
@@ -30,7 +31,10 @@ class SplittingJob:
 
     @property
     def memory_mb(self) -> int:
-        return Job(self.sweep, self.seconds).memory_mb
+        point = point_of(self.sweep)
+        detectors = self.sweep.method.detectors(point.size, point.dimension)
+        planting = planting_bytes(detectors, point.dimension) // 10**6
+        return Job(self.sweep, self.seconds).memory_mb + planting
 
     @property
     def description(self) -> str:

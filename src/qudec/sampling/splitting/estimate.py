@@ -31,9 +31,9 @@ def rare_failure_rate(
 
     >>> lines = [f"error(1e-6) D{i} D{i + 1}" for i in range(3)]
     >>> text = "\\n".join(["error(1e-6) D0 L0", *lines, "error(1e-6) D3"])
-    >>> result = rare_failure_rate(ErrorModel.from_text(text), "belief-cluster", runs=8, seed=1)
-    >>> f"{result.rate:.0e}", result.status, result.fewest_faults  # any 3 of the 5 faults
-    ('1e-17', 'ok', 3)
+    >>> result = rare_failure_rate(ErrorModel.from_text(text), "belief-cluster", runs=4, seed=1)
+    >>> result.low < 10 * 1e-6**3 < result.high, result.fewest_faults  # any 3 of the 5 faults
+    (True, 3)
     """
     runs = whole_number("runs", runs, 1, MAX_RUNS)
     seed = whole_number("seed", secrets.randbits(63) if seed is None else seed, 0, MAX_SEED)

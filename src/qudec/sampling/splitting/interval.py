@@ -11,7 +11,7 @@ from qudec.support.intervals import rate_interval
 
 LEAST_RUNS = 4
 ENOUGH_EFFECTIVE_RUNS = 6.0  # or, of fewer than eight runs, three quarters
-_SKEW_ALLOWANCE = 1.0
+_SKEWED_RUNS = 16  # past so many, the allowance for skew fades with the error
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
     """Student's interval for the logarithm of the mean, drawn out at the top.
 
     Runs are skewed to the right, so a sample that lacks the large ones has a low mean and a small
-    spread at once.
+    spread at once. The top therefore reaches further, by the runs' relative spread.
 
     >>> result = combined([Run(rate, 3, 0) for rate in (1e-9, 2e-9, 1.5e-9, 30e-9)])
     >>> result.status, result.fewest_faults
@@ -55,8 +55,8 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
     if not mean:
         high = rate_interval(0, direct).high if direct else 1.0
         note = "No shot failed, even at raised noise. The upper end is that of direct sampling."
-        if fewest is not None:
-            note = "No run came down to this noise with a failure. Sample directly, or add runs."
+        if not direct:
+            note = "No run reached this noise with a failure, or the rate is below 1e-308."
         return RareFailureRate(0.0, 0.0, high, "no failures", note, fewest, rates)
 
     shares = np.array(rates) / mean
@@ -65,7 +65,7 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
         error = float(shares.std(ddof=1)) / math.sqrt(count)
         reach = float(stdtrit(count - 1, 0.975)) * error
         low = mean * math.exp(-reach)
-        high = mean * math.exp(reach * (1 + _SKEW_ALLOWANCE * error))
+        high = mean * math.exp(reach * (1 + error * math.sqrt(min(count, _SKEWED_RUNS))))
     if all(run.rate == 1 for run in runs) and direct:
         low = rate_interval(direct, direct).low
     status, note = _verdict(count, effective=count / float(np.mean(shares**2)))

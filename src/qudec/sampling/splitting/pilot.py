@@ -20,6 +20,7 @@ from qudec.sampling.splitting.tempering import Tempering
 
 _TUNING = 48, 6  # chains and rounds, to set a move's strength
 _SCREENINGS = 4  # of each rare fault, with fresh values
+_LEAST_STEP = 0.02  # as a share of β, so that a model that never fails is soon given up
 _MOST_LOG_GAIN = 300.0  # far from where a sum over paths overflows
 
 
@@ -44,9 +45,8 @@ class Schedule:
 def find_schedule(model: ErrorModel, chains: Chains) -> Schedule:
     tempering = Tempering.of(chains.firing)
     beta, paths, failing = _start(model, chains, tempering)
-    shots = min(
-        tuning.CHAINS * tuning.PILOT_SHOTS[1] // max(len(failing), 1), tuning.MOST_START_SHOTS
-    )
+    shots = tuning.PILOT_SHOTS[1] * tuning.CHAINS // len(failing) if len(failing) else 0
+    shots = min(shots, tuning.MOST_START_SHOTS) or tuning.PILOT_SHOTS[1]
     tilt, spread = None, tuning.SPREAD
     if beta < 1:
         tempering = _with_fatal_faults(chains, tempering, beta)
@@ -64,28 +64,50 @@ def find_schedule(model: ErrorModel, chains: Chains) -> Schedule:
 def _start(
     model: ErrorModel, chains: Chains, tempering: Tempering
 ) -> tuple[float, Paths | None, Population]:
-    """The first level at which failures are common, the paths if it plants, and some failures."""
-    planted_from = tempering.beta_of_boost(tuning.PLANTED_BOOST)
-    paths, has_looked = None, False
-    beta = 1.0
-    while True:
+    """The first level at which failures are common, the paths if it plants, and some failures.
+
+    If they are common nowhere, it is the level with the most; if none is seen, the model itself.
+    """
+    few, many = tuning.PILOT_SHOTS
+    seen = {1.0: 0.0}  # the share of failures without planting, by level
+    for beta, paths in _candidates(model, chains, tempering):
         level, tilt = tempering.level(beta), None
         if paths:
             tilt = Tilt(Planting(paths, chains.effects, level, tuning.PLANTED_SHARE), math.inf)
         chains.go_to(level, tilt)
-        few, many = tuning.PILOT_SHOTS
-        if beta == 0 or len(chains.failures(few)) >= tuning.START_RATE * few / 2:
+        share = len(chains.failures(few)) / few
+        if share >= tuning.START_RATE / 2 or beta == 0:
             failing = chains.failures(many)
-            if tilt and tilt.logs(failing).max(initial=0) > _MOST_LOG_GAIN:
-                paths = None
-                continue
-            if beta == 0 or len(failing) >= tuning.START_RATE * many / 2:
-                return beta, paths if len(failing) else None, failing
-        if beta <= planted_from and not has_looked:
-            paths, has_looked = Paths.of(model, chains.firing, chains.effects), True
-        else:
-            lower = beta - tempering.step(beta, tuning.PILOT_SPREAD)
-            beta = max(lower, 0.0 if has_looked else planted_from)
+            share = len(failing) / many
+            overflows = tilt and tilt.logs(failing).max(initial=0) > _MOST_LOG_GAIN
+            if share >= tuning.START_RATE / 2 and not overflows:
+                return beta, paths, failing
+        if not paths:
+            seen[beta] = share
+    beta = max(seen, key=seen.__getitem__)
+    chains.go_to(tempering.level(beta))
+    return beta, None, chains.failures(many)
+
+
+def _candidates(
+    model: ErrorModel, chains: Chains, tempering: Tempering
+) -> Iterator[tuple[float, Paths | None]]:
+    """Ever more noise: first a little, and from there with planting if the model allows it."""
+
+    def levels(beta: float, last: float) -> Iterator[float]:
+        yield beta
+        while beta > last:
+            step = max(tempering.step(beta, tuning.PILOT_SPREAD), _LEAST_STEP * (beta + 0.1))
+            beta = max(beta - step, last)
+            yield beta
+
+    if not model.num_observables:
+        return
+    boosted = tempering.beta_of_boost(tuning.PLANTED_BOOST)
+    yield from ((beta, None) for beta in levels(1.0, boosted))
+    if paths := Paths.of(model, chains.firing, chains.effects):
+        yield from ((beta, paths) for beta in levels(boosted, 0.0))
+    yield from ((beta, None) for beta in levels(boosted, 0.0))
 
 
 def _capped(chains: Chains, planting: Planting, failing: Population) -> tuple[Tilt, Population]:

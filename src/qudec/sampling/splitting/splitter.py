@@ -49,9 +49,7 @@ class Splitter:
         if schedule.betas == [1]:
             return Run(rate, chains.fewest_faults(failing), schedule.start_shots)
         if not len(failing):
-            chains.go_to(schedule.tempering.level(1.0))
-            direct = tuning.PILOT_SHOTS[1]
-            return Run(0.0, chains.fewest_faults(chains.failures(direct)), direct)
+            return Run(0.0, None, 0)
 
         shots = chains.resampled(failing, np.ones(len(failing)), tuning.CHAINS)
         logs = np.zeros(len(shots))  # of the weights, whose mean is 1

@@ -13,7 +13,7 @@ import numpy as np
 from qudec.sampling.splitting.firing import CERTAIN, Firing, Floats, Level
 from qudec.support.ragged import owners
 
-LEAST_STEP = 1e-3  # in β. It bounds the levels of a run, whatever the model
+LEAST_STEP = 2e-4  # in β. It bounds the levels of a run, whatever the model
 
 
 @dataclass(frozen=True)

@@ -23,12 +23,18 @@ ACCEPTANCE = 0.3  # to which the pilot sets each move's strength
 # Planting faults along a path.
 SHORTEST_PLANTED_PATH = 5  # in edges
 MOST_PLANTED_DIMENSION = 16  # a shot's gain takes a sum for each charge
-MOST_OUTCOMES = 10_000_000
+MOST_OUTCOMES = 5_000_000
 PLANTED_SHARE = 0.35  # of the path's edges
 PLANTED_BOOST = 2.5  # of a typical fault's odds, at least: failures need faults off the path too
 CAPPED_RATE = 0.0012  # the share of the planted shots that pass the cap and fail
 PLANTED_SHOTS = 50_000  # of a run
 CAP_STEP = 0.4  # between the levels of a run
+
+
+def planting_bytes(detectors: int, dimension: int) -> int:
+    """The memory that listing the outcomes may take, at a few two-qudit gates for each detector."""
+    outcomes = min(3 * detectors * dimension**4, MOST_OUTCOMES)
+    return 120 * outcomes if dimension <= MOST_PLANTED_DIMENSION else 0
 
 
 def likely_shots(detectors: int) -> float:

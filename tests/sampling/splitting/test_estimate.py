@@ -1,0 +1,113 @@
+"""`rare_failure_rate`, against exact rates and on bad input."""
+
+import numpy as np
+import pytest
+from plain.splitting import failure_rate
+from rare_models import Majority, cases, line, marked_model
+
+import qudec
+from qudec.sampling.splitting.estimate import rare_failure_rate
+from qudec.sampling.splitting.interval import combined
+from qudec.sampling.splitting.splitter import Run
+
+SHORT = line(3, [1e-3] * 3)
+
+
+@pytest.mark.parametrize("name", cases())
+def test_the_estimate_meets_the_exact_rate(name):
+    model, decoder = cases()[name]()
+    result = rare_failure_rate(model, decoder, runs=2, seed=1)
+    assert result.rate == pytest.approx(failure_rate(model, decoder), rel=0.35, abs=0)
+    assert result.low < result.rate < result.high
+
+
+def test_a_name_a_class_and_an_object_give_the_same_runs_and_more_runs_extend_them():
+    decoder = qudec.make_decoder("belief-cluster", SHORT, sweeps=3)
+
+    class Wrapped:
+        predict_batch = decoder.predict_batch
+
+    named = rare_failure_rate(SHORT, "belief-cluster", runs=3, seed=2, sweeps=3)
+    assert (named.fewest_faults, named.runs, len(set(named.rates))) == (2, 3, 3)
+    assert (
+        rare_failure_rate(SHORT, type(decoder), runs=2, seed=2, sweeps=3).rates == named.rates[:2]
+    )
+    assert rare_failure_rate(SHORT, Wrapped(), runs=2, seed=2).rates == named.rates[:2]
+    assert rare_failure_rate(SHORT, decoder, runs=2, seed=3).rates != named.rates[:2]
+
+
+class Zeros:
+    def __init__(self, model):
+        self.width = model.num_observables
+
+    def predict_batch(self, detectors):
+        return np.zeros((len(detectors), self.width), int)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        marked_model(3, 2, 0, [(0.1, [{0: 1, 1: 1}], None, -1)]),
+        marked_model(3, 1, 1, [(0.1, [{0: 1}], None, -1)]),
+        marked_model(2, 0, 1, []),
+        line(3, [0.0] * 5),
+    ],
+    ids=["no observables", "no fault on the observable", "no faults", "no noise"],
+)
+def test_a_model_that_never_fails_gets_a_bound(model):
+    result = rare_failure_rate(model, Zeros, runs=4, seed=1)
+    assert (result.rate, result.low, result.status) == (0, 0, "no failures")
+    assert result.fewest_faults is None
+    assert 0 < result.high < 1e-3
+
+
+def test_a_decoder_that_always_fails_has_a_rate_of_one_from_no_faults():
+    class Wrong(Zeros):
+        def predict_batch(self, detectors):
+            return super().predict_batch(detectors) + 1
+
+    result = rare_failure_rate(line(2, [0.0] * 3), Wrong, runs=4, seed=1)
+    assert (result.rate, result.high, result.fewest_faults) == (1, 1, 0)
+    assert 0.9 < result.low < 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "advice"),
+    [
+        ({"runs": 0}, "runs"),
+        ({"seed": -1}, "seed"),
+        ({"decoder": "beleif-cluster"}, "Did you mean"),
+        ({"decoder": 3}, "predict_batch"),
+        ({"decoder": Majority(SHORT), "sweeps": 3}, "set up already"),
+        ({"decoder": qudec.make_decoder("auto", line(3, [0.1] * 4))}, "does not fit"),
+    ],
+)
+def test_bad_arguments_are_refused(arguments, advice):
+    with pytest.raises((TypeError, ValueError), match=advice):
+        rare_failure_rate(SHORT, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("rates", "status"),
+    [
+        ([1], "too few runs"),
+        ([1, 1.1, 0.9], "too few runs"),
+        ([1, 1.1, 0.9, 1.2], "ok"),
+        ([1] * 14 + [20, 30], "uneven runs"),
+        ([0] * 15 + [1], "uneven runs"),
+        ([0] * 16, "no failures"),
+    ],
+)
+def test_the_status_says_when_a_few_runs_carry_the_mean(rates, status):
+    result = combined([Run(1e-200 * rate, 3, 0) for rate in rates])
+    assert result.status == status
+    assert bool(result.note) == (status != "ok")
+
+
+@pytest.mark.parametrize(("runs", "spread"), [(4, 0.3), (8, 0.6), (16, 0.3), (16, 0.9), (64, 1.3)])
+def test_the_intervals_that_are_ok_cover_the_mean_of_skewed_runs(runs, spread):
+    samples = np.random.default_rng(1).lognormal(-(spread**2) / 2, spread, (1000, runs))
+    results = [combined([Run(1e-9 * rate, 3, 0) for rate in sample]) for sample in samples]
+    covered = [each.low < 1e-9 < each.high for each in results if each.status == "ok"]
+    assert len(covered) > 500
+    assert np.mean(covered) > 0.92

@@ -1,0 +1,111 @@
+"""Studies with `estimator: splitting`."""
+
+import shutil
+
+import pytest
+from workflow_runs import study
+
+import qudec
+from qudec.sampling.method import Method
+from qudec.sampling.shards import Point
+from qudec.sampling.splitting.estimate import rare_failure_rate
+from qudec.sampling.splitting.run_store import RunStore
+from qudec.tables.stored import read_estimates
+from qudec.workflow.config import parse_config
+from qudec.workflow.replay import require_same_runs
+
+ESTIMATES = "results/estimates.csv"
+DEEP = {"decoder": "auto", "code": "rotated", "dimensions": 2, "sizes": 3, "p": 1e-5}
+DEEP |= {"estimator": "splitting"}
+
+
+def test_runs_top_up_and_resume_and_equal_those_from_python(folder):
+    folder.configure(deep=DEEP | {"runs": 2}).snakemake(cores=1)
+    assert folder.column("status", ESTIMATES) == {"too few runs"}
+    assert folder.table() == []
+    lost, _ = folder.shards()
+    lost.unlink()
+    before = folder.shards()
+    folder.configure(deep=DEEP | {"runs": 5}, fewer=DEEP | {"runs": 4}, counted=study()).snakemake()
+    assert len([path for path in folder.new_shards(before) if "run-" in path.name]) == 4
+    assert folder.column("study") == {"counted"}
+    assert "Nothing to be done" in folder.snakemake()
+
+    model = qudec.error_model(qudec.RotatedCode(3, 2), qudec.IndependentNoise(1e-5))
+    table = read_estimates(folder.path / ESTIMATES)
+    assert table["runs"].tolist() == [5, 4]
+    for row in table.itertuples():
+        result = rare_failure_rate(model, "auto", runs=row.runs, seed=2013)
+        assert [row.low, row.rate, row.high] == pytest.approx(
+            [result.low, result.rate, result.high], rel=1e-5, abs=0
+        )
+        assert (row.status, row.fewest_faults, row.qudits) == ("ok", 2, 9)
+
+
+def stored(root, method):
+    store = RunStore(root, method, Point(2, 3, 0.01, seed=1), runs=2)
+    store.write(0, store.simulate(0))
+    return store.load()
+
+
+@pytest.mark.parametrize(
+    ("damage", "problem"),
+    [
+        (lambda path: path.write_text(path.read_text()[:-9]), "truncated"),
+        (
+            lambda path: path.write_text(path.read_text().replace("0.01,1,0,", "0.01,1,1,")),
+            "checksum",
+        ),
+        (lambda path: path.write_text(path.read_text()[:-2] + "2\n"), "newer qudec"),
+        (lambda path: shutil.copy(path, path.with_name("run-1.csv")), "duplicate of run-0.csv"),
+    ],
+)
+def test_a_damaged_run_is_named_and_never_counted(tmp_path, damage, problem):
+    store = stored(tmp_path, Method.create("auto", code="rotated"))
+    damage(store.directory / "run-0.csv")
+    (found,) = store.load().problems
+    assert problem in found
+    assert store.missing(range(2)) == ([1] if "duplicate" in problem else [0, 1])
+
+
+def test_runs_of_a_decoder_whose_data_changed_are_not_topped_up(tmp_path, monkeypatch):
+    (tmp_path / "guessing.py").write_text(
+        "import numpy as np\n"
+        "class Guess:\n"
+        "    value = 0\n"
+        "    def __init__(self, model): pass\n"
+        "    def predict_batch(self, rows): return np.full((len(rows), 1), self.value)\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    method = Method.create("guessing:Guess", code="rotated")
+    store = stored(tmp_path, method)
+    require_same_runs(method, [store])
+    method.subject.value = 1
+    with pytest.raises(ValueError, match="has changed"):
+        require_same_runs(method, [store])
+
+
+@pytest.mark.parametrize(
+    ("changes", "advice"),
+    [
+        ({"shots": 100}, "`shots` does not go with"),
+        ({"max_failures": 100}, "`max_failures` does not go with"),
+        ({"max_size": 9}, "`max_size` does not go with"),
+        ({"decoder": None, "measure": "entropy"}, "`measure` does not go with"),
+        ({"p": "auto"}, "needs its error rates"),
+        ({"runs": 0}, "from 1 to 1e5"),
+        ({"estimator": "spliting"}, "`direct` or `splitting`"),
+        ({"estimator": None, "runs": 4}, "belongs to `estimator: splitting`"),
+        ({"estimator": "direct"}, "'shots' is missing"),
+    ],
+)
+def test_keys_that_make_no_sense_with_splitting_are_refused(changes, advice):
+    entry = {key: value for key, value in (DEEP | changes).items() if value is not None}
+    with pytest.raises(ValueError, match=advice):
+        parse_config({"studies": {"deep": entry}})
+
+
+def test_a_splitting_study_survives_its_own_spelling_and_ignores_the_shots_at_the_top():
+    config = parse_config({"shots": 10, "studies": {"deep": DEEP | {"decoder": ["auto", "relay"]}}})
+    assert (config.studies, config.splitting[0].runs) == ((), 16)
+    assert parse_config(config.as_dict()) == config
