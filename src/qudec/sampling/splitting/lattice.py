@@ -45,7 +45,7 @@ class Lattice:
         outer = graph.heads == graph.boundary
         if loops[~outer].any() or not outer.any():
             return None
-        # Edges to the boundary differ in what they add to the observables: that tells near from far.
+        # Edges to the boundary differ in what they add to the observables, as near or far.
         keys = np.column_stack([component[graph.tails], loops])[outer]
         kinds, kind = np.unique(keys, axis=0, return_inverse=True)
         parts, counts = np.unique(kinds[:, 0], return_counts=True)
@@ -133,4 +133,4 @@ class Lattice:
 def distances(ends: Integers, lengths: Floats, nodes: int, source: int) -> Floats:
     pairs, first = np.unique(ends, axis=0, return_index=True)
     matrix = csr_matrix((lengths[first], tuple(pairs.T)), (nodes, nodes))
-    return np.asarray(dijkstra(matrix, directed=False, indices=source))
+    return np.asarray(dijkstra(matrix, directed=False, indices=[source])[0])

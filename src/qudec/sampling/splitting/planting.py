@@ -76,4 +76,4 @@ class _Choice:
     def draw(self, groups: Integers, moves: Moves) -> Integers:
         first, stop = self._starts[groups], self._starts[groups + 1]
         marks = self._sums[first] + moves.uniforms(len(groups))
-        return np.minimum(np.searchsorted(self._sums, marks, side="right"), stop) - 1
+        return np.asarray(np.minimum(np.searchsorted(self._sums, marks, side="right"), stop) - 1)
