@@ -1,8 +1,9 @@
-# What lies past the paper: other codes, faulty measurements and circuits, the suppression factor,
-# and the optimal threshold. `make beyond` runs it in about an hour on 2 cores, and can be
-# stopped and resumed.
+# What lies past the paper: other codes, faulty measurements, circuits, physical noise, overheads
+# and the optimal threshold. `make beyond` runs it, and can be stopped and resumed. More shots
+# here add to those that a run has already.
 
 seed: 2013
+target: 1e-12
 
 studies:
   phenomenological:
@@ -10,13 +11,13 @@ studies:
     noise: phenomenological
     dimensions: [2, 3, 5, 7]
     sizes: [8, 12, 16, 22]
-    shots: [20000, 10000, 6000, 2000]
+    shots: [8000, 4000, 2000, 800]
   phenomenological-high: # a shot costs far more here
     decoder: belief-cluster
     noise: phenomenological
     dimensions: 7919
     sizes: [4, 6, 9, 12]
-    shots: [3000, 1200, 600, 250]
+    shots: [1500, 600, 250, 100]
     p: [0.13, 0.14, 0.145, 0.15, 0.155, 0.16, 0.17]
 
   depolarizing:
@@ -25,7 +26,7 @@ studies:
     noise: depolarizing
     dimensions: [2, 3, 5, 7]
     sizes: [17, 25, 35, 49]
-    shots: [20000, 15000, 10000, 6000]
+    shots: [8000, 6000, 4000, 2000]
 
   circuit: &circuit
     decoder: belief-cluster
@@ -33,23 +34,107 @@ studies:
     noise: circuit
     dimensions: [2, 3, 4, 5, 7]
     sizes: [7, 9, 13, 17]
-    shots: [20000, 12000, 6000, 2000]
-  circuit-11: {<<: *circuit, dimensions: 11, sizes: [5, 7, 9, 13], shots: [10000, 6000, 3000, 1200]}
+    shots: [8000, 4000, 1600, 600]
+  circuit-11: {<<: *circuit, dimensions: 11, sizes: [5, 7, 9, 13], shots: [6000, 3000, 1500, 600]}
   circuit-high:
     <<: *circuit
     dimensions: 7919
     sizes: [3, 5, 7, 9]
-    shots: [8000, 3000, 1200, 600]
+    shots: [4000, 1500, 600, 300]
     p: [0.0205, 0.022, 0.0235, 0.025, 0.0265, 0.028, 0.0295, 0.031, 0.0325, 0.034, 0.0355]
 
-  # Below threshold, for the suppression factor Λ.
+  # Below threshold, for the suppression factor Λ and the overhead.
   suppression:
     <<: *circuit
     dimensions: [2, 3, 5, 7]
     sizes: [3, 5, 7]
-    shots: 1e7
+    shots: 3e6
     max_failures: 300
     p: [0.002, 0.004]
+  # Rates too small to count.
+  rare:
+    decoder: belief-cluster
+    code: rotated
+    noise: circuit
+    dimensions: 3
+    sizes: [5, 7, 9, 11]
+    p: 0.0003
+    estimator: splitting
+    runs: 16
+
+  colour:
+    decoder: relay
+    code: colour
+    dimensions: [2, 3, 5, 7]
+    sizes: [9, 13, 19, 27]
+    shots: [12000, 8000, 4000, 1500]
+  bicycle: # 72 qudits
+    decoder: relay
+    code: {name: bicycle, l: 6, m: 6, a: "x^3+y+y^2", b: "y^3+x+x^2"}
+    noise: {name: circuit, rounds: 6}
+    dimensions: [2, 3]
+    p: [0.003, 0.004, 0.005, 0.006, 0.008, 0.01, 0.012, 0.014]
+    shots: 4000
+    max_failures: 60
+
+  # The same T₁ and T_φ at every d. p is the time of a step over T₁.
+  decoherence-x: &decoherence
+    decoder: belief-cluster
+    code: rotated
+    noise: {name: decoherence, basis: x}
+    dimensions: [2, 3, 5, 7]
+    sizes: [5, 7, 9, 13]
+    shots: [12000, 6000, 3000, 1200]
+  decoherence-z: {<<: *decoherence, noise: decoherence}
+  overhead-x: &overhead
+    <<: *decoherence
+    sizes: [3, 5, 7]
+    p: [0.0002, 0.0003, 0.0005, 0.0008, 0.0012]
+    shots: 2e6
+    max_failures: 300
+  overhead-z: {<<: *overhead, noise: decoherence, shots: 3e5}
+
+  bias-1: &biased
+    decoder: belief-cluster
+    code: xzzx
+    noise: {name: biased, bias: 1}
+    dimensions: [2, 3]
+    sizes: [11, 21, 41]
+    shots: [12000, 8000, 4000]
+  bias-3: {<<: *biased, noise: {name: biased, bias: 3}}
+  bias-10: {<<: *biased, noise: {name: biased, bias: 10}}
+  bias-30: {<<: *biased, noise: {name: biased, bias: 30}}
+  bias-100: {<<: *biased, noise: {name: biased, bias: 100}}
+
+  # Pure erasure on the torus, and a circuit in which 98% of the faults are erasures.
+  erasure:
+    decoder: belief-cluster
+    noise: {name: independent, erasure: 1}
+    dimensions: [2, 3, 7919]
+    sizes: [12, 24, 48]
+    shots: [12000, 8000, 4000]
+  erasure-phenomenological:
+    decoder: belief-cluster
+    noise: {name: phenomenological, erasure: 1}
+    dimensions: [2, 3, 7919]
+    sizes: [6, 10, 14, 20]
+    shots: [8000, 4000, 2000, 1000]
+  erasure-circuit:
+    <<: *circuit
+    noise: {name: circuit, erasure: 0.98}
+    dimensions: [2, 3]
+    sizes: [5, 7, 11]
+    shots: [8000, 4000, 1500]
+
+  # How far SDRG's threshold moves with its rounds of messages, of which the paper has five.
+  sdrg-5: &sdrg
+    decoder: sdrg
+    dimensions: 3
+    sizes: [32, 64, 128, 256]
+    shots: [12000, 10000, 6000, 3000]
+  sdrg-2: {<<: *sdrg, options: {rounds: 2}}
+  sdrg-3: {<<: *sdrg, options: {rounds: 3}}
+  sdrg-10: {<<: *sdrg, options: {rounds: 10}}
 
   # The optimal threshold, where the entropy of the logical class crosses. Each window runs from 0.91
   # to 1.09 times the hashing bound. The sizes stop where a shot would take several tenths of a
