@@ -54,11 +54,11 @@ def measure_and_draw(axes: Axes, case: Case) -> None:
         label = f"{name}, by {option}" if option else name
         axes.plot(*np.transpose(points), **style, ls="-" if option else "none", label=label)
     axes.set(title=title, xscale="log", xlim=(0.008, 40))
-    axes.set(xlabel="CPU time a shot (ms)", ylabel="Failure rate (%)")
+    axes.set(xlabel="CPU time per shot (ms)", ylabel="Failure rate (%)")
 
 
 def main() -> None:
-    row("Case", "Decoder", "states or effort", "Failures, %", "ms a shot")
+    row("Case", "Decoder", "states or effort", "Failures, %", "ms per shot")
     with house_style():
         figure = Figure(figsize=(7.2, 5.6), layout="constrained")
         handles = {}

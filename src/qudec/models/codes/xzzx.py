@@ -1,4 +1,4 @@
-"""The XZZX code (Bonilla Ataides et al., arXiv:2009.07851), at any d."""
+"""The XZZX code, at any d."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -47,7 +47,7 @@ cdef class ErasedWeights(Weights):
     """Nothing for an erased edge, and the priors' weight for any other.
 
     Growth then stays on erased edges for as long as they can take the charge away, which is the
-    union-find decoder of erasures (Delfosse and Zémor, arXiv:1703.01517).
+    union-find decoder of erasures (Delfosse and Nickerson, arXiv:1709.06218).
     """
 
     def __init__(self, erased, weights):
