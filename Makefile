@@ -36,6 +36,7 @@ bench: build .venv/bench.stamp
 	$(BIN)/python benchmarks/bench.py
 	$(BIN)/python benchmarks/circuits.py
 	$(BIN)/python benchmarks/any_code.py
+	$(BIN)/python benchmarks/physical_noise.py
 
 # The run keeps its shards in a folder of its own, so it can be stopped and resumed.
 reference beyond: build .venv/matching.stamp

@@ -9,6 +9,7 @@ import stim
 from error_models import distribution, physical_models
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from physical_noise import INDEPENDENT, blind
 from plain import graphlike as plain_graphlike
 from plain import relay as plain_relay
 from plain import table_beliefs as plain_tables
@@ -25,18 +26,6 @@ from qudec.support.errors import UnexplainedShotError
 from qudec.support.linear_algebra import row_reduced
 from qudec.support.vectors import instruction_set
 
-# From an independent implementation: d, basis, L, p, shots and failures under decoherence.
-FAILURES = [
-    (2, "x", 7, 0.003, 20_000, 263),
-    (2, "z", 7, 0.005, 10_000, 187),
-    (3, "x", 7, 0.0022, 10_000, 270),
-    (3, "z", 5, 0.004, 20_000, 376),
-    (4, "x", 5, 0.0015, 10_000, 426),
-    (5, "x", 5, 0.001, 10_000, 400),
-    (5, "z", 5, 0.003, 10_000, 348),
-    (7, "z", 5, 0.0025, 5_008, 304),
-]
-
 
 def wrong(name, model, shots, told=None, **options):
     """Whether each shot fails, if the decoder is `told` this model or another."""
@@ -45,20 +34,12 @@ def wrong(name, model, shots, told=None, **options):
     return (decoder.predict_batch(detectors) != observables).any(axis=1)
 
 
-def blind(model):
-    """The same faults, each as likely to add something, with every value as likely."""
-    sizes = model.dimension, model.num_detectors, model.num_observables
-    lists = model.fault_starts, model.generator_starts, model.targets, model.coefficients
-    shows = np.array([(1 - table.flat[0]) / (1 - 1 / table.size) for table in model.tables])
-    return qudec.ErrorModel(*sizes, model.probabilities * shows[model.table_of], *lists)
-
-
 def uneven(model):
     factors = np.random.default_rng(1).uniform(0.5, 1.5, model.num_faults)
     return model.with_probabilities(model.probabilities * factors)
 
 
-@pytest.mark.parametrize(("d", "basis", "size", "p", "shots", "failures"), FAILURES)
+@pytest.mark.parametrize(("d", "basis", "size", "p", "shots", "failures"), INDEPENDENT)
 def test_decoherence_fails_no_more_often_than_elsewhere(d, basis, size, p, shots, failures):
     model = qudec.error_model(qudec.RotatedCode(size, d), qudec.DecoherenceNoise(p, basis=basis))
     assert wrong("belief-cluster", model, shots).sum() <= failures + 4 * math.sqrt(2 * failures)
