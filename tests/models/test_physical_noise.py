@@ -146,6 +146,7 @@ def test_z_errors_on_the_xzzx_code_form_strings_along_one_diagonal():
         ([], "empty"),
         ([[0, 0], [0, 0]], "empty"),
         ([[1, 0], [0, 0]], "empty"),
+        (3, "d rows of d chances"),
         ([0.9, 0.1], "d rows of d chances"),
         ([[0.8, 0.1, 0], [0.1, 0, 0]], "d rows of d chances"),
         ([[0.9, 0.1], [0]], "same length"),

@@ -47,7 +47,7 @@ def checked_weights(values: ArrayLike) -> Table:
         raise ValueError("this table is empty. Give a chance for each error.")
     if weights.dtype.kind not in "iuf":
         raise TypeError("a table must hold real numbers only, such as [[0, 0.1], [0.2, 0.1]].")
-    weights = weights.astype(np.float64) + 0.0  # which has no −0
+    weights = np.asarray(weights.astype(np.float64) + 0.0)  # which has no −0
     for index in np.argwhere(~(np.isfinite(weights) & (weights >= 0)))[:1].tolist():
         raise ValueError(
             f"a table's chances must be finite and not negative; the entry {index} is "
