@@ -110,6 +110,16 @@ def test_a_comparison_of_dimensions_leads_with_its_answer(folder):
     assert "Z only" in report.text
 
 
+def test_an_estimate_that_is_not_ok_needs_attention(folder):
+    (row,) = known_overheads.rows(3, [0.001], sizes=[9], study="deep")
+    write_table(
+        known_overheads.estimates([row | {"status": "uneven runs"}]), folder / "estimates.csv"
+    )
+    report = Page(folder)
+    assert "estimates" in report.values("id")
+    assert "deep, d = 3, L = 9 at p = 0.1%. Splitting: uneven runs." in report.text
+
+
 def test_a_claim_shows_only_if_a_study_bears_on_it(folder):
     text = Page(folder).text
     shown = [claim.id for claim in CLAIMS if claim.claim in text]

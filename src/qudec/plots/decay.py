@@ -53,6 +53,9 @@ def draw_decay(
 ) -> None:
     """A line for each row of `factors`, which is a suppression.csv of the other tables."""
     require_format(path)
+    # Studies that share their points through splitting have the same line.
+    is_repeat = factors.duplicated([name for name in factors if name != "study"])
+    factors = factors[~(is_repeat & (factors["noise"] != ""))]
     if len(factors) > MOST_LINES:
         factors = factors[factors["lambda"].notna()]
     if not 0 < len(factors) <= MOST_LINES:
@@ -89,6 +92,7 @@ def _figure(points: pd.DataFrame, estimates: pd.DataFrame | None, factors: pd.Da
             axes.plot(used, fitted, color=style["color"])
             style["linestyle"] = "-"
             outcome = f"Λ = {row['lambda']:.3g} ({row['low']:.3g} to {row['high']:.3g})"
+            outcome += f", L = {used[0]:g} to {used[-1]:g}"
         label = f"{literal(_name(row, names, factors))}p = {100 * row['p']:g}%: {outcome}"
         handles.append(Line2D([], [], label=label, **style))
     axes.set(yscale="log", xlabel="Size L", ylabel=f"Failure rate {factors['reading'].iloc[0]}")

@@ -88,7 +88,7 @@ def _drawing(points: pd.DataFrame, estimates: pd.DataFrame, every: pd.DataFrame)
     names = (method_name(first["decoder"], options, among=[]) for options in rows["options"])
     method = " or ".join(dict.fromkeys(names))
     title = "; ".join(filter(None, [ExperimentKey.of(first).title, method]))
-    memories = first["memories"].replace("only", "memory only").replace(BOTH, "both memories")
+    memories = first["memories"].replace("only", "memory only").replace(BOTH, f"{BOTH} failures")
     legend_above(figure, _keys(rows, lines), literal(title, 85) + (memories and f"; {memories}"))
 
     caption = (

@@ -54,7 +54,8 @@ def answer(rows: pd.DataFrame) -> str:
         sentences = [f"{start}, {verdict}. The qudits per logical bit are {costs}."]
     if largest := [row["largest_size"] for row in known if row["reach"] != MEASURED]:
         share = "This is" if len(largest) == len(known) else "Part of this is"
-        sentences.append(f"{share} extrapolated from sizes up to L = {max(largest):.0f}.")
+        sizes = " or ".join(f"{size:.0f}" for size in sorted(set(largest)))
+        sentences.append(f"{share} extrapolated from sizes up to L = {sizes}.")
     for row in here:
         if row["status"] != "ok":
             sentences.append(f"There is no overhead for d = {_d(row)} at this p: {row['status']}.")

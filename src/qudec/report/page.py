@@ -3,10 +3,12 @@
 import base64
 import csv
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import jinja2
+import pandas as pd
 import yaml
 from PIL import Image
 
@@ -15,7 +17,7 @@ from qudec.paper import claims
 from qudec.paper.claims.rules import Verdict
 from qudec.paper.selection import expects_no_threshold
 from qudec.plots.estimate import Estimate, percent_digits
-from qudec.report.attention import attention
+from qudec.report.attention import Concern, Item, attention
 from qudec.report.headlines import Figure, headlines, paper_figures
 from qudec.report.studies import Row, grouped
 from qudec.support.files import atomic_write, decode_text
@@ -76,6 +78,8 @@ def _results(thresholds_csv: Path, figures: list[Figure]) -> dict[str, Any]:
     is_useful &= ~(has_threshold & (factors["lambda"] < _NEAR_THRESHOLD))
     is_useful |= factors["target_size_high"].notna()
     shown = factors[is_useful & ~factors["status"].isin(TOO_HIGH)]
+    # Studies that share their points through splitting have the same Λ.
+    distinct = shown.drop_duplicates([name for name in SUPPRESSION_COLUMNS if name != "study"])
     sought = thresholds.loc[[not expects_no_threshold(row) for _, row in thresholds.iterrows()]]
     # A study that stays below its threshold for the sake of Λ has none to show.
     is_below = (thresholds["status"] != "ok") & thresholds["direction"].isin(["higher", ""])
@@ -88,11 +92,22 @@ def _results(thresholds_csv: Path, figures: list[Figure]) -> dict[str, Any]:
         "one_size": list(table["study"][one_size].unique()),
         "overhead": grouped(overhead),
         "estimates": grouped(estimates),
-        "factors": grouped(shown),
-        "measured_factors": shown["lambda"].count(),
+        "factors": grouped(distinct),
+        "measured_factors": distinct["lambda"].count(),
         "other_factors": len(factors) - len(shown),
-        "attention": attention(sought, shown),
+        "attention": [*attention(sought, shown), *_doubtful_estimates(estimates)],
     }
+
+
+def _doubtful_estimates(estimates: pd.DataFrame) -> Iterator[Item]:
+    for (study, status), rows in estimates[estimates["status"] != "ok"].groupby(
+        ["study", "status"]
+    ):
+        places = [
+            f"d = {r['d']}, L = {r['L']} at p = {100 * r['p']:g}%" for r in rows.to_dict("records")
+        ]
+        problem = f"Splitting: {status}. Λ and the overhead leave these rates out."
+        yield Item(str(study), places, Concern(problem, "See the notes under Rare failures."))
 
 
 def _text(path: Path) -> str:

@@ -52,12 +52,19 @@ def write_overhead_latex(overhead: pd.DataFrame, path: StrPath) -> None:
     header = r"Study & $d$ & $p$ (\%) & Memory & Per logical qudit & Per logical bit & Break-even"
     targets = ", ".join(f"{target:g}" for target in overhead["target"].unique())
     comment = f"Qudits for a failure rate of {targets}, with 95% intervals. Italics: extrapolated."
-    _write(path, comment, header, overhead, _overhead_cells)
+    _write(path, comment, header, overhead, _overhead_cells, is_wide=True)
 
 
 def _write(
-    path: StrPath, comment: str, header: str, table: pd.DataFrame, cells: Callable[[Row], list[str]]
+    path: StrPath,
+    comment: str,
+    header: str,
+    table: pd.DataFrame,
+    cells: Callable[[Row], list[str]],
+    *,
+    is_wide: bool = False,
 ) -> None:
+    """A table that `is_wide` loses the column of the study, if it has only one."""
     varies = table.groupby("study")[[*_METHOD, *_MODEL]].nunique() > 1
     lines = []
     for row in table.to_dict("records"):
@@ -68,8 +75,13 @@ def _write(
             for name in group
         ]
         lines.append(" & ".join([*_label(row, named), *cells(row)]) + r" \\")
+    columns = "lr" + "c" * (header.count("&") - 1)
+    if is_wide and len(names := {line.partition(" & ")[0] for line in lines}) == 1:
+        comment += f" Study: {names.pop()}."
+        header, *lines = (line.partition(" & ")[2] for line in [header, *lines])
+        columns = columns[1:]
     head = [
-        rf"{{\small\noindent\begin{{tabular}}{{@{{}}lr{'c' * (header.count('&') - 1)}@{{}}}}",
+        rf"{{\small\noindent\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
         *(r"\hline", header + r" \\", r"\hline"),
     ]
     blocks = [
