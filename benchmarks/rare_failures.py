@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 import qudec
+from qudec import rare_failure_rate
 from qudec.sampling.method import Method
-from qudec.sampling.splitting.estimate import rare_failure_rate
 from qudec.sampling.splitting.interval import RareFailureRate
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))

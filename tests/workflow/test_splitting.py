@@ -6,9 +6,9 @@ import pytest
 from workflow_runs import study
 
 import qudec
+from qudec import rare_failure_rate
 from qudec.sampling.method import Method
 from qudec.sampling.shards import Point
-from qudec.sampling.splitting.estimate import rare_failure_rate
 from qudec.sampling.splitting.run_store import RunStore
 from qudec.tables.stored import read_estimates
 from qudec.workflow.config import parse_config

@@ -6,7 +6,7 @@ from plain.splitting import failure_rate
 from rare_models import Majority, cases, line, marked_model
 
 import qudec
-from qudec.sampling.splitting.estimate import rare_failure_rate
+from qudec import rare_failure_rate
 from qudec.sampling.splitting.interval import combined
 from qudec.sampling.splitting.splitter import Run
 
@@ -34,6 +34,11 @@ def test_a_name_a_class_and_an_object_give_the_same_runs_and_more_runs_extend_th
     )
     assert rare_failure_rate(SHORT, Wrapped(), runs=2, seed=2).rates == named.rates[:2]
     assert rare_failure_rate(SHORT, decoder, runs=2, seed=3).rates != named.rates[:2]
+
+
+def test_a_rate_below_the_smallest_number_is_not_ok():
+    result = rare_failure_rate(line(2, [1e-200] * 5), runs=1, seed=1)
+    assert (result.rate, result.status, result.fewest_faults) == (0, "no failures", 3)
 
 
 class Zeros:
@@ -111,3 +116,12 @@ def test_the_intervals_that_are_ok_cover_the_mean_of_skewed_runs(runs, spread):
     covered = [each.low < 1e-9 < each.high for each in results if each.status == "ok"]
     assert len(covered) > 500
     assert np.mean(covered) > 0.92
+
+
+def test_the_interval_allows_for_large_runs_that_a_sample_may_lack():
+    """Deep in a circuit, about one run in twelve meets a weak spot of the decoder."""
+    random = np.random.default_rng(1)
+    samples = random.lognormal(-0.08, 0.4, (1000, 16))
+    samples *= np.where(random.random(samples.shape) < 1 / 12, 5, 1) / (4 / 3)
+    results = [combined([Run(1e-9 * rate, 3, 0) for rate in sample]) for sample in samples]
+    assert np.mean([each.low < 1e-9 < each.high for each in results if each.status == "ok"]) > 0.9

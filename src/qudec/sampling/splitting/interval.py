@@ -40,7 +40,7 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
     """Student's interval for the logarithm of the mean, drawn out at the top.
 
     Runs are skewed to the right, so a sample that lacks the large ones has a low mean and a small
-    spread at once. The top therefore reaches further, by the runs' relative spread.
+    spread at once. The top therefore reaches further, by twice the runs' relative spread.
 
     >>> result = combined([Run(rate, 3, 0) for rate in (1e-9, 2e-9, 1.5e-9, 30e-9)])
     >>> result.status, result.fewest_faults
@@ -65,7 +65,7 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
         error = float(shares.std(ddof=1)) / math.sqrt(count)
         reach = float(stdtrit(count - 1, 0.975)) * error
         low = mean * math.exp(-reach)
-        high = mean * math.exp(reach * (1 + error * math.sqrt(min(count, _SKEWED_RUNS))))
+        high = mean * math.exp(reach * (1 + 2 * error * math.sqrt(min(count, _SKEWED_RUNS))))
     if all(run.rate == 1 for run in runs) and direct:
         low = rate_interval(direct, direct).low
     status, note = _verdict(count, effective=count / float(np.mean(shares**2)))

@@ -34,8 +34,8 @@ class Planting:
         self._per_event = self._shares / np.maximum(sums, 1e-100)
 
     def log_gains(self, shots: Population) -> Floats:
-        empty = 1 - self._shares
-        return np.log(path_sums(self._paths, self._effects, shots, empty, self._per_event))
+        sums = path_sums(self._paths, self._effects, shots, 1 - self._shares, self._per_event)
+        return np.log(np.fmin(sums, 1e300))  # a gain that overflows lies above any cap
 
     def planted(self, shots: Population, moves: Moves) -> Population:
         """Those of the shots that are not thrown away."""

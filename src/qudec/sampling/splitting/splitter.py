@@ -52,18 +52,19 @@ class Splitter:
             return Run(0.0, None, 0)
 
         shots = chains.resampled(failing, np.ones(len(failing)), tuning.CHAINS)
+        log_rate = math.log(rate)
         logs = np.zeros(len(shots))  # of the weights, whose mean is 1
         for stage in stages:
             logs -= chains.log_chances(shots)
             chains.go_to(*stage)
             logs += chains.log_chances(shots)
             log_mean = np.logaddexp.reduce(logs) - math.log(len(shots))
-            rate *= math.exp(log_mean)
+            log_rate += log_mean
             logs -= log_mean
             if 1 / np.mean(np.exp(2 * logs)) < tuning.RESAMPLE_BELOW:
                 shots, logs = chains.resampled(shots, np.exp(logs), len(shots)), 0 * logs
             shots = self._mixed(shots)
-        return Run(rate, chains.fewest_faults(shots), 0)
+        return Run(math.exp(log_rate), chains.fewest_faults(shots), 0)
 
     def _mixed(self, shots: Population) -> Population:
         chains, bounds = self._chains, np.cumsum(tuning.MOVE_SHARES)[:-1]
