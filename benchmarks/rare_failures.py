@@ -20,7 +20,7 @@ from rare_models import cases
 
 SEED = 2013
 EXACT_REPEATS, DIRECT_REPEATS, RUNS = 8, 5, 8
-# Code, noise, d, L, p, and the shots that give about a thousand failures.
+# Code, noise, d, L, p, and the shots that give some hundreds of failures.
 SAMPLED = [
     ("rotated", "circuit", 2, 5, 0.001, 15_000_000),
     ("rotated", "phenomenological", 3, 5, 0.003, 10_000_000),
@@ -65,10 +65,10 @@ def direct() -> None:
         coverage_row(f"{code}, {noise}, d = {d}, L = {size}", rate, results)
 
 
-def deep(size: int = 9, p: float = 0.0003) -> None:
+def deep(size: int = 9, p: float = 0.0003, runs: int = 16) -> None:
     began = time.process_time()
     model = qudec.error_model(qudec.RotatedCode(size, 3), qudec.CircuitNoise(p))
-    result = rare_failure_rate(model, "belief-cluster", runs=16, seed=1)
+    result = rare_failure_rate(model, "belief-cluster", runs=runs, seed=1)
     print(
         f"d = 3, L = {size}, p = {p}: {result}, in {time.process_time() - began:.0f} core-seconds"
     )
@@ -76,7 +76,7 @@ def deep(size: int = 9, p: float = 0.0003) -> None:
 
 
 def main() -> None:
-    parts = {"exact": exact, "direct": direct, "deep": deep, "deepest": lambda: deep(15, 0.0008)}
+    parts = {"exact": exact, "direct": direct, "deep": deep, "deepest": lambda: deep(15, 0.0008, 4)}
     for name in sys.argv[1:] or list(parts)[:3]:
         parts[name]()
 

@@ -3,6 +3,7 @@
 import shutil
 
 import pytest
+from rare_models import line
 from workflow_runs import study
 
 import qudec
@@ -12,7 +13,12 @@ from qudec.sampling.shards import Point
 from qudec.sampling.splitting.run_store import RunStore
 from qudec.tables.stored import read_estimates
 from qudec.workflow.config import parse_config
+from qudec.workflow.estimate import estimate
+from qudec.workflow.plan import Plan
+from qudec.workflow.posted_jobs import PostedJobs
+from qudec.workflow.progress import Progress
 from qudec.workflow.replay import require_same_runs
+from qudec.workflow.splitting_jobs import make_runs
 
 ESTIMATES = "results/estimates.csv"
 DEEP = {"decoder": "auto", "code": "rotated", "dimensions": 2, "sizes": 3, "p": 1e-5}
@@ -109,3 +115,16 @@ def test_a_splitting_study_survives_its_own_spelling_and_ignores_the_shots_at_th
     config = parse_config({"shots": 10, "studies": {"deep": DEEP | {"decoder": ["auto", "relay"]}}})
     assert (config.studies, config.splitting[0].runs) == ((), 16)
     assert parse_config(config.as_dict()) == config
+
+
+def test_a_clusters_node_makes_the_posted_runs_of_a_folder_of_models(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "L=3,p=0.001.qdem").write_text(line(3, [1e-3] * 3).to_text())
+    entry = {"decoder": "auto", "circuits": "L={L},p={p}.qdem", "estimator": "splitting", "runs": 2}
+    plan = Plan(parse_config({"studies": {"files": entry}}))
+    Progress(plan).post_jobs()
+    assert estimate(plan)[-1].remaining_seconds > 0
+    for name in plan.splitting_jobs:
+        make_runs(*PostedJobs().posting(name).lines.split("\n"), tmp_path / "receipt.done")
+    assert plan.splitting[0].load().is_complete
+    assert estimate(plan)[-1].remaining_seconds == 0

@@ -17,7 +17,7 @@ LEAST_SECONDS = 1e-8  # a coarse clock may show no time at all
 
 _TYPICAL_SHARE = 0.7  # of the hashing bound: where to time a sweep whose window is not known
 _FEWEST_TIMED_DETECTORS = 64
-_LEAST_DETECTOR_SECONDS = 1e-7  # of a shot that fails
+_LEAST_DETECTOR_SECONDS = 3e-7  # of a shot that fails
 _SET_UP_SHARE = 10  # a set-up may take this many times a timing's budget
 
 
@@ -86,8 +86,9 @@ def time_run(sweep: Sweep, budget: float) -> float:
     """CPU seconds of a run of splitting. Its shots fail, and so cost what they do at threshold."""
     method, dimension, (size,) = sweep.method, sweep.dimension, sweep.sizes
     detectors = method.detectors(size, dimension)
-    shot = time_point(sweep, size, method.scale(size, dimension).likely, budget)[1]
-    # Files may hold no model near threshold.
+    is_own = method.source.is_known_by_content  # and so may have no model near threshold
+    p = typical_rate(sweep) if is_own else method.scale(size, dimension).likely
+    shot = time_point(sweep, size, p, budget)[1]
     return likely_shots(detectors) * max(shot, _LEAST_DETECTOR_SECONDS * (detectors + 10))
 
 

@@ -121,7 +121,7 @@ def test_the_intervals_that_are_ok_cover_the_mean_of_skewed_runs(runs, spread):
 def test_the_interval_allows_for_large_runs_that_a_sample_may_lack():
     """Deep in a circuit, about one run in twelve meets a weak spot of the decoder."""
     random = np.random.default_rng(1)
-    samples = random.lognormal(-0.08, 0.4, (1000, 16))
+    samples = random.lognormal(-0.08, 0.4, (5000, 16))
     samples *= np.where(random.random(samples.shape) < 1 / 12, 5, 1) / (4 / 3)
     results = [combined([Run(1e-9 * rate, 3, 0) for rate in sample]) for sample in samples]
     assert np.mean([each.low < 1e-9 < each.high for each in results if each.status == "ok"]) > 0.9

@@ -29,10 +29,7 @@ class RunStore:
         self.problems: list[str] = []
         self.counted: dict[int, StoredRun] = {}  # by number, in order
         self._folder = PointFolder(root / FOLDER, method, point)
-
-    @property
-    def directory(self) -> Path:
-        return self._folder.path
+        self.directory = self._folder.path
 
     @property
     def is_superseded(self) -> bool:
