@@ -9,6 +9,7 @@ import qudec
 from qudec import rare_failure_rate
 from qudec.sampling.splitting.interval import combined
 from qudec.sampling.splitting.splitter import Run
+from qudec.sampling.splitting.tuning import REVISION
 
 SHORT = line(3, [1e-3] * 3)
 
@@ -125,3 +126,10 @@ def test_the_interval_allows_for_large_runs_that_a_sample_may_lack():
     samples *= np.where(random.random(samples.shape) < 1 / 12, 5, 1) / (4 / 3)
     results = [combined([Run(1e-9 * rate, 3, 0) for rate in sample]) for sample in samples]
     assert np.mean([each.low < 1e-9 < each.high for each in results if each.status == "ok"]) > 0.9
+
+
+@pytest.mark.parametrize(("length", "rate"), [(3, 9.217384e-07), (5, 2.122777e-09)])
+def test_a_change_to_a_seeds_runs_raises_the_revision(length, rate):
+    """Stored runs are known by it. The longer line starts from planted faults."""
+    result = rare_failure_rate(line(3, [1e-3] * length), Majority, runs=1, seed=1)
+    assert (REVISION, result.rate) == (1, pytest.approx(rate, rel=1e-6, abs=0))
