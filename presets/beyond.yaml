@@ -57,10 +57,10 @@ studies:
     code: rotated
     noise: circuit
     dimensions: 3
-    sizes: [5, 7, 9, 11]
-    p: 0.0003
+    sizes: [5, 7, 9]
+    p: [0.0002, 0.0003]
     estimator: splitting
-    runs: 16
+    runs: 32
 
   colour:
     decoder: relay

@@ -36,3 +36,17 @@ def test_the_readmes_example_prints_a_failure_rate_of_a_memory_below_threshold(c
 def test_the_table_of_decoders_says_what_each_declares(name):
     page = (ROOT / "docs/decoders.md").read_text(encoding="utf-8")
     assert f"| `{name}` | {decoder_class(name).takes.in_words} |" in page
+
+
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.M)
+    return {re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    for path, anchor in links:
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"

@@ -2,26 +2,33 @@
 
 import csv
 import json
+import shutil
 from pathlib import Path
 
 import pytest
 
+import qudec
 from qudec.report.page import write_report
 from qudec.sampling.entropy import mean_and_error
 from qudec.sampling.method import Method
 from qudec.sampling.revisions import method_label, revision
 from qudec.sampling.shard_files import ShardFolder, read_row
 from qudec.sampling.shards import Point
+from qudec.sampling.splitting.run_store import RunStore
 from qudec.tables.importing import import_points
 from qudec.tables.stored import (
     read_entropy,
+    read_estimates,
+    read_overhead,
     read_points,
     read_suppression,
     read_thresholds,
     read_timings,
 )
 from qudec.workflow.config import load_config
+from qudec.workflow.records import read_window
 
+FORMAT_3 = Path(__file__).with_name("stored") / "format-3"
 COUNTS = ["d", "L", "p", "shots", "failures"]
 # Revisions whose counts have changed on purpose. Any other name that drifts strands its shards.
 SUPERSEDED = {("belief-cluster", "r1-m1"), ("matching", "r1-m1")}
@@ -50,12 +57,13 @@ def test_the_config_means_what_it_meant_to_the_run(stored):
     [
         *(("points", read_points), ("timings", read_timings), ("thresholds", read_thresholds)),
         *(("suppression", read_suppression), ("entropy", read_entropy)),
+        *(("estimates", read_estimates), ("overhead", read_overhead)),
     ],
 )
 def test_a_table_keeps_every_cell(stored, name, read):
     path = stored / f"{name}.csv"
-    if stored.name == "format-1" and not path.exists():
-        pytest.skip("format 1 had no such table")
+    if stored.name != "format-3" and not path.exists():
+        pytest.skip("that format had no such table")
     written = csv.DictReader(path.read_text().splitlines())
     for cells, row in zip(written, read(path).to_dict("records"), strict=True):
         for column, cell in cells.items():
@@ -93,6 +101,31 @@ def test_a_shard_of_entropies_opens_and_gives_its_row():
     (shard,) = map(folder.read, folder.names())
     (row,) = read_entropy(stored / "entropy.csv").to_dict("records")
     assert mean_and_error(shard.tally) == pytest.approx((row["entropy"], row["entropy_error"]))
+
+
+def test_runs_of_splitting_open_and_their_seed_still_gives_their_rate(tmp_path):
+    method = Method.create("belief-cluster", code="rotated", noise="shift")
+    store = RunStore(tmp_path, method, Point(dimension=5, size=3, p=0.0001, seed=5), runs=4)
+    shutil.copytree(FORMAT_3 / "runs", store.directory)
+    rates = [each.run.rate for each in store.load().counted.values()]
+    assert store.is_complete
+    assert sum(rates) / 4 == pytest.approx(
+        read_estimates(FORMAT_3 / "estimates.csv")["rate"][0], rel=1e-4
+    )
+    assert store.simulate(3).run.rate == pytest.approx(rates[3])
+
+
+def test_a_window_and_its_extension_open():
+    extension, window = sorted((FORMAT_3 / "windows").iterdir())
+    sweep = f"hdrg_44a600e6f0ab/{window.stem}"
+    assert read_window(extension, sweep)["final"]
+    points = read_points(FORMAT_3 / "points.csv").query("study == 'piloted' and L == 8")
+    assert read_window(window, sweep)["rates"]["8"] == points["p"].tolist()
+
+
+def test_a_model_with_tables_and_heralds_opens():
+    model = qudec.error_model(qudec.RotatedCode(2, 5), qudec.ShiftNoise(0.1, erasure=0.5))
+    assert qudec.ErrorModel.from_file(FORMAT_3 / "model.qdem") == model
 
 
 def test_shards_and_the_sinter_table_import_as_the_points(stored):

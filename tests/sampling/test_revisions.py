@@ -40,6 +40,35 @@ PINNED = [
     ({"decoder": "belief-cluster"} | CIRCUIT, (3, 5, 0.012), ("r2-m1", 64)),
     ({"decoder": "belief-cluster"} | CIRCUIT, (2, 5, 0.012), ("r2-m1", 93)),
     ({"decoder": "belief-cluster", "noise": "depolarizing"}, (19, 6, 0.35), ("r2-m1", 596)),
+    (
+        {
+            "decoder": "belief-cluster",
+            "code": "rotated",
+            "noise": {"name": "decoherence", "basis": "x"},
+        },
+        (3, 5, 0.003),
+        ("r2-m1", 96),
+    ),
+    ({"decoder": "belief-cluster", "code": "xzzx", "noise": "biased"}, (2, 7, 0.3), ("r2-m1", 167)),
+    (
+        {
+            "decoder": "belief-cluster",
+            "code": "rotated",
+            "noise": {"name": "circuit", "erasure": 0.9},
+        },
+        (3, 3, 0.03),
+        ("r2-m1", 57),
+    ),
+    (
+        {"decoder": "relay", "code": "colour", "noise": {"name": "shift", "erasure": 0.5}},
+        (5, 5, 0.3),
+        ("r1-m1", 238),
+    ),
+    (
+        {"decoder": "exact", "code": "xzzx", "noise": {"name": "biased", "erasure": 0.5}},
+        (3, 3, 0.3),
+        ("r1-m1", 184),
+    ),
 ]
 
 
