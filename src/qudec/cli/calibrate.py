@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     file = read_model_file(args.model)
-    model = file.model
+    model = file.model.as_stim_sees_it("Calibration")
     if not model.num_detectors:
         raise ValueError(f"{args.model} has no detector to learn from.")
     shots, lines = ShotInput(args, file), _writer(args.target, model)

@@ -84,6 +84,7 @@ class Adapter:
 
     def build(self, setting: Setting, options: Mapping[str, Any]) -> Any:
         """Call the constructor with a model, or with a code and a noise."""
+        setting = self.takes.view(self.name, setting)
         with without_exit(self.name):
             if self._is_for_sinter:
                 from qudec.decoders.from_sinter import FromSinter  # which most jobs do without

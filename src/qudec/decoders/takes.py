@@ -30,6 +30,13 @@ class Takes:
         extras = " and ".join(["tables"] * self.tables + ["heralds"] * self.heralds)
         return f"{models}, also with {extras}" if extras else models
 
+    def view(self, name: str, setting: Setting) -> Setting:
+        """What the decoder `name` is set up from: the setting, but for stim's heralded circuits."""
+        if self.heralds or setting.given_model is None:
+            return setting
+        model = setting.given_model.as_stim_sees_it(name)
+        return setting if model is setting.given_model else Setting.of(model)
+
     def require(self, name: str, setting: Setting) -> None:
         """Refuse a setting that the decoder `name` is not made for, without building its model."""
         if self.torus_only and not setting.is_toric_code_capacity:
@@ -48,6 +55,8 @@ class Takes:
                 f"{name} divides mod d, so it takes only a prime dimension; got {d}. Use a prime, "
                 "or belief-cluster if the model is graphlike."
             )
+        if setting.given_model and setting.given_model.stims_model and not self.heralds:
+            return  # `view` has a model for it
         if setting.has_tables and not self.tables:
             raise _not_declared(name, "tables", "tables of chances", setting)
         if setting.has_heralds and not self.heralds:

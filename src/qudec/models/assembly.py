@@ -56,10 +56,8 @@ def _blocks(
         is_effective = lengths.reshape(-1, count) > 0
         generators = np.count_nonzero(is_effective, axis=1)
         entries: tuple[Any, ...] = lengths[lengths > 0], effects.indices, effects.data
-        chances, none = (
-            np.broadcast_to(p, len(generators)),
-            np.full(len(generators), ABSENT, np.int32),
-        )
+        chances = np.broadcast_to(p, len(generators))
+        none = np.full(len(generators), ABSENT, np.int32)
         if noise.erasure < 1:
             kept, q = generators > 0, chances * (1 - noise.erasure)
             q = q * d**count / (d**count - 1) if table is None else q

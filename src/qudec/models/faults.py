@@ -54,6 +54,9 @@ class Faults:
     """
 
     num_columns: int | None = None  # of the check matrix that the faults came from, if they did
+    stims_model: str | None = (
+        None  # of the circuit that they came from, if it has heralded channels
+    )
 
     def __init__(
         self,

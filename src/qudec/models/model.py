@@ -1,5 +1,6 @@
 """The error model: the one form between every code, noise or file and every decoder."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -84,6 +85,24 @@ class ErrorModel(Faults):
         """The exact probability that each detector is not 0."""
         return lit_shares(self)
 
+    def as_stim_sees_it(self, user: str) -> "ErrorModel":
+        """For a `user` that takes no heralds, stim's own model of a circuit that has them.
+
+        Any other model comes back as it is, for the user to take or to refuse.
+        """
+        if self.stims_model is None or self.is_uniform:
+            return self
+        from qudec.models.formats.dem import read_dem
+        from qudec.models.formats.stim_channels import ExclusiveErrorsWarning
+
+        warnings.warn(
+            f"{user} takes no heralds, so it gets stim's model of this circuit, in which a herald "
+            "is an ordinary detector and the errors of an erasure are independent.",
+            ExclusiveErrorsWarning,
+            stacklevel=3,
+        )
+        return as_model(read_dem(self.stims_model, trust_splits=False))
+
     def calibrated(self, detectors: ArrayLike) -> "ErrorModel":
         """A new model with these faults, and rates learnt from shots of shape (shots, detectors).
 
@@ -92,9 +111,10 @@ class ErrorModel(Faults):
         from qudec.models.calibration.fit import fitted_probabilities
         from qudec.models.calibration.parities import Parities
 
-        parities = Parities(self)
-        parities.add(self.checked_detectors(detectors))
-        return self.with_probabilities(fitted_probabilities(self, parities))
+        model = self.as_stim_sees_it("Calibration")
+        parities = Parities(model)
+        parities.add(model.checked_detectors(detectors))
+        return model.with_probabilities(fitted_probabilities(model, parities))
 
     def with_probabilities(self, probabilities: ArrayLike) -> "ErrorModel":
         """A new model with these faults, each at another q. It has no code and no noise."""

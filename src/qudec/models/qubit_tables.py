@@ -26,14 +26,15 @@ def as_independent_flips(model: Faults) -> tuple[Faults, bool]:
     # For each old generator that is taken: which it is, its part, and the new one that it joins.
     taken = [(generators, np.full(len(generators), ABSENT), np.arange(len(generators)))]
     sources, chances, count, is_exact = [kept], [model.probabilities[kept]], len(generators), True
-    tables = np.unique(model.table_of[is_split])
-    if sum(model.tables[own].size * np.sum(model.table_of == own) for own in tables) > MOST_FLIPS:
+    split = np.flatnonzero(is_split)
+    split = split[np.argsort(model.table_of[split], kind="stable")]
+    if np.array([table.size for table in model.tables])[model.table_of[split]].sum() > MOST_FLIPS:
         raise LimitError(
             f"This model's tables have over {MOST_FLIPS:,} errors in all.",
             "Lower the rounds, or split its faults.",
         )
-    for number in tables:
-        faults, table = np.flatnonzero(is_split & (model.table_of == number)), model.tables[number]
+    for faults in np.split(split, np.flatnonzero(np.diff(model.table_of[split])) + 1):
+        table = model.tables[model.table_of[faults[0]]]
         distinct, which = np.unique(model.probabilities[faults], return_inverse=True)
         flips, are_exact = _flip_chances(table, distinct)
         fault, combination = np.nonzero(flips[which])

@@ -37,6 +37,7 @@ class Matching(Decoder):
     ) -> None:
         super().__init__(code, noise)
         self.takes.require("matching", self._setting)
+        self._setting = self.takes.view("matching", self._setting)
         self.correlated = _checked_correlated(correlated)
         self._build_graph()
 

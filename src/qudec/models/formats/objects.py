@@ -50,7 +50,9 @@ def _from_stim_circuit(circuit: Any, allow_gauge_detectors: bool) -> Faults:
     if not stim_channels.has_heralded_channels(text):
         return decomposed(circuit)
     others = decomposed(type(circuit)(stim_channels.without_heralded_channels(text)))
-    return joined(others, stim_channels.heralded_faults(text, others, whole))
+    exact = joined(others, stim_channels.heralded_faults(text, others, whole))
+    exact.stims_model = str(_analysed(circuit, allow_gauge_detectors))
+    return exact
 
 
 def _analysed(circuit: Any, allow_gauge_detectors: bool) -> Any:
