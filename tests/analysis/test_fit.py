@@ -184,3 +184,20 @@ def test_failures_above_shots_are_an_error_and_not_a_status():
     with pytest.raises(ValueError, match="shots = 10, failures = 11") as error:
         fit_threshold([8, 16], 0.1, 10, [3, 11])
     assert not isinstance(error.value, NoThreshold)
+
+
+def test_points_past_the_peak_of_the_curves_are_left_out():
+    """The XZZX code at d = 2 and a bias of 30, whose sizes cross near 33%."""
+    p = [0.18, 0.23, 0.29, 0.37, 0.47, 0.59, 0.75, 0.95]
+    rates = [
+        *(0.029, 0.085, 0.182, 0.329, 0.507, 0.473, 0.292, 0.075),
+        *(0.007, 0.042, 0.142, 0.368, 0.568, 0.540, 0.286, 0.035),
+        *(0.001, 0.010, 0.091, 0.420, 0.640, 0.659, 0.296, 0.006),
+    ]
+    size, shots = np.repeat([11, 21, 41], 8), np.repeat([12_000, 8000, 4000], 8)
+    try:
+        fit = fit_threshold(size, p * 3, shots, np.round(shots * rates))
+        low, high = fit.low, fit.high
+    except NoThreshold as refusal:
+        low, high = refusal.bracket
+    assert 0.27 < low < high < 0.4

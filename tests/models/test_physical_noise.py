@@ -224,6 +224,13 @@ def test_the_hashing_bound_is_that_of_the_rows_own_channel():
     assert hashing_bound("circuit", {}, 2) is None
 
 
+def test_a_pilot_looks_for_a_threshold_only_below_the_most_disorder():
+    assert qudec.BiasedNoise(0, bias=30).noisiest_p(2) == 0.5
+    assert qudec.ShiftNoise(0).noisiest_p(7) == pytest.approx(2 / 3)
+    assert qudec.IndependentNoise(0, erasure=1).noisiest_p(2) == 0.95
+    assert qudec.CircuitNoise(0, reset_ratio=2).noisiest_p(4) == 0.375
+
+
 def test_new_options_at_their_defaults_move_no_shard():
     noise = {"name": "circuit", "basis": "Z", "erasure": 0, "reset_ratio": 1, "data_ratio": 1.0}
     assert BuiltIn.create("rotated", noise).noise_options_json == '{"rounds":"L"}'

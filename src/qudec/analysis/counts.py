@@ -12,6 +12,9 @@ from numpy.typing import ArrayLike
 from qudec.analysis.model import Floats, Mask
 from qudec.sampling.larger_sizes import next_size
 
+_CLEAR_FALL = 6  # standard errors
+_LEAST_FALL = 0.1  # of the peak's rate
+
 
 class NoThreshold(ValueError):
     """The counts support no threshold. `status` is the reason in short, `note` in full.
@@ -79,6 +82,21 @@ class Counts:
 
     def where(self, mask: Mask) -> Self:
         return type(self)(self.size[mask], self.p[mask], self.shots[mask], self.failures[mask])
+
+    def until_peak(self) -> Self:
+        """Without the values of p past the first peak from which some curve clearly falls.
+
+        Where errors become the rule, as under strong bias, decoding gets easier again.
+        """
+        last = math.inf
+        for curve in self.curves():
+            rate, top = curve.failures / curve.shots, int(np.argmax(curve.failures / curve.shots))
+            variance = (curve.failures + 1) / curve.shots**2
+            fall = rate[top] - rate[top:]
+            is_clear = fall > _CLEAR_FALL * np.sqrt(variance[top] + variance[top:])
+            if (is_clear & (fall > _LEAST_FALL * rate[top])).any():
+                last = min(last, curve.p[top])
+        return self.where(self.p <= last)
 
     def curves(self) -> list[Self]:
         """The points of each size, smallest first."""

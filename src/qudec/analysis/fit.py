@@ -91,6 +91,8 @@ def fit_counts(
     """As `fit_threshold`. `drift_scale` multiplies the drift that is expected beforehand."""
     counts = counts.where(counts.p > 0)
     crossing = locate_crossing(counts)
+    if len(lower := counts.until_peak()) < len(counts):
+        counts, crossing = lower, locate_crossing(lower)
     if (chosen := select(counts, crossing)) is None:
         raise too_coarse(crossing)
     trial, is_coarse, set_aside = chosen

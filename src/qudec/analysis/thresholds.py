@@ -61,7 +61,7 @@ def _row(curves: pd.DataFrame, reading: str) -> dict[str, object]:
     notes = list(_notes(fit, sizes))
     if reading == readings.PER_ROUND:
         notes.append(
-            f"Rates a shot are taken to saturate at {readings.series_saturation(curves):g}."
+            f"Rates per shot are taken to saturate at {readings.series_saturation(curves):g}."
         )
     return row | _cells(fit) | {"note": " ".join(notes)}
 

@@ -17,9 +17,12 @@ def add_experiment_arguments(parser: argparse.ArgumentParser) -> None:
         "--code",
         help=f"{', '.join(CODES)}, or a mapping in braces as in a config; default: {DEFAULT.code}",
     )
-    parser.add_argument("--noise", help=f"{', '.join(NOISES)}; default: {DEFAULT.noise}")
     parser.add_argument(
-        "--rounds", help="of a noise that has them: a number, or L (default), 2L ..."
+        "--noise",
+        help=f"{', '.join(NOISES)}, or such a mapping; default: {DEFAULT.noise}",
+    )
+    parser.add_argument(
+        "--rounds", help="the rounds of measurement: a number, or L (the default), 2L and so on"
     )
     parser.add_argument("--measurement-ratio", metavar="R", help="a measurement fails with R × p")
     parser.add_argument("--model", help="module:function, in place of a code and a noise")

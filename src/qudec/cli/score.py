@@ -45,7 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"names, or module:Class; ratios are to the first (default: {DEFAULT_DECODER})",
     )
     add_option_argument(parser)
-    parser.add_argument("--rounds", metavar="N", type=int, help="default: the circuit's")
+    parser.add_argument(
+        "--rounds",
+        metavar="N",
+        type=int,
+        help="the rounds of one shot (default: those of the circuit)",
+    )
     parser.add_argument(
         "--per-observable", action="store_true", help="add a row for each observable"
     )
@@ -55,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         nargs="+",
         action="extend",
-        help="discard the shots of a smaller gap; a row for each G",
+        help="discard the shots whose gap is under G, with a row for each G",
     )
     parser.add_argument("--size", metavar="L", type=int, help="a label, for `qudec fit`")
     parser.add_argument("--p", type=float, help="a label, for `qudec fit`")

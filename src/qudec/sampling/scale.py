@@ -38,7 +38,5 @@ def error_scale(source: ModelSource, size: int, dimension: int) -> Scale:
     if not slope > 0:
         return fallback
     noise = source.outline(size, dimension).noise
-    # Erasure and biased noise can cross above the p at which plain noise is uniform.
-    share = 0.95 if noise and (noise.erasure or noise.has_tables) else uniform
-    noisiest = min(share * (noise.largest_p if noise else 1), float(f"{4 / slope:.2g}"))
+    noisiest = min(noise.noisiest_p(dimension) if noise else uniform, float(f"{4 / slope:.2g}"))
     return Scale(min(float(f"{0.4 / slope:.2g}"), noisiest / 2), noisiest)

@@ -1,4 +1,4 @@
-"""Rough CPU seconds a shot, timed once and kept, so that every run cuts the same jobs."""
+"""Rough CPU seconds per shot, timed once and kept, so that every run cuts the same jobs."""
 
 import time
 from functools import cache

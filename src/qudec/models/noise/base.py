@@ -96,6 +96,16 @@ class Noise:
         """The largest p that these options allow."""
         return 1 / max([1, *(getattr(self, name) for name in self.ratios)])
 
+    def noisiest_p(self, dimension: int) -> float:
+        """No threshold lies above this p. Past it errors are the rule, and so tell more again."""
+        share = self._most_mixing(dimension)
+        if self.erasure:
+            share = min(share / max(1 - self.erasure, 0.01), 0.95)
+        return share * self.largest_p
+
+    def _most_mixing(self, dimension: int) -> float:
+        return 1 - 1 / dimension
+
     def check(self, code: Code) -> None:
         """Raise a ValueError if this noise is not defined on the code."""
         if self.has_tables:

@@ -27,11 +27,18 @@ class CodeCapacityNoise(Noise):
 
     def hashing_bound(self, dimension: int) -> float | None:
         d = whole_number("dimension", dimension, 2)
-        if (table := self.error_table(d)) is None:
-            entropy = math.log(d**self.paulis - 1)
-        else:
-            entropy = float(-table[table > 0] @ np.log(table[table > 0]))
-        return half_entropy_rate(d**self.paulis, entropy, self.erasure)
+        return half_entropy_rate(d**self.paulis, self._error_entropy(d), self.erasure)
+
+    def _error_entropy(self, dimension: int) -> float:
+        if (table := self.error_table(dimension)) is None:
+            return math.log(dimension**self.paulis - 1)
+        return float(-table[table > 0] @ np.log(table[table > 0]))
+
+    def _most_mixing(self, dimension: int) -> float:
+        uniform = super()._most_mixing(dimension)
+        if not self.has_tables:
+            return uniform
+        return min(uniform, 1 / (1 + math.exp(-self._error_entropy(dimension))))
 
     def num_detectors(self, code: Code) -> int:
         return code.num_z_checks + code.num_x_checks * self._lights_x_checks(code)

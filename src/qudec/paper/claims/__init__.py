@@ -130,7 +130,7 @@ CLAIMS = (
         "hdrg-time-size",
         "HDRG run time against L",
         "O(L²)",
-        f"CPU time a shot grows no faster than L^{run_time.LARGEST_EXPONENT}.",
+        f"CPU time per shot grows no faster than L^{run_time.LARGEST_EXPONENT}.",
         run_time.growth_with_size,
     ),
     Claim(

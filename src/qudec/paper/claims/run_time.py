@@ -64,7 +64,7 @@ def _timings(results: Results) -> pd.DataFrame:
 
 
 def _at_one_rate(curves: pd.DataFrame) -> dict[int, float]:
-    """Seconds a shot for each size, at the middle p of the largest; sizes have their own p."""
+    """Seconds per shot for each size, at the middle p of the largest; sizes have their own p."""
     rate = curves.loc[curves["L"] == curves["L"].max(), "p"].median()
     return {
         int(curve["L"].iloc[0]): float(np.interp(rate, curve["p"], curve["per_shot"]))
