@@ -1,6 +1,6 @@
 # What lies past the paper: other codes, faulty measurements, circuits, physical noise, overheads
-# and the optimal threshold. `make beyond` runs it, and can be stopped and resumed. More shots
-# here add to those that a run has already.
+# and the optimal threshold. `make beyond` runs it in two to three hours on 2 cores, and can be
+# stopped and resumed.
 
 seed: 2013
 target: 1e-12
@@ -11,13 +11,13 @@ studies:
     noise: phenomenological
     dimensions: [2, 3, 5, 7]
     sizes: [8, 12, 16, 22]
-    shots: [8000, 4000, 2000, 800]
+    shots: [20000, 10000, 6000, 2000]
   phenomenological-high: # a shot costs far more here
     decoder: belief-cluster
     noise: phenomenological
     dimensions: 7919
     sizes: [4, 6, 9, 12]
-    shots: [1500, 600, 250, 100]
+    shots: [3000, 1200, 600, 250]
     p: [0.13, 0.14, 0.145, 0.15, 0.155, 0.16, 0.17]
 
   depolarizing:
@@ -26,7 +26,7 @@ studies:
     noise: depolarizing
     dimensions: [2, 3, 5, 7]
     sizes: [17, 25, 35, 49]
-    shots: [8000, 6000, 4000, 2000]
+    shots: [20000, 15000, 10000, 6000]
 
   circuit: &circuit
     decoder: belief-cluster
@@ -34,13 +34,13 @@ studies:
     noise: circuit
     dimensions: [2, 3, 4, 5, 7]
     sizes: [7, 9, 13, 17]
-    shots: [8000, 4000, 1600, 600]
-  circuit-11: {<<: *circuit, dimensions: 11, sizes: [5, 7, 9, 13], shots: [6000, 3000, 1500, 600]}
+    shots: [20000, 12000, 6000, 2000]
+  circuit-11: {<<: *circuit, dimensions: 11, sizes: [5, 7, 9, 13], shots: [10000, 6000, 3000, 1200]}
   circuit-high:
     <<: *circuit
     dimensions: 7919
     sizes: [3, 5, 7, 9]
-    shots: [4000, 1500, 600, 300]
+    shots: [8000, 3000, 1200, 600]
     p: [0.0205, 0.022, 0.0235, 0.025, 0.0265, 0.028, 0.0295, 0.031, 0.0325, 0.034, 0.0355]
 
   # Below threshold, for the suppression factor Λ and the overhead.
@@ -48,7 +48,7 @@ studies:
     <<: *circuit
     dimensions: [2, 3, 5, 7]
     sizes: [3, 5, 7]
-    shots: 3e6
+    shots: 1e7
     max_failures: 300
     p: [0.002, 0.004]
   # Rates too small to count.
@@ -57,10 +57,10 @@ studies:
     code: rotated
     noise: circuit
     dimensions: 3
-    sizes: [5, 7, 9]
+    sizes: [5, 7, 9, 11]
     p: [0.0002, 0.0003]
     estimator: splitting
-    runs: 32
+    runs: 64
 
   colour:
     decoder: relay
