@@ -53,7 +53,9 @@ def measure_and_draw(axes: Axes, case: Case) -> None:
                 axes.annotate(value, point, offset, textcoords="offset points", **text)
         label = f"{name}, by {option}" if option else name
         axes.plot(*np.transpose(points), **style, ls="-" if option else "none", label=label)
-    axes.set(title=title, xscale="log", xlim=(0.008, 40))
+    axes.set(title=title, xscale="log")
+    axes.margins(x=0.1)
+    axes.tick_params(labelbottom=True)
     axes.set(xlabel="CPU time per shot (ms)", ylabel="Failure rate (%)")
 
 
@@ -62,7 +64,7 @@ def main() -> None:
     with house_style():
         figure = Figure(figsize=(7.2, 5.6), layout="constrained")
         handles = {}
-        for axes, case in zip(figure.subplots(2, 2).flat, CASES, strict=True):
+        for axes, case in zip(figure.subplots(2, 2, sharex=True).flat, CASES, strict=True):
             measure_and_draw(axes, case)
             handles |= {line.get_label(): line for line in axes.lines}
         figure.legend(handles=list(handles.values()), loc="outside upper center", ncols=4)

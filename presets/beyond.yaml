@@ -92,7 +92,7 @@ studies:
     p: [0.0002, 0.0003, 0.0005, 0.0008, 0.0012]
     shots: 2e6
     max_failures: 300
-  overhead-z: {<<: *overhead, noise: decoherence, shots: 3e5}
+  overhead-z: {<<: *overhead, noise: decoherence, max_failures: 100}
 
   bias-1: &biased
     decoder: belief-cluster

@@ -28,5 +28,5 @@ studies:
     max_failures: 300
   overhead-z:
     <<: *overhead
-    shots: 4e5
+    max_failures: 100 # this memory adds little to the sum
     noise: {name: decoherence, basis: z, dephasing_ratio: 1}
