@@ -90,7 +90,7 @@ class Counts:
         """
         last = math.inf
         for curve in self.curves():
-            rate, top = curve.failures / curve.shots, int(np.argmax(curve.failures / curve.shots))
+            rate, top = curve.rate, int(np.argmax(curve.rate))
             variance = (curve.failures + 1) / curve.shots**2
             fall = rate[top] - rate[top:]
             is_clear = fall > _CLEAR_FALL * np.sqrt(variance[top] + variance[top:])

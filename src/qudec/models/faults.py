@@ -54,9 +54,7 @@ class Faults:
     """
 
     num_columns: int | None = None  # of the check matrix that the faults came from, if they did
-    stims_model: str | None = (
-        None  # of the circuit that they came from, if it has heralded channels
-    )
+    stims_model: str | None = None  # of their circuit, if that has heralded channels
 
     def __init__(
         self,
@@ -136,8 +134,12 @@ class Faults:
         return len(self.probabilities)
 
     @cached_property
+    def herald_detectors(self) -> NDArray[np.int32]:
+        return np.asarray(self.heralds[self.heralds != ABSENT])
+
+    @property
     def has_heralds(self) -> bool:
-        return bool((self.heralds != ABSENT).any())
+        return len(self.herald_detectors) > 0
 
     @property
     def is_uniform(self) -> bool:
@@ -253,7 +255,7 @@ class Faults:
                 f"{self.place(fault)}: a fault with a table or a herald has a probability of at "
                 f"most 1; got {self.probabilities[fault]:g}."
             )
-        uses = np.bincount(np.append(self.heralds[is_heralded], self.targets))
+        uses = np.bincount(np.append(self.herald_detectors, self.targets))
         for fault in np.flatnonzero(is_heralded & (uses[self.heralds] > 1))[:1]:
             raise ValueError(
                 f"{self.place(fault)}: this fault's herald, D{self.heralds[fault]}, is also "

@@ -31,7 +31,7 @@ def error_scale(source: ModelSource, size: int, dimension: int) -> Scale:
     def disorder(p: float) -> float:
         """0 without noise, linear in a small p, and infinite when the detectors are uniform."""
         model = source.setting(size, dimension, p).model
-        lit = float(np.delete(model.lit_shares(), model.heralds[model.heralds >= 0]).mean())
+        lit = float(np.delete(model.lit_shares(), model.herald_detectors).mean())
         return -math.log(max(1 - lit / uniform, 1e-9))
 
     slope = (disorder(2 * SMALL_P) - disorder(SMALL_P)) / SMALL_P

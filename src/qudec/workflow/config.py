@@ -1,6 +1,5 @@
 """Turn config files and command-line overrides into checked studies."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 
 from qudec.sampling.larger_sizes import check_max_size
 from qudec.sampling.model_sources import Circuits
+from qudec.support.machine import physical_memory_bytes
 from qudec.workflow.plugins import use_plugin_folders
 from qudec.workflow.schema import ConfigError, suggest, validated
 from qudec.workflow.studies import SplittingStudy, Study, read_study
@@ -46,7 +46,7 @@ class Config:
 
 
 def physical_memory_gb() -> float:
-    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 1e9
+    return physical_memory_bytes() / 1e9
 
 
 def _require_feasible(

@@ -9,6 +9,7 @@ from qudec.models.lines import Lines, line_entries
 from qudec.models.model import ErrorModel
 from qudec.support.errors import UnexplainedShotError
 from qudec.support.modular_matrix import Matrix
+from qudec.support.ragged import owners
 
 SEARCH_P = 0.01  # the same for every fault, so that the lightest error has the fewest
 MOST_WHOLE_ENTRIES = 300_000
@@ -47,7 +48,7 @@ def _within_sectors(model: ErrorModel) -> Matrix:
     generators = model.generator_matrix()
     is_unseen = (target_groups(model) < 0).astype(np.int64)
     is_kept = np.asarray(generators @ is_unseen) == 0
-    faults = np.repeat(np.arange(model.num_faults), np.diff(model.fault_starts))
+    faults = owners(model.fault_starts)
     is_kept &= model.probabilities[faults] > 0
     faults, kept = faults[is_kept], generators[np.flatnonzero(is_kept)]
     starts = np.append(np.unique(faults, return_index=True)[1], len(faults))

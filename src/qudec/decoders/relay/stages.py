@@ -1,6 +1,5 @@
 """Decodes the observables' sectors first, and the whole model only where they leave doubt."""
 
-import os
 from collections.abc import Callable
 from threading import Event
 
@@ -13,10 +12,10 @@ from qudec.decoders.relay._kernel import RelayKernel, Stage
 from qudec.decoders.relay.sectors import UNSEEN, target_groups
 from qudec.decoders.relay.tables import MOST_MESSAGES, Tables
 from qudec.decoders.threads import KernelPool
-from qudec.models.codes.base import ABSENT
 from qudec.models.lines import MAX_LINE_ENTRIES, Lines, line_entries
 from qudec.models.model import ErrorModel
 from qudec.support.errors import LimitError, UnexplainedShotError
+from qudec.support.machine import physical_memory_bytes
 from qudec.support.vectors import instruction_set
 
 SLICE_VALUES = 1 << 24  # of the solutions that are held at once
@@ -30,8 +29,7 @@ class Stages:
         d, count = model.dimension, model.num_detectors
         self.first: Tables | None = None
         groups = target_groups(model) if by_sectors and count else np.zeros(1, dtype=np.int64)
-        self._heralds = model.heralds[model.heralds != ABSENT]
-        is_check = ~np.isin(np.arange(count), self._heralds)
+        is_check = ~np.isin(np.arange(count), model.herald_detectors)
         self.uses_sectors = len(groups) > 1 and len(np.unique(groups[:count][is_check])) > 1
         if self.uses_sectors:
             self.final = Tables.of(
@@ -91,7 +89,7 @@ class Stages:
     ) -> None:
         """Slices are long, to keep the lanes full; the kernel hears Ctrl-C by itself."""
         abandoned = Event()
-        require_binary_heralds(batch, self._heralds)
+        require_binary_heralds(batch, self._model.herald_detectors)
         if self.has_offset:
             batch ^= self.final.offset[: batch.shape[1]].astype(np.int16)
 
@@ -108,7 +106,7 @@ class Stages:
 
 def _require_room(stages: list[Tables]) -> None:
     needed = sum(tables.memory_bytes for tables in stages)
-    if needed > (memory := os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")):
+    if needed > (memory := physical_memory_bytes()):
         raise LimitError(
             f"relay would need {needed / 1e9:.3g} GB of memory for this model, and this machine "
             f"has {memory / 1e9:.3g} GB.",
