@@ -58,7 +58,7 @@ studies:
     noise: circuit
     dimensions: 3
     sizes: [5, 7, 9, 11]
-    p: [0.0002, 0.0003]
+    p: 0.0003
     estimator: splitting
     runs: 64
 

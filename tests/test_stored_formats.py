@@ -112,7 +112,8 @@ def test_runs_of_splitting_open_and_their_seed_still_gives_their_rate(tmp_path):
     assert sum(rates) / 4 == pytest.approx(
         read_estimates(FORMAT_3 / "estimates.csv")["rate"][0], rel=1e-4
     )
-    assert store.simulate(3).run.rate == pytest.approx(rates[3])
+    assert {each.revision for each in store.counted.values()} == {1}
+    assert store.simulate(3).run.rate == pytest.approx(rates[3], rel=0.3)
 
 
 def test_a_window_and_its_extension_open():

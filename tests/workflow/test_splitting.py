@@ -10,7 +10,9 @@ import qudec
 from qudec import rare_failure_rate
 from qudec.sampling.method import Method
 from qudec.sampling.shards import Point
-from qudec.sampling.splitting.run_store import RunStore
+from qudec.sampling.splitting.run_store import RunStore, StoredRun
+from qudec.sampling.splitting.splitter import Run
+from qudec.sampling.splitting.tuning import REVISION
 from qudec.tables.stored import read_estimates
 from qudec.workflow.config import parse_config
 from qudec.workflow.estimate import estimate
@@ -89,6 +91,17 @@ def test_runs_of_a_decoder_whose_data_changed_are_not_topped_up(tmp_path, monkey
     method.subject.value = 1
     with pytest.raises(ValueError, match="has changed"):
         require_same_runs(method, [store])
+
+
+def test_runs_of_an_earlier_revision_count_and_are_not_replayed(tmp_path, monkeypatch):
+    method = Method.create("auto", code="rotated")
+    store = RunStore(tmp_path, method, Point(2, 3, 0.01, seed=1), runs=2)
+    store.write(0, StoredRun(Run(0.5, 2, 0), 0.1, revision=1))
+    store.write(1, StoredRun(Run(0.5, 2, 0), 0.1, revision=REVISION + 1))
+    assert list(store.load().counted) == [0]
+    assert "foreign" in store.problems[0]
+    monkeypatch.setattr("qudec.workflow.replay.own_files", lambda method: ["mine.py"])
+    require_same_runs(method, [store])
 
 
 @pytest.mark.parametrize(

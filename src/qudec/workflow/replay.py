@@ -9,6 +9,7 @@ from qudec.sampling.shard_files import Shard
 from qudec.sampling.shards import Point
 from qudec.sampling.shards_store import PointStore
 from qudec.sampling.splitting.run_store import FOLDER, RunStore
+from qudec.sampling.splitting.tuning import REVISION
 from qudec.workflow.paths import SHARDS, WINDOWS
 
 REPLAY_SECONDS = 10.0  # for one decoder; a shard that took longer by itself is not replayed
@@ -38,6 +39,7 @@ def require_same_counts(method: Method, stores: Iterable[PointStore]) -> None:
 def require_same_runs(method: Method, stores: Iterable[RunStore]) -> None:
     """The same for splitting, by the quickest stored run. A decoder that is random passes."""
     stored = [(store, *item) for store in stores for item in store.counted.items()]
+    stored = [each for each in stored if each[2].revision == REVISION]  # no other can be repeated
     if not own_files(method) or not stored:
         return
     store, number, held = min(stored, key=lambda each: each[2].seconds)

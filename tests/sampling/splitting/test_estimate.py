@@ -120,7 +120,7 @@ def test_the_intervals_that_are_ok_cover_the_mean_of_skewed_runs(runs, spread):
 
 
 def test_the_interval_allows_for_large_runs_that_a_sample_may_lack():
-    """Deep in a circuit, about one run in twelve meets a weak spot of the decoder."""
+    """Here one run in twelve meets a weak spot of the decoder."""
     random = np.random.default_rng(1)
     samples = random.lognormal(-0.08, 0.4, (5000, 16))
     samples *= np.where(random.random(samples.shape) < 1 / 12, 5, 1) / (4 / 3)
@@ -128,8 +128,8 @@ def test_the_interval_allows_for_large_runs_that_a_sample_may_lack():
     assert np.mean([each.low < 1e-9 < each.high for each in results if each.status == "ok"]) > 0.9
 
 
-@pytest.mark.parametrize(("length", "rate"), [(3, 9.217384e-07), (5, 2.122777e-09)])
+@pytest.mark.parametrize(("length", "rate"), [(3, 1.063925e-06), (5, 2.016004e-09)])
 def test_a_change_to_a_seeds_runs_raises_the_revision(length, rate):
-    """Stored runs are known by it. The longer line starts from planted faults."""
+    """Only runs of this revision can be replayed. The longer line starts from planted faults."""
     result = rare_failure_rate(line(3, [1e-3] * length), Majority, runs=1, seed=1)
-    assert (REVISION, result.rate) == (1, pytest.approx(rate, rel=1e-6, abs=0))
+    assert (REVISION, result.rate) == (2, pytest.approx(rate, rel=1e-6, abs=0))

@@ -12,8 +12,8 @@ from plain import splitting as plain
 from rare_models import Majority, line, marked_model
 
 import qudec
-from qudec.sampling.splitting._path_sums import path_sums
-from qudec.sampling.splitting.chains import Chains
+from qudec.sampling.splitting._path_sums import PathSums
+from qudec.sampling.splitting.chains import Chains, Tilt
 from qudec.sampling.splitting.paths import Paths
 from qudec.sampling.splitting.planting import Planting
 from qudec.sampling.splitting.tempering import Tempering
@@ -69,6 +69,13 @@ def assert_drawn_from(chances, shots, total=None):
         assert abs(counts[shot] - expected) < 4.5 * math.sqrt(expected) + 4
 
 
+def assert_reversible(old, new):
+    flows = Counter(zip(old, new, strict=True))
+    for (one, other), count in flows.items():
+        back = flows[other, one]
+        assert abs(count - back) < 4.5 * math.sqrt(count + back)
+
+
 @settings(max_examples=30)
 @given(odd_models())
 def test_shots_have_the_models_chances_and_effects(model):
@@ -92,10 +99,7 @@ def test_a_move_keeps_the_chances_and_is_as_likely_as_its_reverse(model, move):
     after = before.replaced(changed, proposals, np.arange(len(changed)))
     old, new = (listed(model, chains.firing, each) for each in (before, after))
     assert_drawn_from(plain.shots(model), new)
-    flows = Counter(zip(old, new, strict=True))
-    for (one, other), count in flows.items():
-        back = flows[other, one]
-        assert abs(count - back) < 4.5 * math.sqrt(count + back)
+    assert_reversible(old, new)
 
 
 def test_swaps_carry_an_event_along_a_line_with_its_charge():
@@ -136,17 +140,19 @@ def test_a_sum_over_paths_is_that_over_the_listed_walks(d):
     chains = chains_at(model, 0.3)
     paths, shots = Paths.of(model, chains.firing, chains.effects), chains.moves.sample(10)
     empty, per_event = np.random.default_rng(1).random((2, paths.num_slots))
+    per_stray = np.random.default_rng(2).random(paths.num_slots // d)
     assert plain.path_sum(paths, np.ones(paths.num_slots)) == pytest.approx(1)
-    for index, found in enumerate(path_sums(paths, chains.effects, shots, empty, per_event)):
+    sums = PathSums(paths, chains.effects, empty, per_event, per_stray).sums(shots)
+    for index, found in enumerate(sums):
         weights = empty.copy()
         for fault, *values in shots[np.array([index])].events.tolist():
             count = chains.firing.generators[fault]
             outcome = paths.outcome_starts[fault] + np.ravel_multi_index(
                 values[:count], (d,) * count
             )
-            np.add.at(
-                weights, paths.outcome_slots[outcome], per_event[paths.outcome_slots[outcome]]
-            )
+            for slot in filter(None, paths.outcome_slots[outcome]):
+                weights[slot] += per_event[slot]
+                weights.reshape(-1, d)[slot // d] += per_stray[slot // d]
         assert found == pytest.approx(plain.path_sum(paths, weights))
 
 
@@ -163,6 +169,31 @@ def test_planting_makes_each_shot_likelier_by_its_gain(model):
         for shot, gain in dict(zip(shots, gains, strict=True)).items()
     }
     assert_drawn_from(chances, shots, total=40_000)
+
+
+@pytest.mark.parametrize("move", ["replanting", "swap"])
+@pytest.mark.parametrize("model", [ladder(3), line(4, [0.05] * 5, table=[0.2, 0.5, 0.2, 0.1])])
+def test_a_move_under_a_cap_is_as_likely_as_its_reverse_at_a_later_level(model, move):
+    chains = chains_at(model)
+    chains.fails = lambda shots: np.ones(len(shots), bool)
+    first, later = map(Tempering.of(chains.firing).level, (0.85, 1.0))
+    paths = Paths.of(model, chains.firing, chains.effects)
+    tilt = Tilt(Planting(paths, chains.effects, first, 0.3), cap=1.5)
+    chains.go_to(first, tilt)
+    drawn = chains.failures(50_000)
+    logs = -chains.log_chances(drawn)
+    chains.go_to(later, tilt)
+    logs += chains.log_chances(drawn)
+    before = drawn[np.flatnonzero(chains.moves.uniforms(len(drawn)) < np.exp(logs - logs.max()))]
+    if move == "swap":
+        after, _ = chains.moved(before, np.full(len(before), 2), np.ones(3))
+    else:
+        after = chains.replanted(before, 0.3)
+    old, new = (listed(model, chains.firing, each) for each in (before, after))
+    assert sum(one != other for one, other in zip(old, new, strict=True)) > 500
+    assert_reversible(old, new)
+    assert_reversible(before.sizes.tolist(), after.sizes.tolist())
+    assert_reversible(*(tilt.logs(each).round().tolist() for each in (before, after)))
 
 
 def test_no_walk_through_a_circuit_meets_two_slots_of_one_outcome():

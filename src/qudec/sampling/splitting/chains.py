@@ -1,5 +1,6 @@
 """The failing shots at one stage of a run: how to draw them, weigh them and move them."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qudec.models.model import ErrorModel
+from qudec.sampling.splitting import tuning
 from qudec.sampling.splitting._effects import Effects
 from qudec.sampling.splitting._moves import Moves
 from qudec.sampling.splitting.firing import Firing, Floats, Level
@@ -17,7 +19,7 @@ from qudec.sampling.splitting.population import Population
 STRONGEST = np.array([1.0, 1.0, 8.0])  # of each move: a whole shot redrawn; swaps for each event
 
 _BATCH_EVENTS = 1 << 20  # bounds the memory of the shots drawn at once
-_STRIPPING = 32, 48  # shots and rounds, to find the fewest faults that fail
+_STRIPPING = 16, 48  # shots and rounds, to find the fewest faults that fail
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Chains:
         self.firing = Firing(model)
         self.effects = Effects(self.firing)
         self.moves = Moves(self.firing, self.effects)
+        self._at_planting = Moves(self.firing, self.effects)
         self.fails = Judge(model, decoder, self.effects).fails
         self._tilt: Tilt | None = None
         self._batch = 1
@@ -48,6 +51,8 @@ class Chains:
     def go_to(self, level: Level, tilt: Tilt | None = None) -> None:
         self.moves.set_level(level)
         self._tilt = tilt
+        if tilt:
+            self._at_planting.set_level(tilt.planting.level)
         self._batch = 1 + int(_BATCH_EVENTS / (32 + np.minimum(level.hazards, 1).sum()))
 
     def failures(self, shots: int) -> Population:
@@ -86,11 +91,28 @@ class Chains:
         is_refused = np.zeros(len(shots), bool)
         is_refused[changed] = True
         if self._tilt:
-            passing = self._passing(self._tilt.logs(proposals) - self._tilt.logs(shots[changed]))
+            old, new = map(self._tilt.planting.log_gains, (shots[changed], proposals))
+            # Idleness is the same in both directions, so the move stays reversible.
+            is_idle = (kinds[changed] == 2) & (np.abs(new - old) < tuning.IDLE_CHANGE)
+            is_refused[changed[is_idle]] = False
+            logs = np.minimum(new, self._tilt.cap) - np.minimum(old, self._tilt.cap)
+            passing = self._passing(np.minimum(logs, 0) + is_idle * math.log(tuning.IDLE_SHARE))
             changed, proposals = changed[passing], proposals[passing]
         accepted = np.flatnonzero(self.fails(proposals))
         is_refused[changed[accepted]] = False
         return shots.replaced(changed[accepted], proposals, accepted), is_refused
+
+    def replanted(self, shots: Population, share: float) -> Population:
+        """The shots after one move each along a path. The stage must have a tilt."""
+        assert self._tilt
+        planting, cap = self._tilt.planting, self._tilt.cap
+        changed, proposals = planting.replanted(shots, share, self.moves)
+        both = proposals + shots[changed]
+        logs = self.moves.log_chances(both) - self._at_planting.log_chances(both)
+        logs += np.minimum(cap - planting.log_gains(both), 0)
+        passing = self._passing(np.subtract(*np.split(logs, 2)))
+        accepted = passing[self.fails(proposals[passing])]
+        return shots.replaced(changed[accepted], proposals, accepted)
 
     def fewest_faults(self, failing: Population) -> int | None:
         """Strip the lightest failures of faults at random, while they still fail."""

@@ -37,6 +37,7 @@ class Paths:
     num_slots: int
     steps: NDArray[np.int32]  # as `Lattice.steps`; the walk starts at state 0 and ends at the last
     chances: Floats  # of each step, from its first state
+    longest_walk: int  # in steps
 
     @property
     def num_states(self) -> int:
@@ -75,7 +76,8 @@ class Paths:
             return None
         steps = steps[np.isfinite(onward[steps[:, 1]])]
         chances = np.exp(onward[steps[:, 1]] - lengths[steps[:, 2]] - onward[steps[:, 0]])
-        return cls(firing, starts, slots, (count + 1) * d, steps, chances)
+        longest = 2 * int(lattice.layers.max()) + 1
+        return cls(firing, starts, slots, (count + 1) * d, steps, chances, longest)
 
 
 def _slots(lattice: "Lattice", crossed: Integers) -> NDArray[np.int32]:

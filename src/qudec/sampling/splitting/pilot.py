@@ -32,28 +32,34 @@ class Schedule:
     start_shots: int
     strengths: Floats  # of the three moves
 
+    @property
+    def effort(self) -> tuning.Effort:
+        return tuning.PLANTED if self.tilt else tuning.PLAIN
+
     def stages(self) -> Iterator[tuple[Level, Tilt | None]]:
-        """The cap falls evenly, and the last stage is the model itself."""
+        """The cap falls as they go, and the last stage is the model itself."""
         last = len(self.betas) - 1
         for index, beta in enumerate(self.betas):
             tilt = None
             if self.tilt and index < last:
-                tilt = replace(self.tilt, cap=self.tilt.cap * (1 - index / last))
+                share = float(np.interp(index / last, *tuning.CAP_COURSE))
+                tilt = replace(self.tilt, cap=self.tilt.cap * share)
             yield self.tempering.level(beta), tilt
 
 
 def find_schedule(model: ErrorModel, chains: Chains) -> Schedule:
     tempering = Tempering.of(chains.firing)
     beta, paths, failing = _start(model, chains, tempering)
-    shots = tuning.PILOT_SHOTS[1] * tuning.CHAINS // len(failing) if len(failing) else 0
+    shots = tuning.PILOT_SHOTS[1] * tuning.PLAIN.chains // len(failing) if len(failing) else 0
     shots = min(shots, tuning.MOST_START_SHOTS) or tuning.PILOT_SHOTS[1]
-    tilt, spread = None, tuning.SPREAD
+    tilt, spread = None, tuning.PLAIN.spread
     if beta < 1:
         tempering = _with_fatal_faults(chains, tempering, beta)
     if paths:
         planting = Planting(paths, chains.effects, tempering.level(beta), tuning.PLANTED_SHARE)
         tilt, failing = _capped(chains, planting, failing)
         shots = tuning.PLANTED_SHOTS
+        spread = tuning.PLANTED.spread
         length = len(tempering.ladder(beta, spread)) - 1
         spread *= length / math.hypot(length, tilt.cap / tuning.CAP_STEP)
     chains.go_to(tempering.level(beta), tilt)

@@ -1,26 +1,36 @@
 """Shots with extra faults planted along a random path, and how much likelier that makes a shot."""
 
+import math
+
 import numpy as np
 
+from qudec.sampling.splitting import tuning
 from qudec.sampling.splitting._effects import Effects
 from qudec.sampling.splitting._moves import Moves
-from qudec.sampling.splitting._path_sums import path_sums
+from qudec.sampling.splitting._path_sums import PathSums
 from qudec.sampling.splitting.firing import Floats, Level
 from qudec.sampling.splitting.paths import Paths, outcome_odds
 from qudec.sampling.splitting.population import Population
 from qudec.support.ragged import Integers, owners, starts_of
 
+_LEAST_ODDS = 1e-100  # below it nothing is planted, lest a gain overflow
+
 
 class Planting:
-    """A walk carries a random charge. With the chance `share`, each of its slots gets an event.
+    """A walk carries a random charge, and plants at most one event on each of its edges.
+
+    With the chance `share` the event lies in the slot of that charge. Above d = 2 it may instead be
+    a *stray*, of any charge: one with another charge costs the true error and its rival the same,
+    so it shortens the path, and many failures have one.
 
     A shot in which some fault then fires twice is thrown away, and counts as no failure. Any other
-    is likelier than at the level alone by exactly its *gain*: the mean over the walks of the
-    product over their slots of 1 − share + share · (events in the slot) / (odds of the slot).
+    is likelier than at the level alone by exactly its *gain*: the mean over the walks of a product
+    over their edges, of the chance to plant nothing there, plus each event's chance to have been
+    planted divided by its odds.
     """
 
     def __init__(self, paths: Paths, effects: Effects, level: Level, share: float) -> None:
-        self._paths, self._effects = paths, effects
+        self.level, self._paths, d = level, paths, paths.firing.dimension
         outcomes, columns = np.nonzero(paths.outcome_slots)
         slots = paths.outcome_slots[outcomes, columns]
         odds = outcome_odds(paths.firing, paths.outcome_starts, level)[outcomes]
@@ -30,32 +40,69 @@ class Planting:
         self._outcomes = outcomes[order]
         self._in_slot = _Choice(slots[order], odds[order] / sums[slots[order]], len(sums))
         self._from_state = _Choice(paths.steps[:, 0], paths.chances, paths.num_states)
-        self._shares = np.where(sums > 1e-100, share, 0.0)
-        self._per_event = self._shares / np.maximum(sums, 1e-100)
+        self._shares = np.where(sums > _LEAST_ODDS, share, 0.0)
+        per_event = self._shares / np.maximum(sums, _LEAST_ODDS)
+
+        by_edge = sums.reshape(-1, d).sum(axis=1)
+        self._slots = np.flatnonzero(sums)
+        edges = self._slots // d
+        self._on_edge = _Choice(edges, sums[self._slots] / by_edge[edges], len(by_edge))
+        strays = np.minimum(tuning.STRAYS * np.sqrt((d - 2) * by_edge), tuning.MOST_STRAYS)
+        self._strays = np.where(by_edge > _LEAST_ODDS, strays, 0.0)
+        per_stray = self._strays / np.maximum(by_edge, _LEAST_ODDS)
+        empty = 1 - self._shares - np.repeat(self._strays, d)
+        self._sums = PathSums(paths, effects, empty, per_event, per_stray)
 
     def log_gains(self, shots: Population) -> Floats:
-        sums = path_sums(self._paths, self._effects, shots, 1 - self._shares, self._per_event)
-        return np.log(np.fmin(sums, 1e300))  # a gain that overflows lies above any cap
+        return np.log(np.fmin(self._sums.sums(shots), 1e300))  # an overflow lies above any cap
 
     def planted(self, shots: Population, moves: Moves) -> Population:
         """Those of the shots that are not thrown away."""
-        paths, owner, events = self._paths, [owners(shots.starts)], [shots.events]
+        paths, walked = self._paths, []
         walkers, states = np.arange(len(shots)), np.zeros(len(shots), np.int64)
         last, d = paths.num_states - 1, paths.firing.dimension
         charges = 1 + (moves.uniforms(len(shots)) * (d - 1)).astype(np.int64)
         while len(walkers):
             _, states, edges, backwards = paths.steps[self._from_state.draw(states, moves)].T
             slots = edges * d + np.where(backwards, d - charges[walkers], charges[walkers])
-            is_hit = moves.uniforms(len(slots)) < self._shares[slots]
-            owner.append(walkers[is_hit])
-            events.append(self._events(self._outcomes[self._in_slot.draw(slots[is_hit], moves)]))
+            walked.append(np.column_stack([walkers, slots]))
             walkers, states = walkers[states != last], states[states != last]
-        shot, rows = np.concatenate(owner), np.concatenate(events)
+        whole, kept = self._sown(shots, np.vstack(walked), moves)
+        return whole[kept]
+
+    def replanted(
+        self, shots: Population, share: float, moves: Moves
+    ) -> tuple[Integers, Population]:
+        """The shots that change when a share of a walk's edges is planted anew, and the results.
+
+        The walk is drawn to suit each shot, so the move is reversible for the planted shots.
+        """
+        shape = len(shots), self._paths.longest_walk + 1, 3
+        uniforms = moves.uniforms(math.prod(shape)).reshape(shape)
+        stays, undone = self._sums.uprooted(shots, share, uniforms)
+        bare = shots.keeping(stays)
+        whole, kept = self._sown(bare, undone, moves)
+        changed = kept[(bare.sizes < np.maximum(shots.sizes, whole.sizes))[kept]]
+        return changed, whole[changed]
+
+    def _sown(
+        self, shots: Population, visits: Integers, moves: Moves
+    ) -> tuple[Population, Integers]:
+        """The shots after planting, and those that are kept. A visit is a shot and a slot."""
+        walkers, slots = visits.T
+        edges = slots // self._paths.firing.dimension
+        marks = moves.uniforms(len(slots)) - self._shares[slots]
+        is_hit = marks < self._strays[edges]
+        slots, strays = slots[is_hit], np.flatnonzero(marks[is_hit] >= 0)
+        slots[strays] = self._slots[self._on_edge.draw(edges[is_hit][strays], moves)]
+        events = self._events(self._outcomes[self._in_slot.draw(slots, moves)])
+        shot = np.append(owners(shots.starts), walkers[is_hit])
+        rows = np.concatenate([shots.events, events])
         order = np.argsort(shot << 32 | rows[:, 0], kind="stable")
         shot, rows = shot[order], rows[order]
         doubled = shot[1:][(np.diff(shot) == 0) & (np.diff(rows[:, 0]) == 0)]
-        whole = Population(starts_of(shot, len(shots)), rows)
-        return whole[np.setdiff1d(np.arange(len(shots)), doubled)]
+        kept = np.flatnonzero(np.bincount(doubled, minlength=len(shots)) == 0)
+        return Population(starts_of(shot, len(shots)), rows), kept
 
     def _events(self, outcomes: Integers) -> Integers:
         firing, starts = self._paths.firing, self._paths.outcome_starts

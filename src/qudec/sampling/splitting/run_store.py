@@ -12,13 +12,14 @@ from qudec.sampling.splitting.splitter import Run, Splitter
 from qudec.sampling.splitting.tuning import REVISION
 
 FORMAT = 1
-FOLDER = f"splitting-r{REVISION}"  # within that of the shards
+FOLDER = "splitting-r1"  # within that of the shards; later revisions share it
 
 
 @dataclass(frozen=True)
 class StoredRun:
     run: Run
     seconds: float
+    revision: int = REVISION
 
 
 class RunStore:
@@ -72,20 +73,20 @@ class RunStore:
             "fewest_faults": "" if run.fewest_faults is None else run.fewest_faults,
             "direct_shots": run.direct_shots,
             "seconds": f"{stored.seconds:.6f}",
-            "splitting": REVISION,
+            "splitting": stored.revision,
         }
         self._folder.write_row(_name(number), cells | self._folder.method_cells, FORMAT)
 
     def _read(self, name: str) -> tuple[int, StoredRun]:
         row = self._folder.read_own_row(name, FORMAT)
-        if row.get("splitting") != str(REVISION):
-            raise ValueError("is foreign: it is no run of this revision of splitting")
+        if row.get("splitting", "") not in map(str, range(1, REVISION + 1)):
+            raise ValueError("is foreign: it is no run of this or an earlier revision of splitting")
         number = int(row["run"])
         if name != _name(number):
             raise ValueError(f"is a duplicate of {_name(number)}")
         fewest = int(row["fewest_faults"]) if row["fewest_faults"] else None
         run = Run(float(row["rate"]), fewest, int(row["direct_shots"]))
-        return number, StoredRun(run, float(row["seconds"]))
+        return number, StoredRun(run, float(row["seconds"]), int(row["splitting"]))
 
 
 def _name(number: int) -> str:

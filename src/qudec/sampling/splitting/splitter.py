@@ -51,10 +51,10 @@ class Splitter:
         if not len(failing):
             return Run(0.0, None, 0)
 
-        shots = chains.resampled(failing, np.ones(len(failing)), tuning.CHAINS)
+        shots = chains.resampled(failing, np.ones(len(failing)), schedule.effort.chains)
         log_rate = math.log(rate)
         logs = np.zeros(len(shots))  # of the weights, whose mean is 1
-        for stage in stages:
+        for stage, beta in zip(stages, schedule.betas[1:], strict=True):
             logs -= chains.log_chances(shots)
             chains.go_to(*stage)
             logs += chains.log_chances(shots)
@@ -63,12 +63,16 @@ class Splitter:
             logs -= log_mean
             if 1 / np.mean(np.exp(2 * logs)) < tuning.RESAMPLE_BELOW:
                 shots, logs = chains.resampled(shots, np.exp(logs), len(shots)), 0 * logs
-            shots = self._mixed(shots)
+            if beta < 1:
+                shots = self._mixed(shots)
         return Run(math.exp(log_rate), chains.fewest_faults(shots), 0)
 
     def _mixed(self, shots: Population) -> Population:
-        chains, bounds = self._chains, np.cumsum(tuning.MOVE_SHARES)[:-1]
-        for _ in range(tuning.MOVES):
+        chains, effort = self._chains, self.schedule.effort
+        bounds = np.cumsum(effort.move_shares)[:-1]
+        for _ in range(effort.moves):
             kinds = np.searchsorted(bounds, chains.moves.uniforms(len(shots)))
             shots, _ = chains.moved(shots, kinds, self.schedule.strengths)
+            if self.schedule.tilt:
+                shots = chains.replanted(shots, tuning.REPLANTED_SHARE)
         return shots
