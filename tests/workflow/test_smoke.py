@@ -2,10 +2,11 @@
 
 import json
 import shutil
+import sysconfig
 
 import pytest
 import yaml
-from workflow_runs import SMOKE, Folder, copy_checkout
+from workflow_runs import ROOT, SMOKE, Folder, copy_checkout, execute
 
 from qudec.report.gallery import FIGURES
 
@@ -14,13 +15,16 @@ THRESHOLDS = "results/thresholds.csv"
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
-    base = tmp_path_factory.mktemp("smoke")
-    folder = Folder(base / "run", copy_checkout(base / "checkout"))
+    """By the README's command, in a checkout that is built already."""
+    checkout = copy_checkout(tmp_path_factory.mktemp("smoke"))
+    shutil.copy(ROOT / "Makefile", checkout)
+    folder = Folder(checkout, checkout)
     shutil.copy(SMOKE, folder.path / "config.yaml")
     for kept in ("results/reference/points.csv", "figures/reference/hashing-bound.png"):
         (folder.path / kept).parent.mkdir(parents=True)
         (folder.path / kept).write_text("kept")
-    folder.snakemake(target="all")
+    built = ["--old-file=build", f"BIN={sysconfig.get_path('scripts')}"]
+    execute(["make", "reproduce", "CORES=2", *built], cwd=checkout, env=folder.env)
     return folder
 
 
