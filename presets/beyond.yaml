@@ -1,5 +1,5 @@
 # What lies past the paper: other codes, faulty measurements, circuits, physical noise, overheads
-# and the optimal threshold. `make beyond` runs it in two to three hours on 2 cores, and can be
+# and the optimal threshold. `make beyond` runs it in under two hours on 2 cores, and can be
 # stopped and resumed.
 
 seed: 2013
