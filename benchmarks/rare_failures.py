@@ -5,6 +5,7 @@ Usage: rare_failures.py [exact] [direct] [deep] [deepest]. The first three are t
 
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -65,10 +66,10 @@ def direct() -> None:
         coverage_row(f"{code}, {noise}, d = {d}, L = {size}", rate, results)
 
 
-def deep(size: int = 9, p: float = 0.0003, runs: int = 16) -> None:
+def deep(size: int, p: float, runs: int, seed: int) -> None:
     began = time.process_time()
     model = qudec.error_model(qudec.RotatedCode(size, 3), qudec.CircuitNoise(p))
-    result = rare_failure_rate(model, "belief-cluster", runs=runs, seed=1)
+    result = rare_failure_rate(model, "belief-cluster", runs=runs, seed=seed)
     print(
         f"d = 3, L = {size}, p = {p}: {result}, in {time.process_time() - began:.0f} core-seconds"
     )
@@ -76,7 +77,12 @@ def deep(size: int = 9, p: float = 0.0003, runs: int = 16) -> None:
 
 
 def main() -> None:
-    parts = {"exact": exact, "direct": direct, "deep": deep, "deepest": lambda: deep(15, 0.0008, 4)}
+    parts: dict[str, Callable[[], object]] = {
+        "exact": exact,
+        "direct": direct,
+        "deep": lambda: [deep(9, 0.0003, 16, seed) for seed in (1, 2, 424242)],
+        "deepest": lambda: deep(15, 0.0008, 7, seed=1),
+    }
     for name in sys.argv[1:] or list(parts)[:3]:
         parts[name]()
 

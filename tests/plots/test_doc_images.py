@@ -18,7 +18,7 @@ def test_the_script_draws_exactly_the_pictures_of_the_manual(script, tmp_path):
     script["draw_images"](tmp_path)
     names = {path.name for path in tmp_path.iterdir()}
     # These are drawn from simulations.
-    measured = {"exact-tradeoff.png", "hashing-share.png", "overhead.png", "xzzx-bias.png"}
+    measured = {"exact-tradeoff.png", "hashing-share.png", "overhead.png"}
     assert names == {path.name for path in (DOCS / "images").iterdir()} - measured
     manual = (DOCS / "algorithms.md").read_text(encoding="utf-8")
     assert all(f"(images/{name})" in manual for name in names)
