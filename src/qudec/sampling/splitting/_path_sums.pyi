@@ -3,13 +3,8 @@ from numpy.typing import NDArray
 
 from qudec.sampling.splitting._effects import Effects
 from qudec.sampling.splitting.firing import Floats
-from qudec.sampling.splitting.lattice import Lattice
 from qudec.sampling.splitting.paths import Paths
 from qudec.sampling.splitting.population import Population
-
-def crossings(
-    effects: Effects, outcome_starts: NDArray[np.int64], lattice: Lattice, sector: int
-) -> NDArray[np.int32]: ...
 
 class PathSums:
     def __init__(

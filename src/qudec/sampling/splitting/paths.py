@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qudec.models.faults import Faults
+from qudec.sampling.splitting._crossings import crossings
 from qudec.sampling.splitting._effects import Effects
-from qudec.sampling.splitting._path_sums import crossings
 from qudec.sampling.splitting.firing import Firing, Floats, Level
 from qudec.sampling.splitting.tuning import MOST_OUTCOMES, MOST_PLANTED_DIMENSION
 from qudec.support.ragged import Integers, owners, starts_of

@@ -1,0 +1,47 @@
+"""Places outcomes on a lattice."""
+
+from libc.stdint cimport int32_t, int64_t
+
+from qudec.sampling.splitting._effects cimport Effects
+from qudec.support._barrett cimport multiply_add
+from qudec.support._modular cimport add_mod
+
+import numpy as np
+
+
+def crossings(Effects effects not None, const int64_t[::1] outcome_starts, lattice, int sector):
+    """For each outcome, three of the nodes that it lights, and two sums of their charges.
+
+    The nodes are the first, one in between, and the last, with 0 for none. One sum is over all lit
+    nodes, and the other over the last one's layer, without the first.
+    """
+    cdef const int32_t[::1] nodes = lattice.nodes[sector]
+    cdef const int64_t[::1] layers = lattice.layers, scales = lattice.scales
+    cdef Py_ssize_t outcome, place, faults = outcome_starts.shape[0] - 1
+    cdef int32_t[:, ::1] found = np.zeros((outcome_starts[faults], 5), np.int32)
+    cdef int32_t[::1] event = np.zeros(effects.width, np.int32)
+    cdef int fault, contact, start, stop, node, first, middle, last, index, charge, net, moved
+    for fault in range(faults):
+        start, stop = effects.contact_starts[fault], effects.contact_starts[fault + 1]
+        for outcome in range(outcome_starts[fault], outcome_starts[fault + 1]):
+            place = outcome - outcome_starts[fault]
+            for index in range(effects.generators[fault], 0, -1):
+                event[index] = place % effects.dimension
+                place //= effects.dimension
+            first = middle = last = net = moved = 0
+            for contact in range(start, stop):
+                node = nodes[effects.contact_targets[contact]]
+                if node and effects.added(&event[0], contact, 0):
+                    first, last = min(first, node) if first else node, max(last, node)
+            for contact in range(start, stop):
+                node = nodes[effects.contact_targets[contact]]
+                charge = effects.added(&event[0], contact, 0) if node else 0
+                if charge:
+                    charge = multiply_add(charge, scales[node], 0, effects.modulus)
+                    net = add_mod(net, charge, effects.dimension)
+                    middle = node if first < node < last else middle
+                    if node != first and layers[node] == layers[last]:
+                        moved = add_mod(moved, charge, effects.dimension)
+            found[outcome, 0], found[outcome, 1], found[outcome, 2] = first, middle, last
+            found[outcome, 3], found[outcome, 4] = net, moved
+    return np.asarray(found)
