@@ -43,8 +43,9 @@ def thresholds_against_option(results: Results, noise: str, option: str) -> Draw
             x = [place(value) for value in line]
             threshold, low, high = 100 * np.array(list(line.values())).T
             bars(axes, x, low, high, styles[series]["color"])
-            # Two points cannot show the curve between them, which is seldom straight.
-            axes.plot(x, threshold, **styles[series] | ({"linestyle": ""} if len(x) == 2 else {}))
+            (curve,) = axes.plot(x, threshold, **styles[series])
+            if len(x) == 2:  # they cannot show the curve between them, which is seldom straight
+                curve.set_linestyle("none")
         for experiment in sorted({series.experiment for series in lines}):
             has_bound |= _plot_bound(axes, experiment, option, d, values, place)
         axes.set(title=f"d = {d}", xlabel=SWEPT[option])
