@@ -21,11 +21,11 @@ from rare_models import cases
 
 SEED = 2013
 EXACT_REPEATS, DIRECT_REPEATS, RUNS = 8, 5, 8
-# Code, noise, d, L, p, and the shots that give some hundreds of failures.
+# Code, noise, d, L, p, and the shots that give some thousands of failures.
 SAMPLED = [
-    ("rotated", "circuit", 2, 5, 0.001, 15_000_000),
-    ("rotated", "phenomenological", 3, 5, 0.003, 10_000_000),
-    ("toric", "phenomenological", 2, 4, 0.001, 5_000_000),
+    ("rotated", "circuit", 2, 5, 0.001, 60_000_000),
+    ("rotated", "phenomenological", 3, 5, 0.003, 100_000_000),
+    ("toric", "phenomenological", 2, 4, 0.001, 100_000_000),
 ]
 
 
