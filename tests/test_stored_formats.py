@@ -103,7 +103,7 @@ def test_a_shard_of_entropies_opens_and_gives_its_row():
     assert mean_and_error(shard.tally) == pytest.approx((row["entropy"], row["entropy_error"]))
 
 
-def test_runs_of_splitting_open_and_their_seed_still_gives_their_rate(tmp_path):
+def test_runs_of_splitting_open_and_a_new_run_estimates_the_same_rate(tmp_path):
     method = Method.create("belief-cluster", code="rotated", noise="shift")
     store = RunStore(tmp_path, method, Point(dimension=5, size=3, p=0.0001, seed=5), runs=4)
     shutil.copytree(FORMAT_3 / "runs", store.directory)
