@@ -2,6 +2,8 @@
 
 import importlib
 import re
+import subprocess
+import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -61,3 +63,13 @@ def test_the_modules_of_models_import_each_other_in_no_circle():
         for path in (PACKAGE / "models").rglob("*.py")
     }
     assert "qudec.models.model" in TopologicalSorter(imports).static_order()
+
+
+def test_the_snakefile_and_the_simulation_jobs_start_without_the_slow_libraries():
+    """A run starts hundreds of jobs, and each library would double the time of a short one."""
+    modules = "hooks", "tasks", "splitting_jobs", "review", "aggregate"
+    imports = "".join(f"import qudec.workflow.{name}; " for name in modules)
+    command = [sys.executable, "-c", imports + "import sys; print(*sys.modules)"]
+    loaded = subprocess.run(command, check=True, capture_output=True, text=True).stdout.split()
+    assert "qudec.workflow.tasks" in loaded
+    assert not {"scipy", "pandas", "matplotlib"} & set(loaded)

@@ -18,7 +18,6 @@ from qudec.models.formats.words import (
     read_probability,
     statements,
 )
-from qudec.models.graphlike.forced_splits import sound_parts
 
 # name[tag](arguments) targets. A tag may hold # and braces.
 _INSTRUCTION = re.compile(r"([A-Za-z]\w*+)(?:\[[^\]]*+\])?+(?:\(([^)#]*+)\))?+([^#{}]*+)(\{?)\s*+")
@@ -36,6 +35,8 @@ def read_dem(text: str, *, trust_splits: bool = True) -> Faults:
             raise ValueError(f"line {number}: {error}") from None
     if not any(reader.parts):
         return reader.model(None)
+    from qudec.models.graphlike.forced_splits import sound_parts  # imports SciPy, which is slow
+
     return reader.model(sound_parts(reader.model(reader.parts), trust_splits))
 
 
