@@ -1,6 +1,6 @@
 """How often the interval of splitting covers the true rate, and what a deep point costs.
 
-Usage: rare_failures.py [exact] [direct] [deep] [deepest]. The first three are the default.
+Usage: rare_failures.py [exact] [direct] [pooled] [deep] [deepest]. The first four are the default.
 """
 
 import sys
@@ -13,7 +13,8 @@ import numpy as np
 import qudec
 from qudec import rare_failure_rate
 from qudec.sampling.method import Method
-from qudec.sampling.splitting.interval import RareFailureRate
+from qudec.sampling.splitting.interval import RareFailureRate, combined
+from qudec.sampling.splitting.splitter import Splitter
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from plain.splitting import failure_rate
@@ -27,6 +28,15 @@ SAMPLED = [
     ("rotated", "phenomenological", 3, 5, 0.003, 100_000_000),
     ("toric", "phenomenological", 2, 4, 0.001, 100_000_000),
 ]
+# Points too deep to sample: the decoder, the same as above, and the runs whose mean stands in.
+POOLED = [
+    ("hdrg", "toric", "independent", 3, 8, 0.001, 600),
+    ("hdrg", "toric", "independent", 3, 12, 0.003, 600),
+    ("belief-cluster", "toric", "independent", 3, 10, 0.003, 400),
+    ("belief-cluster", "rotated", "circuit", 2, 7, 0.0002, 100),
+]
+POOLED_SETS, POOLED_RUNS = 1000, (4, 16, 128)
+DEEP_SEEDS = 1, 2, 3, 4, 424242
 
 
 def coverage_row(name: str, rate: float, results: list[RareFailureRate]) -> None:
@@ -66,6 +76,27 @@ def direct() -> None:
         coverage_row(f"{code}, {noise}, d = {d}, L = {size}", rate, results)
 
 
+def pooled() -> None:
+    """Sets of runs are drawn from one long list, and should cover its mean."""
+    print("| Model | Mean | Lineages | Runs, share ok, and share of those covering |")
+    random = np.random.default_rng(SEED)
+    for decoder, code, noise, d, size, p, count in POOLED:
+        method = Method.create(decoder, code=code, noise=noise)
+        setting = method.source.setting(size, d, p)
+        splitter = Splitter(setting.model, method.set_up(setting), SEED)
+        runs = [splitter.run(number) for number in range(count)]
+        mean, cells = np.mean([run.rate for run in runs]), []
+        for each in POOLED_RUNS:
+            sets = random.integers(count, size=(POOLED_SETS, each))
+            results = [combined([runs[number] for number in numbers]) for numbers in sets]
+            covers = [one.low <= mean <= one.high for one in results if one.status == "ok"]
+            covering = f"{np.mean(covers):.0%}" if covers else "none"
+            cells.append(f"{each}: {len(covers) / POOLED_SETS:.0%}, {covering}")
+        lineages = f"{np.median([run.lineages for run in runs]):.1f}"
+        name = f"{decoder}, {code}, {noise}, d = {d}, L = {size}"
+        print("", name, f"{mean:.2g}", lineages, *cells, "", sep=" | ", flush=True)
+
+
 def deep(size: int, p: float, runs: int, seed: int) -> None:
     began = time.process_time()
     model = qudec.error_model(qudec.RotatedCode(size, 3), qudec.CircuitNoise(p))
@@ -80,10 +111,11 @@ def main() -> None:
     parts: dict[str, Callable[[], object]] = {
         "exact": exact,
         "direct": direct,
-        "deep": lambda: [deep(9, 0.0003, 16, seed) for seed in (1, 2, 424242)],
-        "deepest": lambda: deep(15, 0.0008, 7, seed=1),
+        "pooled": pooled,
+        "deep": lambda: [deep(9, 0.0003, 16, seed) for seed in DEEP_SEEDS],
+        "deepest": lambda: deep(15, 0.0008, 8, seed=1),
     }
-    for name in sys.argv[1:] or list(parts)[:3]:
+    for name in sys.argv[1:] or list(parts)[:4]:
         parts[name]()
 
 

@@ -116,6 +116,14 @@ def test_runs_of_splitting_open_and_a_new_run_estimates_the_same_rate(tmp_path):
     assert store.simulate(3).run.rate == pytest.approx(rates[3], rel=0.3)
 
 
+def test_a_run_of_splitting_keeps_its_lineages_and_its_seed_still_gives_it(tmp_path):
+    method = Method.create("belief-cluster", code="rotated", noise="shift")
+    store = RunStore(tmp_path, method, Point(dimension=5, size=5, p=0.0001, seed=5), runs=1)
+    shutil.copytree(FORMAT_3 / "runs-2", store.directory)
+    held, found = store.load().counted[0].run, store.simulate(0).run
+    assert (found.rate, found.lineages) == pytest.approx((held.rate, held.lineages), 1e-6, abs=0)
+
+
 def test_a_window_and_its_extension_open():
     extension, window = sorted((FORMAT_3 / "windows").iterdir())
     sweep = f"hdrg_44a600e6f0ab/{window.stem}"

@@ -79,12 +79,29 @@ def walks(steps, chances, state=0):
             yield chance * later, [(edge, backwards), *edges]
 
 
-def path_sum(paths, slot_weights):
+def slotted_walks(paths):
+    """Every walk with every charge: its chance, and its slots."""
     d = paths.firing.dimension
+    for chance, edges in walks(paths.steps.tolist(), paths.chances):
+        for a in range(1, d):
+            yield chance / (d - 1), [edge * d + (-a if back else a) % d for edge, back in edges]
+
+
+def path_sum(paths, slot_weights):
     return sum(
-        chance
-        / (d - 1)
-        * math.prod(slot_weights[edge * d + (-a if back else a) % d] for edge, back in edges)
-        for chance, edges in walks(paths.steps.tolist(), paths.chances)
-        for a in range(1, d)
+        chance * math.prod(slot_weights[slot] for slot in slots)
+        for chance, slots in slotted_walks(paths)
     )
+
+
+def sites(paths, empty, parts):
+    """The chance of each slot with each event, or with −1. Each event adds its `parts`."""
+    weights = empty + sum(parts)
+    total, chances = path_sum(paths, weights), defaultdict(float)
+    for chance, slots in slotted_walks(paths):
+        term = chance * math.prod(weights[slot] for slot in slots) / total
+        real = [slot for slot in slots if slot < paths.num_slots - paths.firing.dimension]
+        for slot, (event, part) in product(real, enumerate([empty, *parts], -1)):
+            if part[slot]:
+                chances[slot, event] += term / len(real) * part[slot] / weights[slot]
+    return chances

@@ -38,8 +38,8 @@ def test_a_name_a_class_and_an_object_give_the_same_runs_and_more_runs_extend_th
 
 
 def test_a_rate_below_the_smallest_number_is_not_ok():
-    result = rare_failure_rate(line(2, [1e-200] * 5), runs=1, seed=1)
-    assert (result.rate, result.status, result.fewest_faults) == (0, "no failures", 3)
+    result = rare_failure_rate(line(2, [1e-200] * 3), runs=1, seed=1)
+    assert (result.rate, result.status, result.fewest_faults) == (0, "no failures", 2)
 
 
 class Zeros:
@@ -110,6 +110,22 @@ def test_the_status_says_when_a_few_runs_carry_the_mean(rates, status):
     assert bool(result.note) == (status != "ok")
 
 
+@pytest.mark.parametrize(("lineages", "needed"), [(1.7, 128), (4, 16), (20, 4), (None, 4)])
+def test_runs_that_rest_on_few_lineages_must_be_many_however_well_they_agree(lineages, needed):
+    runs = [Run(1e-9 * (1 + number % 2 / 10), 3, 0, lineages) for number in range(needed)]
+    fewer = combined(runs[1:])
+    assert (fewer.status, combined(runs).status) == ("too few runs", "ok")
+    assert f"needs {needed} runs" in fewer.note
+
+
+def test_a_few_deep_runs_on_the_torus_are_not_ok():
+    """Their mean is usually too low, and they often agree."""
+    model = qudec.error_model(qudec.ToricCode(12, 3), qudec.IndependentNoise(3e-3))
+    result = rare_failure_rate(model, "hdrg", runs=4, seed=1)
+    assert result.status != "ok"
+    assert "128" in result.note
+
+
 @pytest.mark.parametrize(("runs", "spread"), [(4, 0.3), (8, 0.6), (16, 0.3), (16, 0.9), (64, 1.3)])
 def test_the_intervals_that_are_ok_cover_the_mean_of_skewed_runs(runs, spread):
     samples = np.random.default_rng(1).lognormal(-(spread**2) / 2, spread, (1000, runs))
@@ -128,8 +144,8 @@ def test_the_interval_allows_for_large_runs_that_a_sample_may_lack():
     assert np.mean([each.low < 1e-9 < each.high for each in results if each.status == "ok"]) > 0.9
 
 
-@pytest.mark.parametrize(("length", "rate"), [(3, 1.063925e-06), (5, 2.016004e-09)])
+@pytest.mark.parametrize(("length", "rate"), [(3, 1.063925e-06), (5, 1.951923e-09)])
 def test_a_change_to_a_seeds_runs_raises_the_revision(length, rate):
     """Only runs of this revision can be replayed. The longer line starts from planted faults."""
     result = rare_failure_rate(line(3, [1e-3] * length), Majority, runs=1, seed=1)
-    assert (REVISION, result.rate) == (2, pytest.approx(rate, rel=1e-6, abs=0))
+    assert (REVISION, result.rate) == (3, pytest.approx(rate, rel=1e-6, abs=0))

@@ -10,17 +10,19 @@ import numpy as np
 
 
 def crossings(Effects effects not None, const int64_t[::1] outcome_starts, lattice, int sector):
-    """For each outcome, three of the nodes that it lights, and two sums of their charges.
+    """For each outcome, three of the nodes that it lights, two sums of their charges, and a count.
 
     The nodes are the first, one in between, and the last, with 0 for none. One sum is over all lit
-    nodes, and the other over the last one's layer, without the first.
+    nodes, and the other over the last one's layer, without the first. The count is of the lit
+    detectors, in all sectors.
     """
     cdef const int32_t[::1] nodes = lattice.nodes[sector]
     cdef const int64_t[::1] layers = lattice.layers, scales = lattice.scales
     cdef Py_ssize_t outcome, place, faults = outcome_starts.shape[0] - 1
-    cdef int32_t[:, ::1] found = np.zeros((outcome_starts[faults], 5), np.int32)
+    cdef int32_t[:, ::1] found = np.zeros((outcome_starts[faults], 6), np.int32)
     cdef int32_t[::1] event = np.zeros(effects.width, np.int32)
     cdef int fault, contact, start, stop, node, first, middle, last, index, charge, net, moved
+    cdef int target
     for fault in range(faults):
         start, stop = effects.contact_starts[fault], effects.contact_starts[fault + 1]
         for outcome in range(outcome_starts[fault], outcome_starts[fault + 1]):
@@ -30,8 +32,10 @@ def crossings(Effects effects not None, const int64_t[::1] outcome_starts, latti
                 place //= effects.dimension
             first = middle = last = net = moved = 0
             for contact in range(start, stop):
-                node = nodes[effects.contact_targets[contact]]
-                if node and effects.added(&event[0], contact, 0):
+                target = effects.contact_targets[contact]
+                node, charge = nodes[target], effects.added(&event[0], contact, 0)
+                found[outcome, 5] += charge != 0 and target < effects.num_detectors
+                if node and charge:
                     first, last = min(first, node) if first else node, max(last, node)
             for contact in range(start, stop):
                 node = nodes[effects.contact_targets[contact]]

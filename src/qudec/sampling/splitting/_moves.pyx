@@ -107,6 +107,17 @@ cdef class Moves(Workspace):
             numbers[index] = next_uniform(&self.generator)
         return np.asarray(numbers)
 
+    def choose(self, const double[::1] sums, const int64_t[::1] starts, const int64_t[::1] groups):
+        """An item of each of these groups. `sums` holds the chances before each item, and all."""
+        cdef int64_t[::1] items = np.empty(groups.shape[0], np.int64)
+        cdef Py_ssize_t index, first, stop
+        cdef double mark
+        for index in range(groups.shape[0]):
+            first, stop = starts[groups[index]], starts[groups[index] + 1]
+            mark = sums[first] + next_uniform(&self.generator)
+            items[index] = first_above(&sums[0], first + 1, stop, mark) - 1
+        return np.asarray(items)
+
     def log_chances(self, population):
         """Of each shot at this level, less a term that is the same at all levels."""
         cdef const int64_t[::1] starts = population.starts

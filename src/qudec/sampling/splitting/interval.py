@@ -10,6 +10,8 @@ from qudec.sampling.splitting.splitter import Run
 from qudec.support.intervals import rate_interval
 
 LEAST_RUNS = 4
+# Runs that rest on few lineages have rare, huge values, which a small sample seldom holds.
+RUNS_BY_LINEAGES = (3, 128), (5, 16)  # where a typical run has fewer than the first, the least runs
 ENOUGH_EFFECTIVE_RUNS = 6.0  # or, of fewer than eight runs, three quarters
 _SKEWED_RUNS = 16  # past so many, the allowance for skew fades with the error
 
@@ -68,18 +70,25 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
         high = mean * math.exp(reach * (1 + 2 * error * math.sqrt(min(count, _SKEWED_RUNS))))
     if all(run.rate == 1 for run in runs) and direct:
         low = rate_interval(direct, direct).low
-    status, note = _verdict(count, effective=count / float(np.mean(shares**2)))
+    status, note = _verdict(count, count / float(np.mean(shares**2)), _runs_needed(runs))
     return RareFailureRate(
         min(mean, 1.0), min(low, 1.0), min(high, 1.0), status, note, fewest, rates
     )
 
 
-def _verdict(count: int, effective: float) -> tuple[str, str]:
-    if count < LEAST_RUNS:
-        return "too few runs", f"An interval needs {LEAST_RUNS} runs or more. Raise runs."
-    if effective < min(ENOUGH_EFFECTIVE_RUNS, 0.75 * count):
+def _runs_needed(runs: Sequence[Run]) -> int:
+    known = [run.lineages for run in runs if run.lineages is not None]
+    typical = float(np.median(known)) if known else math.inf
+    return next((least for few, least in RUNS_BY_LINEAGES if typical < few), LEAST_RUNS)
+
+
+def _verdict(count: int, effective: float, needed: int) -> tuple[str, str]:
+    if count >= LEAST_RUNS and effective < min(ENOUGH_EFFECTIVE_RUNS, 0.75 * count):
         return "uneven runs", (
             f"About {effective:.0f} of the {count} runs carry the mean, so the rate may lie above "
-            f"the interval. Raise runs to {4 * count}."
+            f"the interval. Raise runs to {max(4 * count, needed)}."
         )
+    if count < needed:
+        why = "Each run here rests on only a few failures. " * (needed > LEAST_RUNS)
+        return "too few runs", f"{why}An interval needs {needed} runs or more. Raise runs."
     return "ok", ""

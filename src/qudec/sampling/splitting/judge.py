@@ -1,5 +1,7 @@
 """Asks a decoder which shots of a population it fails."""
 
+from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,8 @@ from qudec.sampling import _loop
 from qudec.sampling.counting import BATCH_EDGES, FULL_LANES
 from qudec.sampling.splitting._effects import Effects
 from qudec.sampling.splitting.population import Population
+
+_MOST_VERDICTS = 100_000  # bounds their memory
 
 
 class Judge:
@@ -39,3 +43,21 @@ class Judge:
             predicted = self._adapter.classes(self._decoder, model, detectors)
             marks[first : first + count] = (predicted != observables).any(axis=1)
         return marks.view(np.bool_)
+
+
+class Verdicts:
+    """Remembers which shots fail, since the copies of a chain often propose the same one."""
+
+    def __init__(self, fails: Callable[[Population], NDArray[np.bool_]]) -> None:
+        self._fails = fails
+        self._known: dict[bytes, bool] = {}
+
+    def fails(self, shots: Population) -> NDArray[np.bool_]:
+        if len(self._known) > _MOST_VERDICTS:
+            self._known.clear()
+        events, ends = shots.events.tobytes(), shots.starts * shots.events[:1].nbytes
+        keys = [events[first:stop] for first, stop in pairwise(ends.tolist())]
+        new = {key: shot for shot, key in enumerate(keys) if key not in self._known}
+        found = self._fails(shots[np.array(list(new.values()), np.int64)])
+        self._known.update(zip(new, found.tolist(), strict=True))
+        return np.array([self._known[key] for key in keys], bool)

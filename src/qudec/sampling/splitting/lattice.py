@@ -80,7 +80,7 @@ class Lattice:
         charge from one layer to the next by either of two sides.
         """
         layers, far = self.layers, len(self.layers) - 1
-        first, middle, last, net, moved = crossings.astype(np.int64).T
+        first, middle, last, net, moved = crossings[:, :5].astype(np.int64).T
         is_flat = layers[first] == layers[last]
         enters = is_flat & (net != 0) & (layers[first] == 1)
         leaves = is_flat & (net != 0) & ~enters

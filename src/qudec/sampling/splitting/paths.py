@@ -8,16 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qudec.models.faults import Faults
+from qudec.sampling.splitting import tuning
 from qudec.sampling.splitting._crossings import crossings
 from qudec.sampling.splitting._effects import Effects
-from qudec.sampling.splitting.firing import Firing, Floats, Level
-from qudec.sampling.splitting.tuning import MOST_OUTCOMES, MOST_PLANTED_DIMENSION
+from qudec.sampling.splitting.firing import Firing, Floats
 from qudec.support.ragged import Integers, owners, starts_of
 
 if TYPE_CHECKING:
     from qudec.sampling.splitting.lattice import Lattice
 
 _MOST_OBSERVABLES = 32
+_MOST_EXTRAS = 4
 _BATCH = 1 << 18
 
 
@@ -29,11 +30,15 @@ class Paths:
 
     A path's chance goes as the product of 2 √(odds of a slot) over its edges. That is Chernoff's
     bound on failing along it, which takes one charge moved over about half of them.
+
+    An outcome that lights further detectors gives itself away, and so causes fewer failures. Its
+    odds count here only by a factor below 1, its *favour*.
     """
 
     firing: Firing
     outcome_starts: NDArray[np.int64]  # by fault
     outcome_slots: NDArray[np.int32]  # by outcome: two for each sector
+    favours: NDArray[np.float32]  # by outcome
     num_slots: int
     steps: NDArray[np.int32]  # as `Lattice.steps`; the walk starts at state 0 and ends at the last
     chances: Floats  # of each step, from its first state
@@ -52,20 +57,23 @@ class Paths:
         if (
             model.has_heralds
             or model.num_observables > _MOST_OBSERVABLES
-            or d > MOST_PLANTED_DIMENSION
+            or d > tuning.MOST_PLANTED_DIMENSION
         ):
             return None
         counts = float(d) ** firing.generators
-        if not 0 < counts.sum() <= MOST_OUTCOMES or firing.log_odds.max() > 0:
+        if not 0 < counts.sum() <= tuning.MOST_OUTCOMES or firing.log_odds.max() > 0:
             return None
         if (lattice := Lattice.of(model)) is None:
             return None
         starts, count = np.append(0, np.cumsum(counts)).astype(np.int64), len(lattice.ends)
-        sectors = (
-            crossings(effects, starts, lattice, index) for index in range(len(lattice.nodes))
-        )
-        slots = np.hstack([_slots(lattice, each) for each in sectors])
-        odds = outcome_odds(firing, starts, Level(firing.log_odds, firing.value_logs))
+        placed = [
+            _placed(lattice, crossings(effects, starts, lattice, sector))
+            for sector in range(len(lattice.nodes))
+        ]
+        slots = np.hstack([slots for slots, _ in placed])
+        extras = np.min([extras for _, extras in placed], axis=0)
+        favours = np.float32(tuning.EXTRA_DETECTOR) ** extras
+        odds = outcome_odds(firing, starts) * favours
         sums = np.bincount(slots.ravel(), np.repeat(odds, slots.shape[1]), count * d)
         means = sums.reshape(count, d)[:, 1:].mean(axis=1)
         lengths = np.append(-np.log(np.clip(4 * means, 1e-300, 0.5)) / 2, 0.0)
@@ -77,22 +85,24 @@ class Paths:
         steps = steps[np.isfinite(onward[steps[:, 1]])]
         chances = np.exp(onward[steps[:, 1]] - lengths[steps[:, 2]] - onward[steps[:, 0]])
         longest = 2 * int(lattice.layers.max()) + 1
-        return cls(firing, starts, slots, (count + 1) * d, steps, chances, longest)
+        return cls(firing, starts, slots, favours, (count + 1) * d, steps, chances, longest)
 
 
-def _slots(lattice: "Lattice", crossed: Integers) -> NDArray[np.int32]:
-    """In batches, since there may be millions of outcomes."""
-    batches = np.array_split(crossed, 1 + len(crossed) // _BATCH)
-    return np.vstack([lattice.slots(batch) for batch in batches])
+def _placed(lattice: "Lattice", crossed: Integers) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
+    """Each outcome's slots, and how many detectors it lights besides the ends of its edge."""
+    batches = np.array_split(crossed, 1 + len(crossed) // _BATCH)  # there may be millions
+    first, last, lit = crossed[:, 0], crossed[:, 2], crossed[:, 5]
+    extras = np.minimum(lit - (first > 0) - (last > first), _MOST_EXTRAS).astype(np.uint8)
+    return np.vstack([lattice.slots(batch) for batch in batches]), extras
 
 
-def outcome_odds(firing: Firing, starts: Integers, level: Level) -> Floats:
+def outcome_odds(firing: Firing, starts: Integers) -> Floats:
     """Those of a zero combination mean nothing, and it lies in slot 0."""
     faults = owners(starts)
-    logs = (level.log_odds - np.where(firing.table_of < 0, np.log(np.diff(starts) - 1), 0))[faults]
+    logs = (firing.log_odds - np.where(firing.table_of < 0, np.log(np.diff(starts) - 1), 0))[faults]
     tabled = np.flatnonzero(firing.table_of[faults] >= 0)
     own = faults[tabled]
-    logs[tabled] += level.value_logs[
+    logs[tabled] += firing.value_logs[
         firing.table_starts[firing.table_of[own]] + tabled - starts[own]
     ]
     return np.asarray(np.exp(logs))

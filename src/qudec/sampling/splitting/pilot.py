@@ -1,128 +1,112 @@
-"""Settles where the runs of a point start, their stages, and the strength of their moves.
+"""Settles how the runs of a point go: by excursions where planting works, or else by annealing.
 
 The pilot sees none of a run's shots, so it cannot bias a run.
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qudec.models.model import ErrorModel
 from qudec.sampling.splitting import tuning
-from qudec.sampling.splitting.chains import STRONGEST, Chains, Tilt
-from qudec.sampling.splitting.firing import Floats, Level
+from qudec.sampling.splitting.annealing import Annealing
+from qudec.sampling.splitting.chains import STRONGEST, Chains
+from qudec.sampling.splitting.excursions import Excursions, starting_chances
+from qudec.sampling.splitting.firing import Floats
 from qudec.sampling.splitting.paths import Paths
 from qudec.sampling.splitting.planting import Planting
 from qudec.sampling.splitting.population import Population
 from qudec.sampling.splitting.tempering import Tempering
+from qudec.support.ragged import Integers
 
 _TUNING = 48, 6  # chains and rounds, to set a move's strength
 _SCREENINGS = 4  # of each rare fault, with fresh values
 _LEAST_STEP = 0.02  # as a share of β, so that a model that never fails is soon given up
 _MOST_LOG_GAIN = 300.0  # far from where a sum over paths overflows
+_CAP_STEP = 0.25  # in the log of the gain
 
 
-@dataclass(frozen=True)
-class Schedule:
-    tempering: Tempering
-    betas: list[float]  # rising to 1
-    tilt: Tilt | None  # of the first stage
-    start_shots: int
-    strengths: Floats  # of the three moves
-
-    @property
-    def effort(self) -> tuning.Effort:
-        return tuning.PLANTED if self.tilt else tuning.PLAIN
-
-    def stages(self) -> Iterator[tuple[Level, Tilt | None]]:
-        """The cap falls as they go, and the last stage is the model itself."""
-        last = len(self.betas) - 1
-        for index, beta in enumerate(self.betas):
-            tilt = None
-            if self.tilt and index < last:
-                share = float(np.interp(index / last, *tuning.CAP_COURSE))
-                tilt = replace(self.tilt, cap=self.tilt.cap * share)
-            yield self.tempering.level(beta), tilt
-
-
-def find_schedule(model: ErrorModel, chains: Chains) -> Schedule:
+def find_plan(model: ErrorModel, chains: Chains) -> Annealing | Excursions:
     tempering = Tempering.of(chains.firing)
-    beta, paths, failing = _start(model, chains, tempering)
-    shots = tuning.PILOT_SHOTS[1] * tuning.PLAIN.chains // len(failing) if len(failing) else 0
+    near = tempering.beta_of_boost(tuning.SMALL_BOOST) if model.num_observables else 1.0
+    shares = {1.0: 0.0}  # of the shots that fail, by level
+    start = _common_failures(chains, tempering, _levels(tempering, 1.0, near), shares)
+    if start is None and model.num_observables:
+        if excursions := _excursions(model, chains, tempering):
+            return excursions
+        start = _common_failures(chains, tempering, _levels(tempering, near, 0.0), shares)
+    if start is None:  # the level with the most failures, or else the model itself
+        beta = max(shares, key=shares.__getitem__)
+        chains.go_to(tempering.level(beta))
+        start = beta, chains.failures(tuning.PILOT_SHOTS[1])
+    return _annealing(chains, tempering, *start)
+
+
+def _levels(tempering: Tempering, beta: float, last: float) -> Iterator[float]:
+    yield beta
+    while beta > last:
+        step = max(tempering.step(beta, tuning.PILOT_SPREAD), _LEAST_STEP * (beta + 0.1))
+        beta = max(beta - step, last)
+        yield beta
+
+
+def _common_failures(
+    chains: Chains, tempering: Tempering, betas: Iterator[float], shares: dict[float, float]
+) -> tuple[float, Population] | None:
+    """The first level at which failures are common, and some of them. Notes the other `shares`."""
+    few, many = tuning.PILOT_SHOTS
+    for beta in betas:
+        chains.go_to(tempering.level(beta))
+        shares[beta] = len(chains.failures(few)) / few
+        if shares[beta] >= tuning.START_RATE / 2 or beta == 0:
+            failing = chains.failures(many)
+            shares[beta] = len(failing) / many
+            if shares[beta] >= tuning.START_RATE / 2:
+                return beta, failing
+    return None
+
+
+def _excursions(model: ErrorModel, chains: Chains, tempering: Tempering) -> Excursions | None:
+    """None unless planted shots often fail, and no fault does so alone: no chain would find it."""
+    paths = Paths.of(model, chains.firing, chains.effects)
+    chains.go_to(tempering.level(1.0))
+    if paths is None or len(_fatal(chains, np.arange(len(chains.firing)))):
+        return None
+    planting, draws = Planting(paths, chains.effects, tuning.PLANTED_SHARE), tuning.PILOT_SHOTS[1]
+    planted = planting.with_gains(planting.planted(chains.moves.sample(draws), chains.moves))
+    fails = chains.fails(planted.shots)
+    if fails.sum() < draws * tuning.START_RATE / 2 or planted.log_gains.max() > _MOST_LOG_GAIN:
+        return None
+    log_cap, starts, tries = _cap(planted.log_gains, fails, draws)
+    size = min(tuning.STARTS / starts, tuning.MOST_TRIES / tries, tuning.MOST_DRAWS)
+    return Excursions(chains, planting, log_cap, math.ceil(size))
+
+
+def _cap(log_gains: Floats, fails: NDArray[np.bool_], draws: int) -> tuple[float, float, float]:
+    """The lowest at which starts are cheap, with the starts and the decodings of each draw."""
+    failing = np.sort(log_gains[fails])
+    weights = np.cumsum(np.exp(failing[0] - failing))
+    median = failing[np.searchsorted(weights, weights[-1] / 2)]  # as the model weighs them
+    caps = np.arange(median, failing[-1] + _CAP_STEP, _CAP_STEP)
+    chances = (starting_chances(log_gains - cap) / draws for cap in caps)
+    starts, tries = np.array([(each @ fails, each.sum()) for each in chances]).T
+    is_common = starts >= min(tuning.LEAST_STARTS, starts.max() / 2)
+    successes = np.where(is_common, starts / np.maximum(tries, 1e-300), 0)
+    index = np.argmax(np.minimum(successes, tuning.START_SUCCESS))
+    return float(caps[index]), float(starts[index]), float(tries[index])
+
+
+def _annealing(chains: Chains, tempering: Tempering, beta: float, failing: Population) -> Annealing:
+    shots = tuning.PILOT_SHOTS[1] * tuning.CHAINS // len(failing) if len(failing) else 0
     shots = min(shots, tuning.MOST_START_SHOTS) or tuning.PILOT_SHOTS[1]
-    tilt, spread = None, tuning.PLAIN.spread
     if beta < 1:
         tempering = _with_fatal_faults(chains, tempering, beta)
-    if paths:
-        planting = Planting(paths, chains.effects, tempering.level(beta), tuning.PLANTED_SHARE)
-        tilt, failing = _capped(chains, planting, failing)
-        shots = tuning.PLANTED_SHOTS
-        spread = tuning.PLANTED.spread
-        length = len(tempering.ladder(beta, spread)) - 1
-        spread *= length / math.hypot(length, tilt.cap / tuning.CAP_STEP)
-    chains.go_to(tempering.level(beta), tilt)
-    strengths = _strengths(chains, failing) if beta < 1 and len(failing) else STRONGEST / 4
-    return Schedule(tempering, tempering.ladder(beta, spread), tilt, shots, strengths)
-
-
-def _start(
-    model: ErrorModel, chains: Chains, tempering: Tempering
-) -> tuple[float, Paths | None, Population]:
-    """The first level at which failures are common, the paths if it plants, and some failures.
-
-    If they are common nowhere, it is the level with the most; if none is seen, the model itself.
-    """
-    few, many = tuning.PILOT_SHOTS
-    seen = {1.0: 0.0}  # the share of failures without planting, by level
-    for beta, paths in _candidates(model, chains, tempering):
-        level, tilt = tempering.level(beta), None
-        if paths:
-            tilt = Tilt(Planting(paths, chains.effects, level, tuning.PLANTED_SHARE), math.inf)
-        chains.go_to(level, tilt)
-        share = len(chains.failures(few)) / few
-        if share >= tuning.START_RATE / 2 or beta == 0:
-            failing = chains.failures(many)
-            share = len(failing) / many
-            overflows = tilt and tilt.logs(failing).max(initial=0) > _MOST_LOG_GAIN
-            if share >= tuning.START_RATE / 2 and not overflows:
-                return beta, paths, failing
-        if not paths:
-            seen[beta] = share
-    beta = max(seen, key=seen.__getitem__)
     chains.go_to(tempering.level(beta))
-    return beta, None, chains.failures(many)
-
-
-def _candidates(
-    model: ErrorModel, chains: Chains, tempering: Tempering
-) -> Iterator[tuple[float, Paths | None]]:
-    """Ever more noise: first a little, and from there with planting if the model allows it."""
-
-    def levels(beta: float, last: float) -> Iterator[float]:
-        yield beta
-        while beta > last:
-            step = max(tempering.step(beta, tuning.PILOT_SPREAD), _LEAST_STEP * (beta + 0.1))
-            beta = max(beta - step, last)
-            yield beta
-
-    if not model.num_observables:
-        return
-    boosted = tempering.beta_of_boost(tuning.PLANTED_BOOST)
-    yield from ((beta, None) for beta in levels(1.0, boosted))
-    if paths := Paths.of(model, chains.firing, chains.effects):
-        yield from ((beta, paths) for beta in levels(boosted, 0.0))
-    yield from ((beta, None) for beta in levels(boosted, 0.0))
-
-
-def _capped(chains: Chains, planting: Planting, failing: Population) -> tuple[Tilt, Population]:
-    """The cap that leaves a set share of failures, and some of those, from a sample without cap."""
-    gains = planting.log_gains(failing)
-    caps = np.arange(0, max(gains.max(), 0) + 1, 0.125)
-    kept = np.exp(np.minimum(caps[:, None] - gains, 0))
-    index = np.searchsorted(kept.sum(axis=1)[:-1], tuning.CAPPED_RATE * tuning.PILOT_SHOTS[1])
-    return Tilt(planting, float(caps[index])), chains.resampled(failing, kept[index], len(failing))
+    strengths = _strengths(chains, failing) if beta < 1 and len(failing) else STRONGEST / 4
+    return Annealing(chains, tempering, tempering.ladder(beta, tuning.SPREAD), shots, strengths)
 
 
 def _strengths(chains: Chains, failing: Population) -> Floats:
@@ -130,7 +114,7 @@ def _strengths(chains: Chains, failing: Population) -> Floats:
     count, rounds = _TUNING
     strengths: Floats = STRONGEST / 4
     kinds = np.arange(3 * count) % 3
-    shots = chains.resampled(failing, np.ones(len(failing)), len(kinds))
+    shots = failing[chains.resampled(np.ones(len(failing)), len(kinds))]
     for _ in range(rounds):
         shots, is_refused = chains.moved(shots, kinds, strengths)
         accepted = 1 - np.bincount(kinds, is_refused) / count
@@ -147,10 +131,15 @@ def _with_fatal_faults(chains: Chains, tempering: Tempering, beta: float) -> Tem
     rare = np.flatnonzero(log_odds < wanted - math.log(8))
     if not len(rare) or chains.firing.is_certain.any():
         return tempering
-    tries = [chains.fails(chains.moves.singles(rare)) for _ in range(_SCREENINGS)]
-    fatal = rare[np.any(tries, axis=0)]
+    fatal = _fatal(chains, rare)
     if not len(fatal):
         return tempering
     hottest = tempering.hottest.copy()
     hottest[fatal] += max(wanted - np.logaddexp.reduce(log_odds[fatal]), 0.0) / (1 - beta)
     return replace(tempering, hottest=hottest)
+
+
+def _fatal(chains: Chains, faults: Integers) -> Integers:
+    """Those of the faults that are seen to fail by themselves."""
+    tries = [chains.fails(chains.moves.singles(faults)) for _ in range(_SCREENINGS)]
+    return faults[np.any(tries, axis=0)]

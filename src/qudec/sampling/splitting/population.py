@@ -46,6 +46,11 @@ class Population:
         chosen[shots] = len(self) + theirs
         return (self + others)[chosen]
 
+    def lightest(self, count: int) -> "Population":
+        """So many of the shots with the fewest events. They repeat if there are too few."""
+        order = np.argsort(self.sizes, kind="stable")
+        return self[np.resize(order, count) if len(order) else order]
+
     def keeping(self, is_kept: NDArray[np.bool_]) -> "Population":
         """The same shots, with only the marked events."""
         return Population(starts_of(owners(self.starts)[is_kept], len(self)), self.events[is_kept])

@@ -11,7 +11,7 @@ from qudec.sampling.shards import Point
 from qudec.sampling.splitting.splitter import Run, Splitter
 from qudec.sampling.splitting.tuning import REVISION
 
-FORMAT = 1
+FORMAT = 2
 FOLDER = "splitting-r1"  # within that of the shards; later revisions share it
 
 
@@ -72,6 +72,7 @@ class RunStore:
             "rate": repr(run.rate),
             "fewest_faults": "" if run.fewest_faults is None else run.fewest_faults,
             "direct_shots": run.direct_shots,
+            "lineages": "" if run.lineages is None else repr(run.lineages),
             "seconds": f"{stored.seconds:.6f}",
             "splitting": stored.revision,
         }
@@ -85,7 +86,8 @@ class RunStore:
         if name != _name(number):
             raise ValueError(f"is a duplicate of {_name(number)}")
         fewest = int(row["fewest_faults"]) if row["fewest_faults"] else None
-        run = Run(float(row["rate"]), fewest, int(row["direct_shots"]))
+        lineages = float(row["lineages"]) if row.get("lineages") else None
+        run = Run(float(row["rate"]), fewest, int(row["direct_shots"]), lineages)
         return number, StoredRun(run, float(row["seconds"]), int(row["splitting"]))
 
 

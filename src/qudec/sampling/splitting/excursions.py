@@ -1,0 +1,100 @@
+"""Estimates the failure rate from excursions of Markov chains among planted failures.
+
+Planting makes failures common, but most have more faults than they need, and so a high gain and
+little weight. Those that matter have a low gain, and are rare even there. So chains start from
+failures whose gain is near a *cap*, are split as they descend, and end when they come back.
+
+Let π be the chance of a failing shot times its gain, or times the cap if that is less, and let r
+be any chance above 0. Start chains that keep π from π·r, and end each with the chance r after
+every step. Then they visit each shot π times on average, however slowly they mix (Kac's formula).
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from qudec.sampling.splitting import tuning
+from qudec.sampling.splitting.chains import Chains
+from qudec.sampling.splitting.finding import Finding
+from qudec.sampling.splitting.firing import Floats
+from qudec.sampling.splitting.judge import Verdicts
+from qudec.sampling.splitting.planting import Planted, Planting
+from qudec.support.ragged import Integers
+
+
+def ending_chances(heights: Floats) -> Floats:
+    """That is r. A shot's *height* is the log of its gain over the cap."""
+    return np.exp(tuning.ENDING_SLOPE * np.minimum(heights, 0))
+
+
+def starting_chances(heights: Floats) -> Floats:
+    """Keeping each planted shot with this chance gives π·r."""
+    return np.exp(-np.maximum(heights, 0)) * ending_chances(heights)
+
+
+@dataclass(frozen=True)
+class Excursions:
+    """The `chains` must stand at the model's own level."""
+
+    chains: Chains
+    planting: Planting
+    log_cap: float
+    draws: int  # the planted shots of a run
+
+    def estimate(self) -> Finding:
+        verdicts, failing = Verdicts(self.chains.fails), self._starts()
+        lineages, weights = np.arange(len(failing)), np.ones(len(failing))
+        visits, lightest = np.zeros(len(failing)), failing.shots
+        for age in count(1):
+            heights = failing.log_gains - self.log_cap
+            visits += np.bincount(lineages, weights * np.exp(-np.minimum(heights, 0)), len(visits))
+            lightest = (lightest + failing.shots).lightest(tuning.STRIPPED_SHOTS)
+            parents, weights = self.split(heights, weights, age)
+            if not len(parents):
+                break
+            failing, lineages = self.moved(failing[parents], verdicts), lineages[parents]
+            weights *= 1 - ending_chances(failing.log_gains - self.log_cap)
+        return Finding(float(visits.sum()) / self.draws * math.exp(-self.log_cap), visits, lightest)
+
+    def moved(self, failing: Planted, verdicts: Verdicts) -> Planted:
+        """One step of each chain, which keeps π."""
+        changed, shots = self.planting.toggled(failing.shots, self.chains.moves)
+        proposals = self.planting.with_gains(shots)
+        # A toggle keeps the distribution of planted shots, which exceeds π above the cap.
+        old = np.maximum(failing.log_gains[changed], self.log_cap)
+        chances = np.exp(old - np.maximum(proposals.log_gains, self.log_cap))
+        passing = np.flatnonzero(self.chains.moves.uniforms(len(chances)) < chances)
+        accepted = passing[verdicts.fails(shots[passing])]
+        chosen = np.arange(len(failing))
+        chosen[changed[accepted]] = len(failing) + accepted
+        return (failing + proposals)[chosen]
+
+    def split(self, heights: Floats, weights: Floats, age: int) -> tuple[Integers, Floats]:
+        """Copy the chains that are too heavy for their depth, and drop light ones at random.
+
+        Returns the parent and the weight of each chain. Each parent keeps its weight on average.
+        """
+        depths = np.clip(-heights, 0, tuning.DEEPEST_SPLIT)
+        copies = weights * np.exp(tuning.SPLITTING_SLOPE * depths)
+        copies *= (
+            tuning.COPIES * self.planting.paths.longest_walk / 2 * min(tuning.OLD_AGE / age, 1) ** 2
+        )
+        copies[(copies > 0.5) & (copies < 2)] = 1
+        most = tuning.MOST_CHAINS * min(tuning.CROWDED_AGE / age, 1) ** 2
+        copies *= most / max(copies.sum(), most)
+        order = np.argsort(heights, kind="stable")
+        sums = np.cumsum(copies[order])
+        marks = np.arange(self.chains.moves.uniforms(1)[0], sums.max(initial=0))
+        parents = order[np.searchsorted(sums, marks, side="right")]
+        return parents, weights[parents] / copies[parents]
+
+    def _starts(self) -> Planted:
+        chains, planting = self.chains, self.planting
+        near = planting.with_gains(chains.moves.sample(0))
+        for drawn in chains.batches(self.draws):
+            planted = planting.with_gains(planting.planted(drawn, chains.moves))
+            chances = starting_chances(planted.log_gains - self.log_cap)
+            near += planted[np.flatnonzero(chains.moves.uniforms(len(planted)) < chances)]
+        return near[np.flatnonzero(chains.fails(near.shots))]
