@@ -8,10 +8,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import warm_snakemake
+
 ROOT = Path(__file__).resolve().parents[1]
 SMOKE = ROOT / "presets/smoke.yaml"
 POINTS = "results/points.csv"
 QUDEC = [sys.executable, "-m", "qudec.cli"]
+SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+TIMEOUT = 1200
 
 
 def study(**changes):
@@ -33,10 +37,14 @@ def execute(command, *, cwd, status=0, env=None):
         text=True,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        timeout=1200,
+        timeout=TIMEOUT,
     )
-    assert done.returncode != 0 if status is None else done.returncode == status, done.stdout
-    return done.stdout
+    return _required(status, done.returncode, done.stdout)
+
+
+def _required(status, found, printed):
+    assert found != 0 if status is None else found == status, printed
+    return printed
 
 
 def copy_checkout(target):
@@ -60,12 +68,14 @@ class Folder:
         return self
 
     def command(self, *arguments, target=POINTS, cores=2):
-        start = [sys.executable, "-m", "snakemake", target, "--cores", str(cores)]
+        start = [*SNAKEMAKE, target, "--cores", str(cores)]
         return [*start, "--snakefile", str(self.checkout / "Snakefile"), *arguments]
 
     def snakemake(self, *arguments, status=0, **settings):
-        command = self.command(*arguments, **settings)
-        return execute(command, cwd=self.path, status=status, env=self.env)
+        words = list(map(str, self.command(*arguments, **settings)[len(SNAKEMAKE) :]))
+        env = os.environ | self.env
+        done = warm_snakemake.snakemake(words, cwd=self.path, env=env, timeout=TIMEOUT)
+        return _required(status, *done)
 
     def qudec(self, *arguments, status=0):
         return execute([*QUDEC, *arguments], cwd=self.path, status=status, env=self.env)
