@@ -110,7 +110,7 @@ def test_the_status_says_when_a_few_runs_carry_the_mean(rates, status):
     assert bool(result.note) == (status != "ok")
 
 
-@pytest.mark.parametrize(("lineages", "needed"), [(1.7, 128), (4, 16), (20, 4), (None, 4)])
+@pytest.mark.parametrize(("lineages", "needed"), [(1.7, 128), (8, 16), (20, 4), (None, 4)])
 def test_runs_that_rest_on_few_lineages_must_be_many_however_well_they_agree(lineages, needed):
     runs = [Run(1e-9 * (1 + number % 2 / 10), 3, 0, lineages) for number in range(needed)]
     fewer = combined(runs[1:])
@@ -149,3 +149,16 @@ def test_a_change_to_a_seeds_runs_raises_the_revision(length, rate):
     """Only runs of this revision can be replayed. The longer line starts from planted faults."""
     result = rare_failure_rate(line(3, [1e-3] * length), Majority, runs=1, seed=1)
     assert (REVISION, result.rate) == (3, pytest.approx(rate, rel=1e-6, abs=0))
+
+
+def test_a_run_does_not_depend_on_how_the_processor_rounds_a_logarithm(monkeypatch):
+    """Even rates give many shots the same gain, up to the last digit."""
+    model = qudec.error_model(qudec.RotatedCode(5, 5), qudec.ShiftNoise(1e-4))
+    expected, exact = rare_failure_rate(model, runs=1, seed=5).rate, np.log
+
+    def rough(values):
+        is_odd = np.asarray(values, float).view(np.int64) % 2
+        return exact(values) * (1 + 2.0**-52 * is_odd)
+
+    monkeypatch.setattr(np, "log", rough)
+    assert rare_failure_rate(model, runs=1, seed=5).rate == pytest.approx(expected, 1e-9, abs=0)

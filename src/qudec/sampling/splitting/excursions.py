@@ -84,7 +84,7 @@ class Excursions:
         copies[(copies > 0.5) & (copies < 2)] = 1
         most = tuning.MOST_CHAINS * min(tuning.CROWDED_AGE / age, 1) ** 2
         copies *= most / max(copies.sum(), most)
-        order = np.argsort(heights, kind="stable")
+        order = np.argsort(heights.round(9), kind="stable")  # processors differ in the last digit
         sums = np.cumsum(copies[order])
         marks = np.arange(self.chains.moves.uniforms(1)[0], sums.max(initial=0))
         parents = order[np.searchsorted(sums, marks, side="right")]

@@ -11,7 +11,7 @@ from qudec.support.intervals import rate_interval
 
 LEAST_RUNS = 4
 # Runs that rest on few lineages have rare, huge values, which a small sample seldom holds.
-RUNS_BY_LINEAGES = (3, 128), (5, 16)  # where a typical run has fewer than the first, the least runs
+RUNS_BY_LINEAGES = (3, 128), (10, 16)  # below so many in a typical run, the least runs
 ENOUGH_EFFECTIVE_RUNS = 6.0  # or, of fewer than eight runs, three quarters
 _SKEWED_RUNS = 16  # past so many, the allowance for skew fades with the error
 
