@@ -33,10 +33,12 @@ POOLED = [
     ("hdrg", "toric", "independent", 3, 8, 0.001, 600),
     ("hdrg", "toric", "independent", 3, 12, 0.003, 600),
     ("belief-cluster", "toric", "independent", 3, 10, 0.003, 400),
+    ("belief-cluster", "rotated", "depolarizing", 2, 13, 0.001, 300),
+    ("belief-cluster", "rotated", "depolarizing", 3, 11, 0.001, 300),
     ("belief-cluster", "rotated", "depolarizing", 5, 11, 0.002, 200),
     ("belief-cluster", "rotated", "circuit", 2, 7, 0.0002, 100),
 ]
-POOLED_SETS, POOLED_RUNS = 1000, (4, 16, 128)
+POOLED_SETS, POOLED_RUNS = 1000, (4, 16, 32, 128)
 DEEP_SEEDS = 1, 2, 3, 4, 424242
 
 

@@ -110,9 +110,12 @@ def test_the_status_says_when_a_few_runs_carry_the_mean(rates, status):
     assert bool(result.note) == (status != "ok")
 
 
-@pytest.mark.parametrize(("lineages", "needed"), [(1.7, 128), (8, 16), (20, 4), (None, 4)])
-def test_runs_that_rest_on_few_lineages_must_be_many_however_well_they_agree(lineages, needed):
-    runs = [Run(1e-9 * (1 + number % 2 / 10), 3, 0, lineages) for number in range(needed)]
+@pytest.mark.parametrize(
+    ("lineages", "faults", "needed"),
+    [(1.7, 3, 128), (1.7, 6, 128), (8, 3, 16), (20, 4, 4), (20, 5, 32), (200, 8, 4), (None, 6, 4)],
+)
+def test_runs_with_few_lineages_must_be_many_however_well_they_agree(lineages, faults, needed):
+    runs = [Run(1e-9 * (1 + number % 2 / 10), faults, 0, lineages) for number in range(needed)]
     fewer = combined(runs[1:])
     assert (fewer.status, combined(runs).status) == ("too few runs", "ok")
     assert f"needs {needed} runs" in fewer.note
@@ -124,6 +127,25 @@ def test_a_few_deep_runs_on_the_torus_are_not_ok():
     result = rare_failure_rate(model, "hdrg", runs=4, seed=1)
     assert result.status != "ok"
     assert "128" in result.note
+
+
+@pytest.mark.parametrize("runs", [32, 64])
+def test_the_interval_of_a_deep_point_allows_for_one_huge_run_in_200(runs):
+    random = np.random.default_rng(1)
+    samples = random.lognormal(-0.125, 0.5, (500, runs))
+    samples *= np.where(random.random(samples.shape) < 1 / 200, 61, 1) / 1.3
+    results = [combined([Run(1e-15 * rate, 5, 0, 9) for rate in sample]) for sample in samples]
+    covered = [each.low < 1e-15 < each.high for each in results if each.status == "ok"]
+    assert len(covered) > 300
+    assert np.mean(covered) > 0.9
+
+
+def test_a_few_runs_that_all_miss_a_weak_spot_are_not_ok():
+    """The mean of 200 runs is 1.2e-15, nearly twice their median, because a few are huge."""
+    model = qudec.error_model(qudec.RotatedCode(13, 2), qudec.DepolarizingNoise(1e-3))
+    result = rare_failure_rate(model, "belief-cluster", runs=4, seed=8)
+    assert result.status != "ok"
+    assert "32" in result.note
 
 
 @pytest.mark.parametrize(("runs", "spread"), [(4, 0.3), (8, 0.6), (16, 0.3), (16, 0.9), (64, 1.3)])

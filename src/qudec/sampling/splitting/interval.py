@@ -12,6 +12,9 @@ from qudec.support.intervals import rate_interval
 LEAST_RUNS = 4
 # Runs that rest on few lineages have rare, huge values, which a small sample seldom holds.
 RUNS_BY_LINEAGES = (3, 128), (10, 16)  # below so many in a typical run, the least runs
+# The more faults a failure needs, the more room there is for a weak spot that most runs miss.
+DEEP_FAULTS, DEEP_LINEAGES, DEEP_RUNS = 5, 50, 32
+_UNSEEN_RUN = 16  # a deep point's interval allows for one more run of so many times the mean
 ENOUGH_EFFECTIVE_RUNS = 6.0  # or, of fewer than eight runs, three quarters
 _SKEWED_RUNS = 16  # past so many, the allowance for skew fades with the error
 
@@ -61,6 +64,10 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
             note = "No run reached this noise with a failure, or the rate is below 1e-308."
         return RareFailureRate(0.0, 0.0, high, "no failures", note, fewest, rates)
 
+    lineages, faults = _typical(runs)
+    is_deep = faults >= DEEP_FAULTS and lineages < DEEP_LINEAGES
+    needed = next((least for few, least in RUNS_BY_LINEAGES if lineages < few), LEAST_RUNS)
+    needed = max(needed, DEEP_RUNS * is_deep)
     shares = np.array(rates) / mean
     low, high = 0.0, 1.0
     if count > 1:
@@ -68,18 +75,20 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
         reach = float(stdtrit(count - 1, 0.975)) * error
         low = mean * math.exp(-reach)
         high = mean * math.exp(reach * (1 + 2 * error * math.sqrt(min(count, _SKEWED_RUNS))))
+        high += mean * is_deep * _UNSEEN_RUN / max(count, DEEP_RUNS)
     if all(run.rate == 1 for run in runs) and direct:
         low = rate_interval(direct, direct).low
-    status, note = _verdict(count, count / float(np.mean(shares**2)), _runs_needed(runs))
+    status, note = _verdict(count, count / float(np.mean(shares**2)), needed)
     return RareFailureRate(
         min(mean, 1.0), min(low, 1.0), min(high, 1.0), status, note, fewest, rates
     )
 
 
-def _runs_needed(runs: Sequence[Run]) -> int:
-    known = [run.lineages for run in runs if run.lineages is not None]
-    typical = float(np.median(known)) if known else math.inf
-    return next((least for few, least in RUNS_BY_LINEAGES if typical < few), LEAST_RUNS)
+def _typical(runs: Sequence[Run]) -> tuple[float, float]:
+    """The median lineages and fewest faults. Runs of the first stored format have no say."""
+    known = [(run.lineages, run.fewest_faults or 0) for run in runs if run.lineages is not None]
+    lineages, faults = np.median(known, axis=0) if known else (math.inf, 0)
+    return float(lineages), float(faults)
 
 
 def _verdict(count: int, effective: float, needed: int) -> tuple[str, str]:
