@@ -21,7 +21,7 @@ from plain.splitting import failure_rate
 from rare_models import cases
 
 SEED = 2013
-EXACT_REPEATS, DIRECT_REPEATS, RUNS = 8, 5, 8
+EXACT_REPEATS, DIRECT_REPEATS, RUNS = 40, 5, 8
 # Code, noise, d, L, p, and the shots that give some thousands of failures.
 SAMPLED = [
     ("rotated", "circuit", 2, 5, 0.001, 60_000_000),

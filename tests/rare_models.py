@@ -1,5 +1,6 @@
 """Small, odd models whose failure rates can be found exactly, for the tests of splitting."""
 
+import re
 from itertools import accumulate
 
 import numpy as np
@@ -53,6 +54,17 @@ class Majority:
         return np.argmax(votes, axis=0)[:, None]
 
 
+def hasty(hot=()):
+    """A quiet surface code, but for the `hot` qubits, and a decoder that stops too early.
+
+    Some of its likeliest failures have a fault that lies on no short path with the others.
+    """
+    text = qudec.error_model(qudec.RotatedCode(5, 2), qudec.IndependentNoise(1e-6)).to_text()
+    rates = (0.06 if qubit in hot else 1e-6 for qubit in range(25))
+    model = qudec.ErrorModel.from_text(re.sub(r"\(.*?\)", lambda _: f"({next(rates)})", text))
+    return model, qudec.make_decoder("belief-cluster", model, sweeps=1)
+
+
 def cases():
     """Each is a model with its decoder."""
 
@@ -81,6 +93,8 @@ def cases():
         "rotated, L = 5, d = 2": lambda: coded(
             qudec.RotatedCode(5, 2), qudec.IndependentNoise(1e-4)
         ),
+        "rotated, one sweep": hasty,
+        "rotated, one sweep, three hot qubits": lambda: hasty(hot=(0, 8, 17)),
         "toric, L = 3, d = 2, hdrg": lambda: coded(
             qudec.ToricCode(3, 2), qudec.IndependentNoise(1e-5), "hdrg"
         ),

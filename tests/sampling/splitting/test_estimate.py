@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from plain.splitting import failure_rate
-from rare_models import Majority, cases, line, marked_model
+from rare_models import Majority, cases, hasty, line, marked_model
 
 import qudec
 from qudec import rare_failure_rate
@@ -20,6 +20,18 @@ def test_the_estimate_meets_the_exact_rate(name):
     result = rare_failure_rate(model, decoder, runs=2, seed=1)
     assert result.rate == pytest.approx(failure_rate(model, decoder), rel=0.35, abs=0)
     assert result.low < result.rate < result.high
+
+
+@pytest.mark.parametrize("hot", [(), (0, 8, 17)])
+def test_failures_that_need_a_fault_off_the_path_are_found_at_very_weak_noise(hot):
+    """They are 30% and 15% of the rate."""
+    model, decoder = hasty(hot)
+    result = rare_failure_rate(model, decoder, runs=16, seed=1)
+    assert np.median(result.rates) == pytest.approx(failure_rate(model, decoder), rel=0.1, abs=0)
+
+
+def test_runs_that_agree_exactly_still_allow_for_one_that_does_not():
+    assert combined([Run(1.6e-9, 3, 0)] * 16).high == pytest.approx(1.7e-9, 1e-9, abs=0)
 
 
 def test_a_name_a_class_and_an_object_give_the_same_runs_and_more_runs_extend_them():
@@ -166,7 +178,7 @@ def test_the_interval_allows_for_large_runs_that_a_sample_may_lack():
     assert np.mean([each.low < 1e-9 < each.high for each in results if each.status == "ok"]) > 0.9
 
 
-@pytest.mark.parametrize(("length", "rate"), [(3, 1.063925e-06), (5, 1.951923e-09)])
+@pytest.mark.parametrize(("length", "rate"), [(3, 1.063925e-06), (5, 1.844369e-09)])
 def test_a_change_to_a_seeds_runs_raises_the_revision(length, rate):
     """Only runs of this revision can be replayed. The longer line starts from planted faults."""
     result = rare_failure_rate(line(3, [1e-3] * length), Majority, runs=1, seed=1)

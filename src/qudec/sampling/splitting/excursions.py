@@ -36,12 +36,13 @@ def starting_chances(heights: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Excursions:
-    """The `chains` must stand at the model's own level."""
+    """The `chains` and the `planting` stand at the boosted noise, and visits are weighed back."""
 
     chains: Chains
     planting: Planting
     log_cap: float
     draws: int  # the planted shots of a run
+    log_boost: float = 0.0  # of every fault's odds
 
     def estimate(self) -> Finding:
         verdicts, failing = Verdicts(self.chains.fails), self._starts()
@@ -49,14 +50,17 @@ class Excursions:
         visits, lightest = np.zeros(len(failing)), failing.shots
         for age in count(1):
             heights = failing.log_gains - self.log_cap
-            visits += np.bincount(lineages, weights * np.exp(-np.minimum(heights, 0)), len(visits))
+            logs = -np.minimum(heights, 0) - self.log_boost * failing.shots.sizes
+            visits += np.bincount(lineages, weights * np.exp(logs), len(visits))
             lightest = (lightest + failing.shots).lightest(tuning.STRIPPED_SHOTS)
             parents, weights = self.split(heights, weights, age)
             if not len(parents):
                 break
             failing, lineages = self.moved(failing[parents], verdicts), lineages[parents]
             weights *= 1 - ending_chances(failing.log_gains - self.log_cap)
-        return Finding(float(visits.sum()) / self.draws * math.exp(-self.log_cap), visits, lightest)
+        own, boosted = self.chains.firing.level, self.planting.paths.firing.level
+        scale = math.exp(boosted.hazards.sum() - own.hazards.sum() - self.log_cap) / self.draws
+        return Finding(float(visits.sum()) * scale, visits, lightest)
 
     def moved(self, failing: Planted, verdicts: Verdicts) -> Planted:
         """One step of each chain, which keeps π."""

@@ -1,5 +1,6 @@
 """A model as splitting reads it: which faults can fire, at what odds, and with what effect."""
 
+import copy
 import math
 from dataclasses import dataclass
 
@@ -76,6 +77,16 @@ class Firing:
     @property
     def is_certain(self) -> NDArray[np.bool_]:
         return self.log_odds >= CERTAIN
+
+    @property
+    def level(self) -> Level:
+        return Level(self.log_odds, self.value_logs)
+
+    def boosted(self, log_boost: float) -> "Firing":
+        """The same faults, with the odds of each multiplied by one factor."""
+        other = copy.copy(self)
+        other.log_odds = self.log_odds + log_boost
+        return other
 
     def _list_tables(self, tables: tuple[Floats, ...], table_of: Integers) -> None:
         """Without a herald the zero combination does not show, so a table may be needed twice."""

@@ -75,6 +75,7 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
         reach = float(stdtrit(count - 1, 0.975)) * error
         low = mean * math.exp(-reach)
         high = mean * math.exp(reach * (1 + 2 * error * math.sqrt(min(count, _SKEWED_RUNS))))
+        high = max(high, mean * (1 + 1 / count))  # the next run might be twice the mean
         high += mean * is_deep * _UNSEEN_RUN / max(count, DEEP_RUNS)
     if all(run.rate == 1 for run in runs) and direct:
         low = rate_interval(direct, direct).low

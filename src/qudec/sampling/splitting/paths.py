@@ -43,6 +43,7 @@ class Paths:
     steps: NDArray[np.int32]  # as `Lattice.steps`; the walk starts at state 0 and ends at the last
     chances: Floats  # of each step, from its first state
     longest_walk: int  # in steps
+    typical_events: float  # on the lattice in a shot, if every edge had the median odds
 
     @property
     def num_states(self) -> int:
@@ -85,7 +86,9 @@ class Paths:
         steps = steps[np.isfinite(onward[steps[:, 1]])]
         chances = np.exp(onward[steps[:, 1]] - lengths[steps[:, 2]] - onward[steps[:, 0]])
         longest = 2 * int(lattice.layers.max()) + 1
-        return cls(firing, starts, slots, favours, (count + 1) * d, steps, chances, longest)
+        typical = float(np.median(means)) * count * (d - 1)
+        num_slots = (count + 1) * d
+        return cls(firing, starts, slots, favours, num_slots, steps, chances, longest, typical)
 
 
 def _placed(lattice: "Lattice", crossed: Integers) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:

@@ -35,7 +35,7 @@ def find_plan(model: ErrorModel, chains: Chains) -> Annealing | Excursions:
     shares = {1.0: 0.0}  # of the shots that fail, by level
     start = _common_failures(chains, tempering, _levels(tempering, 1.0, near), shares)
     if start is None and model.num_observables:
-        if excursions := _excursions(model, chains, tempering):
+        if excursions := _excursions(model, chains):
             return excursions
         start = _common_failures(chains, tempering, _levels(tempering, near, 0.0), shares)
     if start is None:  # the level with the most failures, or else the model itself
@@ -69,11 +69,15 @@ def _common_failures(
     return None
 
 
-def _excursions(model: ErrorModel, chains: Chains, tempering: Tempering) -> Excursions | None:
+def _excursions(model: ErrorModel, chains: Chains) -> Excursions | None:
     """None unless planted shots often fail, and no fault does so alone: no chain would find it."""
-    paths = Paths.of(model, chains.firing, chains.effects)
-    chains.go_to(tempering.level(1.0))
-    if paths is None or len(_fatal(chains, np.arange(len(chains.firing)))):
+    log_boost = _log_boost(chains.firing.log_odds)
+    boosted = chains.firing.boosted(log_boost)
+    paths = Paths.of(model, boosted, chains.effects)
+    chains.go_to(boosted.level)
+    if paths is None or paths.typical_events < tuning.LEAST_TYPICAL_EVENTS:
+        return None
+    if len(_fatal(chains, np.arange(len(chains.firing)))):
         return None
     planting, draws = Planting(paths, chains.effects, tuning.PLANTED_SHARE), tuning.PILOT_SHOTS[1]
     planted = planting.with_gains(planting.planted(chains.moves.sample(draws), chains.moves))
@@ -82,7 +86,15 @@ def _excursions(model: ErrorModel, chains: Chains, tempering: Tempering) -> Excu
         return None
     log_cap, starts, tries = _cap(planted.log_gains, fails, draws)
     size = min(tuning.STARTS / starts, tuning.MOST_TRIES / tries, tuning.MOST_DRAWS)
-    return Excursions(chains, planting, log_cap, math.ceil(size))
+    return Excursions(chains, planting, log_cap, math.ceil(size), log_boost)
+
+
+def _log_boost(log_odds: Floats) -> float:
+    """Planting cannot supply a fault that lies off the path, so the noise itself has to."""
+    if not len(log_odds):
+        return 0.0
+    by_total = math.log(tuning.BOOSTED_FAULTS) - np.logaddexp.reduce(log_odds)
+    return float(max(min(by_total, math.log(tuning.BOOSTED_ODDS) - log_odds.max()), 0.0))
 
 
 def _cap(log_gains: Floats, fails: NDArray[np.bool_], draws: int) -> tuple[float, float, float]:

@@ -30,6 +30,10 @@ STRAYS = 2.5  # the chance of a stray, over the root of (d − 2) × the odds of
 MOST_STRAYS = 0.15
 EXTRA_DETECTOR = 0.8  # the factor on an outcome's favour for each
 
+# Very weak noise is boosted until a shot has about so many faults, or one fault has these odds.
+BOOSTED_FAULTS, BOOSTED_ODDS = 0.5, 0.03
+LEAST_TYPICAL_EVENTS = 0.02  # below it most edges stay silent, and annealing takes over
+
 # Excursions. Depths are in the log of the gain, below the cap.
 STARTS = 1200  # of a run, unless that takes more than these two:
 MOST_DRAWS, MOST_TRIES = 200_000, 9500  # shots planted, and those of them decoded
