@@ -1,6 +1,7 @@
 """Compile the kernels. Set QUDEC_BOUNDS_CHECK=1 for index checks, in Cython and in C."""
 
 import json
+import multiprocessing
 import os
 import runpy
 import shutil
@@ -14,6 +15,7 @@ from setuptools.command.build_py import build_py
 SOURCE = Path("src")
 PACKAGE = SOURCE / "qudec"
 GENERATED = Path("build/cython")
+WORKERS = min(os.cpu_count() or 1, 8)  # each compiler takes a few hundred megabytes
 CHECKS_BOUNDS = os.environ.get("QUDEC_BOUNDS_CHECK") == "1"
 # No fused multiply-add contraction: every instruction set must round alike.
 COMPILE_FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-wrapv"]
@@ -60,6 +62,11 @@ def touch_changed_kernels() -> None:
 class BuildKernels(build_ext):
     """Also record which sources were compiled, so that a stale kernel is refused."""
 
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        # Set here, because an editable install drops the options that `setup` is given.
+        self.parallel = self.parallel or WORKERS
+
     def run(self) -> None:
         super().run()
         package = PACKAGE if self.inplace else Path(self.build_lib, "qudec")
@@ -91,6 +98,8 @@ setup(
         shared_utility_qualified_name=SHARED_UTILITIES,
         build_dir=str(GENERATED),
         include_path=[str(SOURCE)],
+        # A worker that is not forked would run this file again.
+        nthreads=WORKERS if multiprocessing.get_start_method() == "fork" else 0,
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKS_BOUNDS,
@@ -100,5 +109,4 @@ setup(
         },
     ),
     cmdclass={"build_ext": BuildKernels, "build_py": BuildWithWorkflow},
-    options={"build_ext": {"parallel": os.cpu_count()}},
 )
