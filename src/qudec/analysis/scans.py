@@ -123,16 +123,21 @@ def _scans(key: Cells, curves: pd.DataFrame, shared: pd.DataFrame | None) -> Ite
     reading = readings.PER_ROUND if has_rounds else readings.PER_SHOT
     top = readings.series_saturation(curves)
     split_at = set() if shared is None else set(shared["p"][shared["estimated"]])
-    own, joined = _members(curves), [] if shared is None else _members(shared)
-    for p, group in curves.groupby("p"):
-        named = key | {"study": "+".join(sorted(set(group["study"])))}
+    own, joined = _members(curves), _members(shared) if shared is not None and split_at else []
+    records = curves.to_dict("records")  # once, as pandas takes long for each small group
+    for p, places in sorted(curves.groupby("p").indices.items()):
+        rows = [records[place] for place in places]
+        named = key | {"study": "+".join(sorted({row["study"] for row in rows}))}
         known, members = curves, own
         if shared is not None and p in split_at:
-            known, members, group = shared, joined, shared[shared["p"] == p]
-        if group["L"].nunique() > 1 or group["rounds"].nunique() > 1:
-            rows = group.to_dict("records")
+            known, members, rows = shared, joined, shared[shared["p"] == p].to_dict("records")
+        if _varies(rows, "L") or _varies(rows, "rounds"):
             scan, offset_sizes, notes = _scan(rows, has_rounds, top)
             yield SeriesAtP(named, rows[0]["p"], reading, scan, known, members, offset_sizes, notes)
+
+
+def _varies(rows: list[Cells], column: str) -> bool:
+    return len({row[column] for row in rows if not pd.isna(row[column])}) > 1
 
 
 def _members(curves: pd.DataFrame) -> list[Cells]:
