@@ -11,6 +11,9 @@ CORES ?= all
 
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --disable-pip-version-check
+# pip would write the bytecode on one core, and for the libraries' own tests too. A file that
+# cannot be compiled here is no error, as with pip.
+BYTECODE := cd .venv && bin/python -W ignore -m compileall -qq -j 0 -x '/tests/|_test.py' lib || true
 
 .PHONY: reproduce test bounds bench reference beyond lint build
 .NOTPARALLEL:
@@ -67,14 +70,16 @@ build: .venv/qudec.stamp
 	$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
 
 .venv/qudec.stamp: envs/requirements.txt pyproject.toml setup.py | .venv/pyvenv.cfg
-	$(PIP) --requirement envs/requirements.txt
+	$(PIP) --no-compile --requirement envs/requirements.txt
+	@$(BYTECODE)
 	@echo "Compiling the kernels"
 	$(PIP) --no-build-isolation --no-deps --editable .
 	@touch $@
 
 # A dependency of sdim caps pandas below our pin, though nothing that the tests use needs that.
 .venv/sdim.stamp: envs/sdim.txt | .venv/test.stamp
-	$(PIP) --no-deps --requirement $<
+	$(PIP) --no-compile --no-deps --requirement $<
+	@$(BYTECODE)
 	@touch $@
 
 .venv/%.stamp: envs/%.txt | .venv/qudec.stamp
