@@ -1,6 +1,7 @@
 """Draw the pictures of algorithms.md: `python docs/draw_images.py`."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -45,6 +46,7 @@ def cluster_levels(code: ToricCode, syndrome: Integers) -> Iterator[Level]:
         places = places[~neutral]
 
 
+@cache
 def example() -> tuple[ToricCode, Integers]:
     """A sampled syndrome that HDRG clears in four levels, each of which removes something."""
     code = ToricCode(size=12, dimension=5)

@@ -1,6 +1,10 @@
+import gc
 import signal
 
 from hypothesis import settings
+
+# At its default pace, the collector takes a tenth of the time to walk over the libraries' objects.
+gc.set_threshold(100_000)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -39,7 +39,8 @@ def single_faults(model):
         np.array(list(product(range(d), repeat=len(rows)))) @ rows % d
         for _, rows in dense_faults(model)
     ]
-    return np.split(np.unique(np.concatenate(effects), axis=0), [model.num_detectors], axis=1)
+    distinct = np.array(sorted(set(map(tuple, np.concatenate(effects).tolist()))))
+    return np.split(distinct, [model.num_detectors], axis=1)
 
 
 def rescaled(model, spread, seed=1):

@@ -5,6 +5,7 @@ afresh, as it does for a user.
 """
 
 import atexit
+import gc
 import multiprocessing
 import os
 import sys
@@ -35,6 +36,7 @@ def snakemake(arguments, *, cwd, env, timeout):
 def _main(arguments, cwd, env, log):
     from snakemake.cli import main
 
+    gc.freeze()  # or else its first full pass copies every page of the parent
     os.chdir(cwd)
     os.environ.clear()
     os.environ.update(env)

@@ -58,9 +58,11 @@ def initialize(size, d, charges, depth):
     charges, correction = charges.astype(int), np.zeros(2 * size * size, dtype=int)
     for level in [level for level in levels(size - 1) if level <= depth]:
         paths = [path for offset in ring(*level) for path in monotone_paths(*offset)]
+        walks = [np.cumsum([(0, 0), *path], axis=0) for path in paths]
         for u in range(size * size):
-            for path in paths:
-                places = np.cumsum([(u % size, u // size), *path], axis=0) % size
+            start = np.array([u % size, u // size])
+            for path, walk in zip(paths, walks, strict=True):
+                places = (start + walk) % size
                 on_path = places[:, 1] * size + places[:, 0]
                 if charges[on_path].any() and charges[on_path].sum() % d == 0:
                     for at, step, flow in zip(

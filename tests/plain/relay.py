@@ -19,7 +19,9 @@ def scaled(costs, share):
 
 
 def convolve(a, b):
-    return np.min([cost + np.roll(b, value) for value, cost in enumerate(a)], axis=0)
+    """For each k, the least of a[j] + b[k − j]. A negative index wraps, as the values do."""
+    values = np.arange(len(a))
+    return (a + b[values[:, None] - values]).min(axis=1)
 
 
 def for_shot(tables, charges):

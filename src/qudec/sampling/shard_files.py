@@ -7,6 +7,7 @@ digest of a user's model, and the joint failures of several decoders.
 
 import csv
 import json
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -107,9 +108,9 @@ class PointFolder:
     @property
     def has_other_versions(self) -> bool:
         """Whether this point has shards of another model, or that cannot be told from such."""
-        stem = f"p-{self._point.p!r}"
-        versions = [*self.path.parent.glob(stem), *self.path.parent.glob(f"{stem}_*")]
-        return any(folder != self.path for folder in versions)
+        stem, parent = f"p-{self._point.p!r}", self.path.parent
+        names = os.listdir(parent) if parent.is_dir() else ()
+        return any(name.partition("_")[0] == stem and name != self.path.name for name in names)
 
     def names(self) -> list[str]:
         paths = sorted(self.path.iterdir()) if self.path.is_dir() else ()

@@ -5,8 +5,9 @@ import io
 import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
+import numpy as np
 import pandas as pd
 
 from qudec.support.csvfile import restore_text, write_csv
@@ -130,16 +131,16 @@ def write_table(table: pd.DataFrame, target: StrPath | TextIO) -> None:
 
 def typed_frame(columns: Sequence[str], rows: Sequence[dict[str, object]]) -> pd.DataFrame:
     """Build a table with the readers' types. A whole-number column with gaps holds floats."""
-    frame = pd.DataFrame(list(rows), columns=list(columns))
-    for column in columns:
-        if column in _TEXT:
-            blank = "{}" if column in _JSON else ""
-            frame[column] = frame[column].astype(object).fillna(blank).astype(str)
-        elif column in _WHOLE and frame[column].notna().all():
-            frame[column] = frame[column].astype("int64")
-        else:
-            frame[column] = frame[column].astype("float64")
-    return frame
+    return pd.DataFrame({name: _typed(name, [row.get(name) for row in rows]) for name in columns})
+
+
+def _typed(column: str, cells: list[Any]) -> Any:
+    if column in _TEXT:
+        blank = "{}" if column in _JSON else ""
+        return pd.Series([blank if pd.isna(cell) else str(cell) for cell in cells], dtype=str).array
+    if column in _WHOLE and not any(map(pd.isna, cells)):
+        return np.array(cells, dtype=np.int64)
+    return np.array(cells, dtype=np.float64)
 
 
 def _read(path: StrPath, columns: Sequence[str], required: Sequence[str]) -> pd.DataFrame:
