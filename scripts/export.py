@@ -3,6 +3,7 @@
 SUMMARY is JSON with the run's `seed`, and in `revisions` that of each study's decoder.
 """
 
+import gc
 import json
 import sys
 from pathlib import Path
@@ -16,6 +17,8 @@ from qudec.tables.stored import (
     read_thresholds,
     read_timings,
 )
+
+gc.freeze()  # spares the collector the libraries' objects, now and at the exit
 
 points, thresholds, timings, latex, sinter = sys.argv[1:6]
 summary = json.loads(Path(sys.argv[6]).read_bytes()) if sys.argv[6:] else {}

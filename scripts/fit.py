@@ -4,6 +4,7 @@ or: fit.py POINTS ENTROPY THRESHOLDS SUPPRESSION [BREAK_EVEN [OVERHEAD RATES SET
 estimates.csv is read too, if it lies beside the points. SETTINGS holds the config's `target`.
 """
 
+import gc
 import json
 import sys
 from pathlib import Path
@@ -15,6 +16,8 @@ from qudec.analysis.suppression import TARGET_RATE, fit_suppression
 from qudec.analysis.thresholds import fit_thresholds, write_thresholds
 from qudec.tables.columns import ESTIMATE_COLUMNS
 from qudec.tables.stored import read_beside, read_entropy, read_estimates, read_points, write_table
+
+gc.freeze()  # spares the collector the libraries' objects, now and at the exit
 
 points = read_points(sys.argv[1])
 if len(sys.argv) == 3:

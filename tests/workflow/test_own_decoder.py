@@ -9,7 +9,8 @@ EXAMPLE = (ROOT / "examples/greedy.py").read_text()
 
 def test_the_example_gets_a_threshold_and_figures(folder):
     smaller = "studies={greedy: {sizes: [4, 7, 12], shots: [600, 400, 200]}}"
-    folder.qudec("run", "--config-file", ROOT / "examples/greedy.yaml", "--config", smaller)
+    example = ROOT / "examples/greedy.yaml"
+    folder.qudec("run", "--config-file", example, "--config", smaller, "--", "figures/index.json")
     (row,) = folder.table(THRESHOLDS)
     assert (row["decoder"], row["status"]) == ("greedy:Greedy", "ok")
     assert (folder.path / "figures/crossings/greedy-d3.pdf").exists()

@@ -10,7 +10,7 @@ from workflow_runs import ROOT, SMOKE, Folder, copy_checkout, execute
 
 from qudec.report.gallery import FIGURES
 
-THRESHOLDS = "results/thresholds.csv"
+THRESHOLDS, GALLERY = "results/thresholds.csv", "figures/index.json"
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +66,7 @@ def test_a_changed_list_of_dimensions_reaches_tables_and_figures(run):
     shards = run.shards()
     shutil.rmtree(run.path / ".snakemake")  # as when the results are copied elsewhere
     hdrg = yaml.safe_load(SMOKE.read_text())["studies"]["hdrg"]
-    run.configure(hdrg=hdrg | {"dimensions": [2, 23]}).snakemake(target="all")
+    run.configure(hdrg=hdrg | {"dimensions": [2, 23]}).snakemake(target=GALLERY)
     assert {path.parents[2].name for path in run.new_shards(shards)} == {"d-23"}
     fitted = [(row["d"], row["status"]) for row in run.table(THRESHOLDS)]
     assert fitted == [("2", "ok"), ("23", "ok")]
@@ -77,11 +77,11 @@ def test_a_changed_list_of_dimensions_reaches_tables_and_figures(run):
 
 def test_editing_a_plot_and_the_fit_redraws_but_resamples_nothing(run):
     sampled = run.shards() | run.stamps("results/windows/**/*") | run.stamps("results/points.csv")
-    derived = run.stamps(THRESHOLDS) | run.stamps("figures/index.json")
+    derived = run.stamps(THRESHOLDS) | run.stamps(GALLERY)
     for name in ("plots/style.py", "analysis/thresholds.py"):
         with (run.checkout / "src/qudec" / name).open("a") as source:
             source.write("EDITED = True\n")
-    run.snakemake(target="all")
+    run.snakemake(target=GALLERY)
     now = run.stamps("[rf]*/**/*")
     assert sampled.items() <= now.items()
     assert all(now[path] > stamp for path, stamp in derived.items())
