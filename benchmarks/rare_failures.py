@@ -21,7 +21,7 @@ from plain.splitting import failure_rate
 from rare_models import cases
 
 SEED = 2013
-EXACT_REPEATS, DIRECT_REPEATS, RUNS = 40, 5, 8
+EXACT_REPEATS, DIRECT_REPEATS, RUNS = 20, 3, 16
 # Code, noise, d, L, p, and the shots that give some thousands of failures.
 SAMPLED = [
     ("rotated", "circuit", 2, 5, 0.001, 60_000_000),
@@ -37,6 +37,7 @@ POOLED = [
     ("belief-cluster", "rotated", "depolarizing", 3, 11, 0.001, 300),
     ("belief-cluster", "rotated", "depolarizing", 5, 11, 0.002, 200),
     ("belief-cluster", "rotated", "circuit", 2, 7, 0.0002, 100),
+    ("belief-cluster", "rotated", "depolarizing", 2, 7, 0.00001, 400),
 ]
 POOLED_SETS, POOLED_RUNS = 1000, (4, 16, 32, 128)
 DEEP_SEEDS = 1, 2, 3, 4, 424242

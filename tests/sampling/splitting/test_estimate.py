@@ -31,7 +31,7 @@ def test_failures_that_need_a_fault_off_the_path_are_found_at_very_weak_noise(ho
 
 
 def test_runs_that_agree_exactly_still_allow_for_one_that_does_not():
-    assert combined([Run(1.6e-9, 3, 0)] * 16).high == pytest.approx(1.7e-9, 1e-9, abs=0)
+    assert combined([Run(1.6e-9, 2, 0)] * 16).high == pytest.approx(1.7e-9, 1e-9, abs=0)
 
 
 def test_a_name_a_class_and_an_object_give_the_same_runs_and_more_runs_extend_them():
@@ -117,20 +117,35 @@ def test_bad_arguments_are_refused(arguments, advice):
     ],
 )
 def test_the_status_says_when_a_few_runs_carry_the_mean(rates, status):
-    result = combined([Run(1e-200 * rate, 3, 0) for rate in rates])
+    result = combined([Run(1e-200 * rate, 2, 0) for rate in rates])
     assert result.status == status
     assert bool(result.note) == (status != "ok")
 
 
 @pytest.mark.parametrize(
     ("lineages", "faults", "needed"),
-    [(1.7, 3, 128), (1.7, 6, 128), (8, 3, 16), (20, 4, 4), (20, 5, 32), (200, 8, 4), (None, 6, 4)],
+    [
+        *((1.7, 3, 128), (1.7, 6, 128), (8, 2, 16), (20, 2, 4), (20, 4, 16), (20, 5, 32)),
+        *((150, 3, 16), (200, 8, 4), (None, 2, 4), (None, 6, 16)),
+    ],
 )
 def test_runs_with_few_lineages_must_be_many_however_well_they_agree(lineages, faults, needed):
     runs = [Run(1e-9 * (1 + number % 2 / 10), faults, 0, lineages) for number in range(needed)]
     fewer = combined(runs[1:])
     assert (fewer.status, combined(runs).status) == ("too few runs", "ok")
     assert f"needs {needed} runs" in fewer.note
+
+
+def test_four_runs_of_direct_sampling_are_enough():
+    assert combined([Run(0.02 + number / 1000, 6, 6000, 120) for number in range(4)]).status == "ok"
+
+
+def test_a_few_runs_that_all_miss_the_lightest_failures_are_not_ok():
+    """Rare failures of three faults carry most of the rate, which 187 runs put at 4.3e-17."""
+    model = qudec.error_model(qudec.RotatedCode(7, 2), qudec.DepolarizingNoise(1e-5))
+    result = rare_failure_rate(model, "belief-cluster", runs=4, seed=2)
+    assert result.high < 2e-17
+    assert (result.status, result.fewest_faults) == ("too few runs", 4)
 
 
 def test_a_few_deep_runs_on_the_torus_are_not_ok():
@@ -163,7 +178,7 @@ def test_a_few_runs_that_all_miss_a_weak_spot_are_not_ok():
 @pytest.mark.parametrize(("runs", "spread"), [(4, 0.3), (8, 0.6), (16, 0.3), (16, 0.9), (64, 1.3)])
 def test_the_intervals_that_are_ok_cover_the_mean_of_skewed_runs(runs, spread):
     samples = np.random.default_rng(1).lognormal(-(spread**2) / 2, spread, (1000, runs))
-    results = [combined([Run(1e-9 * rate, 3, 0) for rate in sample]) for sample in samples]
+    results = [combined([Run(1e-9 * rate, 2, 0) for rate in sample]) for sample in samples]
     covered = [each.low < 1e-9 < each.high for each in results if each.status == "ok"]
     assert len(covered) > 500
     assert np.mean(covered) > 0.92
@@ -174,7 +189,7 @@ def test_the_interval_allows_for_large_runs_that_a_sample_may_lack():
     random = np.random.default_rng(1)
     samples = random.lognormal(-0.08, 0.4, (5000, 16))
     samples *= np.where(random.random(samples.shape) < 1 / 12, 5, 1) / (4 / 3)
-    results = [combined([Run(1e-9 * rate, 3, 0) for rate in sample]) for sample in samples]
+    results = [combined([Run(1e-9 * rate, 2, 0) for rate in sample]) for sample in samples]
     assert np.mean([each.low < 1e-9 < each.high for each in results if each.status == "ok"]) > 0.9
 
 

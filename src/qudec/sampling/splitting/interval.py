@@ -3,18 +3,37 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from qudec.sampling.splitting.splitter import Run
 from qudec.support.intervals import rate_interval
 
+
+class _Caution(NamedTuple):
+    """What a point needs if its median run has fewer `lineages`, and fails from `faults` up."""
+
+    lineages: float
+    faults: int
+    runs: int
+    next_run: float  # the top allows for one more run that lies so many means above the mean
+
+
 LEAST_RUNS = 4
-# Runs that rest on few lineages have rare, huge values, which a small sample seldom holds.
-RUNS_BY_LINEAGES = (3, 128), (10, 16)  # below so many in a typical run, the least runs
-# The more faults a failure needs, the more room there is for a weak spot that most runs miss.
-DEEP_FAULTS, DEEP_LINEAGES, DEEP_RUNS = 5, 50, 32
-_UNSEEN_RUN = 16  # a deep point's interval allows for one more run of so many times the mean
+# The more faults a failure needs, the more room there is for a lighter one that most runs miss.
+# Runs that miss it agree well, and have more lineages than those that find it.
+_DEEP = _Caution(50, 5, runs=32, next_run=1)
+_CAUTIONS = (
+    _Caution(math.inf, 0, runs=LEAST_RUNS, next_run=1),
+    _Caution(200, 3, runs=16, next_run=4),
+    _DEEP,
+    # Runs that rest on few lineages have rare, huge values, which a small sample seldom holds.
+    _Caution(10, 0, runs=16, next_run=1),
+    _Caution(3, 0, runs=128, next_run=1),
+)
+_UNSEEN_RUN = 16  # on top of all else, a deep point allows for one run of so many times the mean
+_UNKNOWN_LINEAGES = 128  # of a run in the first stored format, which had so many chains
 ENOUGH_EFFECTIVE_RUNS = 6.0  # or, of fewer than eight runs, three quarters
 _SKEWED_RUNS = 16  # past so many, the allowance for skew fades with the error
 
@@ -64,10 +83,8 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
             note = "No run reached this noise with a failure, or the rate is below 1e-308."
         return RareFailureRate(0.0, 0.0, high, "no failures", note, fewest, rates)
 
-    lineages, faults = _typical(runs)
-    is_deep = faults >= DEEP_FAULTS and lineages < DEEP_LINEAGES
-    needed = next((least for few, least in RUNS_BY_LINEAGES if lineages < few), LEAST_RUNS)
-    needed = max(needed, DEEP_RUNS * is_deep)
+    cautions = _cautions(runs)
+    needed = max(caution.runs for caution in cautions)
     shares = np.array(rates) / mean
     low, high = 0.0, 1.0
     if count > 1:
@@ -75,8 +92,8 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
         reach = float(stdtrit(count - 1, 0.975)) * error
         low = mean * math.exp(-reach)
         high = mean * math.exp(reach * (1 + 2 * error * math.sqrt(min(count, _SKEWED_RUNS))))
-        high = max(high, mean * (1 + 1 / count))  # the next run might be twice the mean
-        high += mean * is_deep * _UNSEEN_RUN / max(count, DEEP_RUNS)
+        high = max(high, mean * (1 + max(caution.next_run for caution in cautions) / count))
+        high += mean * (_DEEP in cautions) * _UNSEEN_RUN / max(count, _DEEP.runs)
     if all(run.rate == 1 for run in runs) and direct:
         low = rate_interval(direct, direct).low
     status, note = _verdict(count, count / float(np.mean(shares**2)), needed)
@@ -85,11 +102,12 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
     )
 
 
-def _typical(runs: Sequence[Run]) -> tuple[float, float]:
-    """The median lineages and fewest faults. Runs of the first stored format have no say."""
-    known = [(run.lineages, run.fewest_faults or 0) for run in runs if run.lineages is not None]
-    lineages, faults = np.median(known, axis=0) if known else (math.inf, 0)
-    return float(lineages), float(faults)
+def _cautions(runs: Sequence[Run]) -> list[_Caution]:
+    """Those that hold for the median run. Direct sampling hides no lighter failure."""
+    known = [run.lineages for run in runs if run.lineages is not None]
+    lineages = np.median(known or [_UNKNOWN_LINEAGES])
+    faults = np.median([0 if run.direct_shots else run.fewest_faults or 0 for run in runs])
+    return [each for each in _CAUTIONS if lineages < each.lineages and faults >= each.faults]
 
 
 def _verdict(count: int, effective: float, needed: int) -> tuple[str, str]:
@@ -99,6 +117,6 @@ def _verdict(count: int, effective: float, needed: int) -> tuple[str, str]:
             f"the interval. Raise runs to {max(4 * count, needed)}."
         )
     if count < needed:
-        why = "Each run here rests on only a few failures. " * (needed > LEAST_RUNS)
+        why = "A few runs may all miss a rare kind of failure here. " * (needed > LEAST_RUNS)
         return "too few runs", f"{why}An interval needs {needed} runs or more. Raise runs."
     return "ok", ""
