@@ -11,10 +11,10 @@ import qudec
 from qudec.report.page import write_report
 from qudec.sampling.entropy import mean_and_error
 from qudec.sampling.method import Method
-from qudec.sampling.revisions import method_label, revision
-from qudec.sampling.shard_files import ShardFolder, read_row
+from qudec.sampling.revisions import former_revision, method_label, revision
+from qudec.sampling.shard_files import PointFolder, ShardFolder, read_row
 from qudec.sampling.shards import Point
-from qudec.sampling.splitting.run_store import RunStore
+from qudec.sampling.splitting.run_store import FOLDER, RunStore
 from qudec.tables.importing import import_points
 from qudec.tables.stored import (
     read_entropy,
@@ -87,7 +87,7 @@ def test_a_shard_opens_and_its_seed_still_gives_its_count(stored):
         if (row["decoder"], row["code"]) in SUPERSEDED:
             assert revision(method) != row["code"]
             continue
-        assert revision(method) == row["code"]
+        assert row["code"] in (revision(method), former_revision(method))
         place = {name: int(row[name]) for name in ("seed", "shard", "first_shot", "shots")}
         point = {"size": int(row["L"]), "dimension": int(row["d"]), "p": float(row["p"])}
         assert method.count(**point, **place) == int(row["failures"])
@@ -103,10 +103,15 @@ def test_a_shard_of_entropies_opens_and_gives_its_row():
     assert mean_and_error(shard.tally) == pytest.approx((row["entropy"], row["entropy_error"]))
 
 
-def test_runs_of_splitting_open_and_a_new_run_estimates_the_same_rate(tmp_path):
+def stored_runs(root, name, size, runs):
     method = Method.create("belief-cluster", code="rotated", noise="shift")
-    store = RunStore(tmp_path, method, Point(dimension=5, size=3, p=0.0001, seed=5), runs=4)
-    shutil.copytree(FORMAT_3 / "runs", store.directory)
+    point = Point(dimension=5, size=size, p=0.0001, seed=5)
+    shutil.copytree(FORMAT_3 / name, PointFolder(root / FOLDER, method, point, "r2-m1").path)
+    return RunStore(root, method, point, runs).carry_over()
+
+
+def test_runs_of_splitting_open_and_a_new_run_estimates_the_same_rate(tmp_path):
+    store = stored_runs(tmp_path, "runs", size=3, runs=4)
     rates = [each.run.rate for each in store.load().counted.values()]
     assert store.is_complete
     assert sum(rates) / 4 == pytest.approx(
@@ -117,9 +122,7 @@ def test_runs_of_splitting_open_and_a_new_run_estimates_the_same_rate(tmp_path):
 
 
 def test_a_run_of_splitting_keeps_its_lineages_and_its_seed_still_gives_it(tmp_path):
-    method = Method.create("belief-cluster", code="rotated", noise="shift")
-    store = RunStore(tmp_path, method, Point(dimension=5, size=5, p=0.0001, seed=5), runs=1)
-    shutil.copytree(FORMAT_3 / "runs-2", store.directory)
+    store = stored_runs(tmp_path, "runs-2", size=5, runs=1)
     held, found = store.load().counted[0].run, store.simulate(0).run
     assert (found.rate, found.lineages) == pytest.approx((held.rate, held.lineages), 1e-6, abs=0)
 

@@ -1,4 +1,4 @@
-"""belief-cluster on pieces, written for reading: beliefs, growth, and the two gaps."""
+"""belief-cluster on pieces, written for reading: beliefs, growth, the gaps and the opinions."""
 
 from collections import defaultdict
 from functools import reduce
@@ -171,7 +171,10 @@ def rival_gap(paths, tables, order, values):
 
 
 def lighter_of(graph, weights, first, second, margin):
-    """Take from `second` each connected part of the difference in which it is lighter."""
+    """Take from `second` each connected part of the difference in which it is lighter.
+
+    `weights` goes by edge and value − 1.
+    """
     result = np.array(first)
     edges = np.flatnonzero((result != second) | (graph.is_spoke & (result != 0)))
     inner = edges[graph.heads[edges] != graph.boundary]
@@ -182,10 +185,25 @@ def lighter_of(graph, weights, first, second, margin):
     def weight(values, own):
         """A triangle counts once, however many of its spokes are hit."""
         hit = [edge for edge in own if values[edge]]
-        return sum({graph.heads[e] if graph.is_spoke[e] else ~e: weights[e] for e in hit}.values())
+        pieces = [graph.heads[edge] if graph.is_spoke[edge] else ~edge for edge in hit]
+        return sum(dict(zip(pieces, weights[hit, np.array(values)[hit] - 1], strict=True)).values())
 
     for number in set(component):
         own = edges[component == number]
         if weight(first, own) - weight(second, own) > margin:
             result[own] = np.array(second)[own]
     return result
+
+
+def grown_on_priors(graph, weights, detectors):
+    return grow(graph, np.maximum(weights, 0), detectors, np.zeros(len(weights), dtype=int))[1]
+
+
+def panel(graph, detectors, priors, middle, last, margin):
+    """`priors` has the plain weights and those of each pause; the beliefs gave the other two."""
+    plain, first, *later = (grown_on_priors(graph, weights, detectors) for weights in priors)
+    if all(observables_of(graph, each) == observables_of(graph, last) for each in (first, middle)):
+        return np.array(last)
+    for rival in (first, middle, *later, plain):
+        last = lighter_of(graph, np.mean(priors, axis=0), last, rival, margin)
+    return last

@@ -1,7 +1,8 @@
 """Stored shards are trusted by their revision, so a count may change only together with it.
 
 If a test here fails and the change is meant, raise the class's `revision`, or MODELS_REVISION
-where the errors changed. Then put the new revision and count in the table.
+where the errors changed. Then put the new revision and count in the table. A decoder with a
+`former_revision` must also bring that and `keeps_former_counts` up to date.
 """
 
 import pytest
@@ -35,11 +36,11 @@ PINNED = [
     ),
     ({"decoder": "relay", "code": "colour"}, (3, 7, 0.13), ("r1-m1", 158)),
     ({"decoder": "relay", "code": "colour", "noise": "circuit"}, (2, 5, 0.003), ("r1-m1", 6)),
-    ({"decoder": "auto", "code": "colour", "noise": "depolarizing"}, (5, 5, 0.2), ("r2.1-m1", 188)),
+    ({"decoder": "auto", "code": "colour", "noise": "depolarizing"}, (5, 5, 0.2), ("r3.1-m1", 188)),
     ({"decoder": "matching"} | CIRCUIT, (2, 3, 0.01), ("r2-m1", 49)),
-    ({"decoder": "belief-cluster"} | CIRCUIT, (3, 5, 0.012), ("r2-m1", 64)),
-    ({"decoder": "belief-cluster"} | CIRCUIT, (2, 5, 0.012), ("r2-m1", 93)),
-    ({"decoder": "belief-cluster", "noise": "depolarizing"}, (19, 6, 0.35), ("r2-m1", 596)),
+    ({"decoder": "belief-cluster"} | CIRCUIT, (3, 5, 0.012), ("r3-m1", 64)),
+    ({"decoder": "belief-cluster"} | CIRCUIT, (2, 5, 0.012), ("r3-m1", 93)),
+    ({"decoder": "belief-cluster", "noise": "depolarizing"}, (19, 6, 0.35), ("r3-m1", 596)),
     (
         {
             "decoder": "belief-cluster",
@@ -47,9 +48,9 @@ PINNED = [
             "noise": {"name": "decoherence", "basis": "x"},
         },
         (3, 5, 0.003),
-        ("r2-m1", 96),
+        ("r3-m1", 96),
     ),
-    ({"decoder": "belief-cluster", "code": "xzzx", "noise": "biased"}, (2, 7, 0.3), ("r2-m1", 167)),
+    ({"decoder": "belief-cluster", "code": "xzzx", "noise": "biased"}, (2, 7, 0.3), ("r3-m1", 167)),
     (
         {
             "decoder": "belief-cluster",
@@ -57,7 +58,7 @@ PINNED = [
             "noise": {"name": "circuit", "erasure": 0.9},
         },
         (3, 3, 0.03),
-        ("r2-m1", 57),
+        ("r3-m1", 57),
     ),
     (
         {"decoder": "relay", "code": "colour", "noise": {"name": "shift", "erasure": 0.5}},
@@ -85,6 +86,13 @@ def test_a_count_changes_only_with_its_revision(study, point, pinned):
     method, (dimension, size, p) = Method.create(**study), point
     count = method.count(size=size, dimension=dimension, p=p, seed=1, shots=1000)
     assert (revision(method), count) == pinned
+
+
+@pytest.mark.parametrize(("dimension", "count"), [(2, 95), (3, 52)])
+def test_a_count_under_a_panel_changes_only_with_its_revision(dimension, count):
+    method = Method.create(decoder="belief-cluster", **CIRCUIT)
+    found = method.count(size=5, dimension=dimension, p=0.003, seed=1, shots=50_000)
+    assert (revision(method), found) == ("r3-m1", count)
 
 
 def test_every_built_in_method_is_pinned():

@@ -2,7 +2,8 @@
 
 A built-in decoder or measure declares a `revision`, and raises it whenever a count changes:
 tests/sampling/test_revisions.py fails otherwise. If the torus with independent noise keeps its
-counts, `torus_revision` stays behind. A user's decoder is named by a digest of its source.
+counts, `torus_revision` stays behind. If other models keep theirs, `former_revision` names the
+revision whose files are carried over. A user's decoder is named by a digest of its source.
 """
 
 import re
@@ -59,6 +60,23 @@ def revision(method: Method) -> str:
     return digest(" ".join(sorted([*parts, *_RELEASED_LIBRARY])))
 
 
+@cache
+def former_revision(method: Method) -> str | None:
+    """The revision before, if it has the same counts at some points. See carry_over.py.
+
+    >>> former_revision(Method.create(decoder="belief-cluster", code="rotated"))
+    'r2-m1'
+    """
+    if method.members:
+        former = digest(" ".join(former_revision(m) or revision(m) for m in method.members))
+    elif own_files(method) or not hasattr(method.subject, "former_revision"):
+        return None
+    else:
+        now, before = method.subject.revision, method.subject.former_revision
+        former = re.sub(f"^r{re.escape(str(now))}", f"r{before}", revision(method))
+    return None if former == revision(method) else former
+
+
 def own_files(method: Method) -> tuple[Path, ...]:
     """The user's source files behind a method. A built-in one has none."""
     if method.members:
@@ -86,8 +104,8 @@ def _revised_decoders(files: Iterable[Path], on_torus: bool) -> list[str]:
 
 
 @cache
-def method_label(method: Method) -> str:
+def method_label(method: Method, former: str | None = None) -> str:
     """A readable file name that differs with the name, an option, the source or the revision."""
     identity = f"{method.name} {method.options_json} {method.source.words}".rstrip()
     words = re.findall(r"[A-Za-z0-9]+", identity)
-    return f"{'-'.join(words)[:80]}_{digest(f'{identity} {revision(method)}')}"
+    return f"{'-'.join(words)[:80]}_{digest(f'{identity} {former or revision(method)}')}"

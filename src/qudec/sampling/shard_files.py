@@ -85,18 +85,21 @@ def has_other_revision(root: Path, method: Method) -> bool:
 
 
 class PointFolder:
-    """The one-row files of one point. Each is checked against its path and its checksum."""
+    """The one-row files of one point. Each is checked against its path and its checksum.
 
-    def __init__(self, root: Path, method: Method, point: Point) -> None:
+    They are those of the method's own revision, unless a `former` one is given.
+    """
+
+    def __init__(self, root: Path, method: Method, point: Point, former: str | None = None) -> None:
         marks = method.point_marks(point)
         self.path = root.joinpath(
-            method_label(method),
+            method_label(method, former),
             f"seed-{point.seed}",
             f"d-{point.dimension}",
             f"L-{point.size}",
             "_".join([f"p-{point.p!r}", *marks.values()]),
         )
-        self._method, self._point = method, point
+        self._method, self._point, self._former = method, point, former
         self._point_cells = {
             "decoder": method.name,
             "d": str(point.dimension),
@@ -119,7 +122,7 @@ class PointFolder:
 
     @property
     def method_cells(self) -> dict[str, str]:
-        return _method_cells(self._method)
+        return _method_cells(self._method) | ({"code": self._former} if self._former else {})
 
     def read_own_row(self, name: str, latest: int) -> dict[str, str]:
         """A ValueError says why the file is not a sound one of this point."""

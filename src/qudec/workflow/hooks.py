@@ -45,7 +45,8 @@ def before_planning(workflow: Any, progress: Progress) -> Seals:
     if revised := progress.revised_methods():
         _say(
             f"stored shards of {'; '.join(revised)} have another revision or model, or cannot be "
-            f"verified. They stay in {SHARDS}, uncounted, and new ones are simulated."
+            f"verified. They stay in {SHARDS}. Those that the present revision is known to agree "
+            "with are copied, and the others are simulated anew."
         )
     if any(len(flag) > 9 and "--delete-all-output".startswith(flag) for flag in sys.argv):
         _say(_KEPT)

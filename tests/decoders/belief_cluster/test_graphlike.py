@@ -80,34 +80,6 @@ def test_beliefs_growth_and_gap_equal_the_plain_ones(case, d):
         assert gap == pytest.approx(plain.gap(graph, lengths, merged) * np.log(2) / 256)
 
 
-@pytest.mark.parametrize("d", [2, 3])
-def test_the_second_opinion_equals_the_plain_one(d):
-    model, overruled = uneven(make_model("rotated", "circuit", 3, 0.03, d)), 0
-    tables = graphlike.GraphlikeDecoder(model, 1, False)
-    graph, kernel = tables.graph, tables.new_kernel()
-    stage, prediction = kernel.stages["full beliefs"], np.zeros((1, 1), dtype=np.int32)
-    shots = model.sample(120, seed=1)[0]
-    for shot in shots[np.count_nonzero(shots, axis=1) > 4]:
-        kernel.predict_into(shot[None], prediction)
-        first, weights = stage.last_correction(), np.array(stage.last_prior_weights())
-        by_gain = np.tile(np.maximum(weights, 0)[:, None], d - 1)
-        _, second = plain.grow(graph, by_gain, shot, 0 * weights)
-        expected = ours = plain.observables_of(graph, first)
-        if ours != plain.observables_of(graph, second):
-            expected = plain.observables_of(
-                graph, plain.lighter_of(graph, weights, first, second, 256)
-            )
-        assert prediction[0].tolist() == expected
-        overruled += expected != ours
-    assert overruled
-
-
-def test_without_correlations_the_second_opinion_has_the_priors_weights():
-    model = qudec.ErrorModel.from_text("error(0.2) D0 L0\nerror(1e-7) D0 D1\nerror(0.5) D1")
-    stage = run_kernel(model, np.array([1, 1]))[1]["full beliefs"]
-    assert stage.last_prior_weights() == pytest.approx([512, 256 * np.log2(1e7), 0], abs=1)
-
-
 @pytest.mark.parametrize("d", [2, 3, 5])
 def test_short_beliefs_equal_the_plain_ones(d, monkeypatch):
     monkeypatch.setattr(tuning, "MOST_LIT_FOR_PRIORS", 0)

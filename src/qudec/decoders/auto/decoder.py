@@ -21,6 +21,7 @@ class Auto(ModelDecoder):
     """
 
     revision = f"{BeliefCluster.revision}.{Relay.revision}"
+    former_revision = f"{BeliefCluster.former_revision}.{Relay.revision}"
     takes = Takes(tables=True, heralds=True)
 
     def __init__(self, model: ErrorModel, effort: float = 1) -> None:
@@ -52,6 +53,10 @@ class Auto(ModelDecoder):
         except NotGraphlikeError:
             return "relay"
         return "belief-cluster"
+
+    @property
+    def keeps_former_counts(self) -> bool:
+        return isinstance(self._decoder, Relay) or self._decoder.keeps_former_counts
 
     def new_model_kernel(self) -> ModelKernel | None:
         on_torus = self._setting.is_toric_code_capacity  # where other kernels make the predictions

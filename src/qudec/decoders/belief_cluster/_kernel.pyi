@@ -2,6 +2,7 @@ from qudec.decoders._model_kernel import ModelKernel
 from qudec.decoders.belief_cluster.clustering._growth import Weights
 from qudec.decoders.belief_cluster.clustering._second_opinion import SecondOpinion
 from qudec.decoders.belief_cluster.clustering.graphs import Graph
+from qudec.decoders.belief_cluster.panel._panel import Panel
 from qudec.decoders.belief_cluster.predecoder._gap_test import GapTest
 from qudec.decoders.belief_cluster.single_faults._check import SingleFaultCheck
 
@@ -18,10 +19,11 @@ class Stage:
         gap_test: GapTest | None = None,
         converged_weight: int = 0,
         second_opinion: SecondOpinion | None = None,
+        panel: Panel | None = None,
     ) -> None: ...
     def last_log_odds(self) -> list[list[float]]: ...
     def last_correction(self) -> list[int]: ...
-    def last_prior_weights(self) -> list[int]: ...
+    def last_prior_weights(self) -> list[list[int]]: ...
     def last_merged(self) -> list[int]: ...
 
 class GraphlikeKernel(ModelKernel):

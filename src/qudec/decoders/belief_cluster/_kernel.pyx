@@ -8,11 +8,11 @@ from qudec.decoders.belief_cluster.clustering._gap cimport Gap
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth, Weights
 from qudec.decoders.belief_cluster.clustering._second_opinion cimport SecondOpinion
 from qudec.decoders.belief_cluster.erasure._erased cimport ErasedWeights
+from qudec.decoders.belief_cluster.panel._panel cimport Panel
 from qudec.decoders.belief_cluster.predecoder._gap_test cimport GapTest
 from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
+from qudec.decoders.belief_cluster.propagation._conditional cimport ConditionalWeights
 from qudec.decoders.belief_cluster.single_faults._check cimport SingleFaultCheck
-from qudec.models._shots cimport Lit
-from qudec.support._barrett cimport multiply_add
 from qudec.support._modular cimport value_t
 
 
@@ -31,6 +31,7 @@ cdef class Stage:
     cdef Growth growth
     cdef readonly GapTest gap_test
     cdef SecondOpinion second_opinion
+    cdef Panel panel  # takes the place of a second opinion
     cdef Gap gap  # for post-selection
     cdef int most_lit, converged_weight
     cdef int sweeps  # stages may share their beliefs, and differ in this
@@ -39,9 +40,10 @@ cdef class Stage:
     def __init__(
         self, graph, Weights weights not None, int most_lit, *, int sweeps=0,
         GapTest gap_test=None, int converged_weight=0, SecondOpinion second_opinion=None,
+        Panel panel=None,
     ):
         self.graph, self.most_lit, self.sweeps = graph, most_lit, sweeps
-        self.gap_test, self.second_opinion = gap_test, second_opinion
+        self.gap_test, self.second_opinion, self.panel = gap_test, second_opinion, panel
         self.converged_weight = converged_weight
         self.beliefs = weights if isinstance(weights, Beliefs) else None
         self.erased = weights if isinstance(weights, ErasedWeights) else None
@@ -63,12 +65,16 @@ cdef class Stage:
         ]
 
     def last_correction(self):
-        """Each edge's value in the last shot, before any second opinion."""
+        """Each edge's value in the last shot."""
         return [self.growth.values[edge] for edge in range(len(self.graph.tails))]
 
     def last_prior_weights(self):
-        """Each edge's weight for the second opinion, in the last shot."""
-        return [self.second_opinion.weights.lightest(edge) for edge in range(len(self.graph.tails))]
+        """The second opinion's weight of each non-zero value, (edges, d − 1), in the last shot."""
+        values = range(1, self.growth.dimension)
+        return [
+            [self.second_opinion.weights.signed_weight(edge, value) for value in values]
+            for edge in range(len(self.graph.tails))
+        ]
 
     def last_merged(self):
         """The edges that merged clusters in the last shot."""
@@ -154,7 +160,10 @@ cdef class GraphlikeKernel(ModelKernel):
             if stage.second_opinion is not None:
                 self.start(stage.second_opinion.growth, shot, stage.second_opinion.observables)
                 stage.second_opinion.growth.finish()
-                stage.second_opinion.improve(stage.growth)
+                if not stage.second_opinion.agrees(stage.growth):
+                    stage.second_opinion.improve(stage.growth)
+            elif stage.panel is not None:
+                stage.panel.review(self.shots, shot, stage.growth)
             if stage.gap_test is not None:
                 stage.gap_test.add(shot, stage.growth)
                 if stage.gap_test.is_full() or index == total - 1:
@@ -162,18 +171,17 @@ cdef class GraphlikeKernel(ModelKernel):
         return left
 
     cdef inline void believe(self, Stage stage, const int* shots, int count) noexcept nogil:
-        stage.beliefs.load(self.shots, shots, min(count, stage.beliefs.lanes))
-        stage.beliefs.propagate(stage.sweeps)
+        count = min(count, stage.beliefs.lanes)
+        stage.beliefs.load(self.shots, shots, count)
+        if stage.panel is not None:
+            stage.panel.propagate(stage.sweeps, self.shots, shots, count)
+        else:
+            stage.beliefs.propagate(0, stage.sweeps)
+        if stage.second_opinion is not None:
+            (<ConditionalWeights>stage.second_opinion.weights).remember()
         if stage.converged_weight:
             stage.beliefs.find_least_weights()
 
     cdef inline void start(self, Growth growth, int shot, value_t* observables) noexcept nogil:
-        cdef const int32_t* scales = self.scales
-        cdef Py_ssize_t index
-        cdef Lit lit
         growth.start(observables)
-        for index in range(self.shots.starts[shot], self.shots.starts[shot + 1]):
-            lit = self.shots.lit[index]
-            growth.add_charge(
-                lit.detector, multiply_add(lit.charge, scales[lit.detector], 0, growth.modulus)
-            )
+        growth.add_shot(self.shots, shot, self.scales)

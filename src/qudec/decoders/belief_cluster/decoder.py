@@ -47,7 +47,7 @@ class BeliefCluster(Decoder):
     [2, 2, 2, 0]
     """
 
-    revision, torus_revision = 2, 1
+    revision, former_revision, torus_revision = 3, 2, 1
     takes = Takes(graphlike=True, corrects_torus=True, tables=True, heralds=True)
 
     def __init__(
@@ -99,6 +99,10 @@ class BeliefCluster(Decoder):
         from qudec.decoders.belief_cluster.graphlike import GraphlikeDecoder
 
         return GraphlikeDecoder(self.model, self.sweeps, self.shortcut)
+
+    @property
+    def keeps_former_counts(self) -> bool:
+        return self._on_torus is not None or not self._graphlike.has_panel
 
     def new_model_kernel(self) -> ModelKernel | None:
         return self._graphlike.new_kernel() if self._graphlike.offset is None else None

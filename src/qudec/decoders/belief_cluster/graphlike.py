@@ -10,7 +10,7 @@ from scipy.sparse import csr_matrix
 
 from qudec.decoders.belief_cluster import tuning
 from qudec.decoders.belief_cluster._kernel import GraphlikeKernel, Stage
-from qudec.decoders.belief_cluster.clustering._growth import FixedWeights, ValueWeights, Weights
+from qudec.decoders.belief_cluster.clustering._growth import FixedWeights, ValueWeights
 from qudec.decoders.belief_cluster.clustering._second_opinion import SecondOpinion
 from qudec.decoders.belief_cluster.clustering.graphs import (
     MOST_GAP_OBSERVABLES,
@@ -22,13 +22,11 @@ from qudec.decoders.belief_cluster.clustering.graphs import (
 )
 from qudec.decoders.belief_cluster.erasure._erased import ErasedWeights
 from qudec.decoders.belief_cluster.erasure.tables import Erased
+from qudec.decoders.belief_cluster.panel._panel import Panel
+from qudec.decoders.belief_cluster.panel.need import needs_panel
 from qudec.decoders.belief_cluster.predecoder._gap_test import GapTest
 from qudec.decoders.belief_cluster.predecoder.stages import Predecoder
-from qudec.decoders.belief_cluster.propagation._beliefs import ConditionalWeights
-from qudec.decoders.belief_cluster.propagation._table_beliefs import (
-    ConditionalTableWeights,
-    TableBeliefs,
-)
+from qudec.decoders.belief_cluster.propagation._conditional import ConditionalWeights
 from qudec.decoders.belief_cluster.propagation.beliefs import Propagation, default_sweeps
 from qudec.decoders.belief_cluster.propagation.factors import LEAST_EXACT_ODDS
 from qudec.decoders.belief_cluster.single_faults._check import SingleFaultCheck
@@ -65,6 +63,8 @@ class GraphlikeDecoder:
             judged = (edges, np.zeros_like(edges))
             self.short_beliefs = Propagation.of(self.predecoder.edges, judged)
         self.adapts_sweeps = sweeps is None and is_dense
+        self.has_tables = pieces.tables is not None
+        self.has_panel = self.adapts_sweeps and needs_panel(pieces)
         self.single_faults = SingleFaults(pieces) if model.dimension == 2 else None
         self.offset = pieces.offset if pieces.offset.any() else None
 
@@ -78,31 +78,41 @@ class GraphlikeDecoder:
         self._kernels: KernelPool[GraphlikeKernel] = KernelPool()
 
     def new_kernel(self) -> GraphlikeKernel:
-        stages, beliefs = self._predecoder_stages(), self.beliefs.new_kernel()
-        weights: Weights
-        if isinstance(beliefs, TableBeliefs):
-            weights = ConditionalTableWeights(beliefs)
-        else:
-            weights = ConditionalWeights(beliefs, self.priors.astype(np.intc))
+        stages = self._predecoder_stages() | self._belief_stages()
+        check = SingleFaultCheck(self.single_faults) if self.single_faults else None
+        return GraphlikeKernel(stages, check)
+
+    def _most_lit(self, share: float) -> int:
+        """That share of what random detectors would show."""
+        return int(share * (self.model.num_detectors * (1 - 1 / self.model.dimension)))
+
+    def _belief_stages(self) -> dict[str, Stage]:
+        beliefs, priors = self.beliefs.new_kernel(), None if self.has_tables else self.priors
         # Beliefs know only the order of very small odds, and then the priors' own weights decide.
         is_exact = self.priors.max(initial=0) < -weight_of(LEAST_EXACT_ODDS)
         margin = weight_of(tuning.SECOND_OPINION_ODDS) if is_exact else 0
-        second = SecondOpinion(self.graph, weights, margin)
+        second = SecondOpinion(self.graph, ConditionalWeights(beliefs, priors), margin)
         stage = partial(Stage, self.graph, beliefs)
+        stages, reviewed = {}, partial(stage, second_opinion=second)
+        if self.has_panel:
+            margin = weight_of(tuning.PANEL_ODDS) if is_exact else 0
+            panel = Panel(self.graph, beliefs, priors, tuning.PANEL_MIDDLE_SWEEPS, margin)
+            reviewed = partial(stage, panel=panel)
         if self.adapts_sweeps:
+            few = tuning.MOST_LIT_FOR_LONG_BELIEFS
+            # Short beliefs leave few shots that would stop early, and a panel is quick.
             stages["early stop"] = stage(
-                tuning.MOST_LIT_FOR_EARLY_STOP,
+                few if self.has_panel and self.short_beliefs else tuning.MOST_LIT_FOR_EARLY_STOP,
                 sweeps=self.sweeps // 3,
                 converged_weight=weight_of(tuning.CONVERGED_ODDS),
                 second_opinion=None if is_exact else second,
             )
-            stages["long beliefs"] = stage(
-                tuning.MOST_LIT_FOR_LONG_BELIEFS, sweeps=tuning.LONG_SWEEPS, second_opinion=second
-            )
+            stages["long beliefs"] = reviewed(few, sweeps=tuning.LONG_SWEEPS)
+        if self.has_panel:
+            most_lit = max(self._most_lit(tuning.MOST_LIT_FOR_PANEL), tuning.LEAST_ROOM_OF_PANEL)
+            stages["panel"] = reviewed(most_lit, sweeps=round(tuning.PANEL_SWEEPS * self.sweeps))
         count = self.model.num_detectors
-        stages["full beliefs"] = stage(count, sweeps=self.sweeps, second_opinion=second)
-        check = SingleFaultCheck(self.single_faults) if self.single_faults else None
-        return GraphlikeKernel(stages, check)
+        return stages | {"full beliefs": stage(count, sweeps=self.sweeps, second_opinion=second)}
 
     def _predecoder_stages(self) -> dict[str, Stage]:
         if self.erased and (self.erased.odds == 1).all():
@@ -111,12 +121,10 @@ class GraphlikeDecoder:
         if not (tables := self.predecoder):
             return {}
         stage = partial(Stage, tables.graph, gap_test=GapTest(tables.gap_test, instruction_set()))
-        random = self.model.num_detectors * (1 - 1 / self.model.dimension)
-        most_lit = int(tuning.MOST_LIT_FOR_PRIORS * random)
         priors = (ValueWeights if tables.weights.ndim == 2 else FixedWeights)(tables.weights)
-        stages = {"priors": stage(priors, most_lit)}
+        stages = {"priors": stage(priors, self._most_lit(tuning.MOST_LIT_FOR_PRIORS))}
         if self.short_beliefs:
-            most_lit = int(tuning.MOST_LIT_FOR_SHORT_BELIEFS * random)
+            most_lit = self._most_lit(tuning.MOST_LIT_FOR_SHORT_BELIEFS)
             beliefs = self.short_beliefs.new_kernel()
             stages["short beliefs"] = stage(beliefs, most_lit, sweeps=tuning.SHORT_SWEEPS)
         return stages

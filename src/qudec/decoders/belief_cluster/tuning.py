@@ -26,6 +26,14 @@ LONG_SWEEPS = 24
 # Growth on the priors overrules growth on the beliefs where it is likelier by these odds.
 SECOND_OPINION_ODDS = 2.0
 
+# A panel takes the place of that second opinion where weak noise has correlations. The share is
+# of what random detectors would show, and holds both for the model's mean and for the shot.
+MOST_LIT_FOR_PANEL = 1 / 10
+LEAST_ROOM_OF_PANEL = 16  # lit detectors: on a small code, a few faults exceed that share
+PANEL_MIDDLE_SWEEPS = 2
+PANEL_SWEEPS = 2 / 3  # of the full number
+PANEL_ODDS = 6.0  # by which a rival must be likelier: the beliefs judge near ties better
+
 # The predecoder. These two only save time: past such shares of lit detectors a stage seldom
 # settles a shot. Each is a share of what random detectors would show, 1 − 1/d.
 MOST_LIT_FOR_PRIORS = 1 / 10

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
+from qudec.sampling.carry_over import carry_over
 from qudec.sampling.method import Method
 from qudec.sampling.shard_files import PointFolder
 from qudec.sampling.shards import Point
@@ -29,7 +30,8 @@ class RunStore:
         self.method, self.point, self.runs = method, point, runs
         self.problems: list[str] = []
         self.counted: dict[int, StoredRun] = {}  # by number, in order
-        self._folder = PointFolder(root / FOLDER, method, point)
+        self._root = root / FOLDER
+        self._folder = PointFolder(self._root, method, point)
         self.directory = self._folder.path
 
     @property
@@ -54,6 +56,10 @@ class RunStore:
             except ValueError as error:
                 self.problems.append(f"{self.directory / name} {error}")
         self.counted = {number: found[number] for number in sorted(found) if number < self.runs}
+        return self
+
+    def carry_over(self) -> "RunStore":
+        carry_over(self._root, self.method, self.point, FORMAT)
         return self
 
     def missing(self, numbers: range) -> list[int]:

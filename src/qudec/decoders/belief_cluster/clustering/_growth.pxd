@@ -1,5 +1,6 @@
-from libc.stdint cimport int16_t, uint8_t
+from libc.stdint cimport int16_t, int32_t, uint8_t
 
+from qudec.models._shots cimport Shots
 from qudec.support._barrett cimport Modulus
 from qudec.support._heap cimport Heap
 from qudec.support._memory cimport Workspace
@@ -33,6 +34,7 @@ cdef class Weights(Workspace):
 
 cdef class Growth(Workspace):
     cdef Weights weights
+    cdef void* weights_now  # those, unless a caller without the GIL has put others in their place
     cdef Modulus modulus
     cdef int dimension, boundary, num_observables
     cdef bint fixed_costs
@@ -58,6 +60,7 @@ cdef class Growth(Workspace):
 
     cdef void start(self, value_t* observables) noexcept nogil
     cdef void add_charge(self, int node, int charge) noexcept nogil
+    cdef void add_shot(self, Shots shots, int shot, const int32_t* scales) noexcept nogil
     cdef void apply(self, int edge, int value) noexcept nogil
-    cdef void add_effect(self, int edge, int value) noexcept nogil
+    cdef void correct(self, int edge, int value) noexcept nogil
     cdef void finish(self) noexcept nogil

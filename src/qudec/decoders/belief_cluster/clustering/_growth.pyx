@@ -5,9 +5,10 @@ meanwhile, so its costs are exact. The boundary is one node, which absorbs any c
 """
 
 from libc.math cimport sqrtf
-from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
+from qudec.models._shots cimport Lit, Shots
 from qudec.support._barrett cimport modulus_of, multiply_add
 from qudec.support._heap cimport heap_pop, heap_push
 from qudec.support._modular cimport add_mod, select, subtract_mod, value_t
@@ -81,12 +82,11 @@ cdef inline int cost_of(Growth self, const Exit* exit, int charge) noexcept nogi
         return exit.cost
     cdef int weight, edge = exit.half_edge >> 1
     cdef int gain = select(exit.half_edge & 1, self.dimension - charge, charge)
-    if self.weights.table:
-        weight = self.weights.table[
-            (<size_t>edge * self.dimension + gain) * self.weights.stride
-        ]
+    cdef const int16_t* table = (<Weights>self.weights_now).table
+    if table:
+        weight = table[(<size_t>edge * self.dimension + gain) * (<Weights>self.weights_now).stride]
     else:
-        weight = self.weights.weight(edge, gain)
+        weight = (<Weights>self.weights_now).weight(edge, gain)
     return crossing_cost(weight >> self.is_spoke[edge])
 
 
@@ -96,12 +96,21 @@ cdef inline void touch(Growth self, int node) noexcept nogil:
     self.nodes[node].is_touched = 1
 
 
+cdef void add_effect(Growth self, int edge, int value) noexcept nogil:
+    """Add to the observables what this value on an edge does."""
+    cdef int index, label = self.labels[edge]
+    cdef value_t* observable
+    for index in range(self.effect_starts[label], self.effect_starts[label + 1]):
+        observable = self.observables + self.effect_observables[index]
+        observable[0] = multiply_add(value, self.effects[index], observable[0], self.modulus)
+
+
 cdef inline void add_to_correction(Growth self, int edge, int value) noexcept nogil:
     self.corrected[self.num_corrected] = edge
     self.num_corrected += (self.values[edge] == 0) & (value != 0)
     self.values[edge] = add_mod(self.values[edge], value, self.dimension)
     if self.labels[edge]:
-        self.add_effect(edge, value)
+        add_effect(self, edge, value)
 
 
 cdef inline int merge(Growth self, int half_edge, int first, int second) noexcept nogil:
@@ -233,7 +242,7 @@ cdef class Growth(Workspace):
 
     def __init__(self, graph, Weights weights not None):
         cdef Py_ssize_t index, edge, count = graph.boundary + 1
-        self.weights = weights
+        self.weights, self.weights_now = weights, <void*>weights
         self.dimension, self.boundary = graph.dimension, graph.boundary
         self.modulus = modulus_of(self.dimension)
         self.num_observables = graph.effects.shape[1]
@@ -287,19 +296,25 @@ cdef class Growth(Workspace):
             charge = add_mod(self.nodes[node].charge, charge, self.dimension)
             self.nodes[node].charge = self.nodes[node].unexplained = charge
 
+    cdef void add_shot(self, Shots shots, int shot, const int32_t* scales) noexcept nogil:
+        """A detector's charge is its value times its scale."""
+        cdef Py_ssize_t index
+        cdef Lit lit
+        for index in range(shots.starts[shot], shots.starts[shot + 1]):
+            lit = shots.lit[index]
+            self.add_charge(
+                lit.detector, multiply_add(lit.charge, scales[lit.detector], 0, self.modulus)
+            )
+
     cdef void apply(self, int edge, int value) noexcept nogil:
         """Take it that an edge has this value, which explains some charge. Once for an edge."""
         self.add_charge(self.ends[2 * edge], subtract_mod(0, value, self.dimension))
         self.add_charge(self.ends[2 * edge + 1], value)
         add_to_correction(self, edge, value)
 
-    cdef void add_effect(self, int edge, int value) noexcept nogil:
-        """Add to the observables what this value on an edge does."""
-        cdef int index, label = self.labels[edge]
-        cdef value_t* observable
-        for index in range(self.effect_starts[label], self.effect_starts[label + 1]):
-            observable = self.observables + self.effect_observables[index]
-            observable[0] = multiply_add(value, self.effects[index], observable[0], self.modulus)
+    cdef void correct(self, int edge, int value) noexcept nogil:
+        """Add a value to the correction, and move no charge. An edge at 0 must not be listed."""
+        add_to_correction(self, edge, value)
 
     cdef void finish(self) noexcept nogil:
         cdef Node* nodes = self.nodes

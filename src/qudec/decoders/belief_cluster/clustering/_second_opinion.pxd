@@ -14,4 +14,5 @@ cdef class SecondOpinion(Workspace):
     cdef int* parents  # by node: towards the root of its component among those edges
     cdef int64_t* savings  # by root: the first's weight in that component, less the second's
 
+    cdef bint agrees(self, Growth first) noexcept nogil
     cdef void improve(self, Growth first) noexcept nogil

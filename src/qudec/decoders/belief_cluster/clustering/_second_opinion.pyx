@@ -39,16 +39,20 @@ cdef class SecondOpinion(Workspace):
         self.parents = <int*>self.allocate(graph.boundary + 1, sizeof(int))
         self.savings = <int64_t*>self.allocate(graph.boundary + 1, sizeof(int64_t))
 
+    cdef bint agrees(self, Growth first) noexcept nogil:
+        cdef size_t size = first.num_observables * sizeof(value_t)
+        return not memcmp(first.observables, self.observables, size)
+
     cdef void improve(self, Growth first) noexcept nogil:
-        """Change the observables of `first`. Both growths must have finished the same shot."""
+        """Change the correction of `first`. Both growths must have finished the same shot."""
         cdef const int* ends = first.ends
         cdef const value_t* ours = first.values
         cdef const value_t* theirs = self.growth.values
-        cdef int index, edge, node, root, count = 0
-        if not memcmp(first.observables, self.observables, first.num_observables * sizeof(value_t)):
-            return
-        for index in range(first.num_corrected):
-            edge = first.corrected[index]
+        cdef int index, edge, node, root, count = 0, listed = first.num_corrected
+        first.num_corrected = 0  # the list loses its edges at 0, which may be given a value below
+        for index in range(listed):
+            edge = first.corrected[first.num_corrected] = first.corrected[index]
+            first.num_corrected += ours[edge] != 0
             if ours[edge] and (ours[edge] != theirs[edge] or first.is_spoke[edge]):
                 self.differing[count] = edge
                 count += 1
@@ -74,4 +78,4 @@ cdef class SecondOpinion(Workspace):
         for index in range(count):
             edge = self.differing[index]
             if self.savings[root_of(self.parents, ends[2 * edge])] > 6 * self.margin:
-                first.add_effect(edge, subtract_mod(theirs[edge], ours[edge], first.dimension))
+                first.correct(edge, subtract_mod(theirs[edge], ours[edge], first.dimension))

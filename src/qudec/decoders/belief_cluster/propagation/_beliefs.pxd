@@ -1,4 +1,3 @@
-from libc.math cimport frexpf
 from libc.stdint cimport int16_t, int32_t
 
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth, Weights
@@ -25,13 +24,6 @@ cdef class Beliefs(Weights):
     cdef void find_faulty(self) noexcept nogil
     cdef void find_least_weights(self) noexcept nogil
     cdef void load(self, Shots shots, const int* chosen, int count) noexcept nogil
-    cdef void propagate(self, int sweeps) noexcept nogil
+    cdef void propagate(self, int first_sweep, int sweeps) noexcept nogil
     cdef void apply_likeliest(self, int lane, Growth growth) noexcept nogil
-    cdef float prior_odds(self, int edge) noexcept nogil
-
-
-cdef inline float binary_weight(float odds) noexcept nogil:
-    """−log₂, to 0.01. A library's logarithm would round differently on other machines."""
-    cdef int exponent
-    cdef float rest = 2 * frexpf(odds, &exponent) - 1
-    return 1 - exponent - rest * (1.3466 - 0.3466 * rest)
+    cdef void copy_priors(self, float* odds) noexcept nogil

@@ -79,8 +79,8 @@ cdef class Beliefs(Weights):
                     self.dimension - lit.charge, self.scales[lit.detector], 0, self.modulus
                 )
 
-    cdef void propagate(self, int sweeps) noexcept nogil:
-        pass
+    cdef void propagate(self, int first_sweep, int sweeps) noexcept nogil:
+        """Go on until so many sweeps are done in all. From `first_sweep` 0, start afresh."""
 
     cdef void apply_likeliest(self, int lane, Growth growth) noexcept nogil:
         """Give growth the likeliest value of each edge. The weights are then this lane's."""
@@ -91,9 +91,11 @@ cdef class Beliefs(Weights):
             if value:
                 growth.apply(self.faulty[index], value)
 
-    cdef float prior_odds(self, int edge) noexcept nogil:
-        """Of one non-zero value, given what the beliefs say of the other pieces of its faults."""
-        return 1
+    cdef void copy_priors(self, float* odds) noexcept nogil:
+        """By edge and lane: the odds of a non-zero value, given the other pieces of its faults.
+
+        With tables they go by edge, value and lane, and include the value 0.
+        """
 
     cdef int weight(self, int edge, int gain) noexcept nogil:
         return self.table[(<size_t>edge * self.dimension + gain) * self.lanes]
@@ -103,27 +105,3 @@ cdef class Beliefs(Weights):
         for gain in range(2, self.dimension):
             least = min(least, self.weight(edge, gain))
         return least
-
-
-cdef class ConditionalWeights(Weights):
-    """The priors' weights, each changed by the factor by which correlations changed the beliefs'.
-
-    A factor keeps the order of weights that single precision cannot hold. They can be negative.
-    """
-
-    cdef Beliefs beliefs
-    cdef float* scales  # by edge
-
-    def __init__(self, Beliefs beliefs not None, const int[::1] weights):
-        cdef int edge
-        self.beliefs = beliefs
-        self.scales = <float*>self.allocate(beliefs.num_edges, sizeof(float))
-        beliefs.propagate(0)
-        for edge in range(beliefs.num_edges):
-            self.scales[edge] = weights[edge] / max(binary_weight(beliefs.prior_odds(edge)), 1)
-
-    cdef int weight(self, int edge, int gain) noexcept nogil:
-        return max(self.lightest(edge), 0)
-
-    cdef int lightest(self, int edge) noexcept nogil:
-        return <int>(self.scales[edge] * binary_weight(self.beliefs.prior_odds(edge)))

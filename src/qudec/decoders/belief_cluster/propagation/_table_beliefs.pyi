@@ -1,9 +1,5 @@
-from qudec.decoders.belief_cluster.clustering._growth import Weights
 from qudec.decoders.belief_cluster.propagation._beliefs import Beliefs
 from qudec.decoders.belief_cluster.propagation.table_factors import TableFactors
 
 class TableBeliefs(Beliefs):
     def __init__(self, factors: TableFactors, instruction_set: int) -> None: ...
-
-class ConditionalTableWeights(Weights):
-    def __init__(self, beliefs: TableBeliefs) -> None: ...

@@ -1,9 +1,9 @@
 """Belief propagation on edges with a chance for each value, a shot in each lane."""
 
 from libc.stdint cimport int16_t, int32_t
+from libc.string cimport memcpy
 
-from qudec.decoders.belief_cluster.clustering._growth cimport Weights
-from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs, binary_weight
+from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
 
 import numpy as np
 
@@ -21,7 +21,8 @@ cdef extern from "_table_sweeps.h" nogil:
         pass
 
     ctypedef struct TableSweeps:
-        int dimension, instruction_set, sweeps, num_detectors, num_edges, num_pairs, num_judged
+        int dimension, instruction_set, first_sweep, sweeps
+        int num_detectors, num_edges, num_pairs, num_judged
         const int32_t* tanner_starts
         const EdgeEnd* ends
         const int32_t* tails
@@ -49,7 +50,7 @@ cdef class TableBeliefs(Beliefs):
         Beliefs.__init__(self, factors, LANES)
         cdef size_t d = self.dimension, vector = LANES * sizeof(float)
         self.job = TableSweeps(
-            self.dimension, instruction_set, 0, self.num_detectors, len(factors.tails),
+            self.dimension, instruction_set, 0, 0, self.num_detectors, len(factors.tails),
             len(factors.pairs), self.num_edges,
             <int32_t*>self.hold(factors.tanner_starts, np.int32),
             <EdgeEnd*>self.hold(factors.ends, np.int32),
@@ -69,25 +70,13 @@ cdef class TableBeliefs(Beliefs):
             self.allocate_verdicts(),
         )
 
-    cdef void propagate(self, int sweeps) noexcept nogil:
-        self.job.sweeps = sweeps
+    cdef void propagate(self, int first_sweep, int sweeps) noexcept nogil:
+        self.job.first_sweep, self.job.sweeps = first_sweep, sweeps
         propagate(&self.job)
         self.find_faulty()
 
-
-cdef class ConditionalTableWeights(Weights):
-    """The weight of each value of an edge, given what the beliefs say of its pairs' other edges."""
-
-    cdef TableBeliefs beliefs
-
-    def __init__(self, TableBeliefs beliefs not None):
-        self.beliefs = beliefs
-
-    cdef int weight(self, int edge, int gain) noexcept nogil:
-        return max(self.signed_weight(edge, gain), 0)
-
-    cdef int signed_weight(self, int edge, int value) noexcept nogil:
-        cdef const TableSweeps* job = &self.beliefs.job
-        cdef size_t vector = (<size_t>job.judged[edge] * EDGE_VECTORS + PRIOR) * job.dimension
-        cdef const float* prior = job.edges + vector * LANES + self.beliefs.lane
-        return <int>(256 * binary_weight(prior[value * LANES] / prior[0]))
+    cdef void copy_priors(self, float* odds) noexcept nogil:
+        cdef size_t edge, prior, width = self.dimension * LANES
+        for edge in range(<size_t>self.num_edges):
+            prior = <size_t>self.job.judged[edge] * EDGE_VECTORS + PRIOR
+            memcpy(odds + edge * width, self.job.edges + prior * width, width * sizeof(float))
