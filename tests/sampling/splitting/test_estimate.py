@@ -197,7 +197,7 @@ def test_the_interval_allows_for_large_runs_that_a_sample_may_lack():
 def test_a_change_to_a_seeds_runs_raises_the_revision(length, rate):
     """Only runs of this revision can be replayed. The longer line starts from planted faults."""
     result = rare_failure_rate(line(3, [1e-3] * length), Majority, runs=1, seed=1)
-    assert (REVISION, result.rate) == (3, pytest.approx(rate, rel=1e-6, abs=0))
+    assert (REVISION, result.rate) == (4, pytest.approx(rate, rel=1e-6, abs=0))
 
 
 def test_a_run_does_not_depend_on_how_the_processor_rounds_a_logarithm(monkeypatch):

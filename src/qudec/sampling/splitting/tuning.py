@@ -1,7 +1,7 @@
 """The constants of splitting. They decide its cost and its spread, and never its mean."""
 
 # Raise it whenever a seed's runs change. Earlier runs still count, since all have the same mean.
-REVISION = 3
+REVISION = 4
 DEFAULT_RUNS = 16
 
 # The pilot raises the noise until this share of the shots fail. Below it, sampling costs more
@@ -36,7 +36,7 @@ LEAST_TYPICAL_EVENTS = 0.02  # below it most edges stay silent, and annealing ta
 
 # Excursions. Depths are in the log of the gain, below the cap.
 STARTS = 1200  # of a run, unless that takes more than these two:
-MOST_DRAWS, MOST_TRIES = 200_000, 9500  # shots planted, and those of them decoded
+MOST_DRAWS, MOST_TRIES = 200_000, 6500  # shots planted, and those of them decoded
 START_SUCCESS = 0.09  # the cap rises until this share of the decoded shots fail
 LEAST_STARTS = 0.003  # for each shot planted
 ENDING_SLOPE = 2.0  # of the log of the chance to end, against the depth
