@@ -18,21 +18,20 @@ class _Caution(NamedTuple):
     faults: int
     runs: int
     next_run: float  # the top allows for one more run that lies so many means above the mean
+    unseen_run: float = 0  # and on top of all else for one of so many means, among `runs` or more
 
 
 LEAST_RUNS = 4
 # The more faults a failure needs, the more room there is for a lighter one that most runs miss.
 # Runs that miss it agree well, and have more lineages than those that find it.
-_DEEP = _Caution(50, 5, runs=32, next_run=1)
 _CAUTIONS = (
     _Caution(math.inf, 0, runs=LEAST_RUNS, next_run=1),
     _Caution(200, 3, runs=16, next_run=4),
-    _DEEP,
+    _Caution(50, 5, runs=32, next_run=1, unseen_run=16),
     # Runs that rest on few lineages have rare, huge values, which a small sample seldom holds.
     _Caution(10, 0, runs=16, next_run=1),
     _Caution(3, 0, runs=128, next_run=1),
 )
-_UNSEEN_RUN = 16  # on top of all else, a deep point allows for one run of so many times the mean
 _UNKNOWN_LINEAGES = 128  # of a run in the first stored format, which had so many chains
 ENOUGH_EFFECTIVE_RUNS = 6.0  # or, of fewer than eight runs, three quarters
 _SKEWED_RUNS = 16  # past so many, the allowance for skew fades with the error
@@ -93,7 +92,7 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
         low = mean * math.exp(-reach)
         high = mean * math.exp(reach * (1 + 2 * error * math.sqrt(min(count, _SKEWED_RUNS))))
         high = max(high, mean * (1 + max(caution.next_run for caution in cautions) / count))
-        high += mean * (_DEEP in cautions) * _UNSEEN_RUN / max(count, _DEEP.runs)
+        high += mean * sum(each.unseen_run / max(count, each.runs) for each in cautions)
     if all(run.rate == 1 for run in runs) and direct:
         low = rate_interval(direct, direct).low
     status, note = _verdict(count, count / float(np.mean(shares**2)), needed)
