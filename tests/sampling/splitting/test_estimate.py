@@ -140,7 +140,13 @@ def test_four_runs_of_direct_sampling_are_enough():
     assert combined([Run(0.02 + number / 1000, 6, 6000, 120) for number in range(4)]).status == "ok"
 
 
-def test_a_few_runs_that_all_miss_the_lightest_failures_are_not_ok():
+@pytest.fixture
+def without_panel(monkeypatch):
+    """belief-cluster then has rare weak spots, as a user's decoder may."""
+    monkeypatch.setattr("qudec.decoders.belief_cluster.graphlike.needs_panel", lambda _: False)
+
+
+def test_a_few_runs_that_all_miss_the_lightest_failures_are_not_ok(without_panel):
     """Rare failures of three faults carry most of the rate, which 187 runs put at 4.3e-17."""
     model = qudec.error_model(qudec.RotatedCode(7, 2), qudec.DepolarizingNoise(1e-5))
     result = rare_failure_rate(model, "belief-cluster", runs=4, seed=2)
@@ -167,7 +173,7 @@ def test_the_interval_of_a_deep_point_allows_for_one_huge_run_in_200(runs):
     assert np.mean(covered) > 0.9
 
 
-def test_a_few_runs_that_all_miss_a_weak_spot_are_not_ok():
+def test_a_few_runs_that_all_miss_a_weak_spot_are_not_ok(without_panel):
     """The mean of 200 runs is 1.2e-15, nearly twice their median, because a few are huge."""
     model = qudec.error_model(qudec.RotatedCode(13, 2), qudec.DepolarizingNoise(1e-3))
     result = rare_failure_rate(model, "belief-cluster", runs=4, seed=8)
