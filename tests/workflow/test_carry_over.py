@@ -21,8 +21,7 @@ CIRCUIT = {"code": "rotated", "noise": "circuit"}
 
 def former_shard(root, method, point, tally):
     """Write a shard as the former revision did, and return the point's present folder."""
-    new, old = ShardFolder(root, method, point), ShardFolder(root, method, point)
-    PointFolder.__init__(old, root, method, point, former_revision(method))
+    new, old = (ShardFolder(root, method, point, each) for each in (None, former_revision(method)))
     old.write(Shard(0, tally, 123.0))
     return new, next(old.path.iterdir())
 

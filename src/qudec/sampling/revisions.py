@@ -40,17 +40,17 @@ _RELEASED_LIBRARY = (
 
 
 @cache
-def revision(method: Method) -> str:
-    """Text that changes whenever the method's counts on a given model may.
+def revision(method: Method, former: bool = False) -> str:
+    """Text that changes whenever the method's counts on a given model may, or its `former` one.
 
     >>> revision(Method.create(decoder="hdrg"))
     '95c6f4308635'
     """
     if method.members:
-        return digest(" ".join(map(revision, method.members)))
+        return digest(" ".join(revision(member, former) for member in method.members))
     subject, on_torus = method.subject, method.source.is_toric_code_capacity
-    declared = [_declared(subject, on_torus)] if subject.__module__.startswith("qudec.") else []
-    files = own_files(method)
+    files, is_built_in = own_files(method), subject.__module__.startswith("qudec.")
+    declared = [_declared(subject, on_torus, former and not files)] if is_built_in else []
     if on_torus and declared == ["r1"] and not files:
         return _RELEASED.get(subject.__name__, "r1")
     declared += [] if on_torus else [f"m{MODELS_REVISION}"]
@@ -60,20 +60,13 @@ def revision(method: Method) -> str:
     return digest(" ".join(sorted([*parts, *_RELEASED_LIBRARY])))
 
 
-@cache
 def former_revision(method: Method) -> str | None:
     """The revision before, if it has the same counts at some points. See carry_over.py.
 
     >>> former_revision(Method.create(decoder="belief-cluster", code="rotated"))
     'r2-m1'
     """
-    if method.members:
-        former = digest(" ".join(former_revision(m) or revision(m) for m in method.members))
-    elif own_files(method) or not hasattr(method.subject, "former_revision"):
-        return None
-    else:
-        now, before = method.subject.revision, method.subject.former_revision
-        former = re.sub(f"^r{re.escape(str(now))}", f"r{before}", revision(method))
+    former = revision(method, former=True)
     return None if former == revision(method) else former
 
 
@@ -86,8 +79,10 @@ def own_files(method: Method) -> tuple[Path, ...]:
     return imported_files(decoder_target(method.name).partition(":")[0], method.subject)
 
 
-def _declared(kind: type, on_torus: bool) -> str:
+def _declared(kind: type, on_torus: bool, former: bool = False) -> str:
     general = getattr(kind, "revision", 1)
+    if former:
+        general = getattr(kind, "former_revision", general)
     return f"r{getattr(kind, 'torus_revision', general) if on_torus else general}"
 
 

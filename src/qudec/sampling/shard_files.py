@@ -145,8 +145,8 @@ class PointFolder:
 class ShardFolder(PointFolder):
     """Reads and writes the counts of one point."""
 
-    def __init__(self, root: Path, method: Method, point: Point) -> None:
-        super().__init__(root, method, point)
+    def __init__(self, root: Path, method: Method, point: Point, former: str | None = None) -> None:
+        super().__init__(root, method, point, former)
         self._length = shard_shots(method.source, point.size)
         self._sums = _ENTROPY_COLUMNS if method.is_entropy else ("failures",)
 
