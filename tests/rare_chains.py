@@ -7,6 +7,8 @@ import numpy as np
 from rare_models import Majority
 
 from qudec.sampling.splitting.chains import Chains
+from qudec.sampling.splitting.paths import Paths
+from qudec.sampling.splitting.planting import Planting
 from qudec.sampling.splitting.tempering import Tempering
 
 
@@ -15,6 +17,12 @@ def chains_at(model, beta=1.0):
     chains.moves.start((1, 2, 3, 4))
     chains.go_to(Tempering.of(chains.firing).level(beta))
     return chains
+
+
+def planting_of(model):
+    chains = chains_at(model)
+    paths = Paths.of(model, chains.firing, chains.effects)
+    return chains, Planting(paths, chains.effects, 0.4)
 
 
 def listed(model, firing, population):

@@ -94,6 +94,22 @@ def path_sum(paths, slot_weights):
     )
 
 
+def parts(paths, shot, weights):
+    """What each event adds to the weight of each slot."""
+    d, found = paths.firing.dimension, []
+    for fault, *values in shot.events.tolist():
+        count = paths.firing.generators[fault]
+        outcome = paths.outcome_starts[fault] + np.ravel_multi_index(values[:count], (d,) * count)
+        part = np.zeros((paths.num_slots // d, d))
+        for slot in filter(None, paths.outcome_slots[outcome]):
+            part[divmod(slot, d)] += weights.per_event[slot] * weights.favours[outcome]
+            part[slot // d] += weights.per_stray[slot // d] * weights.stray_favours[outcome]
+        for pattern in paths.patterns[outcome] if weights.hints is not None else ():
+            part += weights.hints[pattern].toarray().T
+        found.append(part.ravel())
+    return found
+
+
 def sites(paths, empty, parts):
     """The chance of each slot with each event, or with −1. Each event adds its `parts`."""
     weights = empty + sum(parts)

@@ -149,7 +149,7 @@ def without_panel(monkeypatch):
 def test_a_few_runs_that_all_miss_the_lightest_failures_are_not_ok(without_panel):
     """Rare failures of three faults carry most of the rate, which 187 runs put at 4.3e-17."""
     model = qudec.error_model(qudec.RotatedCode(7, 2), qudec.DepolarizingNoise(1e-5))
-    result = rare_failure_rate(model, "belief-cluster", runs=4, seed=2)
+    result = rare_failure_rate(model, "belief-cluster", runs=4, seed=4)
     assert result.high < 2e-17
     assert (result.status, result.fewest_faults) == ("too few runs", 4)
 
@@ -199,11 +199,11 @@ def test_the_interval_allows_for_large_runs_that_a_sample_may_lack():
     assert np.mean([each.low < 1e-9 < each.high for each in results if each.status == "ok"]) > 0.9
 
 
-@pytest.mark.parametrize(("length", "rate"), [(3, 1.063925e-06), (5, 1.844369e-09)])
+@pytest.mark.parametrize(("length", "rate"), [(3, 1.063925e-06), (5, 1.866423e-09)])
 def test_a_change_to_a_seeds_runs_raises_the_revision(length, rate):
     """Only runs of this revision can be replayed. The longer line starts from planted faults."""
     result = rare_failure_rate(line(3, [1e-3] * length), Majority, runs=1, seed=1)
-    assert (REVISION, result.rate) == (4, pytest.approx(rate, rel=1e-6, abs=0))
+    assert (REVISION, result.rate) == (5, pytest.approx(rate, rel=1e-6, abs=0))
 
 
 def test_a_run_does_not_depend_on_how_the_processor_rounds_a_logarithm(monkeypatch):

@@ -8,17 +8,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from plain import splitting as plain
-from rare_chains import assert_drawn_from, assert_reversible, chains_at, listed
+from rare_chains import assert_drawn_from, assert_reversible, chains_at, listed, planting_of
 from rare_models import Majority, line, marked_model
 
 import qudec
 from qudec.sampling.splitting import tuning
 from qudec.sampling.splitting._path_sums import PathSums
 from qudec.sampling.splitting.annealing import Annealing
+from qudec.sampling.splitting.ending import Ending
 from qudec.sampling.splitting.excursions import Excursions
 from qudec.sampling.splitting.judge import Judge, Verdicts
-from qudec.sampling.splitting.paths import Paths
-from qudec.sampling.splitting.planting import Planting
+from qudec.sampling.splitting.paths import Paths, SlotWeights
 from qudec.sampling.splitting.splitter import Splitter
 
 
@@ -32,39 +32,21 @@ def ladder(d, scale=1.0):
     return marked_model(d, 8, 1, faults)
 
 
-def planting_of(model):
-    chains = chains_at(model)
-    paths = Paths.of(model, chains.firing, chains.effects)
-    return chains, Planting(paths, chains.effects, 0.4)
-
-
-def parts_of(paths, shot, per_event, per_stray):
-    """What each event adds to the weight of each slot."""
-    d, parts = paths.firing.dimension, []
-    for fault, *values in shot.events.tolist():
-        count = paths.firing.generators[fault]
-        outcome = paths.outcome_starts[fault] + np.ravel_multi_index(values[:count], (d,) * count)
-        part = np.zeros(paths.num_slots)
-        for slot in filter(None, paths.outcome_slots[outcome]):
-            part[slot] += per_event[slot]
-            part.reshape(-1, d)[slot // d] += per_stray[slot // d]
-        parts.append(part * paths.favours[outcome])
-    return parts
-
-
 @settings(max_examples=12)
 @given(st.sampled_from([2, 3, 5]), st.integers(0, 1000))
 def test_sums_and_sites_are_those_of_the_listed_walks(d, seed):
     model, random = ladder(d), np.random.default_rng(seed)
     chains = chains_at(model, 0.3)
     chains.moves.start((seed, 2, 3, 4))
-    paths, shots = Paths.of(model, chains.firing, chains.effects), chains.moves.sample(4)
+    paths, shots = Paths.of(model, chains.firing, chains.effects), chains.moves.sample(19)
     empty, per_event = random.random((2, paths.num_slots))
     per_stray = random.random(paths.num_slots // d)
     assert plain.path_sum(paths, np.ones(paths.num_slots)) == pytest.approx(1)
-    kernel = PathSums(paths, chains.effects, empty, per_event, per_stray)
+    favours = random.random((2, len(paths.favours)), np.float32)
+    weights = SlotWeights(empty, per_event, per_stray, *favours)
+    kernel = PathSums(paths, chains.effects, weights)
     for index, found in enumerate(kernel.sums(shots)):
-        parts = parts_of(paths, shots[np.array([index])], per_event, per_stray)
+        parts = plain.parts(paths, shots[np.array([index])], weights)
         assert found == pytest.approx(plain.path_sum(paths, empty + sum(parts)))
 
     copies = shots[np.full(5000, index)]
@@ -102,7 +84,7 @@ def test_a_step_under_a_cap_is_as_likely_as_its_reverse(model):
         np.flatnonzero(chains.moves.uniforms(len(drawn)) < np.exp(1.5 - drawn.log_gains))
     ]
     always = Verdicts(lambda shots: np.ones(len(shots), bool))
-    after = Excursions(chains, planting, log_cap=1.5, draws=0).moved(before, always)
+    after = Excursions(chains, planting, Ending(1.5), draws=0).moved(before, always)
     old, new = (listed(model, chains.firing, each.shots) for each in (before, after))
     assert sum(one != other for one, other in zip(old, new, strict=True)) > 500
     assert after.log_gains == pytest.approx(planting.with_gains(after.shots).log_gains)
@@ -115,7 +97,7 @@ def test_a_step_under_a_cap_is_as_likely_as_its_reverse(model):
 @pytest.mark.parametrize("most", [5, 1000])
 def test_splitting_keeps_each_chains_weight_on_average(monkeypatch, age, most):
     monkeypatch.setattr(tuning, "MOST_CHAINS", most * (1 + age // tuning.CROWDED_AGE) ** 2)
-    excursions = Excursions(*planting_of(ladder(2)), log_cap=0, draws=0)
+    excursions = Excursions(*planting_of(ladder(2)), Ending(0), draws=0)
     heights, weights = np.array([1, -0.5, -9, -3, -2]), np.array([0, 0.1, 0.2, 0.02, 1])
     splits = [excursions.split(heights, weights, age) for _ in range(2000)]
     means = np.mean([np.bincount(parents, kept, 5) for parents, kept in splits], axis=0)
@@ -132,7 +114,7 @@ def test_excursions_meet_the_exact_rate_from_a_cap_far_above_the_failures_that_m
     chains.fails = Judge(model, decoder, chains.effects).fails
     rate = plain.failure_rate(model, decoder)
     log_cap = -math.log(rate) - 4 + height
-    found = Excursions(chains, planting, log_cap, draws=20_000).estimate()
+    found = Excursions(chains, planting, Ending(log_cap), draws=20_000).estimate()
     assert found.lineages > 50
     assert found.rate == pytest.approx(rate, rel=3.5 / math.sqrt(found.lineages), abs=0)
 

@@ -5,21 +5,22 @@ from libc.stdint cimport int32_t, int64_t
 from qudec.sampling.splitting._effects cimport Effects
 from qudec.support._barrett cimport multiply_add
 from qudec.support._modular cimport add_mod
+from qudec.support._random cimport scramble
 
 import numpy as np
 
 
 def crossings(Effects effects not None, const int64_t[::1] outcome_starts, lattice, int sector):
-    """For each outcome, three of the nodes that it lights, two sums of their charges, and a count.
+    """For each outcome, three of the nodes that it lights, two sums, a count and a hash.
 
-    The nodes are the first, one in between, and the last, with 0 for none. One sum is over all lit
-    nodes, and the other over the last one's layer, without the first. The count is of the lit
-    detectors, in all sectors.
+    The nodes are the first, one in between, and the last, with 0 for none. One sum is of the
+    charges of all lit nodes, and the other is over the last one's layer, without the first. The
+    count is of the lit detectors, in all sectors. The hash is of those outside this sector, or 0.
     """
     cdef const int32_t[::1] nodes = lattice.nodes[sector]
     cdef const int64_t[::1] layers = lattice.layers, scales = lattice.scales
     cdef Py_ssize_t outcome, place, faults = outcome_starts.shape[0] - 1
-    cdef int32_t[:, ::1] found = np.zeros((outcome_starts[faults], 6), np.int32)
+    cdef int32_t[:, ::1] found = np.zeros((outcome_starts[faults], 7), np.int32)
     cdef int32_t[::1] event = np.zeros(effects.width, np.int32)
     cdef int fault, contact, start, stop, node, first, middle, last, index, charge, net, moved
     cdef int target
@@ -34,7 +35,9 @@ def crossings(Effects effects not None, const int64_t[::1] outcome_starts, latti
             for contact in range(start, stop):
                 target = effects.contact_targets[contact]
                 node, charge = nodes[target], effects.added(&event[0], contact, 0)
-                found[outcome, 5] += charge != 0 and target < effects.num_detectors
+                if charge and target < effects.num_detectors:
+                    found[outcome, 5] += 1
+                    found[outcome, 6] ^= 0 if node else <int32_t>(scramble(target) >> 33)
                 if node and charge:
                     first, last = min(first, node) if first else node, max(last, node)
             for contact in range(start, stop):

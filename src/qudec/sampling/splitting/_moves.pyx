@@ -10,6 +10,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcmp, memcpy, memmove, memset
 
 from qudec.sampling.splitting._effects cimport Effects
+from qudec.sampling.splitting._search cimport first_above
 from qudec.support._barrett cimport multiply_add
 from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport subtract_mod
@@ -33,20 +34,6 @@ ctypedef struct Pivot:
     int32_t contact
     int32_t generator
     int32_t inverse  # of its coefficient
-
-
-cdef inline Py_ssize_t first_above(
-    const double* rising, Py_ssize_t low, Py_ssize_t high, double value
-) noexcept nogil:
-    """The first index from `low` whose number exceeds the value, or else `high`."""
-    cdef Py_ssize_t middle
-    while low < high:
-        middle = (low + high) >> 1
-        if rising[middle] > value:
-            high = middle
-        else:
-            low = middle + 1
-    return low
 
 
 @cython.final
@@ -106,17 +93,6 @@ cdef class Moves(Workspace):
         for index in range(count):
             numbers[index] = next_uniform(&self.generator)
         return np.asarray(numbers)
-
-    def choose(self, const double[::1] sums, const int64_t[::1] starts, const int64_t[::1] groups):
-        """An item of each of these groups. `sums` holds the chances before each item, and all."""
-        cdef int64_t[::1] items = np.empty(groups.shape[0], np.int64)
-        cdef Py_ssize_t index, first, stop
-        cdef double mark
-        for index in range(groups.shape[0]):
-            first, stop = starts[groups[index]], starts[groups[index] + 1]
-            mark = sums[first] + next_uniform(&self.generator)
-            items[index] = first_above(&sums[0], first + 1, stop, mark) - 1
-        return np.asarray(items)
 
     def log_chances(self, population):
         """Of each shot at this level, less a term that is the same at all levels."""

@@ -3,13 +3,11 @@ from numpy.typing import NDArray
 
 from qudec.sampling.splitting._effects import Effects
 from qudec.sampling.splitting.firing import Floats
-from qudec.sampling.splitting.paths import Paths
+from qudec.sampling.splitting.paths import Paths, SlotWeights
 from qudec.sampling.splitting.population import Population
 
 class PathSums:
-    def __init__(
-        self, paths: Paths, effects: Effects, empty: Floats, per_event: Floats, per_stray: Floats
-    ) -> None: ...
+    def __init__(self, paths: Paths, effects: Effects, weights: SlotWeights) -> None: ...
     def sums(self, shots: Population) -> Floats: ...
     def sites(
         self, shots: Population, uniforms: Floats

@@ -7,6 +7,7 @@ failures whose gain is near a *cap*, are split as they descend, and end when the
 Let π be the chance of a failing shot times its gain, or times the cap if that is less, and let r
 be any chance above 0. Start chains that keep π from π·r, and end each with the chance r after
 every step. Then they visit each shot π times on average, however slowly they mix (Kac's formula).
+The `Ending` chooses r.
 """
 
 import math
@@ -17,21 +18,12 @@ import numpy as np
 
 from qudec.sampling.splitting import tuning
 from qudec.sampling.splitting.chains import Chains
+from qudec.sampling.splitting.ending import Ending
 from qudec.sampling.splitting.finding import Finding
 from qudec.sampling.splitting.firing import Floats
 from qudec.sampling.splitting.judge import Verdicts
 from qudec.sampling.splitting.planting import Planted, Planting
 from qudec.support.ragged import Integers
-
-
-def ending_chances(heights: Floats) -> Floats:
-    """That is r. A shot's *height* is the log of its gain over the cap."""
-    return np.exp(tuning.ENDING_SLOPE * np.minimum(heights, 0))
-
-
-def starting_chances(heights: Floats) -> Floats:
-    """Keeping each planted shot with this chance gives π·r."""
-    return np.exp(-np.maximum(heights, 0)) * ending_chances(heights)
 
 
 @dataclass(frozen=True)
@@ -40,7 +32,7 @@ class Excursions:
 
     chains: Chains
     planting: Planting
-    log_cap: float
+    ending: Ending
     draws: int  # the planted shots of a run
     log_boost: float = 0.0  # of every fault's odds
 
@@ -49,7 +41,7 @@ class Excursions:
         lineages, weights = np.arange(len(failing)), np.ones(len(failing))
         visits, lightest = np.zeros(len(failing)), failing.shots
         for age in count(1):
-            heights = failing.log_gains - self.log_cap
+            heights = self.ending.heights(failing)
             logs = -np.minimum(heights, 0) - self.log_boost * failing.shots.sizes
             visits += np.bincount(lineages, weights * np.exp(logs), len(visits))
             lightest = (lightest + failing.shots).lightest(tuning.STRIPPED_SHOTS)
@@ -57,18 +49,18 @@ class Excursions:
             if not len(parents):
                 break
             failing, lineages = self.moved(failing[parents], verdicts), lineages[parents]
-            weights *= 1 - ending_chances(failing.log_gains - self.log_cap)
+            weights *= 1 - self.ending.chances(failing)
         own, boosted = self.chains.firing.level, self.planting.paths.firing.level
-        scale = math.exp(boosted.hazards.sum() - own.hazards.sum() - self.log_cap) / self.draws
-        return Finding(float(visits.sum()) * scale, visits, lightest)
+        scale = math.exp(boosted.hazards.sum() - own.hazards.sum() - self.ending.log_cap)
+        return Finding(float(visits.sum()) * scale / self.draws, visits, lightest)
 
     def moved(self, failing: Planted, verdicts: Verdicts) -> Planted:
         """One step of each chain, which keeps π."""
         changed, shots = self.planting.toggled(failing.shots, self.chains.moves)
         proposals = self.planting.with_gains(shots)
         # A toggle keeps the distribution of planted shots, which exceeds π above the cap.
-        old = np.maximum(failing.log_gains[changed], self.log_cap)
-        chances = np.exp(old - np.maximum(proposals.log_gains, self.log_cap))
+        old = np.maximum(self.ending.heights(failing)[changed], 0)
+        chances = np.exp(old - np.maximum(self.ending.heights(proposals), 0))
         passing = np.flatnonzero(self.chains.moves.uniforms(len(chances)) < chances)
         accepted = passing[verdicts.fails(shots[passing])]
         chosen = np.arange(len(failing))
@@ -82,9 +74,8 @@ class Excursions:
         """
         depths = np.clip(-heights, 0, tuning.DEEPEST_SPLIT)
         copies = weights * np.exp(tuning.SPLITTING_SLOPE * depths)
-        copies *= (
-            tuning.COPIES * self.planting.paths.longest_walk / 2 * min(tuning.OLD_AGE / age, 1) ** 2
-        )
+        copies *= self.ending.copies * self.planting.paths.longest_walk / 2
+        copies *= min(tuning.OLD_AGE / age, 1) ** 2
         copies[(copies > 0.5) & (copies < 2)] = 1
         most = tuning.MOST_CHAINS * min(tuning.CROWDED_AGE / age, 1) ** 2
         copies *= most / max(copies.sum(), most)
@@ -99,6 +90,8 @@ class Excursions:
         near = planting.with_gains(chains.moves.sample(0))
         for drawn in chains.batches(self.draws):
             planted = planting.with_gains(planting.planted(drawn, chains.moves))
-            chances = starting_chances(planted.log_gains - self.log_cap)
-            near += planted[np.flatnonzero(chains.moves.uniforms(len(planted)) < chances)]
+            for chances in (self.ending.capped, self.ending.chances):  # the cheaper first
+                is_kept = chains.moves.uniforms(len(planted)) < chances(planted)
+                planted = planted[np.flatnonzero(is_kept)]
+            near += planted
         return near[np.flatnonzero(chains.fails(near.shots))]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,11 +15,28 @@ from qudec.sampling.splitting.firing import Firing, Floats
 from qudec.support.ragged import Integers, owners, starts_of
 
 if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
+
     from qudec.sampling.splitting.lattice import Lattice
 
 _MOST_OBSERVABLES = 32
 _MOST_EXTRAS = 4
 _BATCH = 1 << 18
+
+
+class SlotWeights(NamedTuple):
+    """What a slot weighs in a shot: `empty`, and what each of the shot's events adds.
+
+    An event adds `per_event` to its own slot, and `per_stray` to every slot of that edge, each
+    times a factor of its outcome. The `hints` of its patterns go to every slot of their edges.
+    """
+
+    empty: Floats  # by slot
+    per_event: Floats  # by slot
+    per_stray: Floats  # by edge
+    favours: NDArray[np.float32]  # by outcome: the factor on `per_event`
+    stray_favours: NDArray[np.float32]  # and that on `per_stray`
+    hints: "csr_matrix | None" = None  # by pattern and edge
 
 
 @dataclass(frozen=True)
@@ -32,13 +49,16 @@ class Paths:
     bound on failing along it, which takes one charge moved over about half of them.
 
     An outcome that lights further detectors gives itself away, and so causes fewer failures. Its
-    odds count here only by a factor below 1, its *favour*.
+    odds count here only by a factor below 1, its *favour*. The detectors that it lights
+    outside a sector are its *pattern* for that sector.
     """
 
     firing: Firing
     outcome_starts: NDArray[np.int64]  # by fault
     outcome_slots: NDArray[np.int32]  # by outcome: two for each sector
     favours: NDArray[np.float32]  # by outcome
+    patterns: NDArray[np.int32]  # by outcome and sector: a number for each, and 0 for none
+    is_triangle: NDArray[np.bool_]  # by outcome: whether it lights three nodes of a sector
     num_slots: int
     steps: NDArray[np.int32]  # as `Lattice.steps`; the walk starts at state 0 and ends at the last
     chances: Floats  # of each step, from its first state
@@ -71,9 +91,8 @@ class Paths:
             _placed(lattice, crossings(effects, starts, lattice, sector))
             for sector in range(len(lattice.nodes))
         ]
-        slots = np.hstack([slots for slots, _ in placed])
-        extras = np.min([extras for _, extras in placed], axis=0)
-        favours = np.float32(tuning.EXTRA_DETECTOR) ** extras
+        slots, extras, hashes, is_triangle = map(np.hstack, zip(*placed, strict=True))
+        favours = np.float32(tuning.EXTRA_DETECTOR) ** extras.min(axis=1)
         odds = outcome_odds(firing, starts) * favours
         sums = np.bincount(slots.ravel(), np.repeat(odds, slots.shape[1]), count * d)
         means = sums.reshape(count, d)[:, 1:].mean(axis=1)
@@ -87,16 +106,20 @@ class Paths:
         chances = np.exp(onward[steps[:, 1]] - lengths[steps[:, 2]] - onward[steps[:, 0]])
         longest = 2 * int(lattice.layers.max()) + 1
         typical = float(np.median(means)) * count * (d - 1)
-        num_slots = (count + 1) * d
-        return cls(firing, starts, slots, favours, num_slots, steps, chances, longest, typical)
+        patterns = np.searchsorted(np.union1d(hashes, 0), hashes).astype(np.int32)
+        by_outcome = slots, favours, patterns, np.asarray(is_triangle.any(axis=1))
+        return cls(firing, starts, *by_outcome, (count + 1) * d, steps, chances, longest, typical)
 
 
-def _placed(lattice: "Lattice", crossed: Integers) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
-    """Each outcome's slots, and how many detectors it lights besides the ends of its edge."""
+def _placed(lattice: "Lattice", crossed: Integers) -> tuple[NDArray[Any], ...]:
+    """Columns by outcome: its slots, how many detectors it lights besides the ends of its edge,
+    the hash of its pattern, and whether it is a triangle.
+    """
     batches = np.array_split(crossed, 1 + len(crossed) // _BATCH)  # there may be millions
-    first, last, lit = crossed[:, 0], crossed[:, 2], crossed[:, 5]
+    first, middle, last, _, _, lit, hashes = np.hsplit(crossed, 7)
     extras = np.minimum(lit - (first > 0) - (last > first), _MOST_EXTRAS).astype(np.uint8)
-    return np.vstack([lattice.slots(batch) for batch in batches]), extras
+    slots = np.vstack([lattice.slots(batch) for batch in batches])
+    return slots, extras, hashes.copy(), middle != 0
 
 
 def outcome_odds(firing: Firing, starts: Integers) -> Floats:

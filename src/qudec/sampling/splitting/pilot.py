@@ -14,11 +14,13 @@ from qudec.models.model import ErrorModel
 from qudec.sampling.splitting import tuning
 from qudec.sampling.splitting.annealing import Annealing
 from qudec.sampling.splitting.chains import STRONGEST, Chains
-from qudec.sampling.splitting.excursions import Excursions, starting_chances
+from qudec.sampling.splitting.ending import Ending, ScreenedEnding, surpluses
+from qudec.sampling.splitting.excursions import Excursions
 from qudec.sampling.splitting.firing import Floats
 from qudec.sampling.splitting.paths import Paths
-from qudec.sampling.splitting.planting import Planting
+from qudec.sampling.splitting.planting import Planted, Planting
 from qudec.sampling.splitting.population import Population
+from qudec.sampling.splitting.rivals import Rivals
 from qudec.sampling.splitting.tempering import Tempering
 from qudec.support.ragged import Integers
 
@@ -27,6 +29,7 @@ _SCREENINGS = 4  # of each rare fault, with fresh values
 _LEAST_STEP = 0.02  # as a share of β, so that a model that never fails is soon given up
 _MOST_LOG_GAIN = 300.0  # far from where a sum over paths overflows
 _CAP_STEP = 0.25  # in the log of the gain
+_LEAST_SPREAD = 1.0  # of the surpluses: below it they hardly tell shots apart
 
 
 def find_plan(model: ErrorModel, chains: Chains) -> Annealing | Excursions:
@@ -84,9 +87,15 @@ def _excursions(model: ErrorModel, chains: Chains) -> Excursions | None:
     fails = chains.fails(planted.shots)
     if fails.sum() < draws * tuning.START_RATE / 2 or planted.log_gains.max() > _MOST_LOG_GAIN:
         return None
-    log_cap, starts, tries = _cap(planted.log_gains, fails, draws)
+    ending = _ending(planted, fails, draws)
+    if paths.patterns.any():
+        ending = _screened(ending, Rivals(paths, chains.effects), planted, fails)
+    chances = ending.starting_chances(planted) / draws
+    starts, tries = chances @ fails, chances.sum()
     size = min(tuning.STARTS / starts, tuning.MOST_TRIES / tries, tuning.MOST_DRAWS)
-    return Excursions(chains, planting, log_cap, math.ceil(size), log_boost)
+    if isinstance(ending, ScreenedEnding):
+        size *= tuning.SCREENED_DRAWS
+    return Excursions(chains, planting, ending, math.ceil(size), log_boost)
 
 
 def _log_boost(log_odds: Floats) -> float:
@@ -97,18 +106,32 @@ def _log_boost(log_odds: Floats) -> float:
     return float(max(min(by_total, math.log(tuning.BOOSTED_ODDS) - log_odds.max()), 0.0))
 
 
-def _cap(log_gains: Floats, fails: NDArray[np.bool_], draws: int) -> tuple[float, float, float]:
-    """The lowest at which starts are cheap, with the starts and the decodings of each draw."""
-    failing = np.sort(log_gains[fails])
+def _ending(planted: Planted, fails: NDArray[np.bool_], draws: int) -> Ending:
+    """With the lowest cap at which starts are cheap."""
+    failing = np.sort(planted.log_gains[fails])
     weights = np.cumsum(np.exp(failing[0] - failing))
     median = failing[np.searchsorted(weights, weights[-1] / 2)]  # as the model weighs them
-    caps = np.arange(median, failing[-1] + _CAP_STEP, _CAP_STEP)
-    chances = (starting_chances(log_gains - cap) / draws for cap in caps)
+    endings = list(map(Ending, np.arange(median, failing[-1] + _CAP_STEP, _CAP_STEP).tolist()))
+    chances = (ending.starting_chances(planted) / draws for ending in endings)
     starts, tries = np.array([(each @ fails, each.sum()) for each in chances]).T
     is_common = starts >= min(tuning.LEAST_STARTS, starts.max() / 2)
     successes = np.where(is_common, starts / np.maximum(tries, 1e-300), 0)
-    index = np.argmax(np.minimum(successes, tuning.START_SUCCESS))
-    return float(caps[index]), float(starts[index]), float(tries[index])
+    return endings[np.argmax(np.minimum(successes, tuning.START_SUCCESS))]
+
+
+def _screened(ending: Ending, rivals: Rivals, planted: Planted, fails: NDArray[np.bool_]) -> Ending:
+    """A screen serves only where this decoder's failures stand out by their rivals."""
+    near = np.flatnonzero(abs(ending.heights(planted)) < tuning.SCREEN_REACH)
+    if fails[near].sum() < tuning.LEAST_SCREENED_FAILURES:
+        return ending
+    surplus = surpluses(rivals, planted[near], math.inf)  # so that gain alone separates nothing
+    usual, spread = float(surplus.mean()), float(surplus.std())
+    if (
+        spread < _LEAST_SPREAD
+        or surplus[fails[near]].mean() < usual + tuning.LEAST_SEPARATION * spread
+    ):
+        return ending
+    return ScreenedEnding(ending.log_cap, rivals, usual, spread)
 
 
 def _annealing(chains: Chains, tempering: Tempering, beta: float, failing: Population) -> Annealing:

@@ -1,7 +1,7 @@
 """The constants of splitting. They decide its cost and its spread, and never its mean."""
 
 # Raise it whenever a seed's runs change. Earlier runs still count, since all have the same mean.
-REVISION = 4
+REVISION = 5
 DEFAULT_RUNS = 16
 
 # The pilot raises the noise until this share of the shots fail. Below it, sampling costs more
@@ -26,7 +26,7 @@ SHORTEST_PLANTED_PATH = 5  # in edges
 MOST_PLANTED_DIMENSION = 16  # a shot's gain takes a sum for each charge
 MOST_OUTCOMES = 5_000_000
 PLANTED_SHARE = 0.45  # of the path's edges
-STRAYS = 2.5  # the chance of a stray, over the root of (d − 2) × the odds of its edge
+STRAYS = 5.0  # the chance of a stray, over the root of (d − 2) × the mean odds of an edge
 MOST_STRAYS = 0.15
 EXTRA_DETECTOR = 0.8  # the factor on an outcome's favour for each
 
@@ -45,6 +45,18 @@ SPLITTING_SLOPE = 0.35  # of the log of the copies, against the depth
 DEEPEST_SPLIT = 30.0
 OLD_AGE = 100  # in steps. Past it chains are thinned out, so that a run ends
 MOST_CHAINS, CROWDED_AGE = 40_000, 40  # past that age the limit falls, which bounds a run's cost
+
+# Screening the starts by their rivals. A score counts standard deviations above the usual.
+HIDDEN_HINTS = 0.05  # the share of an edge's hinting faults that count where no hint is seen
+TRUST_IN_HINTS = 0.3  # the factor on the odds that a hint gives
+SCREEN_REACH = 3.0  # the pilot judges the screen on the shots so near the cap
+LEAST_SCREENED_FAILURES = 20  # among those
+LEAST_SEPARATION = 0.6  # their mean score
+SCREEN_SCORE = 1.6  # from here up, every shot at the cap is decoded
+SCREEN_SLOPE = 2.0  # of the log of the chance to end, against the score
+SCREENED_ENDING_SLOPE = 0.4
+SCREENED_COPIES = 0.7  # fewer, since many starts lie below the cap already
+SCREENED_DRAWS = 0.8  # the factor on a run's shots: more of them start a chain, which takes time
 
 
 def planting_bytes(detectors: int, dimension: int) -> int:

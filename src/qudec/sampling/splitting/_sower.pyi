@@ -1,0 +1,19 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from qudec.sampling.splitting._moves import Moves
+from qudec.sampling.splitting.firing import Floats
+from qudec.sampling.splitting.paths import Paths
+from qudec.sampling.splitting.population import Population
+from qudec.support.ragged import Integers
+
+class Choice:
+    def __init__(self, groups: Integers, items: Integers, chances: Floats, count: int) -> None: ...
+
+class Sower:
+    def __init__(
+        self, paths: Paths, in_slot: Choice, on_edge: Choice, shares: Floats, filled: Floats
+    ) -> None: ...
+    def sown(
+        self, shots: Population, moves: Moves, slots: NDArray[np.int64] | None = None
+    ) -> tuple[Population, NDArray[np.bool_]]: ...

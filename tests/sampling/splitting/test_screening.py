@@ -1,0 +1,116 @@
+"""The odds of rivals, and excursions that start where those are high."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from plain import splitting as plain
+from rare_chains import chains_at, planting_of
+from rare_models import hinted_line
+
+import qudec
+from qudec.sampling.splitting import tuning
+from qudec.sampling.splitting.ending import Ending, ScreenedEnding, surpluses
+from qudec.sampling.splitting.excursions import Excursions
+from qudec.sampling.splitting.judge import Judge
+from qudec.sampling.splitting.paths import Paths
+from qudec.sampling.splitting.population import Population
+from qudec.sampling.splitting.rivals import Rivals, rival_weights
+from qudec.sampling.splitting.splitter import Splitter
+from qudec.support.vectors import INSTRUCTION_SETS
+
+
+def paths_of(model):
+    chains = chains_at(model)
+    return chains, Paths.of(model, chains.firing, chains.effects)
+
+
+@settings(max_examples=8)
+@given(st.sampled_from([2, 3, 4]), st.integers(0, 1000))
+def test_the_odds_are_those_of_the_listed_walks(d, seed):
+    chains, paths = paths_of(hinted_line(d, 5, 0.1))
+    chains.moves.start((seed, 2, 3, 4))
+    shots, weights = chains.moves.sample(35), rival_weights(paths)
+    for index, found in enumerate(Rivals(paths, chains.effects).log_odds(shots)):
+        slots = weights.empty + sum(plain.parts(paths, shots[np.array([index])], weights))
+        terms = [math.prod(slots[walk]) for _, walk in plain.slotted_walks(paths)]
+        assert math.exp(found) == pytest.approx(sum(terms) / (d - 1))
+
+
+def test_a_hint_helps_a_rival_beside_it_and_gives_away_an_error_under_it():
+    chains, paths = paths_of(hinted_line(2, 5, 1e-4))
+    number = np.argsort(chains.firing.faults)
+    events = [[number[2], 1, 0], [number[7], 1, 1], [number[7], 0, 1]]
+    shots = Population(np.array([0, 0, 1, 2, 3]), np.array(events, np.int32))
+    empty, error, hinted_error, hint = Rivals(paths, chains.effects).log_odds(shots)
+    assert empty + 5 < hint < hinted_error < error - 3
+
+
+def test_every_instruction_set_gives_the_same_odds(monkeypatch):
+    model = qudec.error_model(qudec.RotatedCode(5, 3), qudec.CircuitNoise(3e-3, rounds=2))
+    chains, paths = paths_of(model)
+    shots, found = chains.moves.sample(50), set()
+    for name in INSTRUCTION_SETS:
+        monkeypatch.setenv("QUDEC_VECTORS", name)
+        found.add(Rivals(paths, chains.effects).log_odds(shots).tobytes())
+    assert len(found) == 1
+
+
+@pytest.mark.parametrize("sign", [1, -1], ids=["helps", "misleads"])
+def test_excursions_meet_the_exact_rate_whatever_the_screen_does(sign):
+    model = hinted_line(2, 5, 2e-3)
+    decoder = qudec.make_decoder("belief-cluster", model)
+    chains, planting = planting_of(model)
+    chains.fails = Judge(model, decoder, chains.effects).fails
+    rate, rivals = plain.failure_rate(model, decoder), Rivals(planting.paths, chains.effects)
+    log_cap = -math.log(rate) - 2
+    drawn = planting.with_gains(planting.planted(chains.moves.sample(2000), chains.moves))
+    surplus = surpluses(rivals, drawn, log_cap)[abs(drawn.log_gains - log_cap) < 3]
+    ending = ScreenedEnding(log_cap, rivals, surplus.mean(), sign * surplus.std())
+    assert np.ptp(ending.chances(drawn)) > 0.5
+    found = Excursions(chains, planting, ending, draws=60_000).estimate()
+    assert found.lineages > 50
+    assert found.rate == pytest.approx(rate, rel=3.5 / math.sqrt(found.lineages), abs=0)
+
+
+class Coin:
+    """Spoils a third of the predictions where many detectors are lit, whatever the odds."""
+
+    def __init__(self, model):
+        self._decoder = qudec.make_decoder("belief-cluster", model)
+        self._keys = np.random.default_rng(1).integers(1000, size=model.num_detectors)
+
+    def predict_batch(self, detectors):
+        is_changed = ((detectors != 0).sum(axis=1) > 6) & (detectors @ self._keys % 3 == 0)
+        return (self._decoder.predict_batch(detectors) + is_changed[:, None]) % 2
+
+
+@pytest.mark.parametrize(
+    ("noise", "decoder", "ending"),
+    [
+        (qudec.DepolarizingNoise(1e-4), None, ScreenedEnding),
+        (qudec.DepolarizingNoise(1e-4), Coin, Ending),
+        (qudec.ShiftNoise(1e-4), None, Ending),
+    ],
+)
+def test_only_a_decoder_whose_failures_have_strong_rivals_gets_a_screen(noise, decoder, ending):
+    model = qudec.error_model(qudec.RotatedCode(9, 2), noise)
+    decoder = decoder(model) if decoder else qudec.make_decoder("belief-cluster", model)
+    assert type(Splitter(model, decoder, seed=1).plan.ending) is ending
+
+
+def test_a_screen_finds_more_failures_for_each_shot_decoded(monkeypatch):
+    model = qudec.error_model(qudec.RotatedCode(7, 3), qudec.CircuitNoise(3e-4, rounds=2))
+    decoder, successes = qudec.make_decoder("belief-cluster", model), []
+    for separation in (tuning.LEAST_SEPARATION, math.inf):
+        monkeypatch.setattr(tuning, "LEAST_SEPARATION", separation)
+        plan = Splitter(model, decoder, seed=1).plan
+        chains, planting = plan.chains, plan.planting
+        drawn = planting.with_gains(planting.planted(chains.moves.sample(8000), chains.moves))
+        at_cap = drawn[np.flatnonzero(abs(plan.ending.heights(drawn)) < 1)]
+        successes.append(
+            np.average(chains.fails(at_cap.shots), weights=plan.ending.chances(at_cap))
+        )
+    assert successes[0] > 1.8 * successes[1]
