@@ -25,6 +25,7 @@ EXACT_REPEATS, DIRECT_REPEATS, RUNS = 20, 3, 16
 # Code, noise, d, L, p, and the shots that give some thousands of failures.
 SAMPLED = [
     ("rotated", "circuit", 2, 5, 0.001, 60_000_000),
+    ("rotated", "circuit", 3, 7, 0.002, 30_000_000),
     ("rotated", "phenomenological", 3, 5, 0.003, 100_000_000),
     ("toric", "phenomenological", 2, 4, 0.001, 100_000_000),
 ]
@@ -117,7 +118,7 @@ def main() -> None:
         "direct": direct,
         "pooled": pooled,
         "deep": lambda: [deep(9, 0.0003, 16, seed) for seed in DEEP_SEEDS],
-        "deepest": lambda: deep(15, 0.0008, 8, seed=1),
+        "deepest": lambda: deep(15, 0.0008, 16, seed=1),
     }
     for name in sys.argv[1:] or list(parts)[:4]:
         parts[name]()

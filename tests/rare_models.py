@@ -40,14 +40,6 @@ def line(d, rates, table=None, erasure=0.0, extra=()):
     return marked_model(d, detectors, 1, faults)
 
 
-def hinted_line(d, n, q):
-    """Fault i lies on edge i, and fault n + i may also light a detector of that edge's own."""
-    edges = [{0: 1, 2 * n - 1: 1}, *({i: d - 1, i + 1: 1} for i in range(n - 2)), {n - 2: d - 1}]
-    alone = [(q * (1 + i / 4), [edge], None, -1) for i, edge in enumerate(edges)]
-    hinting = [(2 * q, [edge, {n - 1 + i: 1}], None, -1) for i, edge in enumerate(edges)]
-    return marked_model(d, 2 * n - 1, 1, alone + hinting)
-
-
 class Majority:
     """Decodes a `line` by the commonest value of the edges that are not erased."""
 
@@ -98,7 +90,6 @@ def cases():
         "q above 1": lambda: voted(line(3, [1.4, 1e-4, 1e-4, 1e-4, 1e-4])),
         "skewed tables, d = 3": lambda: voted(line(3, [1e-2] * 7, table=[0.9, 0.0999, 0.0001])),
         "erasures, d = 3": lambda: voted(line(3, [1e-5] * 5, erasure=1e-2), 5),
-        "line with hints, d = 3": lambda: compiled(hinted_line(3, 5, 3e-3)),
         "rotated, L = 5, d = 2": lambda: coded(
             qudec.RotatedCode(5, 2), qudec.IndependentNoise(1e-4)
         ),

@@ -128,6 +128,15 @@ def test_a_run_of_splitting_keeps_its_lineages_and_agrees_with_a_new_one(tmp_pat
     assert found.rate == pytest.approx(held.rate, 3 * (2 / held.lineages) ** 0.5, abs=0)
 
 
+def test_a_screened_run_opens(tmp_path):
+    method = Method.create("belief-cluster", code="rotated", noise="circuit")
+    point = Point(dimension=2, size=7, p=0.0002, seed=5)
+    folder = PointFolder(tmp_path / FOLDER, method, point, "r3-m1")
+    shutil.copytree(FORMAT_3 / "runs-3", folder.path)
+    (held,) = RunStore(tmp_path, method, point, 1).load().counted.values()
+    assert (held.revision, held.run.is_screened, held.run.fewest_faults) == (5, True, 3)
+
+
 def test_a_window_and_its_extension_open():
     extension, window = sorted((FORMAT_3 / "windows").iterdir())
     sweep = f"hdrg_44a600e6f0ab/{window.stem}"

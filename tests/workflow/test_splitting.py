@@ -64,7 +64,7 @@ def stored(root, method):
             lambda path: path.write_text(path.read_text().replace("0.01,1,0,", "0.01,1,1,")),
             "checksum",
         ),
-        (lambda path: path.write_text(path.read_text()[:-2] + "3\n"), "newer qudec"),
+        (lambda path: path.write_text(path.read_text()[:-2] + "9\n"), "newer qudec"),
         (lambda path: shutil.copy(path, path.with_name("run-1.csv")), "duplicate of run-0.csv"),
     ],
 )

@@ -149,7 +149,7 @@ def without_panel(monkeypatch):
 def test_a_few_runs_that_all_miss_the_lightest_failures_are_not_ok(without_panel):
     """Rare failures of three faults carry most of the rate, which 187 runs put at 4.3e-17."""
     model = qudec.error_model(qudec.RotatedCode(7, 2), qudec.DepolarizingNoise(1e-5))
-    result = rare_failure_rate(model, "belief-cluster", runs=4, seed=4)
+    result = rare_failure_rate(model, "belief-cluster", runs=4, seed=2)
     assert result.high < 2e-17
     assert (result.status, result.fewest_faults) == ("too few runs", 4)
 

@@ -8,18 +8,30 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from plain import splitting as plain
 from rare_chains import chains_at, planting_of
-from rare_models import hinted_line
+from rare_models import marked_model
 
 import qudec
+from qudec.sampling.method import Method
+from qudec.sampling.shards import Point
 from qudec.sampling.splitting import tuning
 from qudec.sampling.splitting.ending import Ending, ScreenedEnding, surpluses
 from qudec.sampling.splitting.excursions import Excursions
+from qudec.sampling.splitting.interval import combined
 from qudec.sampling.splitting.judge import Judge
 from qudec.sampling.splitting.paths import Paths
 from qudec.sampling.splitting.population import Population
 from qudec.sampling.splitting.rivals import Rivals, rival_weights
-from qudec.sampling.splitting.splitter import Splitter
+from qudec.sampling.splitting.run_store import RunStore
+from qudec.sampling.splitting.splitter import Run, Splitter
 from qudec.support.vectors import INSTRUCTION_SETS
+
+
+def hinted_line(d, n, q):
+    """Fault i lies on edge i, and fault n + i may also light a detector of that edge's own."""
+    edges = [{0: 1, 2 * n - 1: 1}, *({i: d - 1, i + 1: 1} for i in range(n - 2)), {n - 2: d - 1}]
+    alone = [(q * (1 + i / 4), [edge], None, -1) for i, edge in enumerate(edges)]
+    hinting = [(2 * q, [edge, {n - 1 + i: 1}], None, -1) for i, edge in enumerate(edges)]
+    return marked_model(d, 2 * n - 1, 1, alone + hinting)
 
 
 def paths_of(model):
@@ -87,6 +99,12 @@ class Coin:
         return (self._decoder.predict_batch(detectors) + is_changed[:, None]) % 2
 
 
+@pytest.fixture
+def at_any_size(monkeypatch):
+    monkeypatch.setattr(tuning, "LEAST_SCREENED_EDGES", 0)
+
+
+@pytest.mark.usefixtures("at_any_size")
 @pytest.mark.parametrize(
     ("noise", "decoder", "ending"),
     [
@@ -101,6 +119,23 @@ def test_only_a_decoder_whose_failures_have_strong_rivals_gets_a_screen(noise, d
     assert type(Splitter(model, decoder, seed=1).plan.ending) is ending
 
 
+@pytest.mark.parametrize(("size", "is_screened"), [(5, False), (7, True)])
+def test_a_stored_run_says_whether_it_was_screened(tmp_path, monkeypatch, size, is_screened):
+    monkeypatch.setattr(tuning, "MOST_DRAWS", 5000)
+    method = Method.create("belief-cluster", code="rotated", noise="circuit")
+    store = RunStore(tmp_path, method, Point(2, size, 2e-4, 1), runs=1)
+    store.write(0, made := store.simulate(0))
+    assert made.run.is_screened == is_screened
+    assert store.load().counted[0].run == made.run
+
+
+def test_screened_runs_must_be_many_however_many_lineages_they_have():
+    """At depolarizing d = 2, L = 7, p = 1e-4, sets of four with 224 covered in 38% of the draws."""
+    runs = [Run(1e-13 * (1 + number % 2 / 10), 4, 0, 224, True) for number in range(16)]
+    assert (combined(runs[1:]).status, combined(runs).status) == ("too few runs", "ok")
+
+
+@pytest.mark.usefixtures("at_any_size")
 def test_a_screen_finds_more_failures_for_each_shot_decoded(monkeypatch):
     model = qudec.error_model(qudec.RotatedCode(7, 3), qudec.CircuitNoise(3e-4, rounds=2))
     decoder, successes = qudec.make_decoder("belief-cluster", model), []

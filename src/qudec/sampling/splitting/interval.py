@@ -33,6 +33,7 @@ _CAUTIONS = (
     _Caution(3, 0, runs=128, next_run=1),
 )
 _UNKNOWN_LINEAGES = 128  # of a run in the first stored format, which had so many chains
+_MOST_SCREENED_LINEAGES = 128  # that count: a screen adds common failures more than rare ones
 ENOUGH_EFFECTIVE_RUNS = 6.0  # or, of fewer than eight runs, three quarters
 _SKEWED_RUNS = 16  # past so many, the allowance for skew fades with the error
 
@@ -104,7 +105,9 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
 def _cautions(runs: Sequence[Run]) -> list[_Caution]:
     """Those that hold for the median run. Direct sampling hides no lighter failure."""
     known = [run.lineages for run in runs if run.lineages is not None]
-    lineages = np.median(known or [_UNKNOWN_LINEAGES])
+    lineages = float(np.median(known or [_UNKNOWN_LINEAGES]))
+    if any(run.is_screened for run in runs):
+        lineages = min(lineages, _MOST_SCREENED_LINEAGES)
     faults = np.median([0 if run.direct_shots else run.fewest_faults or 0 for run in runs])
     return [each for each in _CAUTIONS if lineages < each.lineages and faults >= each.faults]
 

@@ -66,6 +66,11 @@ class Paths:
     typical_events: float  # on the lattice in a shot, if every edge had the median odds
 
     @property
+    def num_edges(self) -> int:
+        """With the last, which is that of a step in place."""
+        return self.num_slots // self.firing.dimension
+
+    @property
     def num_states(self) -> int:
         return int(self.steps[:, 1].max()) + 1
 

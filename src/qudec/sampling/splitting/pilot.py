@@ -88,7 +88,7 @@ def _excursions(model: ErrorModel, chains: Chains) -> Excursions | None:
     if fails.sum() < draws * tuning.START_RATE / 2 or planted.log_gains.max() > _MOST_LOG_GAIN:
         return None
     ending = _ending(planted, fails, draws)
-    if paths.patterns.any():
+    if paths.patterns.any() and paths.num_edges >= tuning.LEAST_SCREENED_EDGES:
         ending = _screened(ending, Rivals(paths, chains.effects), planted, fails)
     chances = ending.starting_chances(planted) / draws
     starts, tries = chances @ fails, chances.sum()

@@ -38,7 +38,7 @@ def rival_weights(paths: Paths) -> SlotWeights:
     from scipy.sparse import csr_matrix  # slow to import
 
     d, odds = paths.firing.dimension, outcome_odds(paths.firing, paths.outcome_starts)
-    sectors, num_edges = paths.patterns.shape[1], paths.num_slots // d
+    sectors, num_edges = paths.patterns.shape[1], paths.num_edges
     outcomes, columns = np.nonzero(paths.outcome_slots * ~paths.is_triangle[:, None])
     edges = paths.outcome_slots[outcomes, columns] // d
     patterns = paths.patterns[outcomes, columns // 2]
@@ -54,7 +54,7 @@ def rival_weights(paths: Paths) -> SlotWeights:
 
     favours = np.zeros(len(odds), np.float32)
     favours[outcomes] = 1 / (unhinted[edges] + np.asarray(hints[patterns, edges]).ravel())
-    empty = np.repeat(np.append(unhinted[:-1], 1), d)  # the last edge is that of a step in place
+    empty = np.repeat(np.append(unhinted[:-1], 1), d)
     on_edge = np.bincount(paths.outcome_slots.ravel() // d, np.repeat(odds, 2 * sectors), num_edges)
     per_stray = np.maximum(on_edge / (d - 1), _LEAST_ODDS) ** -0.5
     return SlotWeights(empty, np.ones(len(empty)), per_stray, favours, np.ones_like(favours), hints)

@@ -12,7 +12,7 @@ from qudec.sampling.shards import Point
 from qudec.sampling.splitting.splitter import Run, Splitter
 from qudec.sampling.splitting.tuning import REVISION
 
-FORMAT = 2
+FORMAT = 3
 FOLDER = "splitting-r1"  # within that of the shards; later revisions share it
 
 
@@ -79,6 +79,7 @@ class RunStore:
             "fewest_faults": "" if run.fewest_faults is None else run.fewest_faults,
             "direct_shots": run.direct_shots,
             "lineages": "" if run.lineages is None else repr(run.lineages),
+            "screened": int(run.is_screened),
             "seconds": f"{stored.seconds:.6f}",
             "splitting": stored.revision,
         }
@@ -93,7 +94,8 @@ class RunStore:
             raise ValueError(f"is a duplicate of {_name(number)}")
         fewest = int(row["fewest_faults"]) if row["fewest_faults"] else None
         lineages = float(row["lineages"]) if row.get("lineages") else None
-        run = Run(float(row["rate"]), fewest, int(row["direct_shots"]), lineages)
+        is_screened = row.get("screened") == "1"
+        run = Run(float(row["rate"]), fewest, int(row["direct_shots"]), lineages, is_screened)
         return number, StoredRun(run, float(row["seconds"]), int(row["splitting"]))
 
 

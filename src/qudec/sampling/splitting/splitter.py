@@ -8,6 +8,7 @@ from typing import Any
 from qudec.models.model import ErrorModel
 from qudec.sampling.splitting.annealing import Annealing
 from qudec.sampling.splitting.chains import Chains
+from qudec.sampling.splitting.ending import ScreenedEnding
 from qudec.sampling.splitting.excursions import Excursions
 from qudec.sampling.splitting.pilot import find_plan
 from qudec.support.streams import stream_key
@@ -21,6 +22,7 @@ class Run:
     fewest_faults: int | None  # None: no shot failed
     direct_shots: int  # drawn from the model itself. Where all runs are 0, they bound the rate
     lineages: float | None = None  # as `Finding` counts them; the first stored format has none
+    is_screened: bool = False  # whether its starts were chosen by their rivals
 
 
 class Splitter:
@@ -43,6 +45,6 @@ class Splitter:
         self._chains.moves.start(stream_key(self._seed, self._name, number))
         found = plan.estimate()
         direct_shots = plan.direct_shots if isinstance(plan, Annealing) else 0
-        return Run(
-            found.rate, self._chains.fewest_faults(found.failing), direct_shots, found.lineages
-        )
+        is_screened = isinstance(plan, Excursions) and isinstance(plan.ending, ScreenedEnding)
+        fewest = self._chains.fewest_faults(found.failing)
+        return Run(found.rate, fewest, direct_shots, found.lineages, is_screened)

@@ -47,6 +47,7 @@ OLD_AGE = 100  # in steps. Past it chains are thinned out, so that a run ends
 MOST_CHAINS, CROWDED_AGE = 40_000, 40  # past that age the limit falls, which bounds a run's cost
 
 # Screening the starts by their rivals. A score counts standard deviations above the usual.
+LEAST_SCREENED_EDGES = 600  # on a smaller lattice, decoding is about as cheap as screening
 HIDDEN_HINTS = 0.05  # the share of an edge's hinting faults that count where no hint is seen
 TRUST_IN_HINTS = 0.3  # the factor on the odds that a hint gives
 SCREEN_REACH = 3.0  # the pilot judges the screen on the shots so near the cap
