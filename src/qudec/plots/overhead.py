@@ -143,7 +143,7 @@ def _plot_decay(axes: Axes, lines: Lines, scans: list[SeriesAtP], p: float) -> N
     axes.axhline(target, color=GREY, linewidth=0.5, linestyle=":", zorder=0)
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
     axes.set(yscale="log", xlabel="Size L", ylabel=f"Logical failure rate {first['reading']}")
-    axes.set_ymargin(0.13)
+    axes.set_ymargin(0.13 if len(lines) < 4 else 0.17)  # room for the lowest of those bars
     axes.set_title(f"At p = {100 * p:.4g}%")
 
 
