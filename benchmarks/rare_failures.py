@@ -25,7 +25,7 @@ EXACT_REPEATS, DIRECT_REPEATS, RUNS = 20, 3, 16
 # Code, noise, d, L, p, and the shots that give some thousands of failures.
 SAMPLED = [
     ("rotated", "circuit", 2, 5, 0.001, 60_000_000),
-    ("rotated", "circuit", 3, 7, 0.002, 30_000_000),
+    ("rotated", "circuit", 3, 7, 0.002, 100_000_000),
     ("rotated", "phenomenological", 3, 5, 0.003, 100_000_000),
     ("toric", "phenomenological", 2, 4, 0.001, 100_000_000),
 ]

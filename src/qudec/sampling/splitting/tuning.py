@@ -63,7 +63,7 @@ SCREENED_DRAWS = 0.8  # the factor on a run's shots: more of them start a chain,
 def planting_bytes(detectors: int, dimension: int) -> int:
     """The memory that listing the outcomes may take, at a few two-qudit gates for each detector."""
     outcomes = min(3 * detectors * dimension**4, MOST_OUTCOMES)
-    return 120 * outcomes if dimension <= MOST_PLANTED_DIMENSION else 0
+    return 140 * outcomes if dimension <= MOST_PLANTED_DIMENSION else 0
 
 
 def likely_shots(detectors: int) -> float:
