@@ -102,14 +102,20 @@ def pooled() -> None:
         print("", name, f"{mean:.2g}", lineages, *cells, "", sep=" | ", flush=True)
 
 
-def deep(size: int, p: float, runs: int, seed: int) -> None:
+def deep(size: int, p: float, seconds: float, seed: int) -> None:
+    """As many runs as fit into the time, set-up included."""
     began = time.process_time()
     model = qudec.error_model(qudec.RotatedCode(size, 3), qudec.CircuitNoise(p))
-    result = rare_failure_rate(model, "belief-cluster", runs=runs, seed=seed)
-    print(
-        f"d = 3, L = {size}, p = {p}: {result}, in {time.process_time() - began:.0f} core-seconds"
-    )
-    print("Runs:", *(f"{rate:.2g}" for rate in sorted(result.rates)))
+    splitter = Splitter(model, qudec.make_decoder("belief-cluster", model), seed)
+    runs, spent = [], 0.0
+    while spent + 1.5 * spent / max(len(runs), 1) < seconds:
+        runs.append(splitter.run(len(runs)))
+        spent = time.process_time() - began
+    result = combined(runs)
+    half_width = (result.high - result.low) / 2 / result.rate
+    print(f"d = 3, L = {size}, p = {p}, seed {seed}: {result}")
+    print(f"±{half_width:.0%} from {len(runs)} runs in {spent:.0f} core-seconds")
+    print("Runs:", *(f"{rate:.2g}" for rate in result.rates), flush=True)
 
 
 def main() -> None:
@@ -117,8 +123,8 @@ def main() -> None:
         "exact": exact,
         "direct": direct,
         "pooled": pooled,
-        "deep": lambda: [deep(9, 0.0003, 16, seed) for seed in DEEP_SEEDS],
-        "deepest": lambda: deep(15, 0.0008, 16, seed=1),
+        "deep": lambda: [deep(9, 0.0003, 120, seed) for seed in DEEP_SEEDS],
+        "deepest": lambda: deep(15, 0.0008, 600, seed=1),
     }
     for name in sys.argv[1:] or list(parts)[:4]:
         parts[name]()
