@@ -100,7 +100,8 @@ cdef class PathSums(Workspace):
 
         A walk is as likely as its term of the sum, and an event on it as its part of the weight.
         Returns each shot's slot on that edge, and the row of the event planted there, or −1. Each
-        shot has three `uniforms`, and one more for each step of the longest walk.
+        shot has three `uniforms`, and one more for each step of the longest walk. The weights must
+        have no hints.
         """
         self.starts, self.events = shots.starts, shots.events
         cdef int64_t[::1] slots = np.zeros(len(shots), np.int64)

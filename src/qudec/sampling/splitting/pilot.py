@@ -126,10 +126,8 @@ def _screened(ending: Ending, rivals: Rivals, planted: Planted, fails: NDArray[n
         return ending
     surplus = surpluses(rivals, planted[near], math.inf)  # so that gain alone separates nothing
     usual, spread = float(surplus.mean()), float(surplus.std())
-    if (
-        spread < _LEAST_SPREAD
-        or surplus[fails[near]].mean() < usual + tuning.LEAST_SEPARATION * spread
-    ):
+    lead = surplus[fails[near]].mean() - usual
+    if spread < _LEAST_SPREAD or lead < tuning.LEAST_SEPARATION * spread:
         return ending
     return ScreenedEnding(ending.log_cap, rivals, usual, spread)
 

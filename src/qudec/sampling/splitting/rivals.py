@@ -17,7 +17,6 @@ from qudec.sampling.splitting.paths import Paths, SlotWeights, outcome_odds
 from qudec.sampling.splitting.population import Population
 
 _LEAST_ODDS = 1e-30  # their inverse must fit single precision
-_LIMITS = 1e-300, 1e300
 
 
 class Rivals:
@@ -27,7 +26,8 @@ class Rivals:
 
     def log_odds(self, shots: Population) -> Floats:
         """Of all rivals together, against each shot."""
-        return np.log(np.fmax(np.fmin(self._sums.sums(shots), _LIMITS[1]), _LIMITS[0]))
+        odds = np.fmin(self._sums.sums(shots), 1e300)  # an overflow can also give NaN
+        return np.log(np.maximum(odds, 1e-300))
 
 
 def rival_weights(paths: Paths) -> SlotWeights:
