@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from plain import splitting as plain
-from rare_chains import chains_at, planting_of
+from rare_chains import planting_of
 from rare_models import marked_model
 
 import qudec
@@ -18,7 +18,6 @@ from qudec.sampling.splitting.ending import Ending, ScreenedEnding, surpluses
 from qudec.sampling.splitting.excursions import Excursions
 from qudec.sampling.splitting.interval import combined
 from qudec.sampling.splitting.judge import Judge
-from qudec.sampling.splitting.paths import Paths
 from qudec.sampling.splitting.population import Population
 from qudec.sampling.splitting.rivals import Rivals, rival_weights
 from qudec.sampling.splitting.run_store import RunStore
@@ -35,8 +34,8 @@ def hinted_line(d, n, q):
 
 
 def paths_of(model):
-    chains = chains_at(model)
-    return chains, Paths.of(model, chains.firing, chains.effects)
+    chains, planting = planting_of(model)
+    return chains, planting.paths
 
 
 @settings(max_examples=8)

@@ -19,18 +19,14 @@ def crossings(Effects effects not None, const int64_t[::1] outcome_starts, latti
     """
     cdef const int32_t[::1] nodes = lattice.nodes[sector]
     cdef const int64_t[::1] layers = lattice.layers, scales = lattice.scales
-    cdef Py_ssize_t outcome, place, faults = outcome_starts.shape[0] - 1
+    cdef Py_ssize_t outcome, faults = outcome_starts.shape[0] - 1
     cdef int32_t[:, ::1] found = np.zeros((outcome_starts[faults], 7), np.int32)
     cdef int32_t[::1] event = np.zeros(effects.width, np.int32)
-    cdef int fault, contact, start, stop, node, first, middle, last, index, charge, net, moved
-    cdef int target
+    cdef int fault, contact, start, stop, node, first, middle, last, charge, net, moved, target
     for fault in range(faults):
         start, stop = effects.contact_starts[fault], effects.contact_starts[fault + 1]
         for outcome in range(outcome_starts[fault], outcome_starts[fault + 1]):
-            place = outcome - outcome_starts[fault]
-            for index in range(effects.generators[fault], 0, -1):
-                event[index] = place % effects.dimension
-                place //= effects.dimension
+            effects.set_values(&event[0], fault, outcome - outcome_starts[fault])
             first = middle = last = net = moved = 0
             for contact in range(start, stop):
                 target = effects.contact_targets[contact]

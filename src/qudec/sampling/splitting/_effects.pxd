@@ -30,6 +30,13 @@ cdef class Effects(ShotSampler):
             place = place * self.dimension + event[1 + index]
         return place
 
+    cdef inline void set_values(self, int32_t* event, int fault, int64_t place) noexcept nogil:
+        """The inverse of `place`, for an event of this fault."""
+        cdef int index
+        for index in range(self.generators[fault], 0, -1):
+            event[index] = place % self.dimension
+            place //= self.dimension
+
     cdef inline int added(self, const int32_t* event, int contact, int charge) noexcept nogil:
         """A charge, plus what the event puts on the target of one of its contacts."""
         cdef int entry

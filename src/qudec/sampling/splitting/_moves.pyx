@@ -188,7 +188,7 @@ cdef class Moves(Workspace):
     cdef void fire(self, int fault) noexcept nogil:
         """Add an event of this fault to the shot."""
         cdef int32_t* event = self.shot + self.size * self.width
-        cdef int index, table = self.table_of[fault]
+        cdef int table = self.table_of[fault]
         cdef int64_t first, last, place
         self.size += 1
         self.draw_uniform(event, fault)
@@ -200,9 +200,7 @@ cdef class Moves(Workspace):
         place = first_above(
             &self.value_sums[0], first, last, next_uniform(&self.generator) * self.value_sums[last]
         ) - first
-        for index in range(self.effects.generators[fault], 0, -1):
-            event[index] = place % self.dimension
-            place //= self.dimension
+        self.effects.set_values(event, fault, place)
 
     cdef inline bint is_picked(self, int fault, double share, uint64_t salt) noexcept nogil:
         return share >= 1 or scramble(salt + fault) * PER_WORD < share

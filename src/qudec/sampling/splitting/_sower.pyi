@@ -1,6 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from qudec.sampling.splitting._effects import Effects
 from qudec.sampling.splitting._moves import Moves
 from qudec.sampling.splitting.firing import Floats
 from qudec.sampling.splitting.paths import Paths
@@ -12,7 +13,13 @@ class Choice:
 
 class Sower:
     def __init__(
-        self, paths: Paths, in_slot: Choice, on_edge: Choice, shares: Floats, filled: Floats
+        self,
+        paths: Paths,
+        effects: Effects,
+        in_slot: Choice,
+        on_edge: Choice,
+        shares: Floats,
+        filled: Floats,
     ) -> None: ...
     def sown(
         self, shots: Population, moves: Moves, slots: NDArray[np.int64] | None = None

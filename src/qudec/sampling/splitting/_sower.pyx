@@ -4,6 +4,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memmove, memset
 
+from qudec.sampling.splitting._effects cimport Effects
 from qudec.sampling.splitting._search cimport first_above
 from qudec.support._random cimport Generator, next_below, next_uniform, start_stream
 
@@ -38,23 +39,26 @@ cdef class Sower:
     `in_slot` draws an outcome of a slot, and `on_edge` a slot of an edge.
     """
 
+    cdef Effects effects
     cdef Generator generator
     cdef Choice from_state, in_slot, on_edge
     cdef const double[::1] shares, filled
     cdef const int32_t[:, ::1] steps
     cdef const double[::1] outcome_starts
-    cdef const int32_t[::1] generators
-    cdef int dimension, width, last_state, longest_walk
+    cdef int dimension, num_faults, width, last_state, longest_walk
     cdef int32_t* shot  # the events of the shot in hand, in the order of their faults
     cdef Py_ssize_t size
     cdef bint is_doubled  # whether a fault fires twice in it
 
-    def __init__(self, paths, Choice in_slot not None, Choice on_edge not None, shares, filled):
+    def __init__(
+        self, paths, Effects effects not None, Choice in_slot not None, Choice on_edge not None,
+        shares, filled,
+    ):
         numbers, states = np.arange(len(paths.steps)), paths.num_states
         self.from_state = Choice(paths.steps[:, 0], numbers, paths.chances, states)
         self.in_slot, self.on_edge, self.shares, self.filled = in_slot, on_edge, shares, filled
         self.steps, self.outcome_starts = paths.steps, paths.outcome_starts.astype(np.float64)
-        self.generators = paths.firing.generators.astype(np.int32)
+        self.effects, self.num_faults = effects, len(paths.firing)
         self.dimension, self.width = paths.firing.dimension, paths.firing.width
         self.last_state, self.longest_walk = states - 1, paths.longest_walk
 
@@ -104,9 +108,8 @@ cdef class Sower:
         """The mark is uniform below the slot's `filled`."""
         if mark >= self.shares[slot]:
             slot = self.on_edge.draw(slot // self.dimension, &self.generator)
-        cdef int index, outcome = self.in_slot.draw(slot, &self.generator)
-        cdef int fault = first_above(&self.outcome_starts[0], 1, len(self.generators), outcome) - 1
-        cdef int place = outcome - <int>self.outcome_starts[fault]
+        cdef int outcome = self.in_slot.draw(slot, &self.generator)
+        cdef int fault = first_above(&self.outcome_starts[0], 1, self.num_faults, outcome) - 1
         cdef Py_ssize_t row = self.size
         while row and self.shot[(row - 1) * self.width] >= fault:
             row -= 1
@@ -116,6 +119,4 @@ cdef class Sower:
         memset(event, 0, self.bytes_of(1))
         self.size += 1
         event[0] = fault
-        for index in range(self.generators[fault], 0, -1):
-            event[index] = place % self.dimension
-            place //= self.dimension
+        self.effects.set_values(event, fault, outcome - <int>self.outcome_starts[fault])

@@ -23,6 +23,10 @@ class Ending:
     def copies(self) -> float:
         return tuning.COPIES
 
+    @property
+    def share_of_draws(self) -> float:
+        return 1.0
+
     def heights(self, planted: Planted) -> Floats:
         return planted.log_gains - self.log_cap
 
@@ -49,6 +53,10 @@ class ScreenedEnding(Ending):
     @property
     def copies(self) -> float:
         return tuning.SCREENED_COPIES
+
+    @property
+    def share_of_draws(self) -> float:
+        return tuning.SCREENED_DRAWS
 
     def chances(self, planted: Planted) -> Floats:
         scores = (surpluses(self.rivals, planted, self.log_cap) - self.usual) / self.spread

@@ -93,9 +93,7 @@ def _excursions(model: ErrorModel, chains: Chains) -> Excursions | None:
     chances = ending.starting_chances(planted) / draws
     starts, tries = chances @ fails, chances.sum()
     size = min(tuning.STARTS / starts, tuning.MOST_TRIES / tries, tuning.MOST_DRAWS)
-    if isinstance(ending, ScreenedEnding):
-        size *= tuning.SCREENED_DRAWS
-    return Excursions(chains, planting, ending, math.ceil(size), log_boost)
+    return Excursions(chains, planting, ending, math.ceil(size * ending.share_of_draws), log_boost)
 
 
 def _log_boost(log_odds: Floats) -> float:

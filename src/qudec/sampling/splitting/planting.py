@@ -68,7 +68,7 @@ class Planting:
         in_slot = _choice(slots, outcomes, odds, by_slot)
         every = np.arange(paths.num_slots)
         on_edge = _choice(every // d, every, by_slot, by_edge)
-        self._sower = Sower(paths, in_slot, on_edge, shares, self._filled)
+        self._sower = Sower(paths, effects, in_slot, on_edge, shares, self._filled)
 
     def with_gains(self, shots: Population) -> Planted:
         gains = np.fmin(self._sums.sums(shots), 1e300)  # an overflow lies above any cap
