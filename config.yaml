@@ -92,12 +92,14 @@ studies:
   # Other codes and noise; presets/beyond.yaml has larger sizes, and circuits.
   phenomenological: # the torus, with L rounds of faulty measurements
     decoder: belief-cluster
+    options: &first-guess {effort: 0} # near a threshold most shots would need the trellis
     noise: phenomenological
     dimensions: [2, 3, 5]
     sizes: [6, 10, 14]
     shots: [3000, 1500, 600]
   depolarizing:
     decoder: belief-cluster
+    options: *first-guess
     code: rotated
     noise: depolarizing
     dimensions: [2, 3, 5]

@@ -12,9 +12,11 @@ from functools import partial
 import chromobius
 import ldpc
 import numpy as np
+import relay_bp
 import scipy.sparse
 import stim
 from circuits import SEED, header, row
+from scalerqec.bp_osd import BpOsd
 from tesseract_decoder import tesseract
 
 import qudec
@@ -38,8 +40,8 @@ def check_of_each_detector(model: qudec.ErrorModel) -> np.ndarray:
     return np.concatenate([np.arange(count), middle, np.arange(count)])
 
 
-def by_ldpc(kind: type, model: qudec.ErrorModel, dem: stim.DetectorErrorModel, **more) -> Predict:
-    """On the Z detectors alone, as is usual: it is faster there, and fails less."""
+def on_z_detectors(model: qudec.ErrorModel, dem: stim.DetectorErrorModel) -> tuple:
+    """Their places, checks, observables and chances. Decoders are faster there, and fail less."""
     kept = np.flatnonzero(check_of_each_detector(model) < model.code.num_z_checks)
     rows = {f"D{detector}": index for index, detector in enumerate(kept)}
     rows |= {f"L{index}": len(kept) + index for index in range(model.num_observables)}
@@ -54,10 +56,23 @@ def by_ldpc(kind: type, model: qudec.ErrorModel, dem: stim.DetectorErrorModel, *
     entries = np.array([(i, j) for j, effect in enumerate(chances) for i in effect]).T
     shape = len(rows), len(chances)
     matrix = scipy.sparse.csr_matrix((np.ones(entries.shape[1], np.uint8), entries), shape)
-    checks, observables = matrix[: len(kept)], matrix[len(kept) :]
+    return kept, matrix[: len(kept)], matrix[len(kept) :], np.array(list(chances.values()))
+
+
+def by_ldpc(kind: type, model: qudec.ErrorModel, dem: stim.DetectorErrorModel, **more) -> Predict:
+    kept, checks, observables, chances = on_z_detectors(model, dem)
     options = {"max_iter": 100, "bp_method": "ms", "ms_scaling_factor": 0} | more
-    decoder = kind(checks, error_channel=list(chances.values()), **options)
+    decoder = kind(checks, error_channel=list(chances), **options)
     return lambda shots: np.array([observables @ decoder.decode(shot[kept]) % 2 for shot in shots])
+
+
+def by_relay_bp(model: qudec.ErrorModel, dem: stim.DetectorErrorModel) -> Predict:
+    """With its defaults, but for the five solutions that its manual asks for."""
+    kept, checks, observables, chances = on_z_detectors(model, dem)
+    decoder = relay_bp.RelayDecoderF32(checks, error_priors=chances, stop_nconv=5)
+    return lambda shots: (
+        decoder.decode_batch(np.ascontiguousarray(shots[:, kept])) @ observables.T % 2
+    )
 
 
 def by_chromobius(model: qudec.ErrorModel, dem: stim.DetectorErrorModel) -> Predict:
@@ -86,6 +101,8 @@ def peers(model: qudec.ErrorModel) -> Iterator[tuple[str, Callable[[], Predict]]
     osd, lsd = {"osd_method": "osd_cs", "osd_order": 7}, {"lsd_method": "lsd_cs", "lsd_order": 7}
     yield "BP-OSD", partial(by_ldpc, ldpc.BpOsdDecoder, model, dem, **osd)
     yield "BP-LSD", partial(by_ldpc, ldpc.BpLsdDecoder, model, dem, **lsd)
+    yield "ScaLERQEC", lambda: BpOsd(dem).decode_batch
+    yield "relay-bp", partial(by_relay_bp, model, dem)
     if model.code.name == "colour":
         yield "Chromobius", partial(by_chromobius, model, dem)
     yield "Tesseract", partial(by_tesseract, dem)

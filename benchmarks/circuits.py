@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 import pymatching
@@ -64,25 +65,47 @@ def memory(size: int, p: float, d: int) -> qudec.ErrorModel:
     return qudec.error_model(qudec.RotatedCode(size, d), qudec.CircuitNoise(p))
 
 
-def qubit_runs(circuit: stim.Circuit, shots: int) -> tuple[list[Callable[[], object]], np.ndarray]:
-    """Correlated matching, plain matching and ours; and the shots' observables."""
-    model = circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
+def on_new_shots(predict: Callable[[np.ndarray], object], batches: list) -> Callable[[], object]:
+    """Each call takes the next batch, since the trellis remembers the shots that it has seen."""
+    turns = cycle(batches)
+    return lambda: predict(next(turns))
+
+
+def qubit_decoders(circuit: stim.Circuit) -> list[Callable[[np.ndarray], np.ndarray]]:
+    """Correlated matching, plain matching, ours, and our first guess."""
+    dem = circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
+    graph, model = pymatching.Matching.from_detector_error_model, qudec.ErrorModel.from_stim(dem)
+    return [
+        partial(graph(dem, enable_correlations=True).decode_batch, enable_correlations=True),
+        graph(dem).decode_batch,
+        *(
+            qudec.make_decoder("belief-cluster", model, effort=each).predict_batch
+            for each in (1, 0)
+        ),
+    ]
+
+
+def qubit_runs(circuit: stim.Circuit, shots: int) -> list[Callable[[], object]]:
+    sampler = circuit.compile_detector_sampler(seed=SEED)
+    batches = [sampler.sample(shots) for _ in range(ROUNDS + 1)]
+    return [on_new_shots(predict, batches) for predict in qubit_decoders(circuit)]
+
+
+def qubit_failures(circuit: stim.Circuit, shots: int) -> list[str]:
     sampler = circuit.compile_detector_sampler(seed=SEED)
     detectors, observables = sampler.sample(shots, separate_observables=True)
-    graph = pymatching.Matching.from_detector_error_model
-    ours = qudec.make_decoder("belief-cluster", qudec.ErrorModel.from_stim(model))
-    correlated = graph(model, enable_correlations=True)
-    runs = [
-        partial(correlated.decode_batch, detectors, enable_correlations=True),
-        partial(graph(model).decode_batch, detectors),
-        partial(ours.predict_batch, detectors),
+    counts = [
+        (each(detectors) != observables).any(axis=1).sum() for each in qubit_decoders(circuit)
     ]
-    return runs, observables
+    return [f"{count:,} ({count / counts[0]:.2f}×)" for count in counts]
 
 
-def our_run(model: qudec.ErrorModel, shots: int, threads: int = 1) -> Callable[[], object]:
-    decoder = qudec.make_decoder("belief-cluster", model)
-    return partial(decoder.predict_batch, model.sample(shots, SEED)[0], threads=threads)
+def our_run(
+    model: qudec.ErrorModel, shots: int, threads: int = 1, effort: float = 1
+) -> Callable[[], object]:
+    decoder = qudec.make_decoder("belief-cluster", model, effort=effort)
+    batches = [model.sample(shots, SEED, shard=k)[0].astype(np.uint16) for k in range(ROUNDS + 1)]
+    return on_new_shots(partial(decoder.predict_batch, threads=threads), batches)
 
 
 def hash_twice(threads: int) -> None:
@@ -95,7 +118,7 @@ def hash_twice(threads: int) -> None:
 def two_threads() -> None:
     header("Two threads against one", "Medians of 25 rounds", "Best rounds")
     cases = {
-        f"d = 3, L = 11, p = {p:.1%}": partial(our_run, memory(11, p, 3), shots)
+        f"d = 3, L = 11, p = {p:.1%}": partial(our_run, memory(11, p, 3), shots, effort=0)
         for p, shots in [(0.001, 60_000), (0.005, 2000)]
     }
     cases["hashing, which shares nothing"] = lambda threads: partial(hash_twice, threads)
@@ -106,41 +129,34 @@ def two_threads() -> None:
 
 
 def times() -> None:
-    header("L, p", "Correlated", "Plain", "d = 2, stim's model", "d = 2", "d = 3", "d = 7")
-    for size, p, shots in (11, 0.001, 20_000), (21, 0.001, 3000), (11, 0.005, 600):
+    header("L, p", "Correlated", "Plain", "Ours", "First guess", "d = 2", "d = 3", "d = 7")
+    for size, p, shots in (11, 0.001, 20_000), (21, 0.001, 3000), (11, 0.005, 1500):
         native = [our_run(memory(size, p, d), shots) for d in (2, 3, 7)]
         circuit = varied_circuits.generated("surface_code:rotated_memory_z", size, p)
-        found = seconds(*qubit_runs(circuit, shots)[0], *native)
+        found = seconds(*qubit_runs(circuit, shots), *native)
         row(f"{size}, {p:.1%}", *(f"{t / shots * 1e6:.1f} µs ({t / found[0]:.2f}×)" for t in found))
 
 
 def varied() -> None:
-    header("Circuit", "Correlated", "Plain", "Ours", "Without the predecoder", "Time")
+    header("Circuit", "Correlated", "Plain", "Ours", "First guess", "Our time")
     for title, make in varied_circuits.CIRCUITS.items():
-        runs, observables = qubit_runs(circuit := make(), 100_000)
-        model = qudec.ErrorModel.from_stim(circuit)
-        thorough = qudec.make_decoder("belief-cluster", model, shortcut=False)
-        runs.append(partial(thorough.predict_batch, *runs[-1].args))
-        counts = [int((run() != observables).any(axis=1).sum()) for run in runs]
-        theirs, _, ours = seconds(*qubit_runs(circuit, 10_000)[0])
-        row(title, *(f"{n:,} ({n / counts[0]:.2f}×)" for n in counts), f"{ours / theirs:.2f}×")
+        theirs, _, ours, _ = seconds(*qubit_runs(circuit := make(), 10_000))
+        row(title, *qubit_failures(circuit, 100_000), f"{ours / theirs:.2f}×")
 
 
 def failures() -> None:
-    header("Circuit, L, p", "Shots", "Correlated", "Plain", "Ours")
+    header("Circuit, L, p", "Shots", "Correlated", "Plain", "Ours", "First guess")
     for task, size, p, shots in [
         ("surface_code:rotated_memory_z", 7, 0.004, 300_000),
-        ("surface_code:rotated_memory_z", 7, 0.008, 50_000),
+        ("surface_code:rotated_memory_z", 11, 0.004, 300_000),
         ("surface_code:rotated_memory_z", 5, 0.001, 5_000_000),
         ("surface_code:rotated_memory_x", 5, 0.007, 50_000),
         ("surface_code:unrotated_memory_z", 5, 0.007, 50_000),
         ("surface_code:unrotated_memory_x", 5, 0.007, 50_000),
         ("repetition_code:memory", 11, 0.06, 100_000),
     ]:
-        runs, observables = qubit_runs(varied_circuits.generated(task, size, p), shots)
-        counts = [int((run() != observables).sum()) for run in runs]
         title = f"`{task.removeprefix('surface_code:')}`, {size}, {p:.1%}"
-        row(title, f"{shots:,}", *(f"{n:,} ({n / counts[0]:.2f}×)" for n in counts))
+        row(title, f"{shots:,}", *qubit_failures(varied_circuits.generated(task, size, p), shots))
 
 
 def shares() -> None:
@@ -161,7 +177,7 @@ def shares() -> None:
         (qudec.DepolarizingNoise(0.22), (33, 105)),
     ]:
         models = [qudec.error_model(qudec.RotatedCode(size, 3), noise) for size in sizes]
-        small, large = seconds(our_run(models[0], 320), our_run(models[1], 32))
+        small, large = seconds(our_run(models[0], 320, effort=0), our_run(models[1], 32, effort=0))
         ratio = models[1].num_detectors / models[0].num_detectors
         title = f"time a detector near threshold, {noise.name}, d = 3, {ratio:.1f}× the detectors"
         row(title, f"{10 * large / small / ratio:.2f}×")
@@ -187,7 +203,9 @@ def torus() -> None:
         model = qudec.error_model(qudec.ToricCode(size, d), qudec.IndependentNoise(p))
         detectors = model.sample(shots, SEED)[0]
         anonymous = qudec.ErrorModel.from_text(model.to_text())
-        decoders = [qudec.make_decoder("belief-cluster", each) for each in (model, anonymous)]
+        decoders = [
+            qudec.make_decoder("belief-cluster", each, effort=0) for each in (model, anonymous)
+        ]
         own, general = seconds(*(partial(each.predict_batch, detectors) for each in decoders))
         row(f"{d}, {size}, {p:.0%}", shots, f"{general / own:.2f}× the time")
 

@@ -50,7 +50,9 @@ def time_ratio(model: qudec.ErrorModel, basis: str, shots: int) -> float:
 
     lit = model.lit_shares().mean()
     p = brentq(lambda p: circuit(p).lit_shares().mean() - lit, 1e-6, 0.05, rtol=1e-3)
-    with_tables, uniform = seconds(our_run(model, shots), our_run(circuit(p), shots))
+    with_tables, uniform = seconds(
+        *(our_run(each, shots, effort=0) for each in (model, circuit(p)))
+    )
     return with_tables / uniform
 
 

@@ -7,6 +7,7 @@ studies:
   # The thresholds. Dephasing strikes the X memory, so that is the weaker one.
   threshold-x: &threshold
     decoder: auto
+    options: {effort: 0} # the first guess alone: near a threshold, most shots would need the trellis
     code: rotated
     noise: {name: decoherence, basis: x, dephasing_ratio: 1} # the ratio is T₁/T_φ
     dimensions: [2, 3, 5]

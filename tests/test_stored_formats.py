@@ -8,10 +8,11 @@ from pathlib import Path
 import pytest
 
 import qudec
+from qudec.decoders.belief_cluster import BeliefCluster
 from qudec.report.page import write_report
 from qudec.sampling.entropy import mean_and_error
 from qudec.sampling.method import Method
-from qudec.sampling.revisions import former_revision, method_label, revision
+from qudec.sampling.revisions import method_label, revision
 from qudec.sampling.shard_files import PointFolder, ShardFolder, read_row
 from qudec.sampling.shards import Point
 from qudec.sampling.splitting.run_store import FOLDER, RunStore
@@ -31,7 +32,7 @@ from qudec.workflow.records import read_window
 FORMAT_3 = Path(__file__).with_name("stored") / "format-3"
 COUNTS = ["d", "L", "p", "shots", "failures"]
 # Revisions whose counts have changed on purpose. Any other name that drifts strands its shards.
-SUPERSEDED = {("belief-cluster", "r1-m1"), ("matching", "r1-m1")}
+SUPERSEDED = {("belief-cluster", "r1-m1"), ("belief-cluster", "r2-m1"), ("matching", "r1-m1")}
 
 
 @pytest.fixture(params=sorted(Path(__file__).with_name("stored").iterdir()), ids=lambda p: p.name)
@@ -87,7 +88,7 @@ def test_a_shard_opens_and_its_seed_still_gives_its_count(stored):
         if (row["decoder"], row["code"]) in SUPERSEDED:
             assert revision(method) != row["code"]
             continue
-        assert row["code"] in (revision(method), former_revision(method))
+        assert row["code"] == revision(method)
         place = {name: int(row[name]) for name in ("seed", "shard", "first_shot", "shots")}
         point = {"size": int(row["L"]), "dimension": int(row["d"]), "p": float(row["p"])}
         assert method.count(**point, **place) == int(row["failures"])
@@ -103,14 +104,29 @@ def test_a_shard_of_entropies_opens_and_gives_its_row():
     assert mean_and_error(shard.tally) == pytest.approx((row["entropy"], row["entropy_error"]))
 
 
+@pytest.fixture
+def at_revision(monkeypatch):
+    """Files are looked up by the revision of the decoder that counted them."""
+
+    def go_to(number):
+        monkeypatch.setattr(BeliefCluster, "revision", number)
+        revision.cache_clear()
+        method_label.cache_clear()
+
+    current = BeliefCluster.revision
+    yield go_to
+    go_to(current)
+
+
 def stored_runs(root, name, size, runs):
     method = Method.create("belief-cluster", code="rotated", noise="shift")
     point = Point(dimension=5, size=size, p=0.0001, seed=5)
-    shutil.copytree(FORMAT_3 / name, PointFolder(root / FOLDER, method, point, "r2-m1").path)
-    return RunStore(root, method, point, runs).carry_over()
+    shutil.copytree(FORMAT_3 / name, PointFolder(root / FOLDER, method, point).path)
+    return RunStore(root, method, point, runs)
 
 
-def test_runs_of_splitting_open_and_a_new_run_estimates_the_same_rate(tmp_path):
+def test_runs_of_splitting_open_and_a_new_run_estimates_the_same_rate(tmp_path, at_revision):
+    at_revision(2)
     store = stored_runs(tmp_path, "runs", size=3, runs=4)
     rates = [each.run.rate for each in store.load().counted.values()]
     assert store.is_complete
@@ -121,17 +137,19 @@ def test_runs_of_splitting_open_and_a_new_run_estimates_the_same_rate(tmp_path):
     assert store.simulate(3).run.rate == pytest.approx(rates[3], rel=0.3)
 
 
-def test_a_run_of_splitting_keeps_its_lineages_and_agrees_with_a_new_one(tmp_path):
+def test_a_run_of_splitting_keeps_its_lineages_and_agrees_with_a_new_one(tmp_path, at_revision):
+    at_revision(2)
     store = stored_runs(tmp_path, "runs-2", size=5, runs=1)
     held, found = store.load().counted[0].run, store.simulate(0).run
     assert (held.rate, held.lineages) == pytest.approx((7.058927e-11, 490.9129), 1e-6, abs=0)
     assert found.rate == pytest.approx(held.rate, 3 * (2 / held.lineages) ** 0.5, abs=0)
 
 
-def test_a_screened_run_opens(tmp_path):
+def test_a_screened_run_opens(tmp_path, at_revision):
+    at_revision(3)
     method = Method.create("belief-cluster", code="rotated", noise="circuit")
     point = Point(dimension=2, size=7, p=0.0002, seed=5)
-    folder = PointFolder(tmp_path / FOLDER, method, point, "r3-m1")
+    folder = PointFolder(tmp_path / FOLDER, method, point)
     shutil.copytree(FORMAT_3 / "runs-3", folder.path)
     (held,) = RunStore(tmp_path, method, point, 1).load().counted.values()
     assert (held.revision, held.run.is_screened, held.run.fewest_faults) == (5, True, 3)

@@ -59,3 +59,35 @@ def few_faults(model, count, shots, seed):
         drawn.sum(0, np.int32) % model.dimension, [model.num_detectors]
     )
     return np.ascontiguousarray(detectors), observables
+
+
+def mixed_model(seed, is_graph):
+    """A few detectors under tables, heralds and q above 1. A graph may have a composite d."""
+    rng = np.random.default_rng(seed)
+    d = int(rng.choice([2, 3, 4, 6] if is_graph else [2, 3, 5]))
+    count, heralds = int(rng.integers(3, 7 if d < 4 else 5)), int(rng.integers(3 if d < 4 else 2))
+    lines = ["FORMAT 2", f"DIMENSION {d}", f"DETECTORS {count + heralds}", "OBSERVABLES 1"]
+    least, rates = rng.choice([-4, -2, -0.7]), []
+
+    def generator():
+        lit = rng.choice(count, rng.integers(1, 3 if is_graph else 4), replace=False)
+        values = [1, d - 1] if is_graph else rng.integers(1, d, 3)
+        entries = [f"D{u}={value}" for u, value in zip(lit, values, strict=False)]
+        return " ".join(entries + [f"L0={rng.integers(1, d)}"] * (rng.random() < 0.35))
+
+    for fault in range(rng.integers(count, 2 * count + 3)):
+        generators, marks = [generator() for _ in range(rng.integers(1, 3))], ""
+        if fault < heralds:
+            marks = f" HERALD D{count + fault}"
+        if rng.random() < 0.5 and not (marks and is_graph and d > 2):
+            shape = (d,) * len(generators)
+            table = rng.random(shape) ** 4 * (rng.random(shape) < 0.6)
+            table.flat[-1] += 1e-3
+            words = (f"{','.join(map(str, i))}={w}" for i, w in np.ndenumerate(table / table.sum()))
+            lines.append(f"TABLE T{fault} {' '.join(words)}")
+            marks = f" TABLE T{fault}{marks}"
+        rates.append(10 ** rng.uniform(least, min(least + 3, 0)))
+        if not marks and rng.random() < 0.05:
+            rates[-1] = rng.uniform(1, 1 / (1 - d ** -len(generators)))
+        lines.append(f"ERROR(0.5) {' | '.join(generators)}{marks}")
+    return qudec.ErrorModel.from_text("\n".join(lines)).with_probabilities(rates)

@@ -43,7 +43,7 @@ from qudec.sampling.splitting.estimate import rare_failure_rate
 if TYPE_CHECKING:
     from qudec.analysis.any_table import fit_lambda
 
-__version__ = "0.3.3"
+__version__ = "0.4.0"
 
 __all__ = [
     "BiasedNoise",

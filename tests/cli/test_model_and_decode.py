@@ -97,7 +97,12 @@ def test_decode_takes_stims_files_by_name_and_through_pipes(tmp_path):
         (PAIR, "", "--decoder hdrg", "Use belief-cluster"),
         (PAIR, "", "--option sweeps=many", "sweeps must be a whole number"),
         ("error(0.1) D0 D1", "", "", "0 observables"),
-        ("error(0.1) D0 D1 D2 L0", "", "", "m.dem: line 1: this model is no graph"),
+        (
+            "error(0.1) D0 D1 D2 L0",
+            "",
+            "--decoder belief-cluster",
+            "line 1: this model is no graph",
+        ),
         ("error(2) D0", "", "", "m.dem: line 1: the probability"),
     ],
 )

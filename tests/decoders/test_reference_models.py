@@ -40,7 +40,7 @@ def test_the_lit_share_agrees_and_we_fail_no_more_often(point):
     detectors, observables = model.sample(shots, seed=2013)
     lit = (detectors != 0).mean(axis=1)
     assert lit.mean() == pytest.approx(lit_share, abs=4 * lit.std() / math.sqrt(shots))
-    predictions = qudec.make_decoder("belief-cluster", model).predict_batch(detectors)
+    predictions = qudec.make_decoder("belief-cluster", model, effort=0).predict_batch(detectors)
     theirs = their_failures / their_shots
     error = math.sqrt(theirs * (1 - theirs) * (1 / shots + 1 / their_shots))
     assert (predictions != observables).any(axis=1).mean() <= theirs + 4 * error

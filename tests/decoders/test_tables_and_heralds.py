@@ -162,7 +162,7 @@ def test_stims_erasures_are_decoded_optimally_from_the_circuit_and_through_sinte
 def assert_same_beliefs(model, beliefs_of):
     """The last stage's log odds on a crowded shot, against those of `beliefs_of`."""
     shot = max(model.sample(6, seed=3)[0], key=np.count_nonzero)
-    kernel, d = graphlike.GraphlikeDecoder(model, 3, False).new_kernel(), model.dimension
+    kernel, d = graphlike.GraphlikeDecoder(model, 3, False, effort=0).new_kernel(), model.dimension
     kernel.predict_into(shot[None], np.zeros((1, model.num_observables), dtype=np.int32))
     pieces = graphlike.pieces_to_decode(model)
     graph, piece, _ = star_graph(pieces, watched_pieces(pieces))
@@ -218,7 +218,7 @@ def test_relay_equals_the_plain_one(seed, d, erasure):
     model = qudec.error_model(qudec.ColourCode(3, d), noise)
     tables = Tables.of(Lines.of(model), d, np.arange(model.num_detectors) < 6)
     schedule = replace(tuning.FINAL, iterations=3, most_legs=3, extra_lines=2)
-    kernel = RelayKernel(None, Stage(tables, schedule, instruction_set()), 2)
+    kernel = RelayKernel(None, Stage(tables, schedule, instruction_set()), None, 2)
     shots = model.sample(3, seed)[0]
     found = np.zeros((3, len(tables.weights)), dtype=np.int32)
     kernel.solve_into(shots, found)
@@ -244,7 +244,7 @@ def test_a_prediction_depends_on_no_other_shots_heralds(name, d):
 def test_the_predecoder_adds_few_failures_with_tables(basis):
     noise = qudec.DecoherenceNoise(0.0007 if basis == "x" else 0.0015, basis=basis)
     model = uneven(qudec.error_model(qudec.RotatedCode(5, 3), noise))
-    assert graphlike.GraphlikeDecoder(model, None, True).predecoder
+    assert graphlike.GraphlikeDecoder(model, None, True, effort=0).predecoder
     full = wrong("belief-cluster", model, 30_000, shortcut=False).sum()
     assert wrong("belief-cluster", model, 30_000).sum() <= 1.05 * full + 2
 

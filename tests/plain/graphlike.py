@@ -1,10 +1,10 @@
-"""belief-cluster on pieces, written for reading: beliefs, growth, the gaps and the opinions."""
+"""belief-cluster on pieces, written for reading: beliefs, growth and the gaps."""
 
 from collections import defaultdict
 from functools import reduce
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components, csgraph_from_dense, dijkstra
+from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 
 def convolve(a, b):
@@ -168,42 +168,3 @@ def rival_gap(paths, tables, order, values):
         return best
 
     return min(onward([0], gain, 0, False) for gain in range(1, d))
-
-
-def lighter_of(graph, weights, first, second, margin):
-    """Take from `second` each connected part of the difference in which it is lighter.
-
-    `weights` goes by edge and value − 1.
-    """
-    result = np.array(first)
-    edges = np.flatnonzero((result != second) | (graph.is_spoke & (result != 0)))
-    inner = edges[graph.heads[edges] != graph.boundary]
-    joined = np.zeros((graph.boundary, graph.boundary))
-    joined[graph.tails[inner], graph.heads[inner]] = 1
-    component = connected_components(joined, directed=False)[1][graph.tails[edges]]
-
-    def weight(values, own):
-        """A triangle counts once, however many of its spokes are hit."""
-        hit = [edge for edge in own if values[edge]]
-        pieces = [graph.heads[edge] if graph.is_spoke[edge] else ~edge for edge in hit]
-        return sum(dict(zip(pieces, weights[hit, np.array(values)[hit] - 1], strict=True)).values())
-
-    for number in set(component):
-        own = edges[component == number]
-        if weight(first, own) - weight(second, own) > margin:
-            result[own] = np.array(second)[own]
-    return result
-
-
-def grown_on_priors(graph, weights, detectors):
-    return grow(graph, np.maximum(weights, 0), detectors, np.zeros(len(weights), dtype=int))[1]
-
-
-def panel(graph, detectors, priors, middle, last, margin):
-    """`priors` has the plain weights and those of each pause; the beliefs gave the other two."""
-    plain, first, *later = (grown_on_priors(graph, weights, detectors) for weights in priors)
-    if all(observables_of(graph, each) == observables_of(graph, last) for each in (first, middle)):
-        return np.array(last)
-    for rival in (first, middle, *later, plain):
-        last = lighter_of(graph, np.mean(priors, axis=0), last, rival, margin)
-    return last

@@ -6,6 +6,8 @@ from functools import reduce
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from qudec.decoders.relay import tuning
+
 UNIT = 1 << 15
 
 
@@ -50,16 +52,15 @@ class MinSum:
         self.matrix, self.d = tables.detectors.toarray(), tables.dimension
 
     def start_leg(self, leg):
-        schedule, (low, high) = self.schedule, self.schedule.memory_range
+        schedule, most = self.schedule, int(UNIT * tuning.MOST_MEMORY)
         random = short(self.tables.keys * np.int64(leg * 0x9E3779B1 % 2**32 >> 16 | 1))
-        self.memory = int(UNIT * (low + high) / 2) + (random * int(UNIT * (high - low)) >> 16)
+        self.memory = most // 2 + (random * most >> 16)
         shift = short(181 * random) * int(UNIT * schedule.jitter) >> 16
         if leg == 0:
-            self.memory, shift = np.full(len(random), int(UNIT * schedule.first_memory)), 0
+            self.memory, shift = np.full(len(random), int(UNIT * tuning.FIRST_MEMORY)), 0
         costs = self.tables.costs
         self.costs = costs + scaled(2 * costs, np.reshape(shift, (-1, 1)))
-        if leg % schedule.restart_every == 0:
-            self.posteriors = self.costs
+        self.posteriors = self.costs
         self.messages, self.means = np.zeros((*self.matrix.shape, self.d), int), None
 
     def iterate(self):
@@ -75,7 +76,7 @@ class MinSum:
 
     def _update(self, detector, inputs):
         d, values, most = self.d, np.arange(self.d), self.tables.most_message
-        scale, by_charge = int(UNIT * self.schedule.message_scale), {}
+        scale, by_charge = int(UNIT * tuning.MESSAGE_SCALE), {}
         for line in np.flatnonzero(self.matrix[:, detector]):
             by_charge[line] = np.zeros(d, int)
             by_charge[line][values * self.matrix[line, detector] % d] = inputs[line] - min(
@@ -161,7 +162,7 @@ def solve(tables, schedule, charges):
         if not weights_of(tables, values).any():
             return values
     beliefs = MinSum(tables, schedule, charges)
-    lightest, classes = None, []
+    lightest, idle_legs, gains = None, 0, -1
     for leg in range(schedule.most_legs):
         beliefs.start_leg(leg)
         iterations, converged = 0, False
@@ -170,10 +171,9 @@ def solve(tables, schedule, charges):
             converged = not ((values @ tables.detectors - charges) % d).any()
         if not converged:
             values = completed(tables, values, charges, beliefs.means, schedule.extra_lines)
-        lightest = values if leg == 0 else lighter_parts(tables, lightest, values)
-        classes.append(list(values @ tables.observables % d))
-        if not lightest.any():
-            break
-        if classes.count(list(lightest @ tables.observables % d)) >= schedule.agreeing_legs:
+        merged = values if leg == 0 else lighter_parts(tables, lightest, values)
+        is_gain = not np.array_equal(merged, lightest)
+        lightest, idle_legs, gains = merged, 0 if is_gain else idle_legs + 1, gains + is_gain
+        if not lightest.any() or idle_legs == schedule.patience + 2 * gains:
             break
     return lightest

@@ -1,8 +1,7 @@
 """Stored shards are trusted by their revision, so a count may change only together with it.
 
 If a test here fails and the change is meant, raise the class's `revision`, or MODELS_REVISION
-where the errors changed. Then put the new revision and count in the table. A decoder with a
-`former_revision` must also bring that and `keeps_former_counts` up to date.
+where the errors changed. Then put the new revision and count in the table.
 """
 
 import pytest
@@ -34,13 +33,13 @@ PINNED = [
         (2, 2, 0.05),
         ("r1-m1", 203),
     ),
-    ({"decoder": "relay", "code": "colour"}, (3, 7, 0.13), ("r1-m1", 158)),
-    ({"decoder": "relay", "code": "colour", "noise": "circuit"}, (2, 5, 0.003), ("r1-m1", 6)),
-    ({"decoder": "auto", "code": "colour", "noise": "depolarizing"}, (5, 5, 0.2), ("r3.1-m1", 188)),
+    ({"decoder": "relay", "code": "colour"}, (3, 7, 0.13), ("r2-m1", 134)),
+    ({"decoder": "relay", "code": "colour", "noise": "circuit"}, (2, 5, 0.003), ("r2-m1", 4)),
+    ({"decoder": "auto", "code": "colour", "noise": "depolarizing"}, (5, 5, 0.2), ("r4.2-m1", 178)),
     ({"decoder": "matching"} | CIRCUIT, (2, 3, 0.01), ("r2-m1", 49)),
-    ({"decoder": "belief-cluster"} | CIRCUIT, (3, 5, 0.012), ("r3-m1", 64)),
-    ({"decoder": "belief-cluster"} | CIRCUIT, (2, 5, 0.012), ("r3-m1", 93)),
-    ({"decoder": "belief-cluster", "noise": "depolarizing"}, (19, 6, 0.35), ("r3-m1", 596)),
+    ({"decoder": "belief-cluster"} | CIRCUIT, (3, 5, 0.012), ("r4-m1", 56)),
+    ({"decoder": "belief-cluster"} | CIRCUIT, (2, 5, 0.012), ("r4-m1", 85)),
+    ({"decoder": "belief-cluster", "noise": "depolarizing"}, (19, 6, 0.35), ("r4-m1", 595)),
     (
         {
             "decoder": "belief-cluster",
@@ -48,9 +47,9 @@ PINNED = [
             "noise": {"name": "decoherence", "basis": "x"},
         },
         (3, 5, 0.003),
-        ("r3-m1", 96),
+        ("r4-m1", 90),
     ),
-    ({"decoder": "belief-cluster", "code": "xzzx", "noise": "biased"}, (2, 7, 0.3), ("r3-m1", 167)),
+    ({"decoder": "belief-cluster", "code": "xzzx", "noise": "biased"}, (2, 7, 0.3), ("r4-m1", 166)),
     (
         {
             "decoder": "belief-cluster",
@@ -58,12 +57,12 @@ PINNED = [
             "noise": {"name": "circuit", "erasure": 0.9},
         },
         (3, 3, 0.03),
-        ("r3-m1", 57),
+        ("r4-m1", 47),
     ),
     (
         {"decoder": "relay", "code": "colour", "noise": {"name": "shift", "erasure": 0.5}},
         (5, 5, 0.3),
-        ("r1-m1", 238),
+        ("r2-m1", 204),
     ),
     (
         {"decoder": "exact", "code": "xzzx", "noise": {"name": "biased", "erasure": 0.5}},
@@ -88,11 +87,11 @@ def test_a_count_changes_only_with_its_revision(study, point, pinned):
     assert (revision(method), count) == pinned
 
 
-@pytest.mark.parametrize(("dimension", "count"), [(2, 95), (3, 52)])
-def test_a_count_under_a_panel_changes_only_with_its_revision(dimension, count):
+@pytest.mark.parametrize(("dimension", "count"), [(2, 85), (3, 41)])
+def test_a_count_under_weak_noise_changes_only_with_its_revision(dimension, count):
     method = Method.create(decoder="belief-cluster", **CIRCUIT)
     found = method.count(size=5, dimension=dimension, p=0.003, seed=1, shots=50_000)
-    assert (revision(method), found) == ("r3-m1", count)
+    assert (revision(method), found) == ("r4-m1", count)
 
 
 def test_every_built_in_method_is_pinned():

@@ -13,7 +13,7 @@ from qudec.models.formats.shots import Shots
 from qudec.models.model import ErrorModel
 from qudec.support.errors import UnexplainedShotError
 
-DEFAULT_DECODER = "belief-cluster"
+DEFAULT_DECODER = "auto"
 
 
 class Predictor:

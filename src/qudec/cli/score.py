@@ -77,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
     decoders = {name: Predictor(name, own, file.model, names) for name, own in options.items()}
     for name, decoder in decoders.items():
         if args.min_gap and not decoder.has_gaps:
-            raise ValueError(f"{name} gives no gaps. Use belief-cluster, or remove --min-gap.")
+            raise ValueError(f"{name} gives no gaps. Use auto, or remove --min-gap.")
     counts = len(decoders), file.model.num_observables
     every = [Scores(*counts, gap) for gap in dict.fromkeys(args.min_gap or [None])]
     for detectors, observables in batches:

@@ -2,8 +2,7 @@
 
 A built-in decoder or measure declares a `revision`, and raises it whenever a count changes:
 tests/sampling/test_revisions.py fails otherwise. If the torus with independent noise keeps its
-counts, `torus_revision` stays behind. If other models keep theirs, `former_revision` names the
-revision whose files are carried over. A user's decoder is named by a digest of its source.
+counts, `torus_revision` stays behind. A user's decoder is named by a digest of its source.
 """
 
 import re
@@ -40,17 +39,17 @@ _RELEASED_LIBRARY = (
 
 
 @cache
-def revision(method: Method, former: bool = False) -> str:
-    """Text that changes whenever the method's counts on a given model may, or its `former` one.
+def revision(method: Method) -> str:
+    """Text that changes whenever the method's counts on a given model may.
 
     >>> revision(Method.create(decoder="hdrg"))
     '95c6f4308635'
     """
     if method.members:
-        return digest(" ".join(revision(member, former) for member in method.members))
+        return digest(" ".join(revision(member) for member in method.members))
     subject, on_torus = method.subject, method.source.is_toric_code_capacity
     files, is_built_in = own_files(method), subject.__module__.startswith("qudec.")
-    declared = [_declared(subject, on_torus, former and not files)] if is_built_in else []
+    declared = [_declared(subject, on_torus)] if is_built_in else []
     if on_torus and declared == ["r1"] and not files:
         return _RELEASED.get(subject.__name__, "r1")
     declared += [] if on_torus else [f"m{MODELS_REVISION}"]
@@ -58,16 +57,6 @@ def revision(method: Method, former: bool = False) -> str:
         return "-".join(declared)
     parts = [*map(file_fingerprint, files), *declared, *_revised_decoders(files, on_torus)]
     return digest(" ".join(sorted([*parts, *_RELEASED_LIBRARY])))
-
-
-def former_revision(method: Method) -> str | None:
-    """The revision before, if it has the same counts at some points. See carry_over.py.
-
-    >>> former_revision(Method.create(decoder="belief-cluster", code="rotated"))
-    'r2-m1'
-    """
-    former = revision(method, former=True)
-    return None if former == revision(method) else former
 
 
 def own_files(method: Method) -> tuple[Path, ...]:
@@ -79,10 +68,8 @@ def own_files(method: Method) -> tuple[Path, ...]:
     return imported_files(decoder_target(method.name).partition(":")[0], method.subject)
 
 
-def _declared(kind: type, on_torus: bool, former: bool = False) -> str:
+def _declared(kind: type, on_torus: bool) -> str:
     general = getattr(kind, "revision", 1)
-    if former:
-        general = getattr(kind, "former_revision", general)
     return f"r{getattr(kind, 'torus_revision', general) if on_torus else general}"
 
 
@@ -99,8 +86,8 @@ def _revised_decoders(files: Iterable[Path], on_torus: bool) -> list[str]:
 
 
 @cache
-def method_label(method: Method, former: str | None = None) -> str:
+def method_label(method: Method) -> str:
     """A readable file name that differs with the name, an option, the source or the revision."""
     identity = f"{method.name} {method.options_json} {method.source.words}".rstrip()
     words = re.findall(r"[A-Za-z0-9]+", identity)
-    return f"{'-'.join(words)[:80]}_{digest(f'{identity} {former or revision(method)}')}"
+    return f"{'-'.join(words)[:80]}_{digest(f'{identity} {revision(method)}')}"

@@ -85,21 +85,18 @@ def has_other_revision(root: Path, method: Method) -> bool:
 
 
 class PointFolder:
-    """The one-row files of one point. Each is checked against its path and its checksum.
+    """The one-row files of one point. Each is checked against its path and its checksum."""
 
-    They are those of the method's own revision, unless a `former` one is given.
-    """
-
-    def __init__(self, root: Path, method: Method, point: Point, former: str | None = None) -> None:
+    def __init__(self, root: Path, method: Method, point: Point) -> None:
         marks = method.point_marks(point)
         self.path = root.joinpath(
-            method_label(method, former),
+            method_label(method),
             f"seed-{point.seed}",
             f"d-{point.dimension}",
             f"L-{point.size}",
             "_".join([f"p-{point.p!r}", *marks.values()]),
         )
-        self._method, self._point, self._former = method, point, former
+        self._method, self._point = method, point
         self._point_cells = {
             "decoder": method.name,
             "d": str(point.dimension),
@@ -122,7 +119,7 @@ class PointFolder:
 
     @property
     def method_cells(self) -> dict[str, str]:
-        return _method_cells(self._method) | ({"code": self._former} if self._former else {})
+        return _method_cells(self._method)
 
     def read_own_row(self, name: str, latest: int) -> dict[str, str]:
         """A ValueError says why the file is not a sound one of this point."""
@@ -145,8 +142,8 @@ class PointFolder:
 class ShardFolder(PointFolder):
     """Reads and writes the counts of one point."""
 
-    def __init__(self, root: Path, method: Method, point: Point, former: str | None = None) -> None:
-        super().__init__(root, method, point, former)
+    def __init__(self, root: Path, method: Method, point: Point) -> None:
+        super().__init__(root, method, point)
         self._length = shard_shots(method.source, point.size)
         self._sums = _ENTROPY_COLUMNS if method.is_entropy else ("failures",)
 

@@ -70,7 +70,7 @@ def make_runs(sweep_json: str, runs_json: str, receipt: Path) -> None:
     use_plugin_folders()
     require_fresh_kernels()
     runs = range(*json.loads(runs_json)["runs"])
-    store = run_store(Sweep.from_json(sweep_json), runs.stop).carry_over().load()
+    store = run_store(Sweep.from_json(sweep_json), runs.stop).load()
     require_sound([store])
     seconds = 0.0
     for number in store.missing(runs):

@@ -4,16 +4,14 @@ A job never reads the config, and this module imports nothing heavier than NumPy
 """
 
 import json
-from contextlib import suppress
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qudec.sampling.carry_over import carry_over
 from qudec.sampling.comparison import create_method
 from qudec.sampling.method import Method
-from qudec.sampling.revisions import former_revision, method_label, revision
+from qudec.sampling.revisions import method_label, revision
 from qudec.sampling.shards import Goal, Point
 from qudec.sampling.shards_store import PointStore
 from qudec.sampling.window import POINTS_PER_SIZE, find_window
@@ -126,21 +124,10 @@ def _start_job(sweep_json: str) -> Sweep:
     return Sweep.from_json(sweep_json)
 
 
-def _carry_over_window(sweep: Sweep) -> None:
-    """A new pilot could choose other rates than those of the former revision's shards."""
-    if sweep.awaits_pilot and (former := former_revision(sweep.method)):
-        name = f"{method_label(sweep.method, former)}/{sweep.window_path.stem}"
-        with suppress(OSError, ValueError):
-            found = read_window(WINDOWS / f"{name}.json", name)
-            kept = {key: found[key] for key in ("status", "seconds", "rates")}
-            write_window(sweep.window_path, sweep.name, **kept)
-
-
 def run_pilot(sweep_json: str, receipt: Path) -> None:
     """Find and store a sweep's window of error rates, unless it has one. Leave a receipt."""
     sweep = _start_job(sweep_json)
     seconds = 0.0
-    _carry_over_window(sweep)
     if sweep.awaits_pilot:
         window = find_window(sweep.method, sweep.dimension, sweep.sizes, sweep.seed)
         seconds = window.seconds
@@ -160,7 +147,6 @@ def run_portions(sweep_json: str, portions_json: str, receipt: Path) -> None:
     for portion in map(Portion._make, json.loads(portions_json)):
         for p in portion.rates(by_size):
             store = sweep.store(portion.size, p, portion.goal)
-            carry_over(SHARDS, sweep.method, store.point)
             new = store.fill(portion.span)
             seconds += sum(shard.seconds for shard in new)
             print(f"{store.directory}: {len(new)} new files", flush=True)

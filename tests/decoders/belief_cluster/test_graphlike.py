@@ -34,10 +34,9 @@ def uneven(model):
 
 
 def run_kernel(model, shot, sweeps=3, shortcut=False):
-    tables = graphlike.GraphlikeDecoder(model, sweeps, shortcut)
+    tables = graphlike.GraphlikeDecoder(model, sweeps, shortcut, effort=0)
     kernel, gaps = tables.new_kernel(), np.zeros(1)
     prediction = np.zeros((1, model.num_observables), dtype=np.int32)
-    kernel.prepare_gaps()
     assert kernel.predict_into(shot[None], prediction, gaps)
     return tables, kernel.stages, prediction[0], gaps[0]
 

@@ -32,7 +32,7 @@ def test_growth_on_the_priors_and_its_gap_test_equal_the_plain_ones(d, seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tuning, "MOST_LIT_FOR_PRIORS", 9)
         patch.setattr(stages, "LEAST_GAP", 1)
-        tables = graphlike.GraphlikeDecoder(model, 1, True)
+        tables = graphlike.GraphlikeDecoder(model, 1, True, effort=0)
         kernel = tables.new_kernel()
     shot, prediction = few_faults(model, 2, 1, seed)[0], np.zeros((1, 1), dtype=np.int32)
     kernel.predict_into(shot, prediction)
@@ -57,7 +57,7 @@ def test_growth_on_the_priors_and_its_gap_test_equal_the_plain_ones(d, seed):
 @pytest.mark.parametrize("code", [qudec.RotatedCode, qudec.PlanarCode, qudec.ToricCode])
 def test_the_shortest_logical_path_has_the_codes_distance(code, d):
     model = qudec.error_model(code(6, d), qudec.PhenomenologicalNoise(0.01, rounds=2))
-    graph = graphlike.GraphlikeDecoder(model, 1, True).predecoder.graph
+    graph = graphlike.GraphlikeDecoder(model, 1, True, effort=0).predecoder.graph
     assert LogicalPaths.of(graph).distances(np.ones(len(graph.tails)))[TARGET] == pytest.approx(6)
 
 
@@ -66,7 +66,9 @@ def test_three_boundaries_are_each_set_against_the_others():
     text = "DIMENSION 3\nDETECTORS 3\nOBSERVABLES 1\n" + "\n".join(
         f"ERROR(1e-4) {f}" for f in faults
     )
-    graph = graphlike.GraphlikeDecoder(qudec.ErrorModel.from_text(text), 1, True).predecoder.graph
+    graph = graphlike.GraphlikeDecoder(
+        qudec.ErrorModel.from_text(text), 1, True, 0
+    ).predecoder.graph
     paths = LogicalPaths.of(graph)
     for lengths, shortest in ([1, 1, 1, 9, 9], 3), ([9, 9, 1, 1, 2], 4), ([1, 1, 9, 1, 2], 5):
         assert paths.distances(np.array(lengths, float))[TARGET] == pytest.approx(shortest)
@@ -115,7 +117,7 @@ def assert_adds_under_a_twentieth(model, detectors, observables):
 @pytest.mark.parametrize("case", CASES)
 def test_the_predecoder_adds_under_a_twentieth_to_the_failures(case):
     model, shots = CASES[case]()
-    assert graphlike.GraphlikeDecoder(model, None, True).predecoder
+    assert graphlike.GraphlikeDecoder(model, None, True, effort=0).predecoder
     assert_adds_under_a_twentieth(model, *model.sample(shots, seed=2013))
 
 

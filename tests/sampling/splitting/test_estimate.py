@@ -140,20 +140,6 @@ def test_four_runs_of_direct_sampling_are_enough():
     assert combined([Run(0.02 + number / 1000, 6, 6000, 120) for number in range(4)]).status == "ok"
 
 
-@pytest.fixture
-def without_panel(monkeypatch):
-    """belief-cluster then has rare weak spots, as a user's decoder may."""
-    monkeypatch.setattr("qudec.decoders.belief_cluster.graphlike.needs_panel", lambda _: False)
-
-
-def test_a_few_runs_that_all_miss_the_lightest_failures_are_not_ok(without_panel):
-    """Rare failures of three faults carry most of the rate, which 187 runs put at 4.3e-17."""
-    model = qudec.error_model(qudec.RotatedCode(7, 2), qudec.DepolarizingNoise(1e-5))
-    result = rare_failure_rate(model, "belief-cluster", runs=4, seed=2)
-    assert result.high < 2e-17
-    assert (result.status, result.fewest_faults) == ("too few runs", 4)
-
-
 def test_a_few_deep_runs_on_the_torus_are_not_ok():
     """Their mean is usually too low, and they often agree."""
     model = qudec.error_model(qudec.ToricCode(12, 3), qudec.IndependentNoise(3e-3))
@@ -173,10 +159,10 @@ def test_the_interval_of_a_deep_point_allows_for_one_huge_run_in_200(runs):
     assert np.mean(covered) > 0.9
 
 
-def test_a_few_runs_that_all_miss_a_weak_spot_are_not_ok(without_panel):
-    """The mean of 200 runs is 1.2e-15, nearly twice their median, because a few are huge."""
+def test_a_few_runs_that_all_miss_a_weak_spot_are_not_ok():
+    """The first guess alone has rare weak spots, as a user's decoder may."""
     model = qudec.error_model(qudec.RotatedCode(13, 2), qudec.DepolarizingNoise(1e-3))
-    result = rare_failure_rate(model, "belief-cluster", runs=4, seed=8)
+    result = rare_failure_rate(model, qudec.make_decoder("auto", model, effort=0), runs=4, seed=8)
     assert result.status != "ok"
     assert "32" in result.note
 

@@ -1,5 +1,8 @@
 """Chooses between belief-cluster and relay."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -7,33 +10,53 @@ from qudec.decoders._model_kernel import ModelKernel
 from qudec.decoders.base import ModelDecoder
 from qudec.decoders.belief_cluster import BeliefCluster
 from qudec.decoders.relay import Relay
-from qudec.decoders.relay.decoder import checked_effort
 from qudec.decoders.takes import Takes
+from qudec.decoders.trellis.tuning import checked_effort
 from qudec.models.model import ErrorModel
 from qudec.models.setting import Setting
 
+_GRAPH_DEFAULTS = {"sweeps": None, "shortcut": True, "priors": None}
+
 
 class Auto(ModelDecoder):
-    """`chosen` names the decoder that runs. `effort` is relay's, and else has no effect.
+    """`chosen` names the decoder that runs. All options but `effort` are belief-cluster's.
 
     >>> Auto(ErrorModel.from_text("error(0.1) D0 D1 D2 L0")).chosen
     'relay'
     """
 
     revision = f"{BeliefCluster.revision}.{Relay.revision}"
-    former_revision = f"{BeliefCluster.former_revision}.{Relay.revision}"
+    torus_revision = "3.1"
     takes = Takes(tables=True, heralds=True)
 
-    def __init__(self, model: ErrorModel, effort: float = 1) -> None:
+    def __init__(
+        self,
+        model: ErrorModel,
+        effort: float = 1,
+        sweeps: int | None = None,
+        shortcut: bool = True,
+        priors: ArrayLike | None = None,
+    ) -> None:
         from qudec.models.graphlike import NotGraphlikeError  # it imports SciPy, which is slow
 
         super().__init__(model)
+        options = _changed({"sweeps": sweeps, "shortcut": shortcut, "priors": priors})
         self.effort = checked_effort(effort)
         self._decoder: BeliefCluster | Relay
         try:
-            self.chosen, self._decoder = "belief-cluster", BeliefCluster(model)
-        except NotGraphlikeError:
+            self._decoder = BeliefCluster(model, effort=effort, **options)
+            self.chosen = "belief-cluster"
+        except NotGraphlikeError as error:
+            for option in options:
+                raise ValueError(
+                    f"{option} is an option of belief-cluster, but this model is no graph, so auto "
+                    f"runs relay. Remove {option}."
+                ) from error
             self.chosen, self._decoder = "relay", Relay(model, effort)
+
+    @classmethod
+    def settled_options(cls, options: Mapping[str, Any], on_torus: bool) -> Mapping[str, Any]:
+        return _changed(options)
 
     @classmethod
     def model_memory_bytes(cls, setting: Setting) -> int:
@@ -54,10 +77,6 @@ class Auto(ModelDecoder):
             return "relay"
         return "belief-cluster"
 
-    @property
-    def keeps_former_counts(self) -> bool:
-        return isinstance(self._decoder, Relay) or self._decoder.keeps_former_counts
-
     def new_model_kernel(self) -> ModelKernel | None:
         on_torus = self._setting.is_toric_code_capacity  # where other kernels make the predictions
         return None if on_torus else self._decoder.new_model_kernel()
@@ -66,6 +85,21 @@ class Auto(ModelDecoder):
         """Predict the observables: shape (shots, num_detectors) to (shots, num_observables)."""
         return self._decoder.predict_batch(detectors, threads=threads)
 
+    def predict_with_gaps(
+        self, detectors: ArrayLike, *, threads: int = 1
+    ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+        """Those of `predict_batch`, and each shot's gap: the smaller, the more in doubt."""
+        return self._decoder.predict_with_gaps(detectors, threads=threads)
+
     def decode_batch(self, syndromes: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
         """The corrections of the chosen decoder, where it has them."""
         return self._decoder.decode_batch(syndromes, threads=threads)
+
+
+def _changed(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Without those of belief-cluster that have their defaults."""
+    return {
+        name: value
+        for name, value in options.items()
+        if name not in _GRAPH_DEFAULTS or value is not _GRAPH_DEFAULTS[name]
+    }

@@ -1,28 +1,36 @@
 """Decodes a batch in stages. Each passes on the shots that it leaves in doubt."""
 
 cimport cython
-from libc.stdint cimport int32_t
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t, uint8_t
+from libc.string cimport memcmp, memcpy, memset
 
 from qudec.decoders._model_kernel cimport ModelKernel
 from qudec.decoders.belief_cluster.clustering._gap cimport Gap
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth, Weights
-from qudec.decoders.belief_cluster.clustering._second_opinion cimport SecondOpinion
 from qudec.decoders.belief_cluster.erasure._erased cimport ErasedWeights
-from qudec.decoders.belief_cluster.panel._panel cimport Panel
 from qudec.decoders.belief_cluster.predecoder._gap_test cimport GapTest
 from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
-from qudec.decoders.belief_cluster.propagation._conditional cimport ConditionalWeights
-from qudec.decoders.belief_cluster.single_faults._check cimport SingleFaultCheck
+from qudec.decoders.trellis._trellis cimport Trellis
+from qudec.support._barrett cimport multiply_add
 from qudec.support._modular cimport value_t
+
+import numpy as np
+
+cdef enum:  # what the stages so far have made of a shot
+    UNTRIED
+    AGREED
+    DISPUTED
 
 
 @cython.final
 cdef class Stage:
     """Grows clusters on fixed weights or on beliefs, for the shots with at most `most_lit` lit.
 
-    With a `gap_test` it settles those that pass, and with `converged_weight` those whose beliefs
-    leave no edge with less weight than that. On the weights of erasures it settles those that
-    erased edges explain. Otherwise it settles all.
+    With a `gap_test` it settles those that pass. With a `sure_gap` it settles those whose gap is at
+    least that, if all stages so far agree on their class; with `must_converge` they must also need
+    no growth. On the weights of erasures it settles those that erased edges explain. Otherwise it
+    settles all, by the `trellis` if it has one.
     """
 
     cdef object graph
@@ -30,51 +38,79 @@ cdef class Stage:
     cdef ErasedWeights erased
     cdef Growth growth
     cdef readonly GapTest gap_test
-    cdef SecondOpinion second_opinion
-    cdef Panel panel  # takes the place of a second opinion
-    cdef Gap gap  # for post-selection
-    cdef int most_lit, converged_weight
-    cdef int sweeps  # stages may share their beliefs, and differ in this
+    cdef readonly Trellis trellis
+    cdef const int32_t* units  # for the trellis, by detector: its value is its charge times this
+    cdef Gap gap
+    cdef bint must_converge
+    cdef double sure_gap
+    cdef int most_lit
+    cdef int sweeps, num_edges  # stages may share their beliefs, and differ in these
     cdef readonly long long shots_tried
 
     def __init__(
         self, graph, Weights weights not None, int most_lit, *, int sweeps=0,
-        GapTest gap_test=None, int converged_weight=0, SecondOpinion second_opinion=None,
-        Panel panel=None,
+        GapTest gap_test=None, bint must_converge=False, double sure_gap=0, Trellis trellis=None,
     ):
-        self.graph, self.most_lit, self.sweeps = graph, most_lit, sweeps
-        self.gap_test, self.second_opinion, self.panel = gap_test, second_opinion, panel
-        self.converged_weight = converged_weight
+        self.graph, self.most_lit = graph, most_lit
+        self.sweeps, self.num_edges = sweeps, len(graph.tails)
+        self.gap_test, self.sure_gap, self.trellis = gap_test, sure_gap, trellis
+        self.must_converge = must_converge
         self.beliefs = weights if isinstance(weights, Beliefs) else None
         self.erased = weights if isinstance(weights, ErasedWeights) else None
         self.growth = Growth(graph, weights)
+        self.gap = Gap(graph, self.growth)
+        if trellis is not None:
+            self.units = <int32_t*>trellis.hold(graph.units, np.int32)
 
-    cdef inline bint is_in_doubt(self, int lane) noexcept nogil:
+    cdef inline bint is_in_doubt(self) noexcept nogil:
         if self.erased is not None:
             return not self.erased.holds(self.growth)
-        if not self.converged_weight:
-            return False
-        return self.growth.num_merged or self.beliefs.least_weights[lane] < self.converged_weight
+        if self.must_converge and self.growth.num_merged:
+            return True
+        return self.sure_gap and self.gap.measure(self.sure_gap) < INFINITY
+
+    cdef void pass_to_trellis(self) noexcept nogil:
+        """Each edge of the correction is one effect, and so are a triangle's spokes together."""
+        cdef int edge, spoke, first, stop, centre
+        for edge in self.growth.corrected[:self.growth.num_corrected]:
+            first, stop = edge, edge + 1
+            if self.growth.is_spoke[edge]:
+                centre = self.growth.ends[2 * edge + 1]
+                first = self.growth.exits[self.growth.exit_starts[centre]].half_edge >> 1
+                stop = first + 3
+            for spoke in range(first, stop):
+                if self.growth.values[spoke]:
+                    self.add_terms(spoke, self.growth.values[spoke])
+                    self.growth.values[spoke] = 0
+            self.trellis.end_effect()
+
+    cdef void add_terms(self, int edge, int value) noexcept nogil:
+        cdef const int* starts = self.growth.effect_starts + self.growth.labels[edge]
+        cdef int index, node, charge, count = self.beliefs.num_detectors
+        for index in range(2):
+            node = self.growth.ends[2 * edge + index]
+            charge = self.growth.dimension - value if index else value
+            if node < count:
+                self.trellis.add_term(
+                    node, multiply_add(charge, self.units[node], 0, self.growth.modulus)
+                )
+        for index in range(starts[0], starts[1]):
+            self.trellis.add_term(
+                count + self.growth.effect_observables[index],
+                multiply_add(value, self.growth.effects[index], 0, self.growth.modulus),
+            )
 
     def last_log_odds(self):
         """Each edge's log₂ odds against each gain, (edges, d − 1), in the last shot."""
         gains = range(1, self.growth.dimension)
         return [
             [self.growth.weights.weight(edge, gain) / 256.0 for gain in gains]
-            for edge in range(len(self.graph.tails) if self.shots_tried else 0)
+            for edge in range(self.num_edges if self.shots_tried else 0)
         ]
 
     def last_correction(self):
         """Each edge's value in the last shot."""
-        return [self.growth.values[edge] for edge in range(len(self.graph.tails))]
-
-    def last_prior_weights(self):
-        """The second opinion's weight of each non-zero value, (edges, d − 1), in the last shot."""
-        values = range(1, self.growth.dimension)
-        return [
-            [self.second_opinion.weights.signed_weight(edge, value) for value in values]
-            for edge in range(len(self.graph.tails))
-        ]
+        return [self.growth.values[edge] for edge in range(self.num_edges)]
 
     def last_merged(self):
         """The edges that merged clusters in the last shot."""
@@ -85,14 +121,16 @@ cdef class GraphlikeKernel(ModelKernel):
     cdef readonly dict stages  # by name, in order; the last takes every shot and settles it
     cdef void** in_order
     cdef int num_stages
-    cdef SingleFaultCheck single_faults  # None above d = 2
+    cdef Trellis trellis  # of the last stage, or None
     cdef const int32_t* scales  # by detector: its charge is its value times this
     cdef int* open_shots  # those that no stage has settled
+    cdef uint8_t* opinions  # by shot
+    cdef value_t* earlier  # the last stage's prediction for the present shot
     cdef int* tried  # those that the present stage works on
 
-    def __init__(self, dict stages, SingleFaultCheck single_faults):
+    def __init__(self, dict stages):
         cdef Stage stage
-        self.stages, self.single_faults = stages, single_faults
+        self.stages = stages
         self.in_order = <void**>self.allocate(len(stages), sizeof(void*))
         for stage in stages.values():
             self.in_order[self.num_stages] = <void*>stage
@@ -100,36 +138,29 @@ cdef class GraphlikeKernel(ModelKernel):
         ModelKernel.__init__(
             self, stage.growth.dimension, stage.beliefs.num_detectors, stage.growth.num_observables
         )
-        self.scales = stage.beliefs.scales
+        self.scales, self.trellis = stage.beliefs.scales, stage.trellis
         self.open_shots = <int*>self.allocate(self.shots.most_shots + 1, sizeof(int))
+        self.opinions = <uint8_t*>self.allocate(self.shots.most_shots, 1)
+        self.earlier = <value_t*>self.allocate(self.num_observables, sizeof(value_t))
         self.tried = <int*>self.allocate(self.shots.most_shots + 1, sizeof(int))
 
-    def prepare_gaps(self):
-        """Call this before asking for gaps."""
-        cdef Stage stage
-        for stage in self.stages.values():
-            if stage.gap is None:
-                stage.gap = Gap(stage.graph, stage.growth)
-
     cdef int predict(self, value_t* predictions, double* gaps) except -1 nogil:
-        cdef int index, count = self.shots.count, width = self.num_observables
-        cdef value_t* prediction = predictions
+        cdef int index, count = self.shots.count
+        memset(self.opinions, UNTRIED, count)
         for index in range(count):
             self.open_shots[index] = index
         for index in range(self.num_stages):
             count = self.run(<Stage>self.in_order[index], count, predictions, gaps)
-        for index in range(0 if self.single_faults is None else self.shots.count):
-            if self.single_faults.review(self.shots, index, prediction, width) and gaps:
-                gaps[index] = 0
-            prediction += width
         return 0
 
     cdef int run(self, Stage stage, int count, value_t* predictions, double* gaps) except -1 nogil:
         """Decode the first `count` open shots, and return how many stay open."""
-        cdef int index, shot, lane = 0, total = 0, left = 0
+        cdef int index, shot, lane, total = 0, left = 0
+        cdef size_t size = self.num_observables * sizeof(value_t)
+        cdef value_t* prediction
         for index in range(count):
             shot = self.open_shots[index]
-            if self.shots.starts[shot + 1] - self.shots.starts[shot] > stage.most_lit:
+            if self.skips(stage, shot):
                 self.open_shots[left] = shot
                 left += 1
             else:
@@ -141,47 +172,59 @@ cdef class GraphlikeKernel(ModelKernel):
 
         for index in range(total):
             shot = self.tried[index]
-            self.start(stage.growth, shot, predictions + <size_t>shot * self.num_observables)
+            prediction = predictions + <size_t>shot * self.num_observables
+            if self.opinions[shot] == AGREED:
+                memcpy(self.earlier, prediction, size)
+            stage.growth.start(prediction)
+            stage.growth.add_shot(self.shots, shot, self.scales)
             if stage.beliefs is not None:
                 lane = index % stage.beliefs.lanes
                 if lane == 0:
                     self.hear_interrupts()
-                    self.believe(stage, self.tried + index, total - index)
+                    stage.beliefs.num_edges = stage.num_edges
+                    stage.beliefs.load(
+                        self.shots, self.tried + index, min(total - index, stage.beliefs.lanes)
+                    )
+                    stage.beliefs.propagate(stage.sweeps)
                 stage.beliefs.apply_likeliest(lane, stage.growth)
             elif stage.erased is not None:
                 stage.erased.load(self.shots, shot)
             stage.growth.finish()
-            if stage.is_in_doubt(lane):
+            if self.opinions[shot] == UNTRIED:
+                self.opinions[shot] = AGREED
+            elif self.opinions[shot] == AGREED and memcmp(self.earlier, prediction, size):
+                self.opinions[shot] = DISPUTED
+            if (stage.sure_gap and self.opinions[shot] == DISPUTED) or stage.is_in_doubt():
                 self.open_shots[left] = shot
                 left += 1
                 continue
-            if gaps:
-                gaps[shot] = stage.gap.measure()
-            if stage.second_opinion is not None:
-                self.start(stage.second_opinion.growth, shot, stage.second_opinion.observables)
-                stage.second_opinion.growth.finish()
-                if not stage.second_opinion.agrees(stage.growth):
-                    stage.second_opinion.improve(stage.growth)
-            elif stage.panel is not None:
-                stage.panel.review(self.shots, shot, stage.growth)
+            if stage.trellis is not None:
+                self.hear_interrupts()
+                self.settle_by_trellis(stage, shot, gaps)
+            elif gaps:
+                gaps[shot] = stage.gap.measure(INFINITY)
             if stage.gap_test is not None:
                 stage.gap_test.add(shot, stage.growth)
                 if stage.gap_test.is_full() or index == total - 1:
                     left += stage.gap_test.flush(self.open_shots + left)
         return left
 
-    cdef inline void believe(self, Stage stage, const int* shots, int count) noexcept nogil:
-        count = min(count, stage.beliefs.lanes)
-        stage.beliefs.load(self.shots, shots, count)
-        if stage.panel is not None:
-            stage.panel.propagate(stage.sweeps, self.shots, shots, count)
-        else:
-            stage.beliefs.propagate(0, stage.sweeps)
-        if stage.second_opinion is not None:
-            (<ConditionalWeights>stage.second_opinion.weights).remember()
-        if stage.converged_weight:
-            stage.beliefs.find_least_weights()
+    cdef inline bint skips(self, Stage stage, int shot) noexcept nogil:
+        if self.shots.starts[shot + 1] - self.shots.starts[shot] > stage.most_lit:
+            return True
+        if stage.trellis is self.trellis:
+            return False
+        return self.trellis.is_needed(self.shots, shot) or stage.sure_gap and (
+            stage.sure_gap == INFINITY
+            or self.opinions[shot] == DISPUTED
+            or self.trellis.may_be_one_fault(self.shots, shot)
+        )
 
-    cdef inline void start(self, Growth growth, int shot, value_t* observables) noexcept nogil:
-        growth.start(observables)
-        growth.add_shot(self.shots, shot, self.scales)
+    cdef inline void settle_by_trellis(self, Stage stage, int shot, double* gaps) noexcept nogil:
+        cdef double gap
+        if not self.trellis.recall(self.shots, shot, stage.growth.observables, &gap):
+            self.trellis.start(self.shots, shot)
+            stage.pass_to_trellis()
+            self.trellis.improve(stage.growth.observables, &gap)
+        if gaps:
+            gaps[shot] = gap if self.trellis.is_log_odds(gap) else min(gap, stage.gap.measure(gap))

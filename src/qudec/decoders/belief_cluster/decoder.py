@@ -13,6 +13,8 @@ from qudec.decoders.base import Decoder, classes_of_corrections
 from qudec.decoders.belief_cluster.torus.decoder import TorusBeliefCluster
 from qudec.decoders.belief_cluster.tuning import MAX_DENSE_DIMENSION, TORUS_SWEEPS
 from qudec.decoders.takes import Takes
+from qudec.decoders.trellis.memory import trellis_bytes
+from qudec.decoders.trellis.tuning import checked_effort
 from qudec.models.codes.base import Code
 from qudec.models.codes.toric import ToricCode
 from qudec.models.model import ErrorModel
@@ -30,11 +32,12 @@ class BeliefCluster(Decoder):
     """Runs `sweeps` of belief propagation, then clusters the charge that it leaves unexplained.
 
     It takes any model that decomposes into edges and triangles, at any dimension. With `shortcut`,
-    a predecoder settles the shots in which every other logical class is far less likely.
+    a predecoder settles the shots in which every other logical class is far less likely. The
+    shots that the clusters leave in doubt go to the trellis, on which `effort` scales the work.
 
-    The torus with independent noise has kernels of its own, which give corrections too. There
-    `priors`, of shape (2 L², d), gives each edge's probabilities in place of the noise model's; an
-    erased edge has 1/d throughout. Above d = 128 a prior keeps only its peak.
+    The torus with independent noise has kernels of its own, which give corrections too and need no
+    trellis. There `priors`, of shape (2 L², d), gives each edge's probabilities in place of the
+    noise model's; an erased edge has 1/d throughout. Above d = 128 a prior keeps only its peak.
 
     >>> from qudec import IndependentNoise
     >>> code = ToricCode(size=4, dimension=3)
@@ -47,7 +50,7 @@ class BeliefCluster(Decoder):
     [2, 2, 2, 0]
     """
 
-    revision, former_revision, torus_revision = 3, 2, 1
+    revision, torus_revision = 4, 1
     takes = Takes(graphlike=True, corrects_torus=True, tables=True, heralds=True)
 
     def __init__(
@@ -57,6 +60,7 @@ class BeliefCluster(Decoder):
         sweeps: int | None = None,
         priors: ArrayLike | None = None,
         shortcut: bool = True,
+        effort: float = 1,
     ) -> None:
         super().__init__(code, noise)
         on_torus = self._setting.is_toric_code_capacity
@@ -64,7 +68,7 @@ class BeliefCluster(Decoder):
         self.sweeps = None if sweeps is None else whole_number("sweeps", sweeps, 1, MAX_SWEEPS)
         if not isinstance(shortcut, bool | np.bool_):
             raise TypeError(f"shortcut must be true or false; got {shortcut!r}.")
-        self.shortcut = bool(shortcut)
+        self.shortcut, self.effort = bool(shortcut), checked_effort(effort)
         self._has_own_priors = priors is not None
         self._on_torus = None
         if on_torus:
@@ -85,27 +89,26 @@ class BeliefCluster(Decoder):
         unused, default = ("shortcut", True) if on_torus else ("priors", None)
         if settled.get(unused) is default:
             settled.pop(unused, None)
+        if on_torus or settled.get("effort") == 1:
+            settled.pop("effort", None)
         return settled
 
     @classmethod
     def model_memory_bytes(cls, setting: Setting) -> int:
         values = setting.dimension if setting.dimension <= MAX_DENSE_DIMENSION else 4
         values = 10 if setting.dimension == 2 else values  # for sixteen lanes of split triangles
-        return setting.model_bytes * (10 + values) // 5
+        return setting.model_bytes * (10 + values) // 5 + trellis_bytes(setting)
 
     @cached_property
     def _graphlike(self) -> "GraphlikeDecoder":
         # It imports SciPy, which is slow, and which the torus does without.
         from qudec.decoders.belief_cluster.graphlike import GraphlikeDecoder
 
-        return GraphlikeDecoder(self.model, self.sweeps, self.shortcut)
-
-    @property
-    def keeps_former_counts(self) -> bool:
-        return self._on_torus is not None or not self._graphlike.has_panel
+        effort = 0 if self._on_torus else self.effort  # there they give only the gaps
+        return GraphlikeDecoder(self.model, self.sweeps, self.shortcut, effort)
 
     def new_model_kernel(self) -> ModelKernel | None:
-        return self._graphlike.new_kernel() if self._graphlike.offset is None else None
+        return None if self._graphlike.has_offset else self._graphlike.new_kernel()
 
     def predict_batch(self, detectors: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
         """Predict the observables: shape (shots, num_detectors) to (shots, num_observables).
@@ -114,21 +117,24 @@ class BeliefCluster(Decoder):
         """
         if self._on_torus:
             return classes_of_corrections(self, detectors, threads)
-        return self._graphlike.predict(detectors, threads, with_gaps=False)[0]
+        return self._graphlike.predict(detectors, threads)[0]
 
     def predict_with_gaps(
         self, detectors: ArrayLike, *, threads: int = 1
     ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
-        """The predictions, and each shot's gap: the smaller it is, the more doubtful the shot.
+        """Those of `predict_batch`, and each shot's gap: the smaller, the more in doubt.
 
-        The gap is the least cost, as a natural logarithm of odds, of the edges outside the
-        clusters on any path that changes an observable.
+        Where the trellis ran, a gap is the natural logarithm of the odds of the best two classes.
         """
         if self._has_own_priors:
             raise ValueError(
                 "Gaps do not use priors. Put them in a model, with ErrorModel.from_check_matrix."
             )
-        return self._graphlike.predict(detectors, threads, with_gaps=True)
+        predictions, gaps = self._graphlike.predict(detectors, threads, with_gaps=True)
+        if not self._on_torus:
+            return predictions, gaps
+        own = self.predict_batch(detectors, threads=threads)
+        return own, np.where((own == predictions).all(axis=1), gaps, 0)
 
     @classmethod
     def memory_bytes(cls, code: ToricCode) -> int:

@@ -15,24 +15,13 @@ MAX_DENSE_DIMENSION = 32  # above it, messages keep only their likeliest values
 MAX_DENSE_DIMENSION_ON_TORUS = 128  # where full messages come to cost twice as much as short ones
 MOST_WEIGHT_OF_LIKELIEST_FAULT = 8.0  # past it, all weights are scaled down alike
 
-# By default a shot with few lit detectors stops after a third of the sweeps if it has converged:
-# if the likeliest values explain it, and each is likelier than any other by these odds.
+# The gap that settles a shot without the trellis; see doubt.py.
+SURE_SHARE = 0.43  # of the weight of the lightest logical path
+LEAST_PATH_WEIGHT = 8.0  # a lighter one counts as this
+LEAST_PATH_EDGES = 3  # on a shorter one, no gap of the beliefs can be trusted
+ECHO_POWER = 3  # of the factor by which the other pieces of its faults raise that weight
+# A shot with few lit detectors stops after a third of the sweeps if it has converged by then.
 MOST_LIT_FOR_EARLY_STOP = 16
-CONVERGED_ODDS = 3.0
-# If it has not, and one fault may explain it, it gets more: these shots set the rate at small p.
-MOST_LIT_FOR_LONG_BELIEFS = 5
-LONG_SWEEPS = 24
-
-# Growth on the priors overrules growth on the beliefs where it is likelier by these odds.
-SECOND_OPINION_ODDS = 2.0
-
-# A panel takes the place of that second opinion where weak noise has correlations. The share is
-# of what random detectors would show, and holds both for the model's mean and for the shot.
-MOST_LIT_FOR_PANEL = 1 / 10
-LEAST_ROOM_OF_PANEL = 16  # lit detectors: on a small code, a few faults exceed that share
-PANEL_MIDDLE_SWEEPS = 2
-PANEL_SWEEPS = 2 / 3  # of the full number
-PANEL_ODDS = 6.0  # by which a rival must be likelier: the beliefs judge near ties better
 
 # The predecoder. These two only save time: past such shares of lit detectors a stage seldom
 # settles a shot. Each is a share of what random detectors would show, 1 − 1/d.

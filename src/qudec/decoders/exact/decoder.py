@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from qudec.decoders.base import ModelDecoder
 from qudec.decoders.exact._sweep import SweepKernel
 from qudec.decoders.exact.limits import plan_sweep, planned_bytes
-from qudec.decoders.exact.spans import Row, echelon, remainder
 from qudec.decoders.exact.table import TablePlan
 from qudec.decoders.takes import Takes
 from qudec.decoders.threads import KernelPool
@@ -18,6 +17,7 @@ from qudec.models.model import ErrorModel
 from qudec.models.setting import Setting
 from qudec.support.checks import whole_number
 from qudec.support.errors import UnexplainedShotError
+from qudec.support.spans import Row, echelon, remainder
 
 LANES = 4  # shots that the table takes at once
 BATCH_WEIGHTS = 1 << 20  # bounds the memory between the kernel and the result

@@ -12,7 +12,7 @@ import numpy as np
 from qudec.decoders.exact._table import TableKernel
 from qudec.decoders.exact.faults import Fault
 from qudec.decoders.exact.order import Sweep, Visit
-from qudec.decoders.exact.spans import Row, multiples, scaled
+from qudec.support.spans import Row, multiples, scaled
 from qudec.support.vectors import instruction_set
 
 TABLE_BYTES = 32  # a state: one double for each of four shots

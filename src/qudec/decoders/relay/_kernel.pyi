@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from qudec.decoders._model_kernel import ModelKernel
 from qudec.decoders.relay.tables import Tables
 from qudec.decoders.relay.tuning import Schedule
+from qudec.decoders.trellis._trellis import Trellis
 
 class Stage:
     shots_tried: int
@@ -15,5 +16,8 @@ class Stage:
 class RelayKernel(ModelKernel):
     first: Stage | None
     final: Stage
-    def __init__(self, first: Stage | None, final: Stage, num_observables: int) -> None: ...
+    trellis: Trellis | None
+    def __init__(
+        self, first: Stage | None, final: Stage, trellis: Trellis | None, num_observables: int
+    ) -> None: ...
     def solve_into(self, detectors: NDArray[Any], solutions: NDArray[np.int32]) -> bool: ...

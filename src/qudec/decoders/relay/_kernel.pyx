@@ -1,7 +1,8 @@
 """Runs the legs of many shots side by side. A lane whose shot is done takes the next one."""
 
 cimport cython
-from libc.stdint cimport int16_t, int32_t, uint8_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
+from libc.string cimport memcmp
 
 from qudec.decoders._model_kernel cimport ModelKernel
 from qudec.decoders.relay._elimination cimport Elimination
@@ -9,34 +10,43 @@ from qudec.decoders.relay._min_sum cimport (
     MOST_LANES,
     LaneControls,
     MinSum,
+    SparseRows,
     iterate,
     min_sum_lanes,
 )
-from qudec.decoders.relay._solution cimport Solution, Term, Terms
+from qudec.decoders.relay._solution cimport NO_RIVAL, Solution, Term, Terms
 from qudec.decoders.relay._value_costs cimport ValueCosts
+from qudec.decoders.trellis._trellis cimport Trellis
 from qudec.models._shots cimport Lit
 from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport value_t
 
 import numpy as np
 
+from qudec.decoders.relay import tuning
+from qudec.decoders.relay.tables import WEIGHT_UNIT
 from qudec.support.errors import UnexplainedShotError
 
 cdef enum:
     IDLE = -1
     UNIT = 1 << 15  # of the shares that min-sum takes
 
+cdef double NATS_PER_UNIT = WEIGHT_UNIT
+
 cdef enum Outcome:
     RUNNING
     SETTLED
     IN_DOUBT
+    ERASED  # erased lines alone explain the shot
 
 ctypedef struct Lane:
     int shot  # or IDLE
     int legs  # that have ended
+    int gainful_legs  # that found something lighter, the first included
+    int idle_legs  # since the last of those
     int iterations  # of the present leg
     Terms lightest  # the solution so far
-    uint64_t* classes  # a hash of each leg's own prediction
+    int64_t gap  # the least weight by which a leg's part in another class differed
 
 
 @cython.final
@@ -49,11 +59,10 @@ cdef class Stage(Workspace):
     cdef ValueCosts value_costs  # None if all faults are uniform, and none has a herald
     cdef Solution solution
     cdef Elimination elimination
-    cdef Terms found  # the solution of the leg that has just ended
     cdef const uint8_t* is_decoded  # by detector
-    cdef int iterations, most_legs, agreeing_legs, restart_every
-    cdef int first_memory, memory_centre, memory_width, jitter
-    cdef bint passes_doubt_on
+    cdef int iterations, most_legs, patience
+    cdef int64_t most_exact_weight
+    cdef int first_memory, most_memory, jitter
     cdef readonly long long shots_tried, legs_run
 
     def __init__(self, tables, schedule, int instruction_set):
@@ -67,18 +76,15 @@ cdef class Stage(Workspace):
         self.solution = Solution(tables, self.value_costs)
         self.elimination = Elimination(tables, self.solution, schedule.extra_lines)
         self.is_decoded = <uint8_t*>self.hold(tables.is_decoded, np.uint8)
-        self.iterations, self.most_legs = schedule.iterations, schedule.most_legs
-        self.agreeing_legs, self.passes_doubt_on = schedule.agreeing_legs, schedule.passes_doubt_on
-        self.restart_every = schedule.restart_every
-        low, high = schedule.memory_range
-        self.memory_centre = int(UNIT * (low + high) / 2)
-        self.memory_width = int(UNIT * (high - low))
-        self.first_memory = int(UNIT * schedule.first_memory)
-        self.jitter = int(UNIT * schedule.jitter)
+        self.iterations, self.jitter = schedule.iterations, int(UNIT * schedule.jitter)
+        self.most_legs, self.patience = schedule.most_legs, schedule.patience
+        self.most_exact_weight = tables.most_exact_weight
+        self.first_memory = int(UNIT * tuning.FIRST_MEMORY)
+        self.most_memory = int(UNIT * tuning.MOST_MEMORY)
         self.job = MinSum(
             d, instruction_set, self.solution.lines, self.elimination.detectors,
             <int16_t*>self.hold(tables.costs, np.int16), <int16_t*>self.hold(tables.keys, None),
-            NULL, int(UNIT * schedule.message_scale), tables.most_message,
+            NULL, int(UNIT * tuning.MESSAGE_SCALE), tables.most_message,
             <LaneControls*>self.allocate(1, sizeof(LaneControls)),
             <int16_t*>self.allocate(detectors, vector),
             <int16_t*>self.allocate(detectors, vector),
@@ -92,19 +98,17 @@ cdef class Stage(Workspace):
         )
         if self.value_costs is not None:
             self.job.value_costs = self.value_costs.costs
-        self.found.terms = <Term*>self.allocate(lines + 1, sizeof(Term))
         for lane in range(<size_t>self.num_lanes):
             self.lanes[lane].lightest.terms = <Term*>self.allocate(lines + 1, sizeof(Term))
-            self.lanes[lane].classes = <uint64_t*>self.allocate(self.most_legs, sizeof(uint64_t))
 
     cdef void start_leg(self, int lane) noexcept nogil:
         cdef LaneControls* controls = self.job.controls
         cdef int leg = self.lanes[lane].legs
         self.lanes[lane].iterations = 0
-        controls.starts_leg[lane], controls.starts_shot[lane] = -1, -(leg % self.restart_every == 0)
+        controls.starts_leg[lane] = -1
         controls.leg_key[lane] = <int16_t>(<unsigned>leg * 0x9E3779B1u >> 16 | 1)
-        controls.memory_centre[lane] = self.memory_centre if leg else self.first_memory
-        controls.memory_width[lane] = self.memory_width if leg else 0
+        controls.memory_centre[lane] = self.most_memory // 2 if leg else self.first_memory
+        controls.memory_width[lane] = self.most_memory if leg else 0
         controls.jitter[lane] = self.jitter if leg else 0
 
     cdef void clear_charges(self, int lane) noexcept nogil:
@@ -114,14 +118,19 @@ cdef class Stage(Workspace):
 
 
 cdef class RelayKernel(ModelKernel):
-    cdef readonly Stage first, final  # the first may be None
+    cdef readonly Stage first, final  # there is no first one for corrections
+    cdef readonly Trellis trellis  # or None
+    cdef int64_t* first_gaps  # by shot: what the first stage found
+    cdef value_t* spare  # a prediction that is not kept
     cdef int* open_shots  # those that no stage has settled
     cdef int32_t[:, ::1] solutions  # where `solve_into` wants them
     cdef bint keeps_solutions
 
-    def __init__(self, Stage first, Stage final not None, int num_observables):
+    def __init__(self, Stage first, Stage final not None, Trellis trellis, int num_observables):
         ModelKernel.__init__(self, final.job.dimension, final.job.detectors.count, num_observables)
-        self.first, self.final = first, final
+        self.first, self.final, self.trellis = first, final, trellis
+        self.first_gaps = <int64_t*>self.allocate(self.shots.most_shots, sizeof(int64_t))
+        self.spare = <value_t*>self.allocate(num_observables, sizeof(value_t))
         self.open_shots = <int*>self.allocate(self.shots.most_shots + 1, sizeof(int))
 
     def solve_into(self, detectors, int32_t[:, ::1] solutions):
@@ -136,12 +145,12 @@ cdef class RelayKernel(ModelKernel):
     cdef int predict(self, value_t* predictions, double* gaps) except -1 nogil:
         cdef int shot, count = self.shots.count
         for shot in range(count):
-            self.open_shots[shot] = shot
+            self.open_shots[shot], self.first_gaps[shot] = shot, NO_RIVAL
         if self.first is not None:
-            count = self.run(self.first, count, predictions)
-        return self.run(self.final, count, predictions)
+            count = self.run(self.first, count, predictions, gaps)
+        return self.run(self.final, count, predictions, gaps)
 
-    cdef int run(self, Stage stage, int count, value_t* predictions) except -1 nogil:
+    cdef int run(self, Stage stage, int count, value_t* predictions, double* gaps) except -1 nogil:
         """Decode the first `count` open shots, and return how many stay open."""
         cdef int lane, outcome, taken = 0, left = 0, busy = 0
         cdef Lane* own
@@ -158,10 +167,10 @@ cdef class RelayKernel(ModelKernel):
                 while taken < count and stage.lanes[lane].shot == IDLE:
                     self.load(stage, lane, self.open_shots[taken])
                     taken += 1
-                    if self.heed_heralds(stage, lane, predictions):
-                        self.release(stage, lane)
+                    if self.is_erasure(stage, lane):
+                        left += self.end_shot(stage, lane, ERASED, predictions, gaps, left)
                 busy += stage.lanes[lane].shot != IDLE
-                stage.lanes[lane].legs = 0
+                stage.lanes[lane].legs = stage.lanes[lane].gainful_legs = 0
                 stage.start_leg(lane)
             if not busy:
                 return left
@@ -169,27 +178,45 @@ cdef class RelayKernel(ModelKernel):
             stage.num_faulty = iterate(&stage.job)
             for lane in range(stage.num_lanes):
                 own = stage.lanes + lane
-                stage.job.controls.starts_leg[lane] = stage.job.controls.starts_shot[lane] = 0
+                stage.job.controls.starts_leg[lane] = 0
                 own.iterations += 1
                 if own.shot == IDLE or (
                     stage.job.controls.is_unexplained[lane] and own.iterations < stage.iterations
                 ):
                     continue
                 self.weigh_heralds(stage, own.shot, True)
-                outcome = self.end_leg(
-                    stage, lane, predictions + <size_t>own.shot * self.num_observables
-                )
+                outcome = self.end_leg(stage, lane)
                 self.weigh_heralds(stage, own.shot, False)
                 if outcome == RUNNING:
                     stage.start_leg(lane)
                     continue
-                if outcome == IN_DOUBT:
-                    self.open_shots[left] = own.shot
-                    left += 1
-                elif self.keeps_solutions:
-                    self.keep_solution(own)
-                self.release(stage, lane)
+                left += self.end_shot(stage, lane, outcome, predictions, gaps, left)
                 busy -= 1
+
+    cdef int end_shot(
+        self, Stage stage, int lane, int outcome, value_t* predictions, double* gaps, int place
+    ) except -1 nogil:
+        """Return True if the shot stays open for the final stage, at that place."""
+        cdef const Lane* own = stage.lanes + lane
+        cdef value_t* prediction = predictions + <size_t>own.shot * self.num_observables
+        cdef double gap = NATS_PER_UNIT * (NO_RIVAL if outcome == ERASED else own.gap)
+        cdef bint stays_open = stage is self.first and outcome != SETTLED
+        stage.solution.predict(&own.lightest, prediction)
+        if self.keeps_solutions:
+            self.keep_solution(own)
+        elif stays_open:
+            self.open_shots[place], self.first_gaps[own.shot] = own.shot, own.gap
+        elif outcome == IN_DOUBT and self.trellis is not None:
+            self.pass_to_trellis(stage, own, prediction, &gap)
+        elif outcome == ERASED and self.trellis is not None and gaps:
+            # Only the trellis can tell whether erased lines explain the shot in another class too.
+            stage.solution.predict(&own.lightest, self.spare)
+            self.pass_to_trellis(stage, own, self.spare, &gap)
+            gap *= not memcmp(self.spare, prediction, self.num_observables * sizeof(value_t))
+        if gaps:
+            gaps[own.shot] = gap
+        self.release(stage, lane)
+        return stays_open
 
     cdef inline void release(self, Stage stage, int lane) noexcept nogil:
         stage.clear_charges(lane)
@@ -201,13 +228,13 @@ cdef class RelayKernel(ModelKernel):
         if stage.value_costs is not None:
             stage.value_costs.set_weights(self.shots, shot, heralded)
 
-    cdef int heed_heralds(self, Stage stage, int lane, value_t* predictions) except -1 nogil:
-        """Set a new shot's costs, and settle it if its erased lines alone explain it.
+    cdef int is_erasure(self, Stage stage, int lane) except -1 nogil:
+        """Set a new shot's costs, and find out whether its erased lines alone explain it.
 
         Elimination takes the cheapest lines first, so it finds such a solution if there is one.
         """
         cdef Lane* own = stage.lanes + lane
-        cdef int lanes = stage.num_lanes, width = self.num_observables
+        cdef int lanes = stage.num_lanes
         if stage.value_costs is None:
             return False
         if not stage.value_costs.set_costs(self.shots, own.shot, lane, True):
@@ -215,31 +242,27 @@ cdef class RelayKernel(ModelKernel):
         self.hear_interrupts()
         self.weigh_heralds(stage, own.shot, True)
         stage.solution.clear()
-        cdef bint is_settled = stage.elimination.complete(
+        cdef bint is_explained = not self.needs_trellis(own.shot) and stage.elimination.complete(
             stage.job.charges + lane, lanes, stage.value_costs.costs + lane,
             lanes * (stage.job.dimension - 1), self,
-        ) and stage.solution.is_weightless()
+        ) and not stage.solution.heaviest()
         self.weigh_heralds(stage, own.shot, False)
-        if is_settled:
-            stage.solution.write(&own.lightest)
-            stage.solution.predict(&own.lightest, predictions + <size_t>own.shot * width, width)
-            if self.keeps_solutions:
-                self.keep_solution(own)
-        return is_settled
+        stage.solution.write(&own.lightest)
+        return is_explained
 
     cdef void load(self, Stage stage, int lane, int shot) noexcept nogil:
         cdef Py_ssize_t index
         cdef Lit lit
-        stage.lanes[lane].shot = shot
+        stage.lanes[lane].shot, stage.lanes[lane].gap = shot, self.first_gaps[shot]
         for index in range(self.shots.starts[shot], self.shots.starts[shot + 1]):
             lit = self.shots.lit[index]
             if stage.is_decoded[lit.detector]:
                 stage.job.charges[<size_t>lit.detector * stage.num_lanes + lane] = lit.charge
 
-    cdef int end_leg(self, Stage stage, int lane, value_t* prediction) except -1 nogil:
-        """Make a solution of the likeliest values, write the prediction so far, and judge it."""
+    cdef int end_leg(self, Stage stage, int lane) except -1 nogil:
+        """Make a solution of the likeliest values, merge it with the lightest, and judge that."""
         cdef Lane* own = stage.lanes + lane
-        cdef int place, value, leg, agreeing = 0, width = self.num_observables
+        cdef int place, value
         cdef bint converged = not stage.job.controls.is_unexplained[lane]
         stage.solution.clear()
         for place in range(stage.num_faulty):
@@ -255,21 +278,55 @@ cdef class RelayKernel(ModelKernel):
                     self.first_shot + own.shot,
                     "no sum of faults gives its detectors. Check that they come from this model.",
                 )
-        stage.solution.write(&stage.found)
-        own.classes[own.legs] = stage.solution.predict(&stage.found, prediction, width)
-        stage.solution.keep_lighter(&own.lightest, own.legs > 0)
-        cdef uint64_t lightest = stage.solution.predict(&own.lightest, prediction, width)
+        own.gap = min(own.gap, stage.solution.keep_lighter(&own.lightest, own.legs > 0))
         own.legs += 1
         stage.legs_run += 1
-        for leg in range(own.legs):
-            agreeing += own.classes[leg] == lightest
-        if stage.passes_doubt_on and agreeing < own.legs:
+        own.idle_legs = 0 if stage.solution.was_lighter else own.idle_legs + 1
+        own.gainful_legs += stage.solution.was_lighter
+        cdef bint is_done = (
+            own.legs == stage.most_legs
+            or own.idle_legs == stage.patience + 2 * (own.gainful_legs - 1)
+            or not own.lightest.count
+        )
+        if stage is self.final:
+            return IN_DOUBT if is_done else RUNNING
+        if own.gap < NO_RIVAL or self.needs_trellis(own.shot):
             return IN_DOUBT
-        if not own.lightest.count:
-            return SETTLED
-        if agreeing >= stage.agreeing_legs or own.legs == stage.most_legs:
-            return SETTLED
-        return RUNNING
+        if not is_done:
+            return RUNNING
+        # Min-sum overrates a very unlikely value, and so may miss a lighter way round it.
+        return IN_DOUBT if stage.solution.heaviest() > stage.most_exact_weight else SETTLED
+
+    cdef inline bint needs_trellis(self, int shot) noexcept nogil:
+        return self.trellis is not None and (
+            self.trellis.is_needed(self.shots, shot)
+            or self.trellis.may_be_one_fault(self.shots, shot)
+        )
+
+    cdef int pass_to_trellis(
+        self, Stage stage, const Lane* own, value_t* prediction, double* gap
+    ) except -1 nogil:
+        """`gap` comes as the legs' own."""
+        cdef const Term* term
+        cdef double of_legs = gap[0]
+        self.hear_interrupts()
+        if not self.trellis.recall(self.shots, own.shot, prediction, gap):
+            self.trellis.start(self.shots, own.shot)
+            for term in own.lightest.terms[:own.lightest.count]:
+                self.add_terms(&stage.solution.lines, term, 0)
+                self.add_terms(&stage.solution.observables, term, self.num_detectors)
+                self.trellis.end_effect()
+            self.trellis.improve(prediction, gap)
+        if not self.trellis.is_log_odds(gap[0]):
+            gap[0] = min(gap[0], of_legs)
+        return 0
+
+    cdef void add_terms(self, const SparseRows* rows, const Term* term, int first) noexcept nogil:
+        cdef int entry
+        for entry in range(rows.starts[term.index], rows.starts[term.index + 1]):
+            self.trellis.add_term(
+                first + rows.columns[entry], term.value * rows.values[entry] % self.dimension
+            )
 
     cdef void keep_solution(self, const Lane* own) noexcept nogil:
         cdef int index

@@ -17,8 +17,7 @@ typedef struct {
 
 /* What the caller sets for each lane before an iteration, and what it reads afterwards. */
 typedef struct {
-    int16_t starts_shot[MOST_LANES];  /* all bits set: forget the posteriors */
-    int16_t starts_leg[MOST_LANES];   /* all bits set: clear the messages */
+    int16_t starts_leg[MOST_LANES];   /* all bits set: forget the last leg */
     int16_t leg_key[MOST_LANES];      /* odd; times a line's key, it is that line's random number */
     int16_t memory_centre[MOST_LANES], memory_width[MOST_LANES]; /* in units of 2⁻¹⁵ */
     int16_t jitter[MOST_LANES];       /* in the same units */

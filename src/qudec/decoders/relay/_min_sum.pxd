@@ -14,7 +14,6 @@ cdef extern from "_min_sum.h" nogil:
         const int32_t* values
 
     ctypedef struct LaneControls:
-        int16_t starts_shot[MOST_LANES]
         int16_t starts_leg[MOST_LANES]
         int16_t leg_key[MOST_LANES]
         int16_t memory_centre[MOST_LANES]

@@ -9,7 +9,7 @@
 
 /* Each prior moves towards the last posterior, by a share that each leg draws for each line. */
 TARGET INLINE void NAMED(mix_memory)(const MinSum *job, int d, int by_value) {
-    const shorts_t starts_shot = CONTROL(starts_shot), starts_leg = CONTROL(starts_leg);
+    const shorts_t starts_leg = CONTROL(starts_leg);
     const shorts_t leg_key = CONTROL(leg_key), jitter = CONTROL(jitter);
     const shorts_t centre = CONTROL(memory_centre), width = CONTROL(memory_width);
     shorts_t *posterior = VECTORS(job->posteriors), *prior = VECTORS(job->priors);
@@ -25,7 +25,7 @@ TARGET INLINE void NAMED(mix_memory)(const MinSum *job, int d, int by_value) {
                 cost = *value_cost++;
                 cost += SCALED(cost + cost, shift);
             }
-            const shorts_t pull = (WITHIN(*posterior, MOST_PRIOR) - cost) & ~starts_shot;
+            const shorts_t pull = (WITHIN(*posterior, MOST_PRIOR) - cost) & ~starts_leg;
             const shorts_t mixed = cost + SCALED(pull, memory);
             *posterior = ((*posterior - *prior) & ~starts_leg) + mixed;
             *prior = mixed;

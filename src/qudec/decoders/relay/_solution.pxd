@@ -1,9 +1,12 @@
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t
 
 from qudec.decoders.relay._min_sum cimport SparseRows
 from qudec.decoders.relay._value_costs cimport ValueCosts
 from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport value_t
+
+cdef enum:
+    NO_RIVAL = 1 << 30  # in place of a weight: over 1000 as a natural logarithm
 
 ctypedef struct Term:
     int index
@@ -15,7 +18,7 @@ ctypedef struct Terms:  # a sparse vector over Z_d
 
 
 cdef class Solution(Workspace):
-    cdef int dimension
+    cdef int dimension, num_observables
     cdef bint by_value  # whether the weights are by line and value
     cdef ValueCosts value_costs  # which then owns them
     cdef SparseRows lines, observables  # what a line puts on the detectors and the observables
@@ -27,13 +30,16 @@ cdef class Solution(Workspace):
     cdef value_t* kept_values  # by line: those of the solution that `keep_lighter` compares with
     cdef int* parents  # by detector: towards the root of its part of the difference of the two
     cdef int64_t* savings  # by root: the kept solution's weight in that part, less this one's
+    cdef bint was_lighter  # in some part, at the last comparison
+    cdef value_t* changes  # by observable: what one such part does
 
     cdef void clear(self) noexcept nogil
     cdef void add(self, int line, int value) noexcept nogil
-    cdef void keep_lighter(self, Terms* kept, bint has_any) noexcept nogil
-    cdef uint64_t predict(self, const Terms* kept, value_t* prediction, int width) noexcept nogil
+    cdef int64_t keep_lighter(self, Terms* kept, bint has_any) noexcept nogil
+    cdef bint changes_class(self, int root) noexcept nogil
+    cdef void predict(self, const Terms* kept, value_t* prediction) noexcept nogil
     cdef void write(self, Terms* kept) noexcept nogil
-    cdef bint is_weightless(self) noexcept nogil
+    cdef int64_t heaviest(self) noexcept nogil
 
     cdef inline int64_t saving(self, int line, int old, int new) noexcept nogil:
         """Of weight, where a line's value changes."""

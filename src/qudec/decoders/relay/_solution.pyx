@@ -1,18 +1,38 @@
 """A value for each line, and the choice of the lighter of two such solutions, place by place."""
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdlib cimport llabs
 from libc.string cimport memset
 
 from qudec.decoders.relay._min_sum cimport held_rows
-from qudec.support._modular cimport add_mod, value_t
+from qudec.support._modular cimport add_mod, subtract_mod, value_t
 
 import numpy as np
+
+cdef enum:  # the passes over the lines on which two solutions differ
+    RESET
+    JOIN
+    WEIGH
+    FIND_RIVAL
+    CHOOSE
+    NUM_STEPS
+
+
+cdef inline void add_effect(
+    Solution self, int line, int value, value_t* observables
+) noexcept nogil:
+    cdef int entry
+    cdef value_t* observable
+    for entry in range(self.observables.starts[line], self.observables.starts[line + 1]):
+        observable = observables + self.observables.columns[entry]
+        observable[0] = (observable[0] + value * self.observables.values[entry]) % self.dimension
 
 
 cdef class Solution(Workspace):
     def __init__(self, tables, ValueCosts value_costs):
         cdef size_t count = len(tables.weights), detectors = tables.detectors.shape[1]
-        self.dimension = tables.dimension
+        self.dimension, self.num_observables = tables.dimension, tables.observables.shape[1]
+        self.changes = <value_t*>self.allocate(self.num_observables, sizeof(value_t))
         self.lines = held_rows(self, tables.detectors)
         self.observables = held_rows(self, tables.observables)
         self.by_value = value_costs is not None
@@ -40,43 +60,67 @@ cdef class Solution(Workspace):
         self.is_listed[line] = 1
         self.values[line] = add_mod(self.values[line], value, self.dimension)
 
-    cdef void keep_lighter(self, Terms* kept, bint has_any) noexcept nogil:
-        """Two solutions differ by parts that light no detector, and each part can be either's."""
+    cdef int64_t keep_lighter(self, Terms* kept, bint has_any) noexcept nogil:
+        """Two solutions differ by parts that light no detector, and each part can be either's.
+
+        Return the least difference in weight of a part that changes the class, or NO_RIVAL.
+        """
         cdef const int32_t* starts = self.lines.starts
         cdef const int32_t* detectors = self.lines.columns
         cdef int index, line, entry, root, step
+        cdef int64_t gap = NO_RIVAL
+        self.was_lighter = not has_any
         for index in range(kept.count if has_any else 0):
             self.add(kept.terms[index].index, 0)
             self.kept_values[kept.terms[index].index] = kept.terms[index].value
-        for step in range(4 if has_any else 0):  # reset the parts, join them, weigh them, choose
-            for index in range(self.num_listed):
-                line = self.listed[index]
+        for step in range(NUM_STEPS if has_any else 0):
+            for line in self.listed[:self.num_listed]:
                 if self.values[line] == self.kept_values[line]:
                     continue
-                if step == 0:
+                if step == RESET:
                     for entry in range(starts[line], starts[line + 1]):
                         self.parents[detectors[entry]] = detectors[entry]
                         self.savings[detectors[entry]] = 0
                     continue
                 root = root_of(self.parents, detectors[starts[line]])
-                if step == 1:
+                if step == JOIN:
                     for entry in range(starts[line] + 1, starts[line + 1]):
                         self.parents[root_of(self.parents, detectors[entry])] = root
-                elif step == 2:
+                elif step == WEIGH:
                     self.savings[root] += self.saving(
                         line, self.kept_values[line], self.values[line]
                     )
+                elif step == FIND_RIVAL:
+                    if self.observables.starts[line] < self.observables.starts[line + 1]:
+                        if llabs(self.savings[root]) < gap and self.changes_class(root):
+                            gap = llabs(self.savings[root])
                 elif self.savings[root] <= 0:
                     self.values[line] = self.kept_values[line]
+                else:
+                    self.was_lighter = True
         self.write(kept)
+        return gap
 
-    cdef bint is_weightless(self) noexcept nogil:
-        cdef int index, line
-        for index in range(self.num_listed):
-            line = self.listed[index]
-            if self.saving(line, self.values[line], 0):
-                return False
-        return True
+    cdef bint changes_class(self, int root) noexcept nogil:
+        cdef int line, change, detector
+        memset(self.changes, 0, self.num_observables * sizeof(value_t))
+        for line in self.listed[:self.num_listed]:
+            change = subtract_mod(self.values[line], self.kept_values[line], self.dimension)
+            detector = self.lines.columns[self.lines.starts[line]]
+            if change and root_of(self.parents, detector) == root:
+                add_effect(self, line, change, self.changes)
+        for change in self.changes[:self.num_observables]:
+            if change:
+                return True
+        return False
+
+    cdef int64_t heaviest(self) noexcept nogil:
+        """The greatest weight of one line's value."""
+        cdef int line
+        cdef int64_t most = 0
+        for line in self.listed[:self.num_listed]:
+            most = max(most, self.saving(line, self.values[line], 0))
+        return most
 
     cdef void write(self, Terms* kept) noexcept nogil:
         cdef int index, line
@@ -86,22 +130,8 @@ cdef class Solution(Workspace):
             kept.terms[kept.count] = Term(line, self.values[line])
             kept.count += self.values[line] != 0
 
-    cdef uint64_t predict(self, const Terms* kept, value_t* prediction, int width) noexcept nogil:
-        """Write a solution's observables, and return a hash of them."""
-        cdef int index, entry, observable
-        cdef uint64_t key = 0
-        cdef Term term
-        memset(prediction, 0, width * sizeof(value_t))
-        for index in range(kept.count):
-            term = kept.terms[index]
-            for entry in range(
-                self.observables.starts[term.index], self.observables.starts[term.index + 1]
-            ):
-                observable = self.observables.columns[entry]
-                prediction[observable] = (
-                    prediction[observable] + term.value * self.observables.values[entry]
-                ) % self.dimension
-        for index in range(width):
-            key = (key + prediction[index]) * 0x9E3779B97F4A7C15ULL
-            key ^= key >> 32
-        return key
+    cdef void predict(self, const Terms* kept, value_t* prediction) noexcept nogil:
+        cdef const Term* term
+        memset(prediction, 0, self.num_observables * sizeof(value_t))
+        for term in kept.terms[:kept.count]:
+            add_effect(self, term.index, term.value, prediction)

@@ -1,8 +1,6 @@
 """The decoder for colour codes, LDPC codes and any other sparse model at a prime d."""
 
-import math
 from functools import cached_property
-from numbers import Real
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -11,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from qudec.decoders._model_kernel import ModelKernel
 from qudec.decoders.base import ModelDecoder
 from qudec.decoders.takes import Takes
+from qudec.decoders.trellis.memory import trellis_bytes
+from qudec.decoders.trellis.tuning import checked_effort
 from qudec.models.model import ErrorModel
 from qudec.models.setting import Setting
 
@@ -18,14 +18,13 @@ if TYPE_CHECKING:
     from qudec.decoders.relay.stages import Stages
 
 MAX_DIMENSION = 251  # a detector costs d² for each of its lines
-MAX_EFFORT = 100
 
 
 class Relay(ModelDecoder):
-    """Runs several legs of min-sum belief propagation, and keeps the lightest solution.
+    """Runs several legs of min-sum belief propagation, and merges their solutions part by part.
 
     A leg that does not converge is completed by elimination, so each answer explains its syndrome.
-    `effort` scales the number of legs: more take longer, and fail less often.
+    Shots on which the legs disagree go to the trellis. `effort` scales the work of both.
 
     >>> hamming = [[1, 1, 1, 0], [0, 1, 2, 1]]
     >>> model = ErrorModel.from_check_matrix(hamming, [[1, 0, 0, 0]], p=0.01, dimension=3)
@@ -33,7 +32,7 @@ class Relay(ModelDecoder):
     [[0, 0, 2, 0], [0, 0, 0, 2]]
     """
 
-    revision = 1
+    revision = 2
     takes: ClassVar[Takes] = Takes(prime_dimension=True, tables=True, heralds=True)
 
     def __init__(self, model: ErrorModel, effort: float = 1) -> None:
@@ -49,7 +48,9 @@ class Relay(ModelDecoder):
 
     @classmethod
     def model_memory_bytes(cls, setting: Setting) -> int:
-        return setting.model_bytes * (4 + 2 * min(setting.dimension, MAX_DIMENSION))
+        return setting.model_bytes * (
+            4 + 2 * min(setting.dimension, MAX_DIMENSION)
+        ) + trellis_bytes(setting)
 
     def new_model_kernel(self) -> ModelKernel | None:
         return None if self._stages.has_offset else self._stages.new_kernel()
@@ -59,17 +60,26 @@ class Relay(ModelDecoder):
 
         The predictions are the same at any number of `threads`.
         """
-        return self._stages.predict(self.model.checked_detectors(detectors), threads)
+        return self._stages.predict(detectors, threads)[0]
+
+    def predict_with_gaps(
+        self, detectors: ArrayLike, *, threads: int = 1
+    ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+        """Those of `predict_batch`, and each shot's gap: the smaller, the more in doubt."""
+        return self._stages.predict(detectors, threads, with_gaps=True)
 
     def decode_batch(self, syndromes: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
-        """A value for each column of the model's check matrix, or else for each of its faults."""
+        """A value for each column of the model's check matrix, or else for each of its faults.
+
+        It is the lightest error that many legs find, which need not lie in the likeliest class.
+        """
         model = self.model
         if (np.diff(model.fault_starts) != 1).any():
             raise ValueError(
                 "decode_batch gives one value for each fault, but some faults of this model have "
                 "several generators. Use predict_batch, or ErrorModel.from_check_matrix."
             )
-        by_fault = self._whole.solve(model.checked_detectors(syndromes), threads)
+        by_fault = self._correcting.solve(syndromes, threads)
         if model.num_columns is None:
             return by_fault
         by_column = np.zeros((len(by_fault), model.num_columns), dtype=np.int32)
@@ -80,19 +90,10 @@ class Relay(ModelDecoder):
     def _stages(self) -> "Stages":
         from qudec.decoders.relay.stages import Stages  # it imports SciPy, which is slow
 
-        return Stages(self.model, self.effort, by_sectors=self.model.num_columns is None)
+        return Stages(self.model, self.effort)
 
     @cached_property
-    def _whole(self) -> "Stages":
+    def _correcting(self) -> "Stages":
         from qudec.decoders.relay.stages import Stages
 
-        is_whole = not self._stages.uses_sectors
-        return self._stages if is_whole else Stages(self.model, self.effort, by_sectors=False)
-
-
-def checked_effort(effort: object) -> float:
-    if isinstance(effort, bool) or not isinstance(effort, Real):
-        raise TypeError(f"effort must be a number, such as 0.5 or 4; got {effort!r}.")
-    if not (math.isfinite(effort) and 0 < float(effort) <= MAX_EFFORT):
-        raise ValueError(f"effort must be above 0 and at most {MAX_EFFORT}; got {effort}.")
-    return float(effort)
+        return Stages(self.model, self.effort, corrects=True)

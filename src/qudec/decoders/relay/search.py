@@ -46,7 +46,7 @@ def _free_lines(model: ErrorModel) -> Matrix:
 def _within_sectors(model: ErrorModel) -> Matrix:
     """The lines of the faults' generators that light only detectors of an observable's sector."""
     generators = model.generator_matrix()
-    is_unseen = (target_groups(model) < 0).astype(np.int64)
+    is_unseen = (~target_groups(model)[1]).astype(np.int64)
     is_kept = np.asarray(generators @ is_unseen) == 0
     faults = owners(model.fault_starts)
     is_kept &= model.probabilities[faults] > 0

@@ -6,22 +6,22 @@ so a poor one costs accuracy or time, and never correctness.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qudec.models.faults import Faults
 from qudec.support.forest import components
 from qudec.support.modular_matrix import Matrix
 from qudec.support.ragged import Integers, owners
 
-UNSEEN = -1
 # Smaller sectors are heralds, or shreds of a small code, and the others cannot do without them.
 LEAST_SECTOR, LEAST_SECTOR_OF_GENERATORS = 16, 2
 PEELING_ROUNDS = 4
 
 
-def target_groups(model: Faults) -> Integers:
-    """A group for each detector and observable. Detectors that can be left out are UNSEEN.
+def target_groups(model: Faults) -> tuple[Integers, NDArray[np.bool_]]:
+    """A group for each detector and observable, and whether it is needed.
 
-    Those are the sectors without an observable in which some faults explain any syndrome.
+    A sector is not needed if it has no observable, and some faults explain any syndrome in it.
     """
     count, width = model.num_detectors, model.num_detectors + model.num_observables
     is_active = np.repeat(model.probabilities > 0, np.diff(model.fault_starts))
@@ -49,7 +49,7 @@ def target_groups(model: Faults) -> Integers:
     is_needed = np.isin(group, group[count:])
     left_out = np.flatnonzero(~is_needed)
     is_needed |= np.isin(group, group[left_out[~_are_free(supports, left_out)]])
-    return np.where(is_needed, group, UNSEEN)
+    return group, is_needed
 
 
 def _sectors(model: Faults, supports: Matrix) -> tuple[Integers, int]:

@@ -31,7 +31,7 @@ class Heralded(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """Only lines that light a detector. At d = 2 one that is likelier than not is in `offset`.
+    """Only lines that light a detector.
 
     If the model has tables or heralds, there is `heralded`, and weights and costs are by value too.
     """
@@ -45,16 +45,14 @@ class Tables:
     keys: NDArray[np.uint16]  # from which each leg draws a line's memory
     lines: Integers  # where each stands among all the lines
     is_decoded: NDArray[np.bool_]  # by detector
-    usual: Integers  # by each of all the lines: the value that is taken as the rule
-    offset: Integers  # by target: what those values add up to
+    most_exact_weight: int  # the cost of a heavier value is squeezed
     heralded: Heralded | None
 
     @classmethod
     def of(cls, lines: Lines, d: int, is_decoded: NDArray[np.bool_]) -> "Tables":
         count, q = len(is_decoded), lines.probabilities
-        usual = ((d == 2) & (q > 1)).astype(np.int64)
         kept = np.flatnonzero(np.diff(lines.matrix[:, :count].indptr))
-        matrix, q = lines.matrix[kept], np.clip(np.where(usual, 2 - q, q)[kept], LEAST_CHANCE, 1)
+        matrix, q = lines.matrix[kept], np.clip(q[kept], LEAST_CHANCE, 1)
         weights = least = np.log(1 - q + q / d) - np.log(q / d)
         if lines.table_odds is not None:
             weights = _value_weights(np.exp(-weights)[:, None] + lines.table_odds[kept])
@@ -70,8 +68,7 @@ class Tables:
             np.random.PCG64(0).random_raw(len(kept)).astype(np.uint16),
             kept,
             is_decoded,
-            usual,
-            np.asarray(lines.matrix.T @ usual) % d,
+            round(typical * MOST_EXACT_COST / TYPICAL_COST / WEIGHT_UNIT),
             None if lines.table_odds is None else _heralded(lines, kept, count, typical),
         )
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from qudec.sampling.carry_over import carry_over
 from qudec.sampling.method import Method
 from qudec.sampling.shard_files import PointFolder
 from qudec.sampling.shards import Point
@@ -56,10 +55,6 @@ class RunStore:
             except ValueError as error:
                 self.problems.append(f"{self.directory / name} {error}")
         self.counted = {number: found[number] for number in sorted(found) if number < self.runs}
-        return self
-
-    def carry_over(self) -> "RunStore":
-        carry_over(self._root, self.method, self.point, FORMAT)
         return self
 
     def missing(self, numbers: range) -> list[int]:

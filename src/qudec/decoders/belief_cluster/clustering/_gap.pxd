@@ -1,3 +1,5 @@
+from libc.stdint cimport uint8_t
+
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth
 from qudec.support._heap cimport Heap
 from qudec.support._memory cimport Workspace
@@ -11,9 +13,9 @@ ctypedef struct Visit:
 cdef class Gap(Workspace):
     cdef Growth growth
     cdef const int[:, ::1] effects, searches
-    cdef int* lengths
+    cdef uint8_t* is_merged  # by edge
     cdef Visit* visits
     cdef int* reached
     cdef Heap queue
 
-    cdef double measure(self) noexcept nogil
+    cdef double measure(self, double enough) noexcept nogil

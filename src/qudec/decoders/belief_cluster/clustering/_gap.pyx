@@ -4,8 +4,8 @@ The boundary is one node, so a path between two boundaries is such a loop too. A
 finds the shortest loop through it, as an edge whose ends were reached at odds with its effect.
 """
 
-from libc.math cimport INFINITY, M_LN2
-from libc.stdint cimport uint32_t, uint64_t
+from libc.math cimport INFINITY, M_LN2, ceil
+from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
 
 from qudec.decoders.belief_cluster.clustering._growth cimport Exit, Growth
 from qudec.support._heap cimport heap_pop, heap_push
@@ -15,13 +15,19 @@ import numpy as np
 
 cdef enum:
     FAR = 1 << 29
-    UNKNOWN = -1
+
+cdef double NATS_PER_UNIT = M_LN2 / 256
 
 
 cdef inline int length_of(Gap self, int edge) noexcept nogil:
-    if self.lengths[edge] == UNKNOWN:
-        self.lengths[edge] = self.growth.weights.lightest(edge) >> self.growth.is_spoke[edge]
-    return self.lengths[edge]
+    if self.is_merged[edge]:
+        return 0
+    cdef const int16_t* table = self.growth.weights.table
+    cdef size_t gain, d = self.growth.dimension, stride = self.growth.weights.stride
+    cdef int least = FAR if table else self.growth.weights.lightest(edge)
+    for gain in range(1, d if table else 0):
+        least = min(least, table[(edge * d + gain) * stride])
+    return least >> self.growth.is_spoke[edge]
 
 
 cdef int shortest_loop(Gap self, int observable, int root, int best) noexcept nogil:
@@ -41,13 +47,13 @@ cdef int shortest_loop(Gap self, int observable, int root, int best) noexcept no
         visits[node].is_settled = True
         for index in range(self.growth.exit_starts[node], self.growth.exit_starts[node + 1]):
             exit = self.growth.exits + index
+            distance = visits[node].distance + length_of(self, exit.half_edge >> 1)
+            if distance >= best or (2 * distance >= best and visits[exit.beyond].distance == FAR):
+                continue
             effect = self.effects[observable, exit.half_edge >> 1]
             effect = subtract_mod(0, effect, d) if exit.half_edge & 1 else effect
             height = add_mod(visits[node].height, effect, d)
-            distance = visits[node].distance + length_of(self, exit.half_edge >> 1)
             if visits[exit.beyond].distance == FAR:
-                if distance >= FAR:
-                    continue
                 self.reached[count] = exit.beyond
                 count += 1
             elif visits[exit.beyond].height != height:
@@ -70,20 +76,26 @@ cdef class Gap(Workspace):
         edge, observable = np.nonzero(effects)
         searches = np.unique(np.column_stack([observable, graph.heads[edge]]), axis=0)
         self.searches = np.ascontiguousarray(searches, dtype=np.intc)
-        self.lengths = <int*>self.allocate(len(graph.tails), sizeof(int))
+        self.is_merged = <uint8_t*>self.allocate(len(graph.tails), 1)
         self.visits = <Visit*>self.allocate(count, sizeof(Visit))
         self.reached = <int*>self.allocate(count, sizeof(int))
         self.queue.keys = <uint64_t*>self.allocate(len(graph.ends) + 2, sizeof(uint64_t))
         for node in range(count):
             self.visits[node].distance = FAR
 
-    cdef double measure(self) noexcept nogil:
-        """The gap of the shot that growth has just finished, as a natural logarithm of odds."""
-        cdef int index, best = FAR
-        for index in range(self.effects.shape[1]):
-            self.lengths[index] = UNKNOWN
-        for index in range(self.growth.num_merged):
-            self.lengths[self.growth.merged[index]] = 0
+    def of_quiet_shot(self):
+        return self.measure(INFINITY)
+
+    cdef double measure(self, double enough) noexcept nogil:
+        """The gap of the shot that growth has just finished, as a natural logarithm of odds.
+
+        Any gap of at least `enough` counts as infinite, which saves most of the search.
+        """
+        cdef int index, limit = <int>ceil(min(enough / NATS_PER_UNIT, FAR)), best = limit
+        for index in self.growth.merged[:self.growth.num_merged]:
+            self.is_merged[index] = True
         for index in range(self.searches.shape[0]):
             best = shortest_loop(self, self.searches[index, 0], self.searches[index, 1], best)
-        return INFINITY if best == FAR else best * M_LN2 / 256
+        for index in self.growth.merged[:self.growth.num_merged]:
+            self.is_merged[index] = False
+        return INFINITY if best == limit else best * NATS_PER_UNIT

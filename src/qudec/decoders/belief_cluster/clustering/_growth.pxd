@@ -29,12 +29,10 @@ cdef class Weights(Workspace):
 
     cdef int weight(self, int edge, int gain) noexcept nogil
     cdef int lightest(self, int edge) noexcept nogil
-    cdef int signed_weight(self, int edge, int value) noexcept nogil
 
 
 cdef class Growth(Workspace):
     cdef Weights weights
-    cdef void* weights_now  # those, unless a caller without the GIL has put others in their place
     cdef Modulus modulus
     cdef int dimension, boundary, num_observables
     cdef bint fixed_costs
@@ -62,5 +60,4 @@ cdef class Growth(Workspace):
     cdef void add_charge(self, int node, int charge) noexcept nogil
     cdef void add_shot(self, Shots shots, int shot, const int32_t* scales) noexcept nogil
     cdef void apply(self, int edge, int value) noexcept nogil
-    cdef void correct(self, int edge, int value) noexcept nogil
     cdef void finish(self) noexcept nogil

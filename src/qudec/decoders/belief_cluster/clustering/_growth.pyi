@@ -1,3 +1,4 @@
+from qudec.decoders.belief_cluster.clustering.graphs import Graph
 from qudec.support.ragged import Integers
 
 class Weights: ...
@@ -7,3 +8,6 @@ class FixedWeights(Weights):
 
 class ValueWeights(Weights):
     def __init__(self, weights: Integers) -> None: ...
+
+class Growth:
+    def __init__(self, graph: Graph, weights: Weights) -> None: ...

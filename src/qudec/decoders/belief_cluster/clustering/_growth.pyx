@@ -33,10 +33,6 @@ cdef class Weights(Workspace):
         """Over all gains."""
         return 0
 
-    cdef int signed_weight(self, int edge, int value) noexcept nogil:
-        """Of priors: the odds against a value, which is negative if it is likelier than 0."""
-        return self.lightest(edge)
-
 
 cdef class FixedWeights(Weights):
     """The same for every shot and every gain."""
@@ -82,11 +78,11 @@ cdef inline int cost_of(Growth self, const Exit* exit, int charge) noexcept nogi
         return exit.cost
     cdef int weight, edge = exit.half_edge >> 1
     cdef int gain = select(exit.half_edge & 1, self.dimension - charge, charge)
-    cdef const int16_t* table = (<Weights>self.weights_now).table
+    cdef const int16_t* table = self.weights.table
     if table:
-        weight = table[(<size_t>edge * self.dimension + gain) * (<Weights>self.weights_now).stride]
+        weight = table[(<size_t>edge * self.dimension + gain) * self.weights.stride]
     else:
-        weight = (<Weights>self.weights_now).weight(edge, gain)
+        weight = self.weights.weight(edge, gain)
     return crossing_cost(weight >> self.is_spoke[edge])
 
 
@@ -242,7 +238,7 @@ cdef class Growth(Workspace):
 
     def __init__(self, graph, Weights weights not None):
         cdef Py_ssize_t index, edge, count = graph.boundary + 1
-        self.weights, self.weights_now = weights, <void*>weights
+        self.weights = weights
         self.dimension, self.boundary = graph.dimension, graph.boundary
         self.modulus = modulus_of(self.dimension)
         self.num_observables = graph.effects.shape[1]
@@ -310,10 +306,6 @@ cdef class Growth(Workspace):
         """Take it that an edge has this value, which explains some charge. Once for an edge."""
         self.add_charge(self.ends[2 * edge], subtract_mod(0, value, self.dimension))
         self.add_charge(self.ends[2 * edge + 1], value)
-        add_to_correction(self, edge, value)
-
-    cdef void correct(self, int edge, int value) noexcept nogil:
-        """Add a value to the correction, and move no charge. An edge at 0 must not be listed."""
         add_to_correction(self, edge, value)
 
     cdef void finish(self) noexcept nogil:

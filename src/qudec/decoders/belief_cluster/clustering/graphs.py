@@ -11,11 +11,12 @@ from qudec.models.codes.base import ABSENT
 from qudec.models.graphlike import Decomposition
 from qudec.models.graphlike.pieces import any_fires
 from qudec.support.forest import Forest, components
-from qudec.support.modular_matrix import Matrix
+from qudec.support.modular_matrix import Matrix, inverses
 from qudec.support.ragged import Integers, owners, starts_of
 
 MOST_GAP_OBSERVABLES = 32
-MOST_WEIGHT = 32767  # in growth's units
+UNITS_PER_NAT = 256 / math.log(2)  # growth's units
+MOST_WEIGHT = 32767  # in those
 MOST_SPREAD_OF_VALUES = 16.0  # between the weights of one edge, as a natural logarithm
 
 
@@ -34,6 +35,7 @@ class Graph:
     labels: Integers
     effects: Matrix
     is_spoke: NDArray[np.bool_]  # from a triangle's corner to its centre, and so half an edge
+    units: Integers  # by detector: its value is its charge times this
 
     @cached_property
     def exits(self) -> tuple[Integers, Integers]:
@@ -51,9 +53,16 @@ class Graph:
         """Each node's component without the boundary, and what each edge adds to the observables.
 
         The second is taken relative to a spanning forest. An inner edge has a non-zero row only if
-        it closes a loop that changes an observable, as on a torus.
+        it closes a loop that changes an observable, as on a torus. Many observables are folded into
+        fewer random sums, all of which a loop leaves as they are with a chance of at most 2⁻³².
         """
-        effects = self.effects.toarray().astype(np.int32)[self.labels]
+        by_label, shape = self.effects, (self.effects.shape[1], MOST_GAP_OBSERVABLES)
+        if shape[0] > MOST_GAP_OBSERVABLES:
+            sums = np.random.PCG64(0).random_raw(shape) % np.uint64(self.dimension)
+            dense = by_label @ sums.astype(np.int64) % self.dimension
+        else:
+            dense = by_label.toarray()
+        effects = dense.astype(np.int32)[self.labels]
         component, gauge = gauge_of(self, np.flatnonzero(self.heads != self.boundary), effects)
         return component, (effects + gauge[self.tails] - gauge[self.heads]) % self.dimension
 
@@ -87,6 +96,7 @@ def star_graph(pieces: Decomposition, watched: Integers) -> tuple[Graph, Integer
         labels,
         pieces.effects,
         triangle[piece],
+        inverses(pieces.scales, pieces.dimension),
     )
     return graph, watched[piece], member
 
@@ -105,14 +115,9 @@ def gauge_of(graph: Graph, edges: Integers, effects: Integers) -> tuple[Integers
     return forest.component, forest.accumulate(steps, lambda below, above: (below + above) % d)
 
 
-def weight_of(odds: float) -> int:
-    """In growth's units."""
-    return round(256 * math.log2(odds))
-
-
 def integer_weights(weights: NDArray[np.float64]) -> Integers:
     """Natural logarithms in growth's units, 256·log₂, or in coarser ones if they would not fit."""
-    steps = 256 / np.log(2) * weights
+    steps = UNITS_PER_NAT * weights
     return np.asarray(np.rint(steps * MOST_WEIGHT / steps.max(initial=MOST_WEIGHT)), np.int64)
 
 

@@ -1,9 +1,11 @@
 """The predecoder's view of a model: independent edges, and what it loses by that view."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from qudec.decoders.belief_cluster.clustering.graphs import Graph, star_graph
 from qudec.decoders.belief_cluster.tuning import LEAST_GAP
 from qudec.models.codes.base import ABSENT
 from qudec.models.graphlike import Decomposition
@@ -33,6 +35,10 @@ class IndependentEdges:
     @property
     def all_weights(self) -> Floats:
         return self.weights if self.value_weights is None else self.value_weights
+
+    @cached_property
+    def graph(self) -> Graph:
+        return star_graph(self.pieces, np.arange(len(self.weights)))[0]
 
     @classmethod
     def of(cls, pieces: Decomposition, watched: Integers) -> "IndependentEdges":

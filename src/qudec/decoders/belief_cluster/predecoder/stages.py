@@ -13,11 +13,9 @@ from qudec.decoders.belief_cluster.clustering.graphs import (
     MOST_GAP_OBSERVABLES,
     Graph,
     integer_weights,
-    star_graph,
 )
 from qudec.decoders.belief_cluster.predecoder.edges import IndependentEdges
 from qudec.decoders.belief_cluster.predecoder.logical_paths import TARGET, LogicalPaths
-from qudec.decoders.belief_cluster.predecoder.table_edges import independent_table_edges
 from qudec.decoders.belief_cluster.tuning import GAP_TEST_TURNS, LEAST_GAP
 from qudec.models.graphlike import Decomposition
 from qudec.support.ragged import Integers, starts_of
@@ -98,14 +96,11 @@ class Predecoder:
         return self.gap_test.shortest >= 2 * self.gap_test.least_gap
 
     @classmethod
-    def of(cls, pieces: Decomposition, watched: Integers) -> "Predecoder | None":
+    def of(cls, edges: IndependentEdges) -> "Predecoder | None":
         """None where the gap test does not apply, or where no shot could pass it."""
-        if not len(watched) or pieces.effects.shape[1] > MOST_GAP_OBSERVABLES or pieces.erasures:
+        graph = edges.graph
+        if graph.effects.shape[1] > MOST_GAP_OBSERVABLES:
             return None
-        edges = (independent_table_edges if pieces.tables else IndependentEdges.of)(pieces, watched)
-        if edges is None:
-            return None
-        graph = star_graph(edges.pieces, np.arange(len(edges.weights)))[0]
         if np.diff(graph.exits[0])[:-1].max() >= MOST_DEGREE:
             return None
         paths = LogicalPaths.of(graph)

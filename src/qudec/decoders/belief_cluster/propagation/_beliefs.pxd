@@ -8,22 +8,18 @@ from qudec.support._barrett cimport Modulus
 
 cdef class Beliefs(Weights):
     cdef int dimension, lanes, num_detectors
-    cdef int num_edges  # that clusters grow on
+    cdef int num_edges  # that clusters grow on; a stage may lower it
     cdef Modulus modulus
     cdef const int32_t* scales  # by detector: its charge is its value times this
     cdef int32_t* deficits  # by detector and lane: minus its charge
     cdef int16_t* verdicts  # by edge: its likeliest value, then the weight of each gain; by lane
     cdef int* faulty  # the edges whose likeliest value is not 0 in some lane
     cdef int num_faulty
-    cdef int16_t* least_weights  # by lane, over all edges and gains
-    cdef int lane  # whose weights growth sees
     cdef ErasedLanes erased  # None if the model has no heralds
 
     cdef int16_t* allocate_verdicts(self) except NULL
     cdef float* allocate_erased(self, erased, int num_places, int lanes) except? NULL
     cdef void find_faulty(self) noexcept nogil
-    cdef void find_least_weights(self) noexcept nogil
     cdef void load(self, Shots shots, const int* chosen, int count) noexcept nogil
-    cdef void propagate(self, int first_sweep, int sweeps) noexcept nogil
+    cdef void propagate(self, int sweeps) noexcept nogil
     cdef void apply_likeliest(self, int lane, Growth growth) noexcept nogil
-    cdef void copy_priors(self, float* odds) noexcept nogil

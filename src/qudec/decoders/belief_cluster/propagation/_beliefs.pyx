@@ -27,7 +27,6 @@ cdef class Beliefs(Weights):
             self.num_edges, self.dimension * self.lanes * sizeof(int16_t)
         )
         self.stride = self.lanes
-        self.least_weights = <int16_t*>self.allocate(self.lanes, sizeof(int16_t))
         return self.verdicts
 
     cdef float* allocate_erased(self, erased, int num_places, int lanes) except? NULL:
@@ -51,18 +50,6 @@ cdef class Beliefs(Weights):
             verdict += self.dimension * self.lanes
         self.num_faulty = count
 
-    cdef void find_least_weights(self) noexcept nogil:
-        cdef const int16_t* verdict = self.verdicts
-        cdef int16_t* least = self.least_weights
-        cdef int _edge, _gain, lane, lanes = self.lanes
-        memset(least, 0x7F, lanes * sizeof(int16_t))
-        for _edge in range(self.num_edges):
-            for _gain in range(1, self.dimension):
-                verdict += lanes
-                for lane in range(lanes):
-                    least[lane] = min(least[lane], verdict[lane])
-            verdict += lanes
-
     cdef void load(self, Shots shots, const int* chosen, int count) noexcept nogil:
         cdef int lane
         cdef Py_ssize_t index
@@ -79,23 +66,17 @@ cdef class Beliefs(Weights):
                     self.dimension - lit.charge, self.scales[lit.detector], 0, self.modulus
                 )
 
-    cdef void propagate(self, int first_sweep, int sweeps) noexcept nogil:
-        """Go on until so many sweeps are done in all. From `first_sweep` 0, start afresh."""
+    cdef void propagate(self, int sweeps) noexcept nogil:
+        """Run so many sweeps from the priors, and judge the first `num_edges` edges."""
 
     cdef void apply_likeliest(self, int lane, Growth growth) noexcept nogil:
         """Give growth the likeliest value of each edge. The weights are then this lane's."""
         cdef int index, value
-        self.table, self.lane = self.verdicts + lane, lane
+        self.table = self.verdicts + lane
         for index in range(self.num_faulty):
             value = self.table[<size_t>self.faulty[index] * self.dimension * self.lanes]
             if value:
                 growth.apply(self.faulty[index], value)
-
-    cdef void copy_priors(self, float* odds) noexcept nogil:
-        """By edge and lane: the odds of a non-zero value, given the other pieces of its faults.
-
-        With tables they go by edge, value and lane, and include the value 0.
-        """
 
     cdef int weight(self, int edge, int gain) noexcept nogil:
         return self.table[(<size_t>edge * self.dimension + gain) * self.lanes]

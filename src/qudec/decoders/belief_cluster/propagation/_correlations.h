@@ -155,13 +155,6 @@ static inline float ratio_of(const Correlations *correlations, const TannerEdge 
     return ((CorrelationState *)correlations->states)[edge->correlated].ratio[lane];
 }
 
-static inline void copy_ratios(float *out, const Correlations *correlations,
-                               const TannerEdge *edge) {
-    const CorrelationState *states = (const CorrelationState *)correlations->states;
-    if (edge->correlated == ABSENT) *(lanes_t *)out = ALL(edge->ratio);
-    else *(lanes_t *)out = states[edge->correlated].ratio;
-}
-
 /* For a caller that works on one shot. */
 static inline void set_evidence(const Correlations *correlations, int piece, double evidence) {
     evidence = evidence < MOST_EVIDENCE ? evidence + 1 / MOST_EVIDENCE : MOST_EVIDENCE;

@@ -35,7 +35,6 @@ cdef extern from "_correlations.h" nogil:
     void start_correlations(const Correlations* correlations)
     void update_correlations(const Correlations* correlations)
     float ratio_of(const Correlations* correlations, const TannerEdge* edge, int lane)
-    void copy_ratios(float* out, const Correlations* correlations, const TannerEdge* edge)
     void set_evidence(const Correlations* correlations, int piece, double evidence)
 
 

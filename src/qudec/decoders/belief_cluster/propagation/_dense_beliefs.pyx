@@ -7,7 +7,6 @@ from qudec.decoders.belief_cluster.propagation._correlations cimport (
     LANES,
     Correlations,
     TannerEdge,
-    copy_ratios,
     held_correlations,
 )
 
@@ -19,7 +18,7 @@ cdef extern from "_sweeps.h" nogil:
         MAX_DENSE_DIMENSION
 
     ctypedef struct Sweeps:
-        int dimension, instruction_set, first_sweep, sweeps, num_detectors, num_edges
+        int dimension, instruction_set, sweeps, num_detectors, num_edges
         const int32_t* tanner_starts
         const TannerEdge* tanner_edges
         const int32_t* judged
@@ -41,7 +40,7 @@ cdef class DenseBeliefs(Beliefs):
         if d > MAX_DENSE_DIMENSION:
             raise ValueError(f"Dense messages hold at most {MAX_DENSE_DIMENSION} values; got {d}.")
         self.job = Sweeps(
-            self.dimension, instruction_set, 0, 0, self.num_detectors, self.num_edges,
+            self.dimension, instruction_set, 0, self.num_detectors, self.num_edges,
             <int32_t*>self.hold(factors.tanner_starts, np.int32),
             <TannerEdge*>self.hold(factors.tanner_edges, None),
             <int32_t*>self.hold(factors.judged, np.int32),
@@ -52,14 +51,7 @@ cdef class DenseBeliefs(Beliefs):
             self.allocate_verdicts(),
         )
 
-    cdef void propagate(self, int first_sweep, int sweeps) noexcept nogil:
-        self.job.first_sweep, self.job.sweeps = first_sweep, sweeps
+    cdef void propagate(self, int sweeps) noexcept nogil:
+        self.job.sweeps, self.job.num_edges = sweeps, self.num_edges
         propagate(&self.job)
         self.find_faulty()
-
-    cdef void copy_priors(self, float* odds) noexcept nogil:
-        cdef size_t edge
-        cdef const TannerEdge* tail
-        for edge in range(<size_t>self.num_edges):
-            tail = self.job.tanner_edges + self.job.judged[edge]
-            copy_ratios(odds + edge * LANES, &self.job.correlations, tail)

@@ -1,7 +1,6 @@
 """Belief propagation at d = 2, on edges and the faults that flip them, a shot in each lane."""
 
 from libc.stdint cimport int16_t, int32_t
-from libc.string cimport memcpy
 
 from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
 
@@ -10,11 +9,10 @@ import numpy as np
 
 cdef extern from "_qubit_sweeps.h" nogil:
     enum:
-        PRIOR
         EDGE_VECTORS
 
     ctypedef struct QubitSweeps:
-        int instruction_set, first_sweep, sweeps, num_detectors, num_edges
+        int instruction_set, sweeps, num_detectors, num_edges
         const int32_t* half_edge_starts
         const int32_t* half_edges
         const float* own_odds
@@ -47,7 +45,7 @@ cdef class QubitBeliefs(Beliefs):
         cdef int most_arity = len(factors.arity_counts) + 1
         cdef int widest = max(np.diff(factors.half_edge_starts).max(initial=0), most_arity)
         self.job = QubitSweeps(
-            instruction_set, 0, 0, self.num_detectors, len(factors.own_odds),
+            instruction_set, 0, self.num_detectors, len(factors.own_odds),
             <int32_t*>self.hold(factors.half_edge_starts, np.int32),
             <int32_t*>self.hold(factors.half_edges, np.int32),
             <float*>self.hold(factors.own_odds, np.float32),
@@ -68,15 +66,9 @@ cdef class QubitBeliefs(Beliefs):
             self.allocate_erased(factors.erased, len(factors.own_odds), self.lanes),
         )
 
-    cdef void propagate(self, int first_sweep, int sweeps) noexcept nogil:
-        self.job.first_sweep, self.job.sweeps = first_sweep, sweeps
+    cdef void propagate(self, int sweeps) noexcept nogil:
+        self.job.sweeps, self.job.num_judged = sweeps, self.num_edges
         if self.erased is not None:
             self.job.num_erased, self.job.erased = self.erased.num_listed, self.erased.listed
         propagate_qubits(&self.job)
         self.find_faulty()
-
-    cdef void copy_priors(self, float* odds) noexcept nogil:
-        cdef size_t edge, vector, width = self.lanes
-        for edge in range(<size_t>self.num_edges):
-            vector = <size_t>self.job.judged[edge] * EDGE_VECTORS + PRIOR
-            memcpy(odds + edge * width, self.job.edges + vector * width, width * sizeof(float))

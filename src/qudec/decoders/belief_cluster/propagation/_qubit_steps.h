@@ -116,8 +116,8 @@ TARGET INLINE void NAMED(start)(const QubitSweeps *job) {
 
 TARGET static void NAMED(run_sweeps)(const QubitSweeps *shared) {
     const QubitSweeps own = *shared, *job = &own; /* a store of lanes may alias the shared one */
-    if (!job->first_sweep) NAMED(start)(job);
-    for (int sweep = job->first_sweep; sweep < job->sweeps; sweep++) {
+    NAMED(start)(job);
+    for (int sweep = 0; sweep < job->sweeps; sweep++) {
         for (int i = 0; i < job->num_detectors; i++)
             NAMED(update_detector)(job, sweep & 1 ? job->num_detectors - 1 - i : i);
         if (job->most_arity > 1) NAMED(update_correlations)(job);

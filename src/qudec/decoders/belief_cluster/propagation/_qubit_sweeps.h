@@ -24,7 +24,7 @@ enum {
 };
 
 typedef struct {
-    int instruction_set, first_sweep, sweeps, num_detectors, num_edges;
+    int instruction_set, sweeps, num_detectors, num_edges;
     const int32_t *half_edge_starts, *half_edges; /* by detector; 2e is the tail of edge e */
     const float *own_odds;                        /* by edge: of the fault that flips it alone */
     int most_arity;              /* the most edges that one fault flips */

@@ -75,13 +75,12 @@ cdef class SparseBeliefs(Beliefs):
             for index in range(self.tanner_starts[detector], self.tanner_starts[detector + 1]):
                 self.detector_of[index] = detector
 
-    cdef void propagate(self, int first_sweep, int sweeps) noexcept nogil:
+    cdef void propagate(self, int sweeps) noexcept nogil:
         cdef int index, sweep, detector, count = self.num_detectors
-        if not first_sweep:
-            for index in range(self.tanner_starts[count]):
-                self.messages[index].floor, self.messages[index].count = 1, 0
-            start_correlations(&self.correlations)
-        for sweep in range(first_sweep, sweeps):
+        for index in range(self.tanner_starts[count]):
+            self.messages[index].floor, self.messages[index].count = 1, 0
+        start_correlations(&self.correlations)
+        for sweep in range(sweeps):
             if sweep == 0 or self.correlations.num_correlated:
                 memset(self.awake, 1, count)
             for index in range(count):
@@ -222,8 +221,3 @@ cdef class SparseBeliefs(Beliefs):
 
     cdef int lightest(self, int edge) noexcept nogil:
         return self.steps_below_top(edge, self.likeliest(edge, self.tops[edge].value).weight)
-
-    cdef void copy_priors(self, float* odds) noexcept nogil:
-        cdef int edge
-        for edge in range(self.num_edges):
-            odds[edge] = ratio_of(&self.correlations, self.tanner_edges + self.judged[edge], 0)

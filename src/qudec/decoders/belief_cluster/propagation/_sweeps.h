@@ -13,7 +13,7 @@
 #define TANNER_EDGES_AHEAD 48
 
 typedef struct {
-    int dimension, instruction_set, first_sweep, sweeps, num_detectors, num_edges;
+    int dimension, instruction_set, sweeps, num_detectors, num_edges;
     const int32_t *tanner_starts; /* by detector */
     const TannerEdge *tanner_edges;
     const int32_t *judged; /* the Tanner edge at the tail of each edge that clusters grow on */
@@ -154,8 +154,8 @@ INLINE void start_sweeps(const Sweeps *job, int d) {
 }
 
 INLINE void run_sweeps(const Sweeps *job, int d) {
-    if (!job->first_sweep) start_sweeps(job, d);
-    for (int i = job->first_sweep; i < job->sweeps; i++) sweep(job, i & 1, d);
+    start_sweeps(job, d);
+    for (int i = 0; i < job->sweeps; i++) sweep(job, i & 1, d);
     const int ahead = tanner_edges_ahead(job, d);
     for (int edge = 0; edge < job->num_edges; edge++) {
         if (ahead && ahead < job->num_edges - edge)

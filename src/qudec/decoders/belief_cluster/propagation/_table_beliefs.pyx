@@ -1,7 +1,6 @@
 """Belief propagation on edges with a chance for each value, a shot in each lane."""
 
 from libc.stdint cimport int16_t, int32_t
-from libc.string cimport memcpy
 
 from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
 
@@ -11,7 +10,6 @@ import numpy as np
 cdef extern from "_table_sweeps.h" nogil:
     enum:
         LANES
-        PRIOR
         EDGE_VECTORS
 
     ctypedef struct EdgeEnd:
@@ -21,7 +19,7 @@ cdef extern from "_table_sweeps.h" nogil:
         pass
 
     ctypedef struct TableSweeps:
-        int dimension, instruction_set, first_sweep, sweeps
+        int dimension, instruction_set, sweeps
         int num_detectors, num_edges, num_pairs, num_judged
         const int32_t* tanner_starts
         const EdgeEnd* ends
@@ -50,7 +48,7 @@ cdef class TableBeliefs(Beliefs):
         Beliefs.__init__(self, factors, LANES)
         cdef size_t d = self.dimension, vector = LANES * sizeof(float)
         self.job = TableSweeps(
-            self.dimension, instruction_set, 0, 0, self.num_detectors, len(factors.tails),
+            self.dimension, instruction_set, 0, self.num_detectors, len(factors.tails),
             len(factors.pairs), self.num_edges,
             <int32_t*>self.hold(factors.tanner_starts, np.int32),
             <EdgeEnd*>self.hold(factors.ends, np.int32),
@@ -70,13 +68,7 @@ cdef class TableBeliefs(Beliefs):
             self.allocate_verdicts(),
         )
 
-    cdef void propagate(self, int first_sweep, int sweeps) noexcept nogil:
-        self.job.first_sweep, self.job.sweeps = first_sweep, sweeps
+    cdef void propagate(self, int sweeps) noexcept nogil:
+        self.job.sweeps, self.job.num_judged = sweeps, self.num_edges
         propagate(&self.job)
         self.find_faulty()
-
-    cdef void copy_priors(self, float* odds) noexcept nogil:
-        cdef size_t edge, prior, width = self.dimension * LANES
-        for edge in range(<size_t>self.num_edges):
-            prior = <size_t>self.job.judged[edge] * EDGE_VECTORS + PRIOR
-            memcpy(odds + edge * width, self.job.edges + prior * width, width * sizeof(float))

@@ -25,7 +25,7 @@ enum {
 };
 
 typedef struct {
-    int dimension, instruction_set, first_sweep, sweeps;
+    int dimension, instruction_set, sweeps;
     int num_detectors, num_edges, num_pairs, num_judged;
     const int32_t *tanner_starts; /* by detector */
     const EdgeEnd *ends;          /* by Tanner edge */
@@ -164,8 +164,8 @@ INLINE void start_sweeps(const TableSweeps *job, int d) {
 }
 
 INLINE void run_sweeps(const TableSweeps *job, int d) {
-    if (!job->first_sweep) start_sweeps(job, d);
-    for (int sweep = job->first_sweep; sweep < job->sweeps; sweep++) {
+    start_sweeps(job, d);
+    for (int sweep = 0; sweep < job->sweeps; sweep++) {
         for (int i = 0; i < job->num_detectors; i++)
             update_detector(job, sweep & 1 ? job->num_detectors - 1 - i : i, d);
         if (job->num_pairs) update_pairs(job, d);

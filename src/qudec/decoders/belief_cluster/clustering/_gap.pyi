@@ -1,0 +1,6 @@
+from qudec.decoders.belief_cluster.clustering._growth import Growth
+from qudec.decoders.belief_cluster.clustering.graphs import Graph
+
+class Gap:
+    def __init__(self, graph: Graph, growth: Growth) -> None: ...
+    def of_quiet_shot(self) -> float: ...

@@ -1,0 +1,32 @@
+"""The gap from which the beliefs' correction needs no trellis.
+
+A gap adds the beliefs' weights along a logical path, so it is judged against the weight of such a
+path under the priors. Where the pieces of a fault tell much about each other, as under biased
+noise, the beliefs hear their own echo and grow too sure, so the gap must then be far larger.
+"""
+
+import numpy as np
+
+from qudec.decoders.belief_cluster import tuning
+from qudec.decoders.belief_cluster.clustering._gap import Gap
+from qudec.decoders.belief_cluster.clustering._growth import FixedWeights, Growth
+from qudec.decoders.belief_cluster.clustering.graphs import MOST_WEIGHT, UNITS_PER_NAT
+from qudec.decoders.belief_cluster.predecoder.edges import IndependentEdges
+from qudec.models.graphlike.pieces import Floats
+
+
+def sure_gap(edges: IndependentEdges, effort: float) -> float:
+    """As a natural logarithm of odds. It is 0 if no path changes an observable."""
+
+    def lightest_path(weights: Floats) -> float:
+        fixed = FixedWeights(np.minimum(UNITS_PER_NAT * weights, MOST_WEIGHT).astype(np.int64))
+        return Gap(edges.graph, Growth(edges.graph, fixed)).of_quiet_shot()
+
+    alone = lightest_path(edges.weights)
+    if alone == np.inf:
+        return 0
+    if lightest_path(np.ones(len(edges.weights))) < tuning.LEAST_PATH_EDGES - 0.5:
+        return np.inf
+    alone = max(alone, tuning.LEAST_PATH_WEIGHT)
+    echo = max(lightest_path(edges.informed_weights) / alone, 1)
+    return float(tuning.SURE_SHARE * alone * echo**tuning.ECHO_POWER * effort**0.25)

@@ -1,0 +1,150 @@
+"""All the outcomes of a model, in a form whose size does not grow with d.
+
+A *part* is a shape on some targets. A *family* is two parts, of which one may be empty: each sum of
+an effect of the one and an effect of the other is an outcome, and all of those have the same odds.
+At d = 2, each error of a .dem is a family of one outcome.
+
+The outcomes of one fault exclude each other. For a weak fault that is a small correction, and it
+matters more that many faults have the same outcomes. So weak faults are *pooled*: their outcomes
+count as independent, and equal families add their odds. A fault is not pooled if its table all but
+rules out the sum of two of its errors, since the correction is then no longer small.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qudec.decoders.trellis.shapes import Pattern, Shape, TooLargeError, pattern_of
+from qudec.models.codes.base import ABSENT
+from qudec.models.fault_tables import Table
+from qudec.models.faults import Faults
+from qudec.support.ragged import Integers, equal_rows, owners, starts_of, taken_rows
+
+MOST_FAMILIES = 1 << 24  # before equal ones are pooled
+MOST_SECOND_ORDER = 4.0  # in a pooled fault: the odds of two errors, over those of their sum
+LEAST_NOTHING = 1e-30  # a certain fault keeps this chance to add nothing, so that it has odds
+
+
+@dataclass(frozen=True, eq=False)
+class Families:
+    """Parts are in order of shape, and part 0 is the empty one."""
+
+    dimension: int
+    num_detectors: int
+    num_observables: int
+    shapes: list[Shape]
+    shape_of: Integers  # by part
+    target_starts: Integers  # by part
+    targets: Integers
+    parts: Integers  # by family: its two parts
+    odds: Table  # by family: of one outcome, against nothing
+    faults: Integers  # by family: a number that those of one fault share, or ABSENT if pooled
+    heralds: Integers  # by family: the detector without which it cannot occur, or ABSENT
+
+    @classmethod
+    def of(cls, model: Faults, most_pooled_chance: float) -> "Families":
+        """Raises TooLargeError before it takes the memory of more than MOST_FAMILIES."""
+        shapes = {Shape(model.dimension, (), 0, is_span=False): 0}
+        none = np.zeros(0, dtype=np.int64)
+        blocks = [(np.zeros(1, np.int64), none, none.reshape(0, 2), np.zeros(0), none, none)]
+        num_parts, num_families = 1, 0
+        for pattern, alike in _patterns(model):
+            count, own = len(alike.faults), pattern.parts[1:]
+            if (num_families := num_families + count * len(pattern.pairs)) > MOST_FAMILIES:
+                raise TooLargeError
+            numbers = [shapes.setdefault(part.shape, len(shapes)) for part in own]
+            firsts = num_parts - 1 + len(own) * np.arange(count)[:, None, None]
+            num_parts += count * len(own)
+
+            heralds = model.heralds[alike.faults]
+            q = np.where(heralds == ABSENT, model.probabilities[alike.faults], 1)
+            nothing = np.maximum(1 - q + q * pattern.nothing, LEAST_NOTHING)
+            is_pooled = (1 - nothing < most_pooled_chance) & (heralds == ABSENT)
+            is_pooled &= q / nothing * pattern.lopsidedness < MOST_SECOND_ORDER
+            blocks.append(
+                (
+                    np.tile(np.array(numbers, np.int64), count),
+                    alike.targets[:, [column for part in own for column in part.columns]].ravel(),
+                    np.where(pattern.pairs > 0, firsts + pattern.pairs, 0).reshape(-1, 2),
+                    np.outer(q / nothing, pattern.chances).ravel(),
+                    np.repeat(np.where(is_pooled, ABSENT, alike.numbers), len(pattern.pairs)),
+                    np.repeat(heralds, len(pattern.pairs)),
+                )
+            )
+        shape_of, targets, parts, odds, faults, heralds = map(
+            np.concatenate, zip(*blocks, strict=True)
+        )
+
+        starts = np.append(0, np.cumsum(np.array([shape.width for shape in shapes])[shape_of]))
+        number, kept = equal_rows(starts, targets, shape_of[owners(starts)])
+        order = np.argsort(shape_of[kept], kind="stable")
+        kept, parts = kept[order], np.sort(np.argsort(order)[number][parts], axis=1)
+        starts, entries = taken_rows(starts, kept)
+        keys = np.where(
+            faults == ABSENT, parts[:, 1] << 32 | parts[:, 0], -1 - np.arange(len(odds))
+        )
+        _, first, family = np.unique(keys, return_index=True, return_inverse=True)
+        return cls(
+            model.dimension,
+            model.num_detectors,
+            model.num_observables,
+            list(shapes),
+            shape_of[kept],
+            starts,
+            targets[entries],
+            parts[first],
+            np.bincount(family, odds, len(first)).astype(np.float64),
+            faults[first],
+            heralds[first],
+        )
+
+    def by_detector(self, values: Table) -> Table:
+        """Sum a value of each family's outcomes over those that light each detector."""
+        counts = np.array([shape.count for shape in self.shapes], np.float64)[self.shape_of]
+        totals = np.repeat(values * counts[self.parts].prod(axis=1), 2)
+        by_part = np.bincount(self.parts.ravel(), totals, len(counts))
+        sums = np.bincount(self.targets, by_part[owners(self.target_starts)], self.num_detectors)
+        return sums[: self.num_detectors].astype(np.float64)
+
+
+class _Alike(NamedTuple):
+    """The faults of one pattern."""
+
+    faults: Integers
+    numbers: Integers  # these differ between the generators of an erasure too
+    targets: Integers  # a row for each
+
+
+def _patterns(model: Faults) -> Iterator[tuple[Pattern, _Alike]]:
+    """Each generator of an erasure takes a uniform value, and so counts as a fault of its own."""
+    matrix, fault_of = model.generator_matrix(), owners(model.fault_starts)
+    is_erasure = (model.heralds != ABSENT) & (model.table_of == ABSENT)
+    is_first = (np.diff(fault_of, prepend=-1) != 0) | is_erasure[fault_of]
+    firsts, rows = np.flatnonzero(is_first), owners(matrix.indptr)
+    faults, own, width = fault_of[firsts], (np.cumsum(is_first) - 1)[rows], matrix.shape[1]
+
+    touched, position = np.unique(own * width + matrix.indices, return_inverse=True)
+    starts, touched_starts = starts_of(own, len(faults)), starts_of(touched // width, len(faults))
+    touched, sizes = touched % width, np.diff(firsts, append=len(fault_of))
+    rows, columns = rows - firsts[own], position - touched_starts[own]
+    kinds = 2 * model.table_of[faults][own] + (matrix.indices < model.num_detectors)
+    pattern, _ = equal_rows(starts, rows, columns, matrix.data, kinds)
+
+    active = np.flatnonzero((model.probabilities[faults] > 0) & (np.diff(starts) > 0))
+    active = active[np.argsort(pattern[active], kind="stable")]
+    for members in np.split(active, np.flatnonzero(np.diff(pattern[active], prepend=-1)))[1:]:
+        example = members[0]
+        entries = slice(starts[example], starts[example + 1])
+        local = np.zeros((sizes[example], columns[entries].max() + 1), dtype=np.int64)
+        local[rows[entries], columns[entries]] = matrix.data[entries]
+        targets = touched[touched_starts[members, None] + np.arange(local.shape[1])]
+        table = model.table_of[faults[example]]
+        found = pattern_of(
+            local,
+            int(np.count_nonzero(targets[0] < model.num_detectors)),
+            model.dimension,
+            None if table == ABSENT else model.tables[table],
+        )
+        yield found, _Alike(faults[members], members, targets)

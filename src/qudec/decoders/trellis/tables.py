@@ -1,0 +1,70 @@
+"""A model's families as the flat arrays that the kernels read, which all threads share."""
+
+import math
+
+import numpy as np
+
+from qudec.decoders.trellis import tuning
+from qudec.decoders.trellis.families import Families
+from qudec.models.codes.base import ABSENT
+from qudec.models.faults import Faults
+from qudec.support.ragged import Integers, owners, starts_of
+
+UNITS_PER_BIT = 1 << 14  # of a cost, which is −log₂ of odds
+LEAST_ODDS, MOST_ODDS = 1e-20, 1e6  # in the beliefs; costs have the true ones
+OUTCOMES_PER_DETECTOR, OUTCOME_RANGE = 16, (1 << 13, 1 << 17)  # the room in one shot
+IMPOSSIBLE_BITS = 40  # by which a term that no fault has is dearer than any outcome
+
+
+class Tables:
+    """Under weak noise the beliefs and the widths see all odds raised to one `power`."""
+
+    def __init__(self, model: Faults) -> None:
+        """Raises TooLargeError."""
+        checks = model.num_detectors - len(model.herald_detectors)
+        self.is_small = checks <= tuning.MOST_SMALL_DETECTORS
+        self.one_fault_factor = tuning.ONE_FAULT_FACTOR if self.is_small else 1
+        families = Families.of(model, 0 if self.is_small else tuning.MOST_POOLED_CHANCE)
+        self.families, d, heralds = families, families.dimension, families.heralds
+        likeliest = families.by_detector(families.odds * (heralds == ABSENT)).max(initial=0)
+        self.power = tuning.MOST_WEIGHT / max(-math.log(likeliest or 1), tuning.MOST_WEIGHT)
+        self.odds = np.clip(families.odds**self.power, LEAST_ODDS, MOST_ODDS)
+        bits = -self.power * np.log2(np.maximum(families.odds, 1e-307))
+        self.costs = np.rint(UNITS_PER_BIT * bits)
+        self.impossible_cost = int(self.costs.max(initial=0)) + IMPOSSIBLE_BITS * UNITS_PER_BIT
+        # The odds that the unheralded faults put some one charge on a detector.
+        by_charge = families.by_detector(self.odds * (heralds == ABSENT)) / (d - 1)
+        self.backgrounds = np.clip(by_charge, 1e-12, 1)
+
+        self.heralded = np.flatnonzero(heralds != ABSENT)
+        self.heralded = self.heralded[np.argsort(heralds[self.heralded], kind="stable")]
+        self.herald_starts = starts_of(heralds[self.heralded], families.num_detectors)
+        self.is_biased_herald = np.zeros(families.num_detectors, dtype=np.bool_)
+        self.is_biased_herald[heralds[(heralds != ABSENT) & ~np.isclose(families.odds, 1)]] = True
+        self.spare_events = len(families.odds) / tuning.FAMILIES_PER_SPARE_EVENT
+        self.most_outcomes = int(
+            np.clip(OUTCOMES_PER_DETECTOR * families.num_detectors, *OUTCOME_RANGE)
+        )
+
+        # A set of detectors is known by the sum of its members' keys.
+        count = families.num_detectors + families.num_observables
+        self.keys = np.random.PCG64(0).random_raw(count) | np.uint64(1)
+        by_part = np.zeros(len(families.shape_of), dtype=np.uint64)
+        is_detector = families.targets < families.num_detectors
+        parts = owners(families.target_starts)[is_detector]
+        np.add.at(by_part, parts, self.keys[families.targets[is_detector]])
+        supports = by_part[families.parts].sum(axis=1, dtype=np.uint64)
+        self.by_support = np.argsort(supports, kind="stable")
+        self.supports = supports[self.by_support]
+
+    @property
+    def shapes(self) -> tuple[Integers, Integers]:
+        """A row for each, as `Shape` in _search.pxd; and the values that the rows point into."""
+        shapes, rows, values, place = self.families.shapes, [], [], 0
+        starts = starts_of(self.families.shape_of, len(shapes))
+        for number, shape in enumerate(shapes):
+            sizes = shape.width, shape.num_detectors, len(shape.effects), len(shape.charts)
+            rows.append((*sizes, place, starts[number], starts[number + 1]))
+            values += [shape.effects.ravel(), shape.charts.ravel()]
+            place += shape.effects.size + shape.charts.size
+        return np.array(rows), np.concatenate(values)
