@@ -84,9 +84,9 @@ def predecoder() -> None:
 
 
 def trellis() -> None:
-    """A gap g says that its shot fails with a chance of 1/(1 + e^g)."""
+    """A gap g says that its shot fails with a chance of 1/(1 + e^g), if it is the trellis's."""
     print(
-        "\n| Model | Shots | First guess | Default | Predicted by the gaps "
+        "\n| Model | Shots | First guess | Default | At gaps under 6: failures, predicted "
         "| Without the 2% in most doubt | µs a shot: first guess, default |"
     )
     for title, (code, noise, shots) in TRELLIS_CASES.items():
@@ -99,7 +99,7 @@ def trellis() -> None:
             times.append(f"{1e6 * (time.process_time() - began) / shots:,.0f}")
             cells.append(failed.sum())
         gaps = decoder.predict_with_gaps(detectors)[1]
-        cells.append(round(np.exp(-np.logaddexp(0, gaps)).sum()))
+        cells.append(f"{failed[gaps < 6].sum()}, {(1 / (1 + np.exp(gaps[gaps < 6]))).sum():.0f}")
         cells.append(failed[np.argsort(gaps, kind="stable")[shots // 50 :]].sum())
         print("", title, f"{shots:,}", *cells, ", ".join(times), "", sep=" | ", flush=True)
 

@@ -1,5 +1,5 @@
 # What lies past the paper: other codes, faulty measurements, circuits, physical noise, overheads
-# and the optimal threshold. `make beyond` runs it in under two hours on 2 cores, and can be
+# and the optimal threshold. `make beyond` runs it in some hours on 2 cores, and can be
 # stopped and resumed.
 
 seed: 2013
@@ -8,12 +8,14 @@ target: 1e-12
 studies:
   phenomenological:
     decoder: belief-cluster
+    options: &first-guess {effort: 0} # near a threshold most shots would need the trellis
     noise: phenomenological
     dimensions: [2, 3, 5, 7]
     sizes: [8, 12, 16, 22]
     shots: [20000, 10000, 6000, 2000]
   phenomenological-high: # a shot costs far more here
     decoder: belief-cluster
+    options: *first-guess
     noise: phenomenological
     dimensions: 7919
     sizes: [4, 6, 9, 12]
@@ -22,6 +24,7 @@ studies:
 
   depolarizing:
     decoder: belief-cluster
+    options: *first-guess
     code: rotated
     noise: depolarizing
     dimensions: [2, 3, 5, 7]
@@ -30,6 +33,7 @@ studies:
 
   circuit: &circuit
     decoder: belief-cluster
+    options: *first-guess
     code: rotated
     noise: circuit
     dimensions: [2, 3, 4, 5, 7]
@@ -46,6 +50,7 @@ studies:
   # Below threshold, for the suppression factor Λ and the overhead.
   suppression:
     <<: *circuit
+    options: {}
     dimensions: [2, 3, 5, 7]
     sizes: [3, 5, 7]
     shots: 1e7
@@ -64,6 +69,7 @@ studies:
 
   colour:
     decoder: relay
+    options: *first-guess
     code: colour
     dimensions: [2, 3, 5, 7]
     sizes: [9, 13, 19, 27]
@@ -80,6 +86,7 @@ studies:
   # The same T₁ and T_φ at every d. p is the time of a step over T₁.
   decoherence-x: &decoherence
     decoder: belief-cluster
+    options: *first-guess
     code: rotated
     noise: {name: decoherence, basis: x}
     dimensions: [2, 3, 5, 7]
@@ -88,6 +95,7 @@ studies:
   decoherence-z: {<<: *decoherence, noise: decoherence}
   overhead-x: &overhead
     <<: *decoherence
+    options: {}
     sizes: [3, 5, 7]
     p: [0.0002, 0.0003, 0.0005, 0.0008, 0.0012]
     shots: 2e6
@@ -96,6 +104,7 @@ studies:
 
   bias-1: &biased
     decoder: belief-cluster
+    options: *first-guess
     code: xzzx
     noise: {name: biased, bias: 1}
     dimensions: [2, 3]
@@ -109,12 +118,14 @@ studies:
   # Pure erasure on the torus, and a circuit in which 98% of the faults are erasures.
   erasure:
     decoder: belief-cluster
+    options: *first-guess
     noise: {name: independent, erasure: 1}
     dimensions: [2, 3, 7919]
     sizes: [12, 24, 48]
     shots: [12000, 8000, 4000]
   erasure-phenomenological:
     decoder: belief-cluster
+    options: *first-guess
     noise: {name: phenomenological, erasure: 1}
     dimensions: [2, 3, 7919]
     sizes: [6, 10, 14, 20]

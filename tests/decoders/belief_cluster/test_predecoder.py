@@ -82,7 +82,7 @@ def test_an_edge_has_the_odds_of_all_its_faults_and_gains_from_those_that_show_e
 
 CASES = {
     "qutrits at uneven rates": lambda: (rescaled(memory(3, 3, 0.001), 1.5), 30_000),
-    "d = 5": lambda: (memory(5, 5, 0.005), 10_000),
+    "d = 5": lambda: (memory(5, 5, 0.005), 20_000),
     "a torus": lambda: (
         qudec.error_model(qudec.ToricCode(5, 5), qudec.PhenomenologicalNoise(0.025)),
         8000,

@@ -61,7 +61,7 @@ cdef class Stage(Workspace):
     cdef Elimination elimination
     cdef const uint8_t* is_decoded  # by detector
     cdef int iterations, most_legs, patience
-    cdef int64_t most_exact_weight
+    cdef int64_t most_exact_weight, sure_gap
     cdef int first_memory, most_memory, jitter
     cdef readonly long long shots_tried, legs_run
 
@@ -79,6 +79,7 @@ cdef class Stage(Workspace):
         self.iterations, self.jitter = schedule.iterations, int(UNIT * schedule.jitter)
         self.most_legs, self.patience = schedule.most_legs, schedule.patience
         self.most_exact_weight = tables.most_exact_weight
+        self.sure_gap = min(tables.sure_gap, NO_RIVAL)
         self.first_memory = int(UNIT * tuning.FIRST_MEMORY)
         self.most_memory = int(UNIT * tuning.MOST_MEMORY)
         self.job = MinSum(
@@ -290,7 +291,7 @@ cdef class RelayKernel(ModelKernel):
         )
         if stage is self.final:
             return IN_DOUBT if is_done else RUNNING
-        if own.gap < NO_RIVAL or self.needs_trellis(own.shot):
+        if own.gap < stage.sure_gap or self.needs_trellis(own.shot):
             return IN_DOUBT
         if not is_done:
             return RUNNING

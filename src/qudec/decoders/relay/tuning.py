@@ -10,6 +10,8 @@ from typing import Self
 TYPICAL_COST = 256  # of the median line, in the 16-bit units of the messages
 MOST_WHOLE_ENTRIES = 40  # times the sectors' own: a larger whole model is not worth its time
 LEAST_WHOLE_ENTRIES = 3  # and on a smaller one, the sectors save too little to be worth their loss
+# A rival raises no doubt if it is heavier by this much, plus so many times the median line.
+SURE_GAP, SURE_LINES = 8.0, 1.5
 MESSAGE_SCALE = 0.78
 FIRST_MEMORY = 0.1  # the share of its last posterior in a line's prior
 MOST_MEMORY = 0.3  # later legs draw that share for each line, from 0 up to this
@@ -32,7 +34,7 @@ class Schedule:
         return replace(self, most_legs=most_legs, patience=patience)
 
 
-# Short legs on priors that vary widely bring out any rival. A shot without one is settled.
+# Short legs on priors that vary widely bring out any rival. A shot with no near one is settled.
 FIRST = Schedule(iterations=6, jitter=0.5, extra_lines=4, most_legs=12, patience=12)
 FINAL = Schedule(iterations=6, jitter=0.3, extra_lines=4, most_legs=24, patience=1)
 # In its place where the whole model is as cheap as its sectors, or gets no full trellis.
