@@ -1,6 +1,7 @@
 """What belief-cluster and relay share: each makes a first guess, and the trellis settles doubts."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from threading import Event
 from typing import Any
 
@@ -34,10 +35,8 @@ class FirstGuess:
     def set_up_trellis(self) -> None:
         """Call this last, since the first guess may refuse the model."""
         if self.effort and self.model.num_observables:
-            try:
+            with suppress(TooLargeError):
                 self.trellis_tables = Tables(self.centred)
-            except TooLargeError:
-                self.trellis_tables = None
 
     def new_trellis(self) -> Trellis | None:
         if self.trellis_tables is None:
@@ -50,6 +49,8 @@ class FirstGuess:
 
     def require_explained(self, rows: NDArray[Any]) -> None:
         """Refuse a shot that the kernels would not. They see these rows, less the offset."""
+        if self.model.dimension == 2:
+            return
         heralds = self.model.herald_detectors
         for shot, index in np.argwhere(rows[:, heralds] > 1)[:1].tolist():
             raise UnexplainedShotError(

@@ -42,6 +42,7 @@ cdef enum Outcome:
 ctypedef struct Lane:
     int shot  # or IDLE
     int legs  # that have ended
+    bint has_converged  # in any leg
     int gainful_legs  # that found something lighter, the first included
     int idle_legs  # since the last of those
     int iterations  # of the present leg
@@ -280,6 +281,7 @@ cdef class RelayKernel(ModelKernel):
                     "no sum of faults gives its detectors. Check that they come from this model.",
                 )
         own.gap = min(own.gap, stage.solution.keep_lighter(&own.lightest, own.legs > 0))
+        own.has_converged = converged or (own.legs and own.has_converged)
         own.legs += 1
         stage.legs_run += 1
         own.idle_legs = 0 if stage.solution.was_lighter else own.idle_legs + 1
@@ -296,7 +298,9 @@ cdef class RelayKernel(ModelKernel):
         if not is_done:
             return RUNNING
         # Min-sum overrates a very unlikely value, and so may miss a lighter way round it.
-        return IN_DOUBT if stage.solution.heaviest() > stage.most_exact_weight else SETTLED
+        if stage.solution.heaviest() > stage.most_exact_weight:
+            return IN_DOUBT
+        return SETTLED if own.has_converged else IN_DOUBT
 
     cdef inline bint needs_trellis(self, int shot) noexcept nogil:
         return self.trellis is not None and (

@@ -88,7 +88,7 @@ def _require_room(stages: list[Tables]) -> None:
     work = final.dimension**2 * final.detectors.nnz / max(len(final.is_decoded), 1)
     if work > MOST_DETECTOR_WORK:
         raise LimitError(
-            f"relay would take minutes for a shot of this model. It costs d² for each line on a "
+            "relay would take too long for a shot of this model. It costs d² for each error on a "
             f"detector, which is limited to {MOST_DETECTOR_WORK:,} in all; got {work:,.0f}.",
             "Lower the dimension; a graphlike model can use belief-cluster.",
         )

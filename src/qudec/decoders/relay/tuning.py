@@ -35,7 +35,7 @@ class Schedule:
 
 
 # Short legs on priors that vary widely bring out any rival. A shot with no near one is settled.
-FIRST = Schedule(iterations=6, jitter=0.5, extra_lines=4, most_legs=12, patience=12)
+FIRST = Schedule(iterations=6, jitter=0.5, extra_lines=4, most_legs=10, patience=10)
 FINAL = Schedule(iterations=6, jitter=0.3, extra_lines=4, most_legs=24, patience=1)
 # In its place where the whole model is as cheap as its sectors, or gets no full trellis.
 THOROUGH = Schedule(iterations=14, jitter=0.3, extra_lines=10, most_legs=40, patience=5)

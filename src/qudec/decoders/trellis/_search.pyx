@@ -371,7 +371,7 @@ cdef class Search(Workspace):
         cdef const int64_t* starts = self.choice_starts
         cdef Candidate* candidate
         cdef Effect[2] effects
-        cdef int family, first, second, half, near, found = 0
+        cdef int family, first, second, half, attempt, near, found = 0
         cdef int full = min(2 * count, self.most_candidates)
         cdef int64_t i, j
         cdef float score, least, odds, floor
@@ -380,8 +380,8 @@ cdef class Search(Workspace):
         cdef const Scored* own
         pull_on_parts(self)
         # Most families lie far below the last search's cut. Skipping those changes no result.
-        for half in range(2):
-            near, floor = 0, 0 if half else self.last_least / 16
+        for attempt in range(2):
+            near, floor = 0, 0 if attempt or self.last_least < 1e-30 else self.last_least / 16
             for family in range(self.num_families):
                 score = all_odds[family] * best[parts[2 * family]] * best[parts[2 * family + 1]]
                 scored[near].score, scored[near].family = score, family

@@ -12,10 +12,10 @@
 #elif defined(__x86_64__)
 #define LANE_BITS(a, compare, b) INTRINSIC(movemask_ps)((floats_t)COMPARE_##compare(a, b))
 #else
-#define LANE_BITS(a, compare, b)                                            \
-    ({                                                                      \
-        const integers_t bits = COMPARE_##compare(a, b) & (integers_t){1, 2, 4, 8}; \
-        bits[0] | bits[1] | bits[2] | bits[3];                              \
+#define LANE_BITS(a, compare, b)                                                    \
+    ({                                                                              \
+        const integers_t each = COMPARE_##compare(a, b) & (integers_t){1, 2, 4, 8}; \
+        each[0] | each[1] | each[2] | each[3];                                      \
     })
 #endif
 #define COMPARE_EQ(a, b) ((a) == (b))
@@ -75,7 +75,8 @@ TARGET static int NAMED(list_between)(int *found, const int32_t *costs, int coun
         uint64_t bits = 0;
         for (int first = start; first < count && first < start + 64; first += WIDTH) {
             const integers_t own = AT(costs, first);
-            bits |= (uint64_t)(LANE_BITS(lows, LE, own) & LANE_BITS(own, LE, highs)) << (first - start);
+            const uint64_t within = LANE_BITS(lows, LE, own) & LANE_BITS(own, LE, highs);
+            bits |= within << (first - start);
         }
         if (count - start < 64) bits &= (1ULL << (count - start)) - 1;
         for (; bits; bits &= bits - 1) found[total++] = start + __builtin_ctzll(bits);

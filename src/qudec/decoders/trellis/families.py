@@ -24,6 +24,7 @@ from qudec.support.ragged import Integers, equal_rows, owners, starts_of, taken_
 
 MOST_FAMILIES = 1 << 24  # before equal ones are pooled
 MOST_SECOND_ORDER = 4.0  # in a pooled fault: the odds of two errors, over those of their sum
+MOST_LISTED_EFFECTS = 1 << 26  # of all parts, since a search goes through them
 LEAST_NOTHING = 1e-30  # a certain fault keeps this chance to add nothing, so that it has odds
 
 
@@ -81,6 +82,11 @@ class Families:
         number, kept = equal_rows(starts, targets, shape_of[owners(starts)])
         order = np.argsort(shape_of[kept], kind="stable")
         kept, parts = kept[order], np.sort(np.argsort(order)[number][parts], axis=1)
+        if (
+            np.array([len(shape.effects) for shape in shapes])[shape_of[kept]].sum()
+            > MOST_LISTED_EFFECTS
+        ):
+            raise TooLargeError
         starts, entries = taken_rows(starts, kept)
         keys = np.where(
             faults == ABSENT, parts[:, 1] << 32 | parts[:, 0], -1 - np.arange(len(odds))

@@ -117,6 +117,8 @@ def pattern_of(generators: Integers, num_detectors: int, d: int, table: Table | 
         effects, which = np.unique(
             combinations[:, half] @ generators[half] % d, axis=0, return_inverse=True
         )
+        if len(effects) > MOST_EFFECTS:
+            raise TooLargeError
         parts = [_part((row,), num_detectors, d, is_span=False) for row in _as_rows(effects)]
         by_half.append(np.array(numbers(parts))[which.ravel()])
     pairs, which = np.unique(np.column_stack(by_half), axis=0, return_inverse=True)
