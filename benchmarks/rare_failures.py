@@ -41,7 +41,7 @@ POOLED = [
     ("belief-cluster", "rotated", "depolarizing", 2, 7, 0.00001, 400),
 ]
 POOLED_SETS, POOLED_RUNS = 1000, (4, 16, 32, 128)
-DEEP_SEEDS = 1, 2, 3, 4, 424242
+DEEP_SEEDS = 1, 2, 3
 
 
 def coverage_row(name: str, rate: float, results: list[RareFailureRate]) -> None:
