@@ -54,7 +54,7 @@ def measure_and_draw(axes: Axes, case: Case) -> None:
         label = f"{name}, by {option}" if option else name
         axes.plot(*np.transpose(points), **style, ls="-" if option else "none", label=label)
     axes.set(title=title, xscale="log")
-    axes.margins(x=0.1)
+    axes.margins(x=0.16)
     axes.tick_params(labelbottom=True)
     axes.set(xlabel="CPU time per shot (ms)", ylabel="Failure rate (%)")
 

@@ -22,7 +22,7 @@ cdef class Trellis(Workspace):
     cdef Sweep sweep
     cdef int rounds, sweeps
     cdef double listed, kept, spare_events  # as in tuning.py
-    cdef bint is_small
+    cdef bint takes_every_shot
     cdef int one_fault_factor
     cdef const uint8_t* is_biased_herald  # by detector; NULL if none is
 

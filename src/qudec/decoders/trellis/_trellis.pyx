@@ -31,7 +31,8 @@ cdef class Trellis(Workspace):
         self.rounds, self.sweeps = budget.rounds, budget.sweeps
         self.listed, self.kept = budget.listed, budget.kept
         self.spare_events = budget.spare_events + tables.spare_events
-        self.is_small, self.one_fault_factor = tables.is_small, tables.one_fault_factor
+        self.takes_every_shot = tables.takes_every_shot
+        self.one_fault_factor = tables.one_fault_factor
         count = MOST_ANSWERS >> (int(tables.families.num_observables) // 16).bit_length() or 1
         self.answers, self.answer_mask = <Answer*>self.allocate(count, sizeof(Answer)), count - 1
         self.predictions = <value_t*>self.allocate(
@@ -45,13 +46,13 @@ cdef class Trellis(Workspace):
         self.terms = <Term*>self.allocate(len(tables.keys) + 1, sizeof(Term))
 
     cdef bint is_needed(self, Shots shots, int shot) noexcept nogil:
-        """A first guess is too rough to be sure on a small model, and at a biased herald."""
+        """A first guess is too rough to be sure on some models, and at a biased herald."""
         cdef const Lit* lit
         if self.is_biased_herald:
             for lit in shots.lit[shots.starts[shot]:shots.starts[shot + 1]]:
                 if self.is_biased_herald[lit.detector]:
                     return True
-        return self.is_small
+        return self.takes_every_shot
 
     cdef bint may_be_one_fault(self, Shots shots, int shot) noexcept nogil:
         """Such shots set the failure rate under weak noise. They repeat, so they cost little."""

@@ -43,6 +43,7 @@ class Families:
     odds: Table  # by family: of one outcome, against nothing
     faults: Integers  # by family: a number that those of one fault share, or ABSENT if pooled
     heralds: Integers  # by family: the detector without which it cannot occur, or ABSENT
+    hides_logical_error: bool  # whether some fault does, which a graph cannot show
 
     @classmethod
     def of(cls, model: Faults, most_pooled_chance: float) -> "Families":
@@ -50,11 +51,12 @@ class Families:
         shapes = {Shape(model.dimension, (), 0, is_span=False): 0}
         none = np.zeros(0, dtype=np.int64)
         blocks = [(np.zeros(1, np.int64), none, none.reshape(0, 2), np.zeros(0), none, none)]
-        num_parts, num_families = 1, 0
+        num_parts, num_families, hides_logical_error = 1, 0, False
         for pattern, alike in _patterns(model):
             count, own = len(alike.faults), pattern.parts[1:]
             if (num_families := num_families + count * len(pattern.pairs)) > MOST_FAMILIES:
                 raise TooLargeError
+            hides_logical_error |= pattern.hides_logical_error
             numbers = [shapes.setdefault(part.shape, len(shapes)) for part in own]
             firsts = num_parts - 1 + len(own) * np.arange(count)[:, None, None]
             num_parts += count * len(own)
@@ -104,6 +106,7 @@ class Families:
             np.bincount(family, odds, len(first)).astype(np.float64),
             faults[first],
             heralds[first],
+            hides_logical_error,
         )
 
     def by_detector(self, values: Table) -> Table:

@@ -92,12 +92,14 @@ class Pattern(NamedTuple):
     pairs: Integers
     chances: Table  # by pair: of each one of its outcomes, given that the fault fires
     nothing: float  # the chance that it fires and adds nothing
+    hides_logical_error: bool
     lopsidedness: float = 1  # the most by which two of its errors make a third likelier than it is
 
 
 def pattern_of(generators: Integers, num_detectors: int, d: int, table: Table | None) -> Pattern:
     """The first of the parts is the empty one."""
     halves = _halves(generators[:, :num_detectors])
+    hides = _hides_logical_error(generators, num_detectors, d)
     number = {_part((), num_detectors, d, is_span=False): 0}
 
     def numbers(parts: list[Part]) -> list[int]:
@@ -109,7 +111,7 @@ def pattern_of(generators: Integers, num_detectors: int, d: int, table: Table | 
         choices = [[0, *numbers(_parts_of_span(rows, num_detectors, d))] for rows in spans]
         pairs = np.array(list(product(*choices)))
         chance = math.prod(1 / _size(rows, d) for rows in spans)
-        return Pattern(list(number), pairs[1:], np.full(len(pairs) - 1, chance), chance)
+        return Pattern(list(number), pairs[1:], np.full(len(pairs) - 1, chance), chance, hides)
 
     combinations, chances = support(table / table.sum())
     by_half = []
@@ -124,7 +126,7 @@ def pattern_of(generators: Integers, num_detectors: int, d: int, table: Table | 
     pairs, which = np.unique(np.column_stack(by_half), axis=0, return_inverse=True)
     chances, shows = np.bincount(which.ravel(), chances).astype(np.float64), pairs.any(axis=1)
     nothing = float(chances[~shows].sum())
-    return Pattern(list(number), pairs[shows], chances[shows], nothing, _lopsidedness(table))
+    return Pattern(list(number), pairs[shows], chances[shows], nothing, hides, _lopsidedness(table))
 
 
 def _lopsidedness(table: Table) -> float:
@@ -136,6 +138,16 @@ def _lopsidedness(table: Table) -> float:
     errors.flat[0] = 0
     twice = np.fft.ifftn(np.fft.fftn(errors) ** 2).real - 1e-15  # less the transform's rounding
     return float((twice / np.maximum(errors, 1e-100)).ravel()[1:].max())
+
+
+def _hides_logical_error(generators: Integers, num_detectors: int, d: int) -> bool:
+    """Whether a fault lights detectors, but a sum of its generators changes only observables.
+
+    >>> _hides_logical_error(np.array([[1, 0], [1, 2]]), num_detectors=1, d=3)
+    True
+    """
+    rows = _reduced(_as_rows(generators), list(range(generators.shape[1])), d)
+    return num_detectors > 0 and not any(rows[-1][:num_detectors])
 
 
 def _halves(on_detectors: Integers) -> list[Integers]:

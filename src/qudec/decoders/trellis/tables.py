@@ -7,6 +7,7 @@ import numpy as np
 from qudec.decoders.trellis import tuning
 from qudec.decoders.trellis.families import Families
 from qudec.models.codes.base import ABSENT
+from qudec.models.fault_tables import MAX_TABLE_DIMENSION
 from qudec.models.faults import Faults
 from qudec.support.ragged import Integers, owners, starts_of
 
@@ -22,9 +23,10 @@ class Tables:
     def __init__(self, model: Faults) -> None:
         """Raises TooLargeError."""
         checks = model.num_detectors - len(model.herald_detectors)
-        self.is_small = checks <= tuning.MOST_SMALL_DETECTORS
-        self.one_fault_factor = tuning.ONE_FAULT_FACTOR if self.is_small else 1
-        families = Families.of(model, 0 if self.is_small else tuning.MOST_POOLED_CHANCE)
+        is_small = checks <= tuning.MOST_SMALL_DETECTORS and model.dimension <= MAX_TABLE_DIMENSION
+        self.one_fault_factor = tuning.ONE_FAULT_FACTOR if is_small else 1
+        families = Families.of(model, 0 if is_small else tuning.MOST_POOLED_CHANCE)
+        self.takes_every_shot = is_small or families.hides_logical_error
         self.families, d, heralds = families, families.dimension, families.heralds
         likeliest = families.by_detector(families.odds * (heralds == ABSENT)).max(initial=0)
         self.power = tuning.MOST_WEIGHT / max(-math.log(likeliest or 1), tuning.MOST_WEIGHT)
