@@ -80,8 +80,8 @@ def test_a_herald_whose_flip_is_certain_is_not_taken_for_an_erasure():
 
 def test_a_table_chooses_between_errors_that_light_the_same_detectors():
     chain = "".join(f"ERROR(0.01) D{i}=1 D{i + 1}=2\n" for i in range(14))
-    ends = "ERROR(0.001) D0=1 L0=1\nERROR(0.1) D14=1 | D14=1 L0=2 TABLE T"
-    header = "FORMAT 2\nDIMENSION 3\nDETECTORS 15\nOBSERVABLES 1\nTABLE T 0,1=0.9 1,0=0.1\n"
+    ends = "ERROR(0.001) D0=1 L0=1\nERROR(0.1) D14=1 | D14=1 L0=2 TABLE T0"
+    header = "FORMAT 2\nDIMENSION 3\nDETECTORS 15\nOBSERVABLES 1\nTABLE T0 0,1=0.9 1,0=0.1\n"
     model = ErrorModel.from_text(header + chain + ends)
     assert failures("belief-cluster", model, 5000) <= 1.1 * failures("exact", model, 5000)
 
