@@ -46,21 +46,6 @@ def centred(model: Faults) -> Centred:
         return Centred(
             model, usual, np.zeros(model.num_detectors + model.num_observables, np.int16)
         )
-    quiet = Faults(
-        d,
-        model.num_detectors,
-        model.num_observables,
-        q,
-        firsts,
-        model.generator_starts,
-        model.targets,
-        model.coefficients,
-        parts=model.parts,
-        places=model.places,
-        place_word=model.place_word,
-        tables=tables,
-        table_of=table_of,
-        heralds=model.heralds,
-    )
+    quiet = Faults.reweighted(model, q, tables, table_of)
     quiet.num_columns = model.num_columns
     return Centred(quiet, usual, np.asarray(model.generator_matrix().T @ usual % d, np.int16))

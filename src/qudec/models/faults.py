@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -98,6 +98,28 @@ class Faults:
         self.heralds = _marks("heralds", heralds, self.num_detectors, self.num_faults)
         self._check_faults()
         self._check_tables_and_heralds()
+
+    @classmethod
+    def reweighted(
+        cls, model: "Faults", probabilities: ArrayLike, tables: Sequence[Table], table_of: ArrayLike
+    ) -> Self:
+        """The generators, places and heralds of a model, with other chances."""
+        return cls(
+            model.dimension,
+            model.num_detectors,
+            model.num_observables,
+            probabilities,
+            model.fault_starts,
+            model.generator_starts,
+            model.targets,
+            model.coefficients,
+            parts=model.parts,
+            places=model.places,
+            place_word=model.place_word,
+            tables=tables,
+            table_of=table_of,
+            heralds=model.heralds,
+        )
 
     def __repr__(self) -> str:
         return (

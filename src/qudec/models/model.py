@@ -118,22 +118,7 @@ class ErrorModel(Faults):
 
     def with_probabilities(self, probabilities: ArrayLike) -> "ErrorModel":
         """A new model with these faults, each at another q. It has no code and no noise."""
-        return ErrorModel(
-            self.dimension,
-            self.num_detectors,
-            self.num_observables,
-            probabilities,
-            self.fault_starts,
-            self.generator_starts,
-            self.targets,
-            self.coefficients,
-            parts=self.parts,
-            places=self.places,
-            place_word=self.place_word,
-            tables=self.tables,
-            table_of=self.table_of,
-            heralds=self.heralds,
-        )
+        return ErrorModel.reweighted(self, probabilities, self.tables, self.table_of)
 
     def sampler(self, seed: int, shard: int) -> ShotSampler:
         if self.code and self.noise and (own := self.noise.own_sampler(self.code, seed, shard)):
