@@ -33,15 +33,16 @@ class Stages(FirstGuess):
         groups = None
         if count and not corrects and model.num_columns is None:
             groups, is_needed = target_groups(model)
-            if len(np.unique(np.where(is_needed, groups, -1)[:count][is_check])) > 1:
-                lines = Lines.of(model, np.where(is_needed, groups, -1))
-                self.first = Tables.of(lines, d, is_check & is_needed[:count])
-        most = tuning.MOST_WHOLE_ENTRIES * self.first.detectors.nnz if self.first else np.inf
+            sectors = np.where(is_needed, groups, -1)
+            if len(np.unique(sectors[:count][is_check])) > 1:
+                self.first = Tables.of(Lines.of(model, sectors), d, is_check & is_needed[:count])
+        sector_entries = self.first.detectors.nnz if self.first else np.inf
+        most = tuning.MOST_WHOLE_ENTRIES * sector_entries
         most = min(most, MAX_LINE_ENTRIES, MOST_DETECTOR_WORK * count / d**2)
         is_whole = not self.first or line_entries(model) <= most
         self._lines = Lines.of(model, None if is_whole else groups)
         self.final = Tables.of(self._lines, d, is_check)
-        least = tuning.LEAST_WHOLE_ENTRIES * self.first.detectors.nnz if self.first else np.inf
+        least = tuning.LEAST_WHOLE_ENTRIES * sector_entries
         if is_whole and self.final.detectors.nnz < least:
             self.first = None if corrects else self.final
         _require_room([tables for tables in (self.first, self.final) if tables])
