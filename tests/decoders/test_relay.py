@@ -136,7 +136,7 @@ def test_more_effort_fails_less_often():
         (qudec.make_decoder("relay", model, effort=effort).predict_batch(detectors) != observables)
         for effort in (0, 2)
     )
-    assert many.any(axis=1).sum() < 0.9 * few.any(axis=1).sum()
+    assert many.any(axis=1).sum() < 0.8 * few.any(axis=1).sum()
 
 
 @pytest.mark.parametrize(
