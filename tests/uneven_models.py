@@ -43,6 +43,17 @@ def single_faults(model):
     return np.split(distinct, [model.num_detectors], axis=1)
 
 
+def possible_faults(model):
+    """The same, for the values that a fault's table allows, and with its herald lit."""
+    d, effects = model.dimension, set()
+    for fault, (_, rows) in enumerate(dense_faults(model)):
+        table, herald = model.table_of[fault], model.heralds[fault]
+        for values in product(range(d), repeat=len(rows)):
+            if table < 0 or model.tables[table][values]:
+                effects.add(tuple(values @ rows % d + (np.arange(rows.shape[1]) == herald)))
+    return np.split(np.array(sorted(effects)), [model.num_detectors], axis=1)
+
+
 def rescaled(model, spread, seed=1):
     """The same faults, each with its probability times a log-normal factor."""
     factors = np.random.default_rng(seed).lognormal(0, spread, model.num_faults)

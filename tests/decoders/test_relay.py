@@ -34,12 +34,11 @@ def random_checks(seed, d, shape=(7, 16)):
 
 
 @settings(max_examples=40)
-@given(st.integers(0, 10**6), st.sampled_from([2, 3, 5, 7]), st.sampled_from([1, 4]))
-def test_the_kernel_equals_the_plain_one(seed, d, iterations):
+@given(st.integers(0, 10**6), st.sampled_from([2, 3, 5, 7]))
+def test_the_kernel_equals_the_plain_one(seed, d):
     model = ErrorModel.from_check_matrix(*random_checks(seed, d), d)
     tables = Tables.of(Lines.of(model), d, np.ones(7, dtype=bool))
-    schedule = replace(tuning.FINAL, iterations=iterations, most_legs=4, extra_lines=2)
-    schedule = replace(schedule, patience=1 + seed % 3)
+    schedule = replace(tuning.FINAL, most_legs=4, patience=1 + seed % 3)
     kernel = RelayKernel(None, Stage(tables, schedule, instruction_set()), None, 2)
     shots = model.sample(3, seed)[0]
     found = np.zeros((3, len(tables.weights)), dtype=np.int32)
@@ -130,8 +129,8 @@ def test_we_fail_no_more_often_than_an_independent_decoder(
 
 
 def test_more_effort_fails_less_often():
-    model = qudec.error_model(bicycle(6, 6, 3), qudec.IndependentNoise(0.08))
-    detectors, observables = model.sample(3000, seed=1)
+    model = qudec.error_model(bicycle(6, 6, 3), qudec.IndependentNoise(0.06))
+    detectors, observables = model.sample(10_000, seed=1)
     few, many = (
         (qudec.make_decoder("relay", model, effort=effort).predict_batch(detectors) != observables)
         for effort in (0, 2)

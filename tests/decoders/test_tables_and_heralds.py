@@ -217,7 +217,7 @@ def test_relay_equals_the_plain_one(seed, d, erasure):
     noise = qudec.PauliNoise(np.random.default_rng(seed).random((d, d)) ** 4, 0.3, erasure=erasure)
     model = qudec.error_model(qudec.ColourCode(3, d), noise)
     tables = Tables.of(Lines.of(model), d, np.arange(model.num_detectors) < 6)
-    schedule = replace(tuning.FINAL, iterations=3, most_legs=3, extra_lines=2)
+    schedule = replace(tuning.FINAL, most_legs=3)
     kernel = RelayKernel(None, Stage(tables, schedule, instruction_set()), None, 2)
     shots = model.sample(3, seed)[0]
     found = np.zeros((3, len(tables.weights)), dtype=np.int32)

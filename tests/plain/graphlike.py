@@ -6,6 +6,8 @@ from functools import reduce
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
+from qudec.decoders.belief_cluster.tuning import DAMPING
+
 
 def convolve(a, b):
     return sum(weight * np.roll(b, value) for value, weight in enumerate(a))
@@ -58,7 +60,7 @@ def beliefs(pieces, detectors, sweeps):
         for fault, own in enumerate(news):
             for piece in own:
                 rest = np.prod([ratio for key, ratio in own.items() if key != piece])
-                kept = 0.25 if pieces.flips else 0.125 * (len(own) == 2)
+                kept = DAMPING * bool(pieces.flips or len(own) == 2)
                 damped = kept * odds[piece][fault] + (1 - kept) * prior[fault] * rest
                 odds[piece][fault] = min(damped, 2.0**10)
     return {tanner_edge: sent(*tanner_edge) * wanted[tanner_edge] for tanner_edge in wanted}

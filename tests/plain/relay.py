@@ -52,12 +52,12 @@ class MinSum:
         self.matrix, self.d = tables.detectors.toarray(), tables.dimension
 
     def start_leg(self, leg):
-        schedule, most = self.schedule, int(UNIT * tuning.MOST_MEMORY)
+        schedule, most = self.schedule, 2 * int(UNIT * tuning.MEMORY)
         random = short(self.tables.keys * np.int64(leg * 0x9E3779B1 % 2**32 >> 16 | 1))
         self.memory = most // 2 + (random * most >> 16)
         shift = short(181 * random) * int(UNIT * schedule.jitter) >> 16
         if leg == 0:
-            self.memory, shift = np.full(len(random), int(UNIT * tuning.FIRST_MEMORY)), 0
+            self.memory, shift = np.full(len(random), int(UNIT * tuning.MEMORY)), 0
         costs = self.tables.costs
         self.costs = costs + scaled(2 * costs, np.reshape(shift, (-1, 1)))
         self.posteriors = self.costs
@@ -157,7 +157,7 @@ def solve(tables, schedule, charges):
     charges = charges * tables.is_decoded
     if has_herald:
         values = completed(
-            tables, 0 * tables.lines, charges, tables.costs[:, 1], schedule.extra_lines
+            tables, 0 * tables.lines, charges, tables.costs[:, 1], tuning.EXTRA_LINES
         )
         if not weights_of(tables, values).any():
             return values
@@ -166,11 +166,11 @@ def solve(tables, schedule, charges):
     for leg in range(schedule.most_legs):
         beliefs.start_leg(leg)
         iterations, converged = 0, False
-        while not converged and iterations < schedule.iterations:
+        while not converged and iterations < tuning.ITERATIONS:
             values, iterations = beliefs.iterate(), iterations + 1
             converged = not ((values @ tables.detectors - charges) % d).any()
         if not converged:
-            values = completed(tables, values, charges, beliefs.means, schedule.extra_lines)
+            values = completed(tables, values, charges, beliefs.means, tuning.EXTRA_LINES)
         merged = values if leg == 0 else lighter_parts(tables, lightest, values)
         is_gain = not np.array_equal(merged, lightest)
         lightest, idle_legs, gains = merged, 0 if is_gain else idle_legs + 1, gains + is_gain

@@ -5,6 +5,7 @@ from functools import reduce
 import numpy as np
 
 from plain.graphlike import convolve, negated
+from qudec.decoders.belief_cluster.tuning import DAMPING
 
 
 def beliefs(edges, detectors, sweeps):
@@ -56,6 +57,7 @@ def beliefs(edges, detectors, sweeps):
                 wanted[edge, u] = as_charge(edge, u, np.roll(negated(rest), charges[u])) + 2.0**-40
         news = np.array([[t @ heard(i, 1), heard(i, 0) @ t] for i, t in enumerate(joint)])
         if len(news):
-            sent = np.minimum(0.125 * sent + 0.875 * (news / news[..., :1] - nothing), 2.0**10)
+            gain = news / news[..., :1] - nothing
+            sent = np.minimum(DAMPING * sent + (1 - DAMPING) * gain, 2.0**10)
     priors = np.array([prior(edge) for edge in range(len(members))])
     return priors * [likelihood(edge) for edge in range(len(members))], priors

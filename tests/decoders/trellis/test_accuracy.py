@@ -6,7 +6,7 @@ import stim
 from error_models import distribution, stim_circuit
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from uneven_models import mixed_model, single_faults
+from uneven_models import mixed_model, possible_faults, single_faults
 
 import qudec
 from qudec import ErrorModel, RotatedCode, error_model, make_decoder
@@ -32,6 +32,17 @@ def test_a_small_model_is_decoded_nearly_as_by_exact(name, seed):
     by_class = chances[tuple(shots.T)]
     ours = np.take_along_axis(by_class, make_decoder(name, model).predict_batch(shots), axis=1)
     assert 1 - ours.sum() <= 1.1 * (1 - by_class.max(axis=1).sum()) + 1e-12
+
+
+@both
+@pytest.mark.parametrize("seed", [0, 22, 137, 166, 220, 439, 449, 462, 539, 562])
+def test_no_single_fault_of_a_small_model_is_missed_that_exact_corrects(name, seed):
+    model = mixed_model(seed, is_graph=name == "belief-cluster")
+    detectors, observables = possible_faults(model)
+    by_class = distribution(model)[tuple(detectors.T)]
+    own = np.take_along_axis(by_class, observables, axis=1)[:, 0]
+    is_corrected = own > 1.1 * np.sort(by_class, axis=1)[:, -2]
+    assert (make_decoder(name, model).predict_batch(detectors) == observables)[is_corrected].all()
 
 
 @both

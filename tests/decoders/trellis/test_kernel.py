@@ -19,7 +19,7 @@ from qudec.decoders.trellis.tables import Tables
 from qudec.decoders.trellis.tuning import Budget
 from qudec.support.vectors import instruction_set
 
-UNPRUNED = Budget(listed=1e3, kept=1e3, width=200, states=2000)
+UNPRUNED = Budget(listed=1e3, width=200, states=2000)
 
 
 def trellis_of(model, budget):
@@ -87,7 +87,7 @@ def test_pooled_families_have_the_odds_of_all_their_faults(d):
 def test_the_sweep_sums_its_shortlist_as_the_plain_one_does(d, noise, seed):
     model = qudec.error_model(qudec.RotatedCode(4, d), noise)
     shot, guess = drawn(model, seed)
-    trellis = trellis_of(model, replace(UNPRUNED, listed=8, kept=3, states=50_000))
+    trellis = trellis_of(model, replace(UNPRUNED, listed=3, states=50_000))
     found = trellis.log_odds(shot, guess)
     outcomes = [outcome[:3] for outcome in trellis.last_outcomes()]
     assert_same_odds(found, plain.class_odds(outcomes, shot, d, model.num_observables), 5e-3)
@@ -131,7 +131,7 @@ def test_at_large_d_it_finds_the_charges_that_a_shot_needs(d):
 def test_the_guess_survives_the_least_budget(d, seed):
     model = qudec.error_model(qudec.RotatedCode(7, d), qudec.IndependentNoise(0.2))
     shot, guess = drawn(model, seed)
-    budget = Budget(listed=0, kept=0, width=0, guess_width=0, least_states=1, states=1)
+    budget = Budget(listed=0, width=0, least_states=1, states=1)
     guessed = sum(effect.get(model.num_detectors, 0) for effect in guess) % d
     assert (guessed,) in trellis_of(model, budget).log_odds(shot, guess)
 

@@ -16,7 +16,6 @@ class Stage:
         *,
         sweeps: int = 0,
         gap_test: GapTest | None = None,
-        must_converge: bool = False,
         sure_gap: float = 0,
         trellis: Trellis | None = None,
     ) -> None: ...

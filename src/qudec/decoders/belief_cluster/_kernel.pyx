@@ -28,9 +28,8 @@ cdef class Stage:
     """Grows clusters on fixed weights or on beliefs, for the shots with at most `most_lit` lit.
 
     With a `gap_test` it settles those that pass. With a `sure_gap` it settles those whose gap is at
-    least that, if all stages so far agree on their class; with `must_converge` they must also need
-    no growth. On the weights of erasures it settles those that erased edges explain. Otherwise it
-    settles all, by the `trellis` if it has one.
+    least that, if all stages so far agree on their class. On the weights of erasures it settles
+    those that erased edges explain. Otherwise it settles all, by the `trellis` if it has one.
     """
 
     cdef object graph
@@ -41,7 +40,6 @@ cdef class Stage:
     cdef readonly Trellis trellis
     cdef const int32_t* units  # for the trellis, by detector: its value is its charge times this
     cdef Gap gap
-    cdef bint must_converge
     cdef double sure_gap
     cdef int most_lit
     cdef int sweeps, num_edges  # stages may share their beliefs, and differ in these
@@ -49,12 +47,11 @@ cdef class Stage:
 
     def __init__(
         self, graph, Weights weights not None, int most_lit, *, int sweeps=0,
-        GapTest gap_test=None, bint must_converge=False, double sure_gap=0, Trellis trellis=None,
+        GapTest gap_test=None, double sure_gap=0, Trellis trellis=None,
     ):
         self.graph, self.most_lit = graph, most_lit
         self.sweeps, self.num_edges = sweeps, len(graph.tails)
         self.gap_test, self.sure_gap, self.trellis = gap_test, sure_gap, trellis
-        self.must_converge = must_converge
         self.beliefs = weights if isinstance(weights, Beliefs) else None
         self.erased = weights if isinstance(weights, ErasedWeights) else None
         self.growth = Growth(graph, weights)
@@ -65,8 +62,6 @@ cdef class Stage:
     cdef inline bint is_in_doubt(self) noexcept nogil:
         if self.erased is not None:
             return not self.erased.holds(self.growth)
-        if self.must_converge and self.growth.num_merged:
-            return True
         return self.sure_gap and self.gap.measure(self.sure_gap) < INFINITY
 
     cdef void pass_to_trellis(self) noexcept nogil:

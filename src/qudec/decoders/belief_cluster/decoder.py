@@ -50,7 +50,7 @@ class BeliefCluster(Decoder):
     [2, 2, 2, 0]
     """
 
-    revision, torus_revision = 4, 1
+    revision, torus_revision = 5, 1
     takes = Takes(graphlike=True, corrects_torus=True, tables=True, heralds=True)
 
     def __init__(

@@ -25,8 +25,6 @@ def sure_gap(edges: IndependentEdges, effort: float) -> float:
     alone = lightest_path(edges.weights)
     if alone == np.inf:
         return 0
-    if lightest_path(np.ones(len(edges.weights))) < tuning.LEAST_PATH_EDGES - 0.5:
-        return np.inf
     alone = max(alone, tuning.LEAST_PATH_WEIGHT)
     echo = max(lightest_path(edges.informed_weights) / alone, 1)
     return float(tuning.SURE_SHARE * alone * echo**tuning.ECHO_POWER * effort**0.25)

@@ -49,7 +49,6 @@ class GraphlikeDecoder(FirstGuess):
         self.beliefs = Propagation.of(pieces, (piece, member))
         self.sweeps = sweeps or default_sweeps(pieces)
         is_dense = model.dimension <= tuning.MAX_DENSE_DIMENSION
-        self.stops_early = sweeps is None and is_dense
 
         self.predecoder, self.short_beliefs, self.sure_gap = None, None, np.inf
         independent = independent_table_edges if pieces.tables else IndependentEdges.of
@@ -77,21 +76,12 @@ class GraphlikeDecoder(FirstGuess):
         return int(share * (self.model.num_detectors * (1 - 1 / self.model.dimension)))
 
     def _belief_stages(self) -> dict[str, Stage]:
-        beliefs, count, stages = self.beliefs.new_kernel(), self.model.num_detectors, {}
+        beliefs, count = self.beliefs.new_kernel(), self.model.num_detectors
         trellis = self.new_trellis()
-        if self.stops_early:
-            stages["early stop"] = Stage(
-                self.graph,
-                beliefs,
-                tuning.MOST_LIT_FOR_EARLY_STOP,
-                sweeps=self.sweeps // 3,
-                must_converge=True,
-                sure_gap=self.sure_gap if trellis else 0,
-            )
         stage = partial(Stage, weights=beliefs, most_lit=count, sweeps=self.sweeps)
         if not trellis:
-            return stages | {"full beliefs": stage(self.graph)}
-        return stages | {
+            return {"full beliefs": stage(self.graph)}
+        return {
             "full beliefs": stage(self.graph, sure_gap=self.sure_gap),
             "trellis": stage(self.whole_graph, trellis=trellis),
         }

@@ -9,8 +9,7 @@ import math
 TORUS_SWEEPS = 20
 DEFAULT_SWEEPS = (6, 20)  # the least and the most, off the torus
 MESSAGES_PER_DETECTOR = 100  # over all sweeps, within those bounds
-# The share of its last message that a fault keeps: undamped, small loops oscillate.
-QUBIT_DAMPING, QUDIT_DAMPING = 0.25, 0.125
+DAMPING = 0.1875  # the share of its last message that a fault keeps, or small loops oscillate
 MAX_DENSE_DIMENSION = 32  # above it, messages keep only their likeliest values
 MAX_DENSE_DIMENSION_ON_TORUS = 128  # where full messages come to cost twice as much as short ones
 MOST_WEIGHT_OF_LIKELIEST_FAULT = 8.0  # past it, all weights are scaled down alike
@@ -18,10 +17,7 @@ MOST_WEIGHT_OF_LIKELIEST_FAULT = 8.0  # past it, all weights are scaled down ali
 # The gap that settles a shot without the trellis; see doubt.py.
 SURE_SHARE = 0.43  # of the weight of the lightest logical path
 LEAST_PATH_WEIGHT = 8.0  # a lighter one counts as this
-LEAST_PATH_EDGES = 3  # on a shorter one, no gap of the beliefs can be trusted
 ECHO_POWER = 3  # of the factor by which the other pieces of its faults raise that weight
-# A shot with few lit detectors stops after a third of the sweeps if it has converged by then.
-MOST_LIT_FOR_EARLY_STOP = 16
 
 # The predecoder. These two only save time: past such shares of lit detectors a stage seldom
 # settles a shot. Each is a share of what random detectors would show, 1 − 1/d.
@@ -30,6 +26,5 @@ MOST_LIT_FOR_SHORT_BELIEFS = 1 / 3
 SHORT_SWEEPS = 2
 
 # The gap test.
-ADDED_FAILURES = 0.03  # the share that the predecoder may add to the failures of the full beliefs
-LEAST_GAP = 2 * math.log(1 / ADDED_FAILURES)  # Chernoff's bound, before any side information
+LEAST_GAP = 2 * math.log(1 / 0.03)  # by Chernoff's bound, the predecoder then adds 3% of failures
 GAP_TEST_TURNS = 1  # how often a rival's path may turn back on its way across the code

@@ -63,7 +63,7 @@ cdef class Stage(Workspace):
     cdef const uint8_t* is_decoded  # by detector
     cdef int iterations, most_legs, patience
     cdef int64_t most_exact_weight, sure_gap
-    cdef int first_memory, most_memory, jitter
+    cdef int memory, jitter
     cdef readonly long long shots_tried, legs_run
 
     def __init__(self, tables, schedule, int instruction_set):
@@ -75,14 +75,13 @@ cdef class Stage(Workspace):
         if tables.heralded is not None:
             self.value_costs = ValueCosts(tables, self.num_lanes)
         self.solution = Solution(tables, self.value_costs)
-        self.elimination = Elimination(tables, self.solution, schedule.extra_lines)
+        self.elimination = Elimination(tables, self.solution, tuning.EXTRA_LINES)
         self.is_decoded = <uint8_t*>self.hold(tables.is_decoded, np.uint8)
-        self.iterations, self.jitter = schedule.iterations, int(UNIT * schedule.jitter)
+        self.iterations, self.jitter = tuning.ITERATIONS, int(UNIT * schedule.jitter)
         self.most_legs, self.patience = schedule.most_legs, schedule.patience
         self.most_exact_weight = tables.most_exact_weight
         self.sure_gap = min(tables.sure_gap, NO_RIVAL)
-        self.first_memory = int(UNIT * tuning.FIRST_MEMORY)
-        self.most_memory = int(UNIT * tuning.MOST_MEMORY)
+        self.memory = int(UNIT * tuning.MEMORY)
         self.job = MinSum(
             d, instruction_set, self.solution.lines, self.elimination.detectors,
             <int16_t*>self.hold(tables.costs, np.int16), <int16_t*>self.hold(tables.keys, None),
@@ -109,8 +108,8 @@ cdef class Stage(Workspace):
         self.lanes[lane].iterations = 0
         controls.starts_leg[lane] = -1
         controls.leg_key[lane] = <int16_t>(<unsigned>leg * 0x9E3779B1u >> 16 | 1)
-        controls.memory_centre[lane] = self.most_memory // 2 if leg else self.first_memory
-        controls.memory_width[lane] = self.most_memory if leg else 0
+        controls.memory_centre[lane] = self.memory
+        controls.memory_width[lane] = 2 * self.memory if leg else 0
         controls.jitter[lane] = self.jitter if leg else 0
 
     cdef void clear_charges(self, int lane) noexcept nogil:

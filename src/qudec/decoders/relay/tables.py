@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
-from qudec.decoders.relay.tuning import SURE_GAP, SURE_LINES, TYPICAL_COST
+from qudec.decoders.relay.tuning import SURE_LINES, TYPICAL_COST
 from qudec.models.graphlike.pieces import Floats
 from qudec.models.lines import Lines
 from qudec.support.modular_matrix import Matrix, inverses
@@ -70,7 +70,7 @@ class Tables:
             kept,
             is_decoded,
             round(typical * MOST_EXACT_COST / TYPICAL_COST / WEIGHT_UNIT),
-            round((SURE_GAP + SURE_LINES * typical) / WEIGHT_UNIT),
+            round(SURE_LINES * typical / WEIGHT_UNIT),
             None if lines.table_odds is None else _heralded(lines, kept, count, typical),
         )
 

@@ -10,20 +10,19 @@ from typing import Self
 TYPICAL_COST = 256  # of the median line, in the 16-bit units of the messages
 MOST_WHOLE_ENTRIES = 40  # times the sectors' own: a larger whole model is not worth its time
 LEAST_WHOLE_ENTRIES = 3  # and on a smaller one, the sectors save too little to be worth their loss
-# A rival raises no doubt if it is heavier by this much, plus so many times the median line.
-SURE_GAP, SURE_LINES = 8.0, 1.5
+SURE_LINES = 3.0  # a rival raises no doubt if it is heavier by so many times the median line
 MESSAGE_SCALE = 0.78
-FIRST_MEMORY = 0.1  # the share of its last posterior in a line's prior
-MOST_MEMORY = 0.3  # later legs draw that share for each line, from 0 up to this
+# The share of its last posterior in a line's prior. Later legs draw it at random, with this mean.
+MEMORY = 0.15
+ITERATIONS = 6  # of a leg, at most
+EXTRA_LINES = 4  # that a cluster takes once its charge is explained
 
 
 @dataclass(frozen=True)
 class Schedule:
     """How the legs of one stage run. A leg is a run of min-sum that ends in a solution."""
 
-    iterations: int  # of a leg, at most
     jitter: float  # the legs after the first vary each prior by up to this share
-    extra_lines: int  # that a cluster takes once its charge is explained
     most_legs: int
     # A shot ends after so many idle legs in a row, and two more for each leg that improved on it.
     patience: int
@@ -35,7 +34,7 @@ class Schedule:
 
 
 # Short legs on priors that vary widely bring out any rival. A shot with no near one is settled.
-FIRST = Schedule(iterations=6, jitter=0.5, extra_lines=4, most_legs=10, patience=10)
-FINAL = Schedule(iterations=6, jitter=0.3, extra_lines=4, most_legs=24, patience=1)
+FIRST = Schedule(jitter=0.5, most_legs=10, patience=10)
+FINAL = Schedule(jitter=0.3, most_legs=24, patience=1)
 # In its place where the whole model is as cheap as its sectors, or gets no full trellis.
-THOROUGH = Schedule(iterations=14, jitter=0.3, extra_lines=10, most_legs=40, patience=5)
+THOROUGH = replace(FINAL, patience=5)

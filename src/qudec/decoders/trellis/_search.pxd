@@ -66,7 +66,10 @@ cdef class Search(Workspace):
     cdef int known_mask
 
     cdef int first_with(self, uint64_t support) noexcept nogil
-    cdef bint heed_herald(self, int detector, bint is_lit) noexcept nogil
+    cdef void heed_herald(self, int detector, bint is_lit) noexcept nogil
     cdef void forget(self) noexcept nogil
     cdef void extend(self, int count) noexcept nogil
     cdef bint add_guessed(self, const Term* terms, int count) noexcept nogil
+
+    cdef inline bint is_herald(self, int detector) noexcept nogil:
+        return self.herald_starts[detector] != self.herald_starts[detector + 1]

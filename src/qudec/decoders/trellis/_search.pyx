@@ -347,13 +347,11 @@ cdef class Search(Workspace):
                 high = middle
         return low
 
-    cdef bint heed_herald(self, int detector, bint is_lit) noexcept nogil:
-        """Return whether the detector heralds any outcome."""
+    cdef void heed_herald(self, int detector, bint is_lit) noexcept nogil:
         cdef int index, family
         for index in range(self.herald_starts[detector], self.herald_starts[detector + 1]):
             family = self.heralded[index]
             self.odds[family] = self.given_odds[family] if is_lit else 0
-        return self.herald_starts[detector] != self.herald_starts[detector + 1]
 
     cdef void forget(self) noexcept nogil:
         """Call this before the shortlist is cleared."""

@@ -59,7 +59,7 @@ cdef class Shortlist(Workspace):
     cdef void link(self) noexcept nogil
     cdef void spell_all(self) noexcept nogil
     cdef void spell(self, int detector) noexcept nogil
-    cdef void keep_likeliest(self, int count) noexcept nogil
+    cdef void drop_dead_ends(self) noexcept nogil
     cdef float least_of_best(self, int count) noexcept nogil
 
 

@@ -167,19 +167,11 @@ cdef class Shortlist(Workspace):
         memcpy(&least, &bits, sizeof(least))
         return least
 
-    cdef void keep_likeliest(self, int count) noexcept nogil:
-        """Then drop, again and again, any outcome that is the only one on a quiet detector."""
+    cdef void drop_dead_ends(self) noexcept nogil:
+        """Drop, again and again, any outcome that is the only one on a quiet detector."""
         cdef Outcome* outcome
         cdef Site* site
         cdef int index, entry
-        for outcome in self.outcomes[:self.num_outcomes]:
-            self.histogram[bucket_of(outcome.chance)] += 1
-        cdef float least = self.least_of_best(count)
-        for outcome in self.outcomes[:self.num_outcomes]:
-            outcome.is_kept = outcome.is_guessed or outcome.chance >= least
-            if not outcome.is_kept:
-                for entry in range(outcome.first, outcome.observables):
-                    self.sites[self.entries[entry].target].count -= 1
         cdef bint has_dropped = True
         while has_dropped:
             has_dropped = False

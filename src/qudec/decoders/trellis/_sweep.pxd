@@ -45,8 +45,7 @@ cdef class Sweep(Workspace):
     cdef Shortlist shortlist
     cdef Order order
     cdef int instruction_set, letters
-    cdef int width, guess_width, least_states, most_states  # as in tuning.py, in the units of costs
-    cdef float caution
+    cdef int width, least_states, most_states  # as in tuning.py, in the units of costs
     cdef double look_ahead_scale, sum_scale, nats_per_unit
     cdef const int32_t* sum_table
     cdef const uint64_t* keys  # by target
@@ -61,7 +60,7 @@ cdef class Sweep(Workspace):
 
     cdef int room  # for states, and so the length of each column
     cdef int num_states, guess  # the second is the state on the first guess's path
-    cdef int scale  # on the numbers of states, in the present shot
+    cdef int scale  # on the width and the number of states, in the present shot
     cdef int reach, reach_step  # after a cut the width starts from there, and grows by steps
     cdef int num_columns, first_slot_column
     cdef int observable_bits, observables_per_word

@@ -70,7 +70,8 @@ cdef inline int plan_at(Sweep self, int letters) noexcept nogil:
                 track.visit, count = count, count + 1
             own, visit = self.chances + track.visit * letters, self.visits[track.visit].later
             later = self.chances + visit * letters if visit != NONE else &at_end[0]
-            odds = (entry.told + self.caution * outcome.odds) / (1 + self.caution - entry.told)
+            # Halfway between the belief and the prior, since the beliefs alone are too sure.
+            odds = (entry.told + outcome.odds) / (2 - entry.told)
             for letter in range(letters):
                 own[letter] += odds * later[entry.after[letter]]
         if place and outcome.fault != NONE:
@@ -151,10 +152,10 @@ cdef inline int list_changes(Sweep self, const Outcome* outcome) noexcept nogil:
     for entry in self.shortlist.entries[outcome.first:outcome.stop]:
         if entry.target < self.shortlist.num_detectors:
             track = self.tracks + entry.target
-            place = self.first_slot_column + (track.slot >> 3)
+            place = self.first_slot_column + track.slot // SLOTS_PER_WORD
             change[0] = Change(
                 self.columns + <size_t>place * self.room, self.keys[entry.target], entry.after,
-                4 * (track.slot & 7), LETTERS - 1, track.mask, 0, 0,
+                4 * (track.slot % SLOTS_PER_WORD), LETTERS - 1, track.mask, 0, 0,
             )
         else:
             place = entry.target - self.shortlist.num_detectors
@@ -242,9 +243,9 @@ cdef inline void prune(Sweep self, int best, int limit) noexcept nogil:
 
 cdef inline int limit_of(Sweep self, int best, int guessed) noexcept nogil:
     """The greatest cost that is kept. A few states are as quick as one, so those all stay."""
-    if self.num_states < self.scale * self.least_states:
+    if self.num_states < self.least_states:
         return best + MOST_COST
-    return min(max(best + self.width, guessed + self.guess_width), best + self.reach)
+    return best + min(max(<long long>self.scale * self.width, guessed - best), self.reach)
 
 
 cdef inline bint run_at(Sweep self, int letters) noexcept nogil:
@@ -321,10 +322,8 @@ cdef class Sweep(Workspace):
         self.letters = shortlist.num_letters
         self.least_states, self.most_states = budget.least_states, budget.states
         self.width = min(round(budget.width / M_LN2 * UNITS_PER_BIT), MOST_COST)
-        self.guess_width = min(round(budget.guess_width / M_LN2 * UNITS_PER_BIT), MOST_COST)
-        self.caution = budget.caution
         self.reach_step = self.width * budget.recovery
-        self.look_ahead_scale = budget.look_ahead_power * UNITS_PER_BIT / 2.0**23
+        self.look_ahead_scale = UNITS_PER_BIT / 2.0**23  # a float has 23 bits below its exponent
         self.sum_scale, self.nats_per_unit = 1 / tables.power, M_LN2 / UNITS_PER_BIT / tables.power
         bits = (np.arange(SUM_ENTRIES) << SUM_STEP_BITS) / UNITS_PER_BIT
         gains = tables.power * UNITS_PER_BIT * np.log2(1 + 2**-bits)

@@ -21,7 +21,7 @@ cdef class Trellis(Workspace):
     cdef Order order
     cdef Sweep sweep
     cdef int rounds, sweeps
-    cdef double listed, kept, spare_events  # as in tuning.py
+    cdef double listed, spare_events  # as in tuning.py
     cdef bint takes_every_shot
     cdef int one_fault_factor
     cdef const uint8_t* is_biased_herald  # by detector; NULL if none is

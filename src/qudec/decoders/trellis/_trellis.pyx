@@ -29,8 +29,7 @@ cdef class Trellis(Workspace):
         self.order = Order(tables.families, self.shortlist)
         self.sweep = Sweep(tables, budget, self.order, instruction_set)
         self.rounds, self.sweeps = budget.rounds, budget.sweeps
-        self.listed, self.kept = budget.listed, budget.kept
-        self.spare_events = budget.spare_events + tables.spare_events
+        self.listed, self.spare_events = budget.listed, budget.spare_events
         self.takes_every_shot = tables.takes_every_shot
         self.one_fault_factor = tables.one_fault_factor
         count = MOST_ANSWERS >> (int(tables.families.num_observables) // 16).bit_length() or 1
@@ -58,12 +57,15 @@ cdef class Trellis(Workspace):
         """Such shots set the failure rate under weak noise. They repeat, so they cost little."""
         cdef const Lit* lit
         cdef uint64_t support = 0
-        if shots.starts[shot + 1] - shots.starts[shot] > self.search.most_lit:
+        if shots.starts[shot + 1] - shots.starts[shot] > self.search.most_lit + 1:
             return False
         for lit in shots.lit[shots.starts[shot]:shots.starts[shot + 1]]:
-            support += self.search.keys[lit.detector]
+            if not self.search.is_herald(lit.detector):
+                support += self.search.keys[lit.detector]
         cdef int place = self.search.first_with(support)
-        return place < self.search.num_families and self.search.supports[place] == support
+        return not support or (
+            place < self.search.num_families and self.search.supports[place] == support
+        )
 
     cdef bint recall(self, Shots shots, int shot, value_t* prediction, double* gap) noexcept nogil:
         """Write the answer to an equal shot, if one is kept. Equal shots get equal guesses."""
@@ -93,7 +95,8 @@ cdef class Trellis(Workspace):
         self.scale = self.one_fault_factor if self.may_be_one_fault(shots, shot) else 1
         self.shots_tried += 1
         for lit in shots.lit[shots.starts[shot]:shots.starts[shot + 1]]:
-            if self.search.heed_herald(lit.detector, True):
+            if self.search.is_herald(lit.detector):
+                self.search.heed_herald(lit.detector, True)
                 self.heralds[self.num_heralds] = lit.detector
                 self.num_heralds += 1
             else:
@@ -130,11 +133,11 @@ cdef class Trellis(Workspace):
         self.messages.favour_guess()
         for turn in range(self.rounds * self.sweeps):
             if turn % self.sweeps == 0:
-                self.search.extend(<int>min(1 + self.listed * events, most // 2))
+                self.search.extend(<int>min(self.listed * events, most // 2))
                 self.shortlist.link()
                 self.shortlist.spell_all()
             self.messages.sweep(turn & 1)
-        self.shortlist.keep_likeliest(<int>min(1 + self.kept * events, most))
+        self.shortlist.drop_dead_ends()
         if not self.order.find():
             return False
         self.shortlist.spell_all()

@@ -43,7 +43,6 @@ class Tables:
         self.herald_starts = starts_of(heralds[self.heralded], families.num_detectors)
         self.is_biased_herald = np.zeros(families.num_detectors, dtype=np.bool_)
         self.is_biased_herald[heralds[(heralds != ABSENT) & ~np.isclose(families.odds, 1)]] = True
-        self.spare_events = len(families.odds) / tuning.FAMILIES_PER_SPARE_EVENT
         self.most_outcomes = int(
             np.clip(OUTCOMES_PER_DETECTOR * families.num_detectors, *OUTCOME_RANGE)
         )

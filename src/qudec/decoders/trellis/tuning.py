@@ -12,9 +12,8 @@ MAX_EFFORT = 100
 MOST_LETTERS = 15  # up to this d, the four bits that a state has for a detector hold any charge
 DIMENSION_POWER = 0.3  # a shot gets more outcomes where a charge has more values
 MOST_SMALL_DETECTORS = 12  # without the heralds; on such a model every shot goes to the trellis
-ONE_FAULT_FACTOR = 16  # on the outcomes and states there, for a shot that one fault may explain
+ONE_FAULT_FACTOR = 16  # on the outcomes, width and states there, if one fault may explain the shot
 MOST_WEIGHT = 3.0  # of the likeliest detection event; past it, all weights are scaled down alike
-FAMILIES_PER_SPARE_EVENT = 1500  # a search goes through them all, so more outcomes cost little
 MOST_POOLED_CHANCE = 1 / 16  # a likelier fault keeps its outcomes exclusive; see families.py
 
 
@@ -28,13 +27,9 @@ class Budget:
     memory: float = 0.7  # of the running means: the last sweep alone is too sure
     guess_pull: float = 0.1  # on the guess's charges in the first search, beside a detection event
     listed: float = 10  # by each search, for each detection event of a qubit model
-    kept: float = 16  # for the sweep, likewise
-    spare_events: float = 3  # are added to a shot's own, so that a quiet one gets outcomes too
-    caution: float = 0.3  # the share of its prior odds that an outcome keeps in the look-ahead
-    look_ahead_power: float = 0.85
-    width: float = 11  # states are kept this far behind the best,
-    guess_width: float = 4  # and this far behind the first guess's,
-    least_states: int = 12  # or however far while there are fewer than this,
+    spare_events: float = 4  # are added to a shot's own, so that a quiet one gets outcomes too
+    width: float = 11  # states are kept this far behind the best, or up to the first guess's,
+    least_states: int = 16  # or however far while there are fewer than this,
     states: int = 300  # but no more than this
     recovery: float = 0.1  # the share of the width that each step wins back, after that cap
 
@@ -47,9 +42,7 @@ class Budget:
             # Where charges are many, a search finds those next to the last one's, so it needs more.
             rounds=math.ceil(usual.rounds * effort**0.25) + (dimension > MOST_LETTERS),
             listed=outcomes * usual.listed,
-            kept=outcomes * usual.kept,
             width=max(usual.width + 2 * math.log(effort), 1),
-            least_states=math.ceil(scale * usual.least_states),
             states=math.ceil(scale * usual.states),
         )
 

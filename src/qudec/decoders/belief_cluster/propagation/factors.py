@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from qudec.decoders.belief_cluster.erasure.tables import Erased
 from qudec.decoders.belief_cluster.tuning import (
+    DAMPING,
     MOST_WEIGHT_OF_LIKELIEST_FAULT,
-    QUBIT_DAMPING,
-    QUDIT_DAMPING,
 )
 from qudec.models.codes.base import ABSENT
 from qudec.models.graphlike import Decomposition
@@ -51,7 +50,7 @@ class Factors:
     fault_starts: NDArray[np.int32]
     fault_pieces: NDArray[np.int32]  # into `correlated`
     erased: Erased | None  # likewise
-    damping: float = QUDIT_DAMPING
+    damping: float = DAMPING
 
     @classmethod
     def of(cls, pieces: Decomposition, judged: tuple[Integers, Integers]) -> "Factors":
@@ -121,7 +120,7 @@ class QubitFactors:
     judged: Integers
     erased: Erased | None
     dimension: int = 2
-    damping: float = QUBIT_DAMPING
+    damping: float = DAMPING
 
     @classmethod
     def of(cls, edges: Decomposition, judged: Integers) -> "QubitFactors":

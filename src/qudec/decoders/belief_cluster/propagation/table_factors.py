@@ -11,7 +11,7 @@ from qudec.decoders.belief_cluster.propagation.factors import (
     kernel_odds,
     tempering,
 )
-from qudec.decoders.belief_cluster.tuning import QUDIT_DAMPING
+from qudec.decoders.belief_cluster.tuning import DAMPING
 from qudec.models.codes.base import ABSENT
 from qudec.models.graphlike import Decomposition
 from qudec.models.graphlike.pieces import Floats
@@ -33,7 +33,7 @@ class TableFactors:
     tables: Floats
     first_sent: Floats
     erased: Erased | None
-    damping: float = QUDIT_DAMPING
+    damping: float = DAMPING
 
     @classmethod
     def of(cls, edges: Decomposition, judged: Integers) -> "TableFactors":
