@@ -15,7 +15,7 @@ from qudec.sampling.splitting.tempering import Tempering
 def chains_at(model, beta=1.0):
     chains = Chains(model, Majority(model))
     chains.moves.start((1, 2, 3, 4))
-    chains.go_to(Tempering.of(chains.firing).level(beta))
+    chains.go_to(Tempering(chains.firing).level(beta))
     return chains
 
 

@@ -40,6 +40,19 @@ def line(d, rates, table=None, erasure=0.0, extra=()):
     return marked_model(d, detectors, 1, faults)
 
 
+def lopsided_line(seed):
+    """A qutrit repetition code whose faults each have a rare second generator, a short cut."""
+    rng = np.random.default_rng(seed)
+    edges = [{0: 1, 5: 1}, *({i - 1: 2, i: 1} for i in range(1, 5)), {4: 2}]
+    faults = []
+    for edge in edges:
+        short_cut = dict.fromkeys(rng.choice(6, rng.integers(1, 3), replace=False).tolist(), 1)
+        table = 10 ** rng.uniform(-10, [0, -5, -5], (3, 3))
+        table[1:, 0] += 1
+        faults.append((10 ** rng.uniform(-6, -3), [edge, short_cut], table / table.sum(), -1))
+    return marked_model(3, 5, 1, faults)
+
+
 class Majority:
     """Decodes a `line` by the commonest value of the edges that are not erased."""
 

@@ -65,12 +65,12 @@ def stored(root, method):
             "checksum",
         ),
         (lambda path: path.write_text(path.read_text()[:-2] + "9\n"), "newer qudec"),
-        (lambda path: shutil.copy(path, path.with_name("run-1.csv")), "duplicate of run-0.csv"),
+        (lambda path: shutil.copy(path, path.with_name("run-1.csv")), "duplicate of run-0-"),
     ],
 )
 def test_a_damaged_run_is_named_and_never_counted(tmp_path, damage, problem):
     store = stored(tmp_path, Method.create("auto", code="rotated"))
-    damage(store.directory / "run-0.csv")
+    damage(store.directory / "run-0-searched.csv")
     (found,) = store.load().problems
     assert problem in found
     assert store.missing(range(2)) == ([1] if "duplicate" in problem else [0, 1])
@@ -102,6 +102,16 @@ def test_runs_of_an_earlier_revision_count_and_are_not_replayed(tmp_path, monkey
     assert "foreign" in store.problems[0]
     monkeypatch.setattr("qudec.workflow.replay.own_files", lambda method: ["mine.py"])
     require_same_runs(method, [store])
+
+
+def test_earlier_runs_that_may_have_missed_a_rare_fatal_error_are_kept_but_made_anew(tmp_path):
+    method = Method.create("exact", code="rotated", noise={"name": "biased", "bias": 1e5})
+    store = RunStore(tmp_path, method, Point(3, 2, 0.001, seed=1), runs=1)
+    store.write(0, StoredRun(Run(1e-11, 4, 0), 0.1, revision=5))
+    assert (store.load().missing(range(1)), store.problems) == ([0], [])
+    store.write(0, store.simulate(0))
+    assert store.load().counted[0].revision == REVISION
+    assert len(list(store.directory.iterdir())) == 2
 
 
 @pytest.mark.parametrize(

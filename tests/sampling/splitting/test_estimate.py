@@ -2,16 +2,18 @@
 
 import numpy as np
 import pytest
+from error_models import stim_circuit
 from plain.splitting import failure_rate
-from rare_models import Majority, cases, hasty, line, marked_model
+from rare_models import Majority, cases, hasty, line, lopsided_line, marked_model
 
 import qudec
 from qudec import rare_failure_rate
+from qudec.sampling.splitting import outcome_lists
 from qudec.sampling.splitting.interval import combined
 from qudec.sampling.splitting.splitter import Run
 from qudec.sampling.splitting.tuning import REVISION
 
-SHORT = line(3, [1e-3] * 3)
+SHORT = line(3, [1e-3] * 5)
 
 
 @pytest.mark.parametrize("name", cases())
@@ -30,6 +32,37 @@ def test_failures_that_need_a_fault_off_the_path_are_found_at_very_weak_noise(ho
     assert np.median(result.rates) == pytest.approx(failure_rate(model, decoder), rel=0.1, abs=0)
 
 
+@pytest.mark.parametrize("p", [1e-3, 2e-4])
+def test_a_rare_error_that_no_check_sees_sets_the_rate_of_a_biased_code(p):
+    checks = np.eye(6, 7, dtype=int) - np.eye(6, 7, 1, dtype=int)
+    code = qudec.CSSCode(x_checks=checks, z_checks=np.zeros((1, 7), int), dimension=3)
+    result = rare_failure_rate(qudec.error_model(code, qudec.BiasedNoise(p, bias=1e5)), seed=1)
+    assert (result.status, result.fewest_faults) == ("ok", 1)
+    assert result.rate == pytest.approx(7e-5 * p, rel=0.01)
+    assert result.low < 7e-5 * p < result.high
+
+
+@pytest.mark.parametrize("most_listed", [1 << 17, 0], ids=["listed", "drawn"])
+@pytest.mark.parametrize("seed", range(12))
+def test_rates_that_span_ten_decades_meet_enumeration(seed, most_listed, monkeypatch):
+    monkeypatch.setattr(outcome_lists, "MOST_LISTED", most_listed)
+    model = lopsided_line(seed)
+    decoder = qudec.make_decoder("exact", model)
+    result = rare_failure_rate(model, decoder, runs=4, seed=1)
+    assert result.rate == pytest.approx(failure_rate(model, decoder), rel=0.25, abs=0)
+
+
+def test_one_fatal_pair_is_found_among_millions():
+    """Two of three rare faults, on a path of their own beside a large circuit."""
+    circuit = stim_circuit("surface_code:rotated_memory_z", 7, 1e-6).detector_error_model(
+        decompose_errors=True
+    )
+    a, b = circuit.num_detectors, circuit.num_detectors + 1
+    path = f"error(1e-7) D{a} L0\nerror(1e-7) D{a} D{b}\nerror(1e-7) D{b}\n"
+    result = rare_failure_rate(qudec.ErrorModel.from_text(path + str(circuit)), runs=2, seed=1)
+    assert (result.rate, result.fewest_faults) == (pytest.approx(3e-14, rel=0.3, abs=0), 2)
+
+
 def test_runs_that_agree_exactly_still_allow_for_one_that_does_not():
     assert combined([Run(1.6e-9, 2, 0)] * 16).high == pytest.approx(1.7e-9, 1e-9, abs=0)
 
@@ -41,7 +74,7 @@ def test_a_name_a_class_and_an_object_give_the_same_runs_and_more_runs_extend_th
         predict_batch = decoder.predict_batch
 
     named = rare_failure_rate(SHORT, "belief-cluster", runs=3, seed=2, sweeps=3)
-    assert (named.fewest_faults, named.runs, len(set(named.rates))) == (2, 3, 3)
+    assert (named.fewest_faults, named.runs, len(set(named.rates))) == (3, 3, 3)
     assert (
         rare_failure_rate(SHORT, type(decoder), runs=2, seed=2, sweeps=3).rates == named.rates[:2]
     )
@@ -185,11 +218,11 @@ def test_the_interval_allows_for_large_runs_that_a_sample_may_lack():
     assert np.mean([each.low < 1e-9 < each.high for each in results if each.status == "ok"]) > 0.9
 
 
-@pytest.mark.parametrize(("length", "rate"), [(3, 1.063925e-06), (5, 1.866423e-09)])
+@pytest.mark.parametrize(("length", "rate"), [(3, 1.111111e-06), (5, 1.880110e-09)])
 def test_a_change_to_a_seeds_runs_raises_the_revision(length, rate):
     """Only runs of this revision can be replayed. The longer line starts from planted faults."""
     result = rare_failure_rate(line(3, [1e-3] * length), Majority, runs=1, seed=1)
-    assert (REVISION, result.rate) == (5, pytest.approx(rate, rel=1e-6, abs=0))
+    assert (REVISION, result.rate) == (6, pytest.approx(rate, rel=1e-6, abs=0))
 
 
 def test_a_run_does_not_depend_on_how_the_processor_rounds_a_logarithm(monkeypatch):

@@ -77,7 +77,7 @@ def test_weights_lead_from_any_level_to_the_model(model, beta):
     chains = chains_at(model, beta)
     population = chains.moves.sample(4000)
     tempered = chains.moves.log_chances(population)
-    chains.go_to(Tempering.of(chains.firing).level(1.0))
+    chains.go_to(Tempering(chains.firing).level(1.0))
     weights = np.exp(chains.moves.log_chances(population) - tempered)
     shots, chances = listed(model, chains.firing, population), plain.shots(model)
     by_shot = dict(zip(shots, weights, strict=True))

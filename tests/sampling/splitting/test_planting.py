@@ -14,7 +14,6 @@ from rare_models import Majority, line, marked_model
 import qudec
 from qudec.sampling.splitting import tuning
 from qudec.sampling.splitting._path_sums import PathSums
-from qudec.sampling.splitting.annealing import Annealing
 from qudec.sampling.splitting.ending import Ending
 from qudec.sampling.splitting.excursions import Excursions
 from qudec.sampling.splitting.judge import Judge, Verdicts
@@ -128,12 +127,12 @@ def test_a_shot_is_decoded_once():
     assert asked == [len(set(listed(line(3, [0.3] * 3), chains.firing, shots))), 0]
 
 
-@pytest.mark.parametrize(
-    ("extra", "method"), [([], Excursions), ([(1e-17, {-1: 1})], Annealing)], ids=["sound", "fatal"]
-)
-def test_nothing_is_planted_where_one_fault_fails_alone(extra, method):
-    model = line(2, [1e-4] * 9, extra=extra)
-    assert isinstance(Splitter(model, Majority(model), seed=1).plan, method)
+def test_a_fault_that_fails_alone_is_added_to_the_planted_failures():
+    """Each of the two is about half of the rate."""
+    model = line(2, [1e-4] * 9, extra=[(8e-20, {-1: 1})])
+    splitter = Splitter(model, Majority(model), seed=1)
+    assert isinstance(splitter.plan, Excursions)
+    assert splitter.run(0).rate == pytest.approx(126 * 5e-5**5 + 4e-20, rel=0.1, abs=0)
 
 
 def test_no_walk_through_a_circuit_meets_two_slots_of_one_outcome():

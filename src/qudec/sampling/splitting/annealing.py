@@ -35,7 +35,7 @@ class Annealing:
         failing = chains.failures(self.start_shots)
         rate = len(failing) / self.start_shots
         if self.direct_shots or not len(failing):
-            return Finding(rate, np.ones(len(failing)), failing)
+            return Finding.of_equals(rate, failing)
 
         lineages = chains.resampled(np.ones(len(failing)), tuning.CHAINS)
         shots = failing[lineages]
@@ -54,7 +54,7 @@ class Annealing:
             if beta < 1:
                 shots = self._mixed(shots)
         by_lineage = np.bincount(lineages, np.exp(logs)).astype(np.float64)
-        return Finding(math.exp(log_rate), by_lineage, shots)
+        return Finding(math.exp(log_rate), by_lineage, shots, shots, np.exp(logs))
 
     def _mixed(self, shots: Population) -> Population:
         bounds = np.cumsum(tuning.MOVE_SHARES)[:-1]

@@ -35,15 +35,22 @@ class Excursions:
     ending: Ending
     draws: int  # the planted shots of a run
     log_boost: float = 0.0  # of every fault's odds
+    visits_kept: int = 0  # of each step, to be searched for fatal sets
 
     def estimate(self) -> Finding:
+        self.chains.go_to(self.planting.paths.firing.level)
         verdicts, failing = Verdicts(self.chains.fails), self._starts()
         lineages, weights = np.arange(len(failing)), np.ones(len(failing))
         visits, lightest = np.zeros(len(failing)), failing.shots
+        visited, visited_weights = failing.shots[lineages[:0]], weights[:0]
         for age in count(1):
             heights = self.ending.heights(failing)
             logs = -np.minimum(heights, 0) - self.log_boost * failing.shots.sizes
-            visits += np.bincount(lineages, weights * np.exp(logs), len(visits))
+            added = weights * np.exp(logs)
+            visits += np.bincount(lineages, added, len(visits))
+            if len(added) and self.visits_kept:
+                visited += failing.shots[self.chains.resampled(added, self.visits_kept)]
+                visited_weights = np.append(visited_weights, [added.sum()] * self.visits_kept)
             lightest = (lightest + failing.shots).lightest(tuning.STRIPPED_SHOTS)
             parents, weights = self.split(heights, weights, age)
             if not len(parents):
@@ -52,7 +59,8 @@ class Excursions:
             weights *= 1 - self.ending.chances(failing)
         own, boosted = self.chains.firing.level, self.planting.paths.firing.level
         scale = math.exp(boosted.hazards.sum() - own.hazards.sum() - self.ending.log_cap)
-        return Finding(float(visits.sum()) * scale / self.draws, visits, lightest)
+        rate = float(visits.sum()) * scale / self.draws
+        return Finding(rate, visits, lightest, visited, visited_weights)
 
     def moved(self, failing: Planted, verdicts: Verdicts) -> Planted:
         """One step of each chain, which keeps π."""

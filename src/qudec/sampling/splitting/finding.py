@@ -13,13 +13,20 @@ class Finding(NamedTuple):
 
     rate: float
     by_lineage: Floats  # in proportion to what each added to the rate
-    failing: Population  # some of the lightest failures
+    lightest: Population  # some of the failures with the fewest faults
+    visited: Population  # failures that, with their weights, are typical of all
+    weights: Floats
+
+    @classmethod
+    def of_equals(cls, rate: float, failing: Population) -> "Finding":
+        """From independent failures."""
+        return cls(rate, np.ones(len(failing)), failing, failing, np.ones(len(failing)))
 
     @property
     def lineages(self) -> float:
         """How many equal ones would be as good as these. A run's error goes as 1/√ of it.
 
-        >>> Finding(1e-9, np.array([3.0, 0, 3]), None).lineages
+        >>> Finding(1e-9, np.array([3.0, 0, 3]), None, None, None).lineages
         2.0
         """
         total = self.by_lineage.sum()

@@ -90,7 +90,9 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
     if count > 1:
         error = float(shares.std(ddof=1)) / math.sqrt(count)
         reach = float(stdtrit(count - 1, 0.975)) * error
-        low = mean * math.exp(-reach)
+        # The rule of three: runs may agree exactly, yet all lack a rare shot that does not fail.
+        lineages = sum(run.lineages or _UNKNOWN_LINEAGES for run in runs)
+        low = mean * math.exp(-max(reach, 3 / lineages))
         high = mean * math.exp(reach * (1 + 2 * error * math.sqrt(min(count, _SKEWED_RUNS))))
         high = max(high, mean * (1 + max(caution.next_run for caution in cautions) / count))
         high += mean * sum(each.unseen_run / max(count, each.runs) for each in cautions)

@@ -5,7 +5,6 @@ The pilot sees none of a run's shots, so it cannot bias a run.
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,10 +21,8 @@ from qudec.sampling.splitting.planting import Planted, Planting
 from qudec.sampling.splitting.population import Population
 from qudec.sampling.splitting.rivals import Rivals
 from qudec.sampling.splitting.tempering import Tempering
-from qudec.support.ragged import Integers
 
 _TUNING = 48, 6  # chains and rounds, to set a move's strength
-_SCREENINGS = 4  # of each rare fault, with fresh values
 _LEAST_STEP = 0.02  # as a share of β, so that a model that never fails is soon given up
 _MOST_LOG_GAIN = 300.0  # far from where a sum over paths overflows
 _CAP_STEP = 0.25  # in the log of the gain
@@ -33,7 +30,7 @@ _LEAST_SPREAD = 1.0  # of the surpluses: below it they hardly tell shots apart
 
 
 def find_plan(model: ErrorModel, chains: Chains) -> Annealing | Excursions:
-    tempering = Tempering.of(chains.firing)
+    tempering = Tempering(chains.firing)
     near = tempering.beta_of_boost(tuning.SMALL_BOOST) if model.num_observables else 1.0
     shares = {1.0: 0.0}  # of the shots that fail, by level
     start = _common_failures(chains, tempering, _levels(tempering, 1.0, near), shares)
@@ -73,14 +70,12 @@ def _common_failures(
 
 
 def _excursions(model: ErrorModel, chains: Chains) -> Excursions | None:
-    """None unless planted shots often fail, and no fault does so alone: no chain would find it."""
+    """None unless planted shots often fail."""
     log_boost = _log_boost(chains.firing.log_odds)
     boosted = chains.firing.boosted(log_boost)
     paths = Paths.of(model, boosted, chains.effects)
     chains.go_to(boosted.level)
     if paths is None or paths.typical_events < tuning.LEAST_TYPICAL_EVENTS:
-        return None
-    if len(_fatal(chains, np.arange(len(chains.firing)))):
         return None
     planting, draws = Planting(paths, chains.effects, tuning.PLANTED_SHARE), tuning.PILOT_SHOTS[1]
     planted = planting.with_gains(planting.planted(chains.moves.sample(draws), chains.moves))
@@ -133,8 +128,6 @@ def _screened(ending: Ending, rivals: Rivals, planted: Planted, fails: NDArray[n
 def _annealing(chains: Chains, tempering: Tempering, beta: float, failing: Population) -> Annealing:
     shots = tuning.PILOT_SHOTS[1] * tuning.CHAINS // len(failing) if len(failing) else 0
     shots = min(shots, tuning.MOST_START_SHOTS) or tuning.PILOT_SHOTS[1]
-    if beta < 1:
-        tempering = _with_fatal_faults(chains, tempering, beta)
     chains.go_to(tempering.level(beta))
     strengths = _strengths(chains, failing) if beta < 1 and len(failing) else STRONGEST / 4
     return Annealing(chains, tempering, tempering.ladder(beta, tuning.SPREAD), shots, strengths)
@@ -151,26 +144,3 @@ def _strengths(chains: Chains, failing: Population) -> Floats:
         accepted = 1 - np.bincount(kinds, is_refused) / count
         strengths = np.minimum(strengths * np.exp(2 * (accepted - tuning.ACCEPTANCE)), STRONGEST)
     return strengths
-
-
-def _with_fatal_faults(chains: Chains, tempering: Tempering, beta: float) -> Tempering:
-    """Make the rare faults that fail by themselves common at the start, at level `beta`.
-
-    No chain could find such a fault later, yet it may be the likeliest failure in the end.
-    """
-    log_odds, wanted = tempering.level(beta).log_odds, math.log(tuning.START_RATE / 4)
-    rare = np.flatnonzero(log_odds < wanted - math.log(8))
-    if not len(rare) or chains.firing.is_certain.any():
-        return tempering
-    fatal = _fatal(chains, rare)
-    if not len(fatal):
-        return tempering
-    hottest = tempering.hottest.copy()
-    hottest[fatal] += max(wanted - np.logaddexp.reduce(log_odds[fatal]), 0.0) / (1 - beta)
-    return replace(tempering, hottest=hottest)
-
-
-def _fatal(chains: Chains, faults: Integers) -> Integers:
-    """Those of the faults that are seen to fail by themselves."""
-    tries = [chains.fails(chains.moves.singles(faults)) for _ in range(_SCREENINGS)]
-    return faults[np.any(tries, axis=0)]

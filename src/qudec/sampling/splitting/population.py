@@ -24,6 +24,11 @@ class Population:
     starts: NDArray[np.int64]
     events: NDArray[np.int32]
 
+    @classmethod
+    def of_rows(cls, events: NDArray[np.int32], rows: Integers) -> "Population":
+        """Shots of equal size. Each row of `rows` names the events of one."""
+        return cls(np.arange(len(rows) + 1) * rows.shape[1], events[rows.ravel()])
+
     def __len__(self) -> int:
         return len(self.starts) - 1
 
@@ -45,6 +50,13 @@ class Population:
         chosen = np.arange(len(self))
         chosen[shots] = len(self) + theirs
         return (self + others)[chosen]
+
+    def overwritten_by(self, others: "Population") -> "Population":
+        """Each shot with the events of its partner, in place of its own of the same faults."""
+        shots = np.append(owners(others.starts), owners(self.starts))
+        events = np.concatenate([others.events, self.events])
+        _, kept = np.unique(shots << 32 | events[:, 0], return_index=True)
+        return Population(starts_of(shots[kept], len(self)), events[kept])
 
     def lightest(self, count: int) -> "Population":
         """So many of the shots with the fewest events. They repeat if there are too few."""

@@ -13,6 +13,8 @@ from qudec.sampling.splitting.tuning import REVISION
 
 FORMAT = 3
 FOLDER = "splitting-r1"  # within that of the shards; later revisions share it
+_SEARCHING_REVISION = 6  # the first that searches for fatal sets
+_MOST_EVEN_RATIO = 100  # between the chances of a list, for earlier revisions to have seen them all
 
 
 @dataclass(frozen=True)
@@ -47,15 +49,23 @@ class RunStore:
         return sum(stored.seconds for stored in self.counted.values())
 
     def load(self) -> "RunStore":
-        self.problems, found = [], {}
+        self.problems, found = [], dict[int, StoredRun]()
         for name in self._folder.names():
             try:
                 number, stored = self._read(name)
-                found[number] = stored
             except ValueError as error:
                 self.problems.append(f"{self.directory / name} {error}")
+                continue
+            if stored.revision >= _SEARCHING_REVISION or (
+                number not in found and not self._hid_fatal_sets(stored.run)
+            ):
+                found[number] = stored
         self.counted = {number: found[number] for number in sorted(found) if number < self.runs}
         return self
+
+    def _hid_fatal_sets(self, earlier: Run) -> bool:
+        """Whether a run from before the search may have missed a rare fatal set."""
+        return not earlier.direct_shots and _has_rare_fatal_sets(self.method, self.point)
 
     def missing(self, numbers: range) -> list[int]:
         return [number for number in numbers if number not in self.counted]
@@ -78,24 +88,35 @@ class RunStore:
             "seconds": f"{stored.seconds:.6f}",
             "splitting": stored.revision,
         }
-        self._folder.write_row(_name(number), cells | self._folder.method_cells, FORMAT)
+        name = _name(number, stored.revision)
+        self._folder.write_row(name, cells | self._folder.method_cells, FORMAT)
 
     def _read(self, name: str) -> tuple[int, StoredRun]:
         row = self._folder.read_own_row(name, FORMAT)
         if row.get("splitting", "") not in map(str, range(1, REVISION + 1)):
             raise ValueError("is foreign: it is no run of this or an earlier revision of splitting")
-        number = int(row["run"])
-        if name != _name(number):
-            raise ValueError(f"is a duplicate of {_name(number)}")
+        number, revision = int(row["run"]), int(row["splitting"])
+        if name != _name(number, revision):
+            raise ValueError(f"is a duplicate of {_name(number, revision)}")
         fewest = int(row["fewest_faults"]) if row["fewest_faults"] else None
         lineages = float(row["lineages"]) if row.get("lineages") else None
         is_screened = row.get("screened") == "1"
         run = Run(float(row["rate"]), fewest, int(row["direct_shots"]), lineages, is_screened)
-        return number, StoredRun(run, float(row["seconds"]), int(row["splitting"]))
+        return number, StoredRun(run, float(row["seconds"]), revision)
 
 
-def _name(number: int) -> str:
-    return f"run-{number}.csv"
+def _name(number: int, revision: int) -> str:
+    """A run that replaces an earlier one leaves that one's file alone."""
+    return f"run-{number}{'-searched' * (revision >= _SEARCHING_REVISION)}.csv"
+
+
+@lru_cache(maxsize=1024)
+def _has_rare_fatal_sets(method: Method, point: Point) -> bool:
+    model = method.source.setting(point.size, point.dimension, point.p).model
+    lists = [model.probabilities, *(table.ravel()[1:] for table in model.tables)]
+    chances = (each[each > 0] for each in lists)
+    is_even = all(own.max() <= _MOST_EVEN_RATIO * own.min() for own in chances if len(own))
+    return not is_even and _splitter(method, point).fatal_sets is not None
 
 
 @lru_cache(maxsize=1)

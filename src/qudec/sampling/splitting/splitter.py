@@ -1,7 +1,7 @@
 """One run of splitting."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,9 @@ from qudec.sampling.splitting.annealing import Annealing
 from qudec.sampling.splitting.chains import Chains
 from qudec.sampling.splitting.ending import ScreenedEnding
 from qudec.sampling.splitting.excursions import Excursions
+from qudec.sampling.splitting.fatal_sets import FatalSets
 from qudec.sampling.splitting.pilot import find_plan
+from qudec.sampling.splitting.tuning import VISITS_KEPT
 from qudec.support.streams import stream_key
 
 
@@ -40,11 +42,21 @@ class Splitter:
         self._chains.moves.start(stream_key(self._seed, f"{self._name} pilot", 0))
         return find_plan(self._model, self._chains)
 
+    @cached_property
+    def fatal_sets(self) -> FatalSets | None:
+        self._chains.moves.start(stream_key(self._seed, f"{self._name} fatal sets", 0))
+        return FatalSets.of(self._chains)
+
     def run(self, number: int) -> Run:
         plan = self.plan
+        direct_shots = plan.direct_shots if isinstance(plan, Annealing) else 0
+        fatal_sets = None if direct_shots else self.fatal_sets
+        if fatal_sets and isinstance(plan, Excursions):
+            plan = replace(plan, visits_kept=VISITS_KEPT)
         self._chains.moves.start(stream_key(self._seed, self._name, number))
         found = plan.estimate()
-        direct_shots = plan.direct_shots if isinstance(plan, Annealing) else 0
+        if fatal_sets:
+            found = fatal_sets.added_to(found)
         is_screened = isinstance(plan, Excursions) and isinstance(plan.ending, ScreenedEnding)
-        fewest = self._chains.fewest_faults(found.failing)
+        fewest = self._chains.fewest_faults(found.lightest)
         return Run(found.rate, fewest, direct_shots, found.lineages, is_screened)

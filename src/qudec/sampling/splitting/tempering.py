@@ -7,6 +7,7 @@ which keeps failures that need them within reach.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,14 +19,12 @@ LEAST_STEP = 2e-4  # in β. It bounds the levels of a run, whatever the model
 
 @dataclass(frozen=True)
 class Tempering:
-    """`hottest` holds each fault's log-odds at β = 0."""
-
     firing: Firing
-    hottest: Floats
 
-    @classmethod
-    def of(cls, firing: Firing) -> "Tempering":
-        return cls(firing, np.where(firing.is_certain, CERTAIN, 0.0))
+    @cached_property
+    def hottest(self) -> Floats:
+        """Each fault's log-odds at β = 0."""
+        return np.where(self.firing.is_certain, CERTAIN, 0.0)
 
     def level(self, beta: float) -> Level:
         firing = self.firing

@@ -1,7 +1,7 @@
 """The constants of splitting. They decide its cost and its spread, and never its mean."""
 
-# Raise it whenever a seed's runs change. Earlier runs still count, since all have the same mean.
-REVISION = 5
+# Raise it whenever a seed's runs change. Earlier runs still count; run_store.py has the exception.
+REVISION = 6
 DEFAULT_RUNS = 16
 
 # The pilot raises the noise until this share of the shots fail. Below it, sampling costs more
@@ -12,6 +12,12 @@ PILOT_SPREAD = 1.0  # between its levels, as `Tempering.step` defines it
 MOST_START_SHOTS = 200_000
 SMALL_BOOST = 1.4  # of a typical fault's odds. If failures are common by then, nothing is planted
 STRIPPED_SHOTS, STRIPPING_ROUNDS = 16, 48  # to find the fewest faults that fail
+
+# Failures of one or two faults.
+MOST_LISTED = 1 << 17  # outcomes, and pairs of them. Of more, some are drawn:
+DRAWN_BY_PILOT, DRAWN_BY_RUN = 1 << 15, 1 << 11
+FATAL_SHOTS = 64, 1024  # that a run builds round fatal sets; the more faults a shot has, the fewer
+LEAST_FATAL_SHARE = 0.1  # beside the other failures, for the sets to count as `fewest_faults`
 
 # Annealing.
 CHAINS = 128
@@ -43,6 +49,7 @@ ENDING_SLOPE = 2.0  # of the log of the chance to end, against the depth
 COPIES = 1.4  # of a start, for each layer of the lattice: enough to try taking out each fault
 SPLITTING_SLOPE = 0.35  # of the log of the copies, against the depth
 DEEPEST_SPLIT = 30.0
+VISITS_KEPT = 32  # of each step, where there are fatal sets
 OLD_AGE = 100  # in steps. Past it chains are thinned out, so that a run ends
 MOST_CHAINS, CROWDED_AGE = 40_000, 40  # past that age the limit falls, which bounds a run's cost
 
