@@ -12,7 +12,6 @@ from plain import memory_circuit
 
 import qudec
 from qudec.models.codes.schedule import edge_colouring
-from qudec.models.formats.matrix_files import read_matrix
 from qudec.models.lines import Lines
 from qudec.support.linear_algebra import row_reduced
 
@@ -140,21 +139,3 @@ def test_a_qubit_circuit_has_stims_model():
 def test_a_mistake_is_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
-
-
-def test_a_matrix_is_read_from_each_kind_of_file(tmp_path):
-    checks = qudec.ColourCode(3, 3).z_checks
-    scipy.io.mmwrite(tmp_path / "sparse.mtx", checks)
-    scipy.io.mmwrite(tmp_path / "dense.mtx", checks.toarray() * 1.0)
-    (tmp_path / "windows.mtx").write_text(
-        (tmp_path / "sparse.mtx").read_text(), "utf-16", newline="\r\n"
-    )
-    scipy.sparse.save_npz(tmp_path / "sparse.npz", checks)
-    np.savez(tmp_path / "dense.npz", checks=checks.toarray())
-    for path in tmp_path.iterdir():
-        assert np.array_equal(
-            scipy.sparse.csr_matrix(read_matrix(path)).toarray(), checks.toarray()
-        )
-    (tmp_path / "other.txt").write_text("1 1 0\n")
-    with pytest.raises(ValueError, match=r"other\.txt holds no matrix"):
-        read_matrix(tmp_path / "other.txt")

@@ -143,7 +143,7 @@ def _code_from(source: BuiltIn, size: int | None, dimension: int, files: _Files)
     for key, path, _ in files:
         from qudec.models.formats.matrix_files import read_matrix  # SciPy is slow to import
 
-        options[key] = read_matrix(path)
+        options[key] = read_matrix(path, key[0], dimension)
     return make_code(source.code_name, size, dimension, **options)
 
 
