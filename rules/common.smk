@@ -36,6 +36,7 @@ def command(script, *arguments):
 # There is no `configfile:` line, which would merge the default studies into a user's file.
 with plain_errors():
     if workflow.is_main_process:
+        hooks.before_reading(workflow)
         given = workflow.config_settings
         PROGRESS = Progress(Plan(startup.choose_config(given.configfiles, given.config)))
     else:

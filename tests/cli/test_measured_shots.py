@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from contextlib import chdir
 from pathlib import Path
 
@@ -73,15 +74,66 @@ def test_every_format_and_kind_of_input_gives_the_same_predictions(command, name
         assert (table(printed)[0]["failures"], printed.err) == (str(FAILURES), "")
 
 
-def test_foreign_shots_get_a_warning_with_their_likely_cause(command):
+def test_foreign_shots_are_refused_with_advice_that_works(command):
     save("a.b8", DETECTORS[:3000], FLIPS[:3000])
     save("m.b8", measurements=RECORD[:3000])
+    for name, flag in ("a", "--appended-observables"), ("m", "--measurements"):
+        line = f"decode c.stim --in {name}.b8 --out p.01"
+        assert flag in command(line, refused=True).err
+        assert not Path("p.01").exists()
+        command(f"{line} {flag}")
+        assert np.array_equal(np.loadtxt("p.01"), PREDICTED[:3000, 0])
+        Path("p.01").unlink()
     larger = stim_circuit("surface_code:rotated_memory_z", 5, 0.006)
     save("other.b8", larger.compile_detector_sampler(seed=1).sample(1000))
-    for name, cause in (("a", "--appended-obs"), ("m", "--measurements"), ("other", "distance")):
-        assert cause in command(f"decode c.stim --in {name}.b8").err
-    save("o.01", observables=np.random.default_rng(1).random(FLIPS.shape) < 0.5)
-    assert "guesses" in command("score c.stim --in d.b8 --observables o.01").err
+    assert "distance" in command("decode c.stim --in other.b8", refused=True).err
+
+
+@pytest.mark.parametrize("name", ["decode", "calibrate", "score --observables o.01"])
+def test_the_shots_of_the_other_basis_are_refused_unless_they_are_trusted(command, name):
+    other = stim_circuit("surface_code:rotated_memory_x", 3, 0.006)
+    save("x.b8", other.compile_detector_sampler(seed=1).sample(SHOTS))
+    line = f"{name} c.stim --in x.b8"
+    assert "basis" in command(line, refused=True).err
+    assert command(f"{line} --trust-shots").out
+
+
+def test_another_runs_observables_are_refused(command):
+    save("o.01", observables=FLIPS[::-1])
+    line = "score c.stim --in d.b8 --observables o.01"
+    assert "of these very shots" in command(line, refused=True).err
+    assert float(table(command(f"{line} --trust-shots"))[0]["rate"]) > 0.1
+
+
+def test_an_observable_that_the_records_do_not_hold_is_refused(command):
+    Path("p.stim").write_text(
+        "OBSERVABLE_INCLUDE(0) Z0\nX_ERROR(0.1) 0\nMPP Z0*Z1\nDETECTOR rec[-1]\n"
+        "OBSERVABLE_INCLUDE(0) Z0"
+    )
+    Path("m.01").write_text("0\n1\n")
+    line = "p.stim --in m.01 --measurements"
+    assert "do not hold that observable" in command(f"score {line}", refused=True).err
+    assert command(f"decode {line}").out == "0\n1\n"
+
+
+def test_score_gives_the_rate_that_the_model_predicts(command):
+    stim_circuit("surface_code:rotated_memory_z", 3, 0.002).to_file("hope.stim")
+    own, hoped = (
+        table(command(f"score {name}.stim --in d.b8 --observables o.01"))[0]
+        for name in ("c", "hope")
+    )
+    assert float(own["model_low"]) < float(own["high"]) < 2 * float(own["model_high"])
+    assert 0 < float(hoped["model_high"]) < float(hoped["low"])
+
+
+def test_score_post_selects_on_the_detectors_with_a_fourth_coordinate(command):
+    line = "--in d.b8 --observables o.01 --decoder belief-cluster --post-select"
+    assert "fourth coordinate" in command(f"score c.stim {line}", refused=True).err
+    Path("marked.stim").write_text(re.sub(r"(DETECTOR\(.*, 0)\)", r"\1, 1)", str(CIRCUIT), count=4))
+    (row,) = table(command(f"score marked.stim {line}"))
+    kept = ~DETECTORS[:, :4].any(axis=1)
+    assert int(row["discards"]) == (~kept).sum() > 0
+    assert int(row["failures"]) == (PREDICTED != FLIPS)[kept].sum()
 
 
 def test_sweep_bits_are_used_and_never_taken_as_zero(command):
@@ -163,6 +215,7 @@ def test_calibrate_writes_what_the_library_learns(command, name):
     expected = read_model_file("guess.stim").model.calibrated(DETECTORS).lit_shares()
     assert qudec.ErrorModel.from_file(name).lit_shares() == pytest.approx(expected)
     assert expected.mean() == pytest.approx(DETECTORS.mean(), rel=0.03)
+    assert qudec.ErrorModel.from_file(name).coordinates.tolist() == MODEL.coordinates.tolist()
     assert Path(name).read_text().startswith("error(" if name == "new.dem" else "DIMENSION")
 
 
@@ -184,7 +237,7 @@ def test_what_model_writes_reads_back_as_the_built_in_model(command, d, kind, na
     read = read_model_file(name)
     built_in = qudec.error_model(qudec.RotatedCode(3, d), qudec.CircuitNoise(0.01, rounds=4))
     assert log_means(read.model) == pytest.approx(log_means(built_in))
-    assert read.facts == ((None, None) if kind == "dem" else (4, 17))
+    assert read.facts[:2] == ((None, None) if kind == "dem" else (4, 17))
 
 
 def test_a_dem_is_split_into_edges_as_well_as_stim_splits_it():
@@ -226,6 +279,40 @@ def test_a_decoder_for_sinter_is_taken_at_d_2():
     assert np.array_equal(ready_made.predict_batch(DETECTORS), flipped)
     with pytest.raises(ValueError, match="only dimension 2"):
         qudec.make_decoder(name, qudec.ToricCode(4, 3), qudec.IndependentNoise(0.1))
+
+
+class Discarding(Compiled):
+    """Gives up where the first detector is lit."""
+
+    def compile_decoder_for_dem(self, *, dem):
+        assert dem.get_detector_coordinates() == CIRCUIT.get_detector_coordinates()
+        return super().compile_decoder_for_dem(dem=dem)
+
+    def decode_shots_bit_packed(self, **shots):
+        first = shots["bit_packed_detection_event_data"][:, :1] & 1
+        return np.hstack([super().decode_shots_bit_packed(**shots), first])
+
+
+def test_a_decoder_for_sinter_gets_the_coordinates_and_may_discard(command):
+    shots = f"c.stim --in d.b8 --decoder {__name__}:Discarding"
+    (row,) = table(command(f"score {shots} --observables o.01"))
+    kept = ~DETECTORS[:, 0]
+    wrong = qudec.make_decoder(f"{__name__}:Compiled", MODEL).predict_batch(DETECTORS) != FLIPS
+    assert (int(row["discards"]), int(row["failures"])) == ((~kept).sum(), wrong[kept].sum())
+    assert "discards some shots" in command(f"decode {shots}", refused=True).err
+
+
+def test_chromobius_decodes_a_colour_code_by_its_coordinates():
+    pytest.importorskip("chromobius")
+    faces = {0: (0, 1, 2, 3), 1: (1, 2, 4, 5), 2: (2, 3, 5, 6)}
+    lines = [f"detector(0, 0, 0, {3 + colour}) D{colour}" for colour in faces]
+    for qubit in range(7):
+        lit = [f"D{colour}" for colour, face in faces.items() if qubit in face]
+        lines.append(" ".join(["error(0.01)", *lit, *["L0"] * (qubit in (0, 1, 4))]))
+    model = qudec.ErrorModel.from_text("\n".join(lines))
+    decoder = qudec.make_decoder("chromobius:sinter_decoders", model)
+    single = model.generator_matrix().toarray()
+    assert np.array_equal(decoder.predict_batch(single[:, :3]), single[:, 3:])
 
 
 def test_ldpcs_decoder_which_works_through_files_is_taken():

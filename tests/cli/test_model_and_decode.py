@@ -112,5 +112,7 @@ def test_a_refusal_names_its_cause_and_leaves_the_files(
     files = {"m.dem": model, "in.csv": "1,1\n" * 5000 + last_row, "out.csv": "kept"}
     for name, text in files.items():
         (tmp_path / name).write_text(text)
-    assert advice in refusal(f"decode m.dem --in in.csv --out out.csv {flags}", capsys)
+    assert advice in refusal(
+        f"decode m.dem --in in.csv --out out.csv --trust-shots {flags}", capsys
+    )
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == files

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import qudec
-from qudec.models.calibration.belonging import agreement
 
 
 def memory(dimension, p):
@@ -70,14 +69,28 @@ def test_unusable_shots_are_refused(shape, message):
         memory(3, 0.01).calibrated(np.zeros(shape, int))
 
 
-@pytest.mark.parametrize("dimension", [2, 5])
-def test_a_device_belongs_to_its_model_but_not_with_its_detectors_shuffled(dimension):
-    model = qudec.error_model(qudec.RotatedCode(5, dimension), qudec.CircuitNoise(0.003))
-    device = drawn_device(model.with_probabilities(2 * model.probabilities), 5, width=0.8)
-    detectors, _ = device.sample(2000, seed=1)
-    for shots in (1, 50, 2000):
-        found = agreement(model, detectors[:shots])
-        assert not any([found.is_too_noisy, found.is_too_quiet, found.is_uncorrelated])
-    assert agreement(model, np.random.default_rng(1).permuted(detectors, axis=1)).is_uncorrelated
-    assert agreement(model, 0 * detectors).is_too_quiet
-    assert agreement(model, (detectors + 1) % dimension).is_too_noisy
+@pytest.mark.parametrize("p", [1e-8, 1e-4, 0.1])
+def test_the_level_is_learnt_from_few_shots_however_far_off_the_model_is(p):
+    given, true = memory(2, p), memory(2, 0.008)
+    learnt, unseen = given.calibrated(true.sample(300, seed=1)[0]), true.sample(50_000, seed=2)
+    assert learnt.lit_shares().mean() == pytest.approx(true.lit_shares().mean(), rel=0.15)
+    assert failures(learnt, *unseen) < 1.02 * failures(true, *unseen)
+
+
+@pytest.mark.parametrize(
+    ("d", "noise"),
+    [
+        (2, qudec.CircuitNoise(0.015, erasure=0.8)),
+        (3, qudec.CircuitNoise(0.015, erasure=0.8)),
+        (2, qudec.DecoherenceNoise(0.003)),
+        (3, qudec.PauliNoise([[0, 0.2, 0], [1, 0.1, 0], [0.05, 0, 0]], p=0.04)),
+    ],
+    ids=["erasure", "erasure of qutrits", "decoherence", "a skewed table"],
+)
+def test_faults_with_a_table_or_a_herald_are_scaled_as_a_whole(d, noise):
+    model = qudec.error_model(qudec.RotatedCode(3, d), noise)
+    given, true = model.with_probabilities(model.probabilities / 10), drawn_device(model, 3, 0.7)
+    learnt, unseen = given.calibrated(true.sample(50_000, seed=1)[0]), true.sample(30_000, seed=2)
+    assert learnt.with_probabilities(model.probabilities) == model
+    assert learnt.lit_shares() == pytest.approx(true.lit_shares(), rel=0.05, abs=0.002)
+    assert failures(learnt, *unseen) < min(1.15 * failures(true, *unseen), failures(given, *unseen))

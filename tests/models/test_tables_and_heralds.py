@@ -148,9 +148,6 @@ def test_the_edges_tables_are_the_models_noise(d):
 
 
 def test_what_assumes_uniform_faults_refuses_the_others():
-    model = ErrorModel.from_text(TEXT)
-    with pytest.raises(ValueError, match="Calibration learns the rates of uniform faults"):
-        model.calibrated(model.sample(10, seed=1)[0])
     with pytest.raises(NotGraphlikeError, match=r"line 6: .* both a table and a herald"):
         decompose(
             ErrorModel.from_text(TEXT.replace(" HERALD D2", "").replace("T0\n", "T0 HERALD D2\n"))

@@ -143,3 +143,33 @@ def test_compared_decoders_stop_together_with_the_counts_that_each_has_alone(
     assert [tally.of_decoder(index).total for index in range(len(decoders))] == alone
     assert 40 <= min(alone) < 60
     assert 0 < tally.joint[0][1] < min(alone[:2]) + 1
+
+
+def test_unknown_rounds_are_said_and_the_key_that_is_named_gives_them(circuits):
+    for path in circuits.iterdir():
+        path.write_text(path.read_text().replace("MR ", "MPP Z0\nMR ", 1))
+    study = {"decoder": "belief-cluster", "circuits": PATTERN, "shots": 100}
+    folder = Folder(circuits.parent).configure(s=study)
+    assert "give `rounds`" in folder.snakemake()
+    assert folder.column("rounds") == {""}
+    assert "give `rounds`" not in folder.configure(s=study | {"rounds": "L"}).snakemake()
+    assert folder.column("rounds") == {"3", "5"}
+
+
+@pytest.mark.parametrize(("line", "reads"), [("model.coordinates", True), ("pass", False)])
+def test_an_edit_to_coordinates_counts_for_a_decoder_that_reads_them(
+    circuits, monkeypatch, line, reads
+):
+    (circuits / f"reads_{reads}.py").write_text(
+        f"class Mine:\n    def __init__(self, model): {line}\n"
+        "    def predict_batch(self, rows): pass"
+    )
+    monkeypatch.syspath_prepend(circuits)
+
+    def folder():
+        method = config(decoder=f"reads_{reads}:Mine").studies[0].method
+        return PointStore(circuits, method, Point(2, 3, 0.01, 1), Goal(1)).directory
+
+    before, path = folder(), circuits / "d=3,p=0.01.stim"
+    path.write_text(path.read_text().replace("DETECTOR(0, 4", "DETECTOR(0, 40"))
+    assert (folder() != before) == reads

@@ -38,6 +38,8 @@ def test_the_same_command_resumes_after_sigkill(folder):
                 break
             time.sleep(0.1)
         assert "another run is working" in folder.snakemake(status=None)
+        (line,) = folder.qudec("run", status=2).splitlines()
+        assert "another run is working" in line
     finally:
         os.killpg(process.pid, signal.SIGKILL)
         process.wait()

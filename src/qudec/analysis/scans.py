@@ -133,6 +133,8 @@ def _scans(key: Cells, curves: pd.DataFrame, shared: pd.DataFrame | None) -> Ite
             known, members, rows = shared, joined, shared[shared["p"] == p].to_dict("records")
         if _varies(rows, "L") or _varies(rows, "rounds"):
             scan, offset_sizes, notes = _scan(rows, has_rounds, top)
+            if key["noise"] == "custom" and not has_rounds:
+                notes += ("Λ is per shot. If this is a memory, give `rounds` in the study.",)
             yield SeriesAtP(named, rows[0]["p"], reading, scan, known, members, offset_sizes, notes)
 
 

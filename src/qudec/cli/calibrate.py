@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     file = read_model_file(args.model)
-    model = file.model.as_stim_sees_it("Calibration")
+    model = file.model
     if not model.num_detectors:
         raise ValueError(f"{args.model} has no detector to learn from.")
     shots, lines = ShotInput(args, file), _writer(args.target, model)
@@ -54,5 +54,10 @@ def _writer(target: str, model: ErrorModel) -> Callable[[ErrorModel], Iterator[s
     if suffix not in ("", ".qdem", *[".dem"] * (model.dimension == 2)):
         raise ValueError(
             f"--out {target}: a model is written as .qdem, or at d = 2 as .dem. Rename it."
+        )
+    if suffix == ".dem" and not model.is_uniform:
+        raise ValueError(
+            f"--out {target}: a .dem would lose this model's heralds or tables. Let the name end "
+            "in .qdem."
         )
     return dem_lines if suffix == ".dem" else qdem_lines

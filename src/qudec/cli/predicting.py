@@ -11,6 +11,7 @@ from qudec.decoders.adapter import Adapter
 from qudec.decoders.registry import make_decoder
 from qudec.models.formats.shots import Shots
 from qudec.models.model import ErrorModel
+from qudec.sampling.scores import Answers
 from qudec.support.errors import UnexplainedShotError
 
 DEFAULT_DECODER = "auto"
@@ -33,9 +34,16 @@ class Predictor:
         with self._counting(len(detectors)):
             return self._adapter.predictions(self._decoder, self._model, detectors)
 
-    def predict_with_gaps(self, detectors: Shots) -> tuple[Shots, NDArray[np.float64]]:
-        with self._counting(len(detectors)):
-            return self._adapter.predictions_with_gaps(self._decoder, self._model, detectors)
+    def answers(self, detectors: NDArray[np.integer], with_gaps: bool) -> Answers:
+        adapter, decoder, shots = self._adapter, self._decoder, len(detectors)
+        with self._counting(shots):
+            if with_gaps:
+                predictions, gaps = adapter.predictions_with_gaps(decoder, self._model, detectors)
+                return Answers(predictions, np.zeros(shots, np.bool_), gaps)
+            predictions, discards = adapter.predictions_with_discards(
+                decoder, self._model, detectors
+            )
+            return Answers(predictions, discards, np.zeros(shots))
 
     @contextmanager
     def _counting(self, shots: int) -> Iterator[None]:

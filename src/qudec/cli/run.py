@@ -12,7 +12,7 @@ from typing import Any
 from qudec.cli.profiles import from_environment, located, settings_of
 from qudec.cli.study_arguments import add_study_arguments, config_file, nested, overrides
 from qudec.workflow.paths import SCRATCH, WORKFLOW
-from qudec.workflow.startup import choose_config
+from qudec.workflow.startup import choose_config, require_idle
 
 
 def _cores(text: str) -> str:
@@ -60,6 +60,8 @@ def snakemake_arguments(args: argparse.Namespace) -> list[str]:
     theirs = _snakemakes_reading(flags)
     _refuse_repeats(args, theirs)
     args.directory = theirs.get("directory") or args.directory
+    if not (args.dry_run or theirs.get("dryrun")):
+        require_idle(Path(args.directory))
     ours = ["--snakefile", str(WORKFLOW / "Snakefile"), "--directory", str(args.directory)]
     if not theirs.get("workflow_profile"):
         ours += ["--workflow-profile", str(WORKFLOW / "profiles/default")]

@@ -8,11 +8,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from qudec.analysis.readings import per_round, saturation
 from qudec.cli.experiment_arguments import add_option_argument, decoder_options
 from qudec.cli.predicting import DEFAULT_DECODER, Predictor
+from qudec.cli.scorer import Scorer
 from qudec.cli.shot_input import Batch, ShotInput, add_format_argument, add_shot_arguments
 from qudec.cli.streams import STANDARD_STREAM, warn
 from qudec.decoders.adapter import Adapter
@@ -25,9 +24,6 @@ from qudec.support.intervals import paired_ratio, rate_interval
 from qudec.tables.columns import FORMAT, SCORE_COLUMNS
 from qudec.tables.metadata import compact_json
 from qudec.workflow.plugins import use_plugin_folders
-
-_LEAST_SHOTS_TO_JUDGE = 100
-_NEARLY_A_GUESS = 0.8  # of a guess's failure rate
 
 Row = dict[str, Any]
 
@@ -62,6 +58,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="extend",
         help="discard the shots whose gap is under G, with a row for each G",
     )
+    parser.add_argument(
+        "--post-select",
+        action="store_true",
+        help="discard the shots that light a detector whose fourth coordinate is not 0",
+    )
     parser.add_argument("--size", metavar="L", type=int, help="a label, for `qudec fit`")
     parser.add_argument("--p", type=float, help="a label, for `qudec fit`")
 
@@ -78,20 +79,17 @@ def run(args: argparse.Namespace) -> int:
     for name, decoder in decoders.items():
         if args.min_gap and not decoder.has_gaps:
             raise ValueError(f"{name} gives no gaps. Use auto, or remove --min-gap.")
-    counts = len(decoders), file.model.num_observables
-    every = [Scores(*counts, gap) for gap in dict.fromkeys(args.min_gap or [None])]
-    for detectors, observables in batches:
-        if args.min_gap:
-            answers = [decoder.predict_with_gaps(detectors) for decoder in decoders.values()]
-            predictions, gaps = [each[0] for each in answers], [each[1] for each in answers]
-        else:
-            predictions, gaps = [decoder.predict(detectors) for decoder in decoders.values()], []
-        for scores in every:
-            scores.add(np.array(predictions) != observables, gaps)
-    if not every[0].shots:
+    scorer = Scorer(file.model, list(decoders.values()), args.min_gap, args.post_select)
+    measured = scorer.of_shots(batches, None if args.trust_shots else names)
+    if not measured[0].shots:
         raise ValueError(f"{shots.name} holds no shot.")
-    _doubt_guessing(every[0], file)
-    rows = [row for scores in every for row in _rows(args, file, options, scores)]
+    if file.facts.doubt and not args.rounds:
+        warn(
+            f"there is no rate per round, since the circuit's rounds are unknown: "
+            f"{file.facts.doubt}. If it is a memory experiment, add --rounds."
+        )
+    both = zip(measured, scorer.of_model(measured[0].shots), strict=True)
+    rows = [row for scores, own in both for row in _rows(args, file, options, scores, own)]
     write_csv(sys.stdout, [*dict.fromkeys([*SCORE_COLUMNS, *rows[0]])], rows)
     return 0
 
@@ -114,6 +112,7 @@ def _with_observables(args: argparse.Namespace, shots: ShotInput) -> Iterator[Ba
         )
     if args.observables == args.source == STANDARD_STREAM:
         raise ValueError("--in and --observables cannot both be stdin. Name a file.")
+    shots.require_measured_observables()
     if args.observables:
         return shots.batches_with(args.observables, args.observables_format)
     return shots.batches()
@@ -129,18 +128,16 @@ def _options_by_decoder(args: argparse.Namespace) -> dict[str, dict[str, Any]]:
     return options
 
 
-def _doubt_guessing(scores: Scores, file: ModelFile) -> None:
-    rates = scores.failures[:, 1:] / np.maximum(scores.kept, 1)[:, np.newaxis]
-    guess = 1 - 1 / file.model.dimension
-    if scores.kept.min() >= _LEAST_SHOTS_TO_JUDGE and rates.min() > _NEARLY_A_GUESS * guess:
-        warn(
-            "the predictions are little better than guesses. Unless the device is above threshold, "
-            "check that the observables are these shots' flips, in their order."
-        )
+def _rounded(number: float | None) -> float | None:
+    return number and float(f"{number:.6g}")
 
 
 def _rows(
-    args: argparse.Namespace, file: ModelFile, options: dict[str, dict[str, Any]], scores: Scores
+    args: argparse.Namespace,
+    file: ModelFile,
+    options: dict[str, dict[str, Any]],
+    scores: Scores,
+    of_model: Scores,
 ) -> Iterator[Row]:
     model, rounds = file.model, args.rounds or file.facts.rounds
     columns = range(1 + model.num_observables * args.per_observable)
@@ -151,11 +148,12 @@ def _rows(
         top = saturation(model.dimension, observables)
         by_round = per_round(rate, rounds, top).tolist() if rounds else [None] * 3
         ratio: tuple[float | None, ...] = (None,) * 3
-        if index and scores.min_gap is None:  # else each decoder keeps other shots
+        if index and scores.is_paired[index]:
             baseline, both = scores.failures[0, column], scores.shared[index, column]
             ratio = paired_ratio(failures, int(baseline), int(both))
-        numbers = [each and float(f"{each:.6g}") for each in (*rate, *by_round, *ratio)]
-        cells = [name, scores.shots, failures, *numbers, rounds, scores.shots - kept]
+        predicted = rate_interval(int(of_model.failures[index, column]), int(of_model.kept[index]))
+        cells = [name, scores.shots, failures, *map(_rounded, (*rate, *by_round, *ratio)), rounds]
+        cells += [scores.shots - kept, *map(_rounded, predicted)]
         row: Row = dict(zip(SCORE_COLUMNS, cells, strict=True))
         if args.min_gap:
             row["min_gap"] = scores.min_gap

@@ -1,17 +1,21 @@
 """The measured shots that `decode`, `score` and `calibrate` read, and the flags that name them."""
 
 import argparse
+import re
 from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from qudec.cli.foreign_shots import doubt
-from qudec.cli.streams import STANDARD_STREAM, opened_source, shot_format, warn
+from qudec.cli.foreign_shots import doubt, refuse
+from qudec.cli.streams import STANDARD_STREAM, opened_source, shot_format
+from qudec.models.belonging.twin import shots_to_check
 from qudec.models.formats.shots import FORMATS, Shots, batch_shots, read_shots, rebatched
 from qudec.models.formats.stim_shots import Columns
 from qudec.models.model_file import ModelFile, read_model_file
+
+_PAULI_OBSERVABLE = re.compile(r"^\s*OBSERVABLE_INCLUDE.*\).* !?[XYZ]\d", re.MULTILINE)
 
 
 class Batch(NamedTuple):
@@ -45,6 +49,9 @@ def add_shot_arguments(parser: argparse.ArgumentParser) -> None:
         "--circuit", metavar="FILE", help="that circuit, if MODEL is not; implies --measurements"
     )
     parser.add_argument("--sweep", metavar="FILE", help="the sweep bits of raw measurements")
+    parser.add_argument(
+        "--trust-shots", action="store_true", help="use shots that seem not to be the model's"
+    )
 
 
 def add_format_argument(parser: argparse.ArgumentParser, name: str) -> None:
@@ -71,14 +78,34 @@ class ShotInput:
         return [self._args.model, self._args.source, self._args.circuit, self._args.sweep]
 
     def batches(self) -> Iterator[Batch]:
-        """Warns before the first batch, if that does not look like the model's."""
-        every = self._detected() if self._circuit is None else self._converted()
-        for number, batch in enumerate(every):
-            if not number:
-                is_packed = self.format == "b8" and self._circuit is None
-                if cause := doubt(self._file, batch.detectors, batch.observables, is_packed):
-                    warn(f"{self.name} does not look like shots of {self._args.model}. {cause}")
+        """Refuses foreign shots. It checks the first batch, and later the first many together."""
+        held: list[Batch] = []
+        room = 0 if self._args.trust_shots else shots_to_check(self._model)
+        for batch in self._detected() if self._circuit is None else self._converted():
+            if room > 0:
+                held.append(batch)
+                room -= len(batch.detectors)
+                if len(held) == 1 or room <= 0:
+                    self._check(held)
             yield batch
+        if room > 0 and len(held) > 1:
+            self._check(held)
+
+    def _check(self, batches: list[Batch]) -> None:
+        detectors = np.concatenate([batch.detectors for batch in batches])
+        flips = [batch.observables for batch in batches if batch.observables is not None]
+        is_packed = self.format == "b8" and self._circuit is None
+        cause = doubt(self._file, detectors, np.concatenate(flips) if flips else None, is_packed)
+        refuse(cause, self.name, self._args.model)
+
+    def require_measured_observables(self) -> None:
+        """stim lets an observable include Pauli operators, which no record holds."""
+        if self._circuit is not None and _PAULI_OBSERVABLE.search(str(self._circuit)):
+            raise ValueError(
+                "an OBSERVABLE_INCLUDE of the circuit names Pauli operators, so the raw "
+                "measurements do not hold that observable. Measure those operators in the "
+                "circuit, or give detectors and --observables."
+            )
 
     def batches_with(self, path: str, chosen_format: str | None) -> Iterator[Batch]:
         """The same, with the observables from a file of their own."""

@@ -23,6 +23,7 @@ from qudec.models.model import ErrorModel
 from qudec.models.setting import Setting
 from qudec.support.checks import qudit_values, unknown_name
 from qudec.support.errors import without_exit
+from qudec.support.opened_files import note_file, watching
 
 _CORRECTING = {"decode", "decode_batch"}
 _DECODING = {*_CORRECTING, "predict_batch"}
@@ -85,7 +86,10 @@ class Adapter:
     def build(self, setting: Setting, options: Mapping[str, Any]) -> Any:
         """Call the constructor with a model, or with a code and a noise."""
         setting = self.takes.view(self.name, setting)
-        with without_exit(self.name):
+        for value in options.values():
+            if isinstance(value, str):
+                note_file(value)
+        with without_exit(self.name), watching():
             if self._is_for_sinter:
                 from qudec.decoders.from_sinter import FromSinter  # which most jobs do without
 
@@ -117,18 +121,28 @@ class Adapter:
         self, decoder: Any, model: ErrorModel, detectors: NDArray[Any]
     ) -> NDArray[np.int16]:
         """Every caller hands over 32-bit integers, and gets answers that fit the model."""
-        with without_exit(self.name):
+        with without_exit(self.name), watching():
             answers = decoder.predict_batch(detectors.astype(np.int32, copy=False))
         return self._checked(answers, model, len(detectors))
 
     def predictions_with_gaps(
         self, decoder: Any, model: ErrorModel, detectors: NDArray[Any]
     ) -> tuple[NDArray[np.int16], NDArray[np.float64]]:
-        with without_exit(self.name):
+        with without_exit(self.name), watching():
             answers, gaps = decoder.predict_with_gaps(detectors.astype(np.int32, copy=False))
         if np.shape(gaps) != (len(detectors),) or np.isnan(gaps).any():
             raise ValueError(f"{self.name} must return a gap, as a number, for each shot.")
         return self._checked(answers, model, len(detectors)), np.asarray(gaps, np.float64)
+
+    def predictions_with_discards(
+        self, decoder: Any, model: ErrorModel, detectors: NDArray[Any]
+    ) -> tuple[NDArray[np.int16], NDArray[np.bool_]]:
+        """Only a decoder of sinter can discard a shot."""
+        if not hasattr(decoder, "predict_with_discards"):
+            return self.predictions(decoder, model, detectors), np.zeros(len(detectors), np.bool_)
+        with without_exit(self.name), watching():
+            answers, is_discarded = decoder.predict_with_discards(detectors)
+        return self._checked(answers, model, len(detectors)), is_discarded
 
     def classes(self, decoder: Any, model: ErrorModel, detectors: NDArray[Any]) -> NDArray[Any]:
         """Predictions from any class, also from one that only corrects the torus."""
@@ -161,7 +175,7 @@ class Adapter:
         latest = next(
             (own for base in self.kind.__mro__ if (own := vars(base).keys() & _CORRECTING)), ()
         )
-        with without_exit(self.name):
+        with without_exit(self.name), watching():
             if "decode_batch" in latest:
                 return np.asarray(decoder.decode_batch(syndromes))
             return np.array([decoder.decode(syndrome) for syndrome in syndromes])

@@ -30,19 +30,35 @@ class FromSinter:
                 self._compiled = decoder.compile_decoder_for_dem(dem=dem)
 
     def predict_batch(self, detectors: ArrayLike) -> NDArray[np.int32]:
+        predictions, is_discarded = self.predict_with_discards(detectors)
+        if is_discarded.any():
+            raise ValueError(
+                f"{type(self._decoder).__name__} discards some shots, which cannot be shown "
+                "here. Use `qudec score`, a study that samples this decoder alone, or "
+                "predict_with_discards in Python."
+            )
+        return predictions
+
+    def predict_with_discards(
+        self, detectors: ArrayLike
+    ) -> tuple[NDArray[np.int32], NDArray[np.bool_]]:
+        """Also which shots it discards, as sinter lets it by one more byte that is not 0."""
         packed = pack_bits(self.model.checked_detectors(detectors))
-        shape = len(packed), -(-self.model.num_observables // 8)
+        shots, width = len(packed), -(-self.model.num_observables // 8)
         if self._compiled is None:
             answers = self._through_files(packed)
-            answers = answers.reshape(shape) if answers.size == shape[0] * shape[1] else answers
+            if answers.size in (shots * width, shots * (width + 1)):
+                answers = answers.reshape(shots, -1 if shots else width)
         else:
-            answers = self._compiled.decode_shots_bit_packed(bit_packed_detection_event_data=packed)
-        if np.shape(answers) != shape or np.asarray(answers).dtype != np.uint8:
+            found = self._compiled.decode_shots_bit_packed(bit_packed_detection_event_data=packed)
+            answers = np.asarray(found)
+        if answers.shape not in ((shots, width), (shots, width + 1)) or answers.dtype != np.uint8:
             raise ValueError(
-                f"{type(self._decoder).__name__} must return packed bytes of shape {shape}; got "
-                f"{np.asarray(answers).dtype} of shape {np.shape(answers)}."
+                f"{type(self._decoder).__name__} must return packed bytes of shape "
+                f"{shots, width}; got {answers.dtype} of shape {answers.shape}."
             )
-        return unpack_bits(answers, self.model.num_observables).astype(np.int32)
+        predictions = unpack_bits(answers[:, :width], self.model.num_observables)
+        return predictions.astype(np.int32), np.asarray(answers[:, width:].any(axis=1))
 
     def _through_files(self, packed: NDArray[np.uint8]) -> NDArray[np.uint8]:
         with tempfile.TemporaryDirectory() as folder:

@@ -1,5 +1,6 @@
 """Finds a decoder by name: built in, registered as an entry point, or given as module:Class."""
 
+from collections.abc import Mapping
 from typing import Any, cast
 
 from qudec.decoders.adapter import METHODS, Adapter, as_class
@@ -10,6 +11,7 @@ from qudec.models.noise.base import Noise
 from qudec.models.setting import Setting
 from qudec.support.checks import unknown_name
 from qudec.support.loading import load_named
+from qudec.support.opened_files import watch_package, watching
 
 ENTRY_POINT_GROUP = "qudec.decoders"
 
@@ -64,13 +66,30 @@ def decoder_target(name: str) -> str:
 
 def decoder_class(name: str) -> type[Decoder]:
     """Import the class behind a decoder's name."""
-    found = as_class(load_named("decoder", name, decoder_target(name), "package.module:Class"))
+    target = decoder_target(name)
+    if name not in BUILT_IN:
+        watch_package(target.partition(":")[0].partition(".")[0])
+    with watching():
+        found = load_named("decoder", name, target, "package.module:Class")
+        if target.endswith(":sinter_decoders"):
+            found = _only_decoder(name, found())
+    found = as_class(found)
     if not isinstance(found, type) or not any(hasattr(found, method) for method in METHODS):
         raise ValueError(
             f"Decoder {name!r} must be a class that defines decode or decode_batch, or "
             "predict_batch."
         )
     return cast(type[Decoder], found)
+
+
+def _only_decoder(name: str, decoders: Mapping[str, Any]) -> Any:
+    """Packages offer their decoders to sinter by a function of that name."""
+    if len(decoders) != 1:
+        raise ValueError(
+            f"{name} gives the decoders {', '.join(decoders)}. In a module of your own, assign "
+            "one of them to a name, and give that as 'module:name'."
+        )
+    return next(iter(decoders.values()))
 
 
 def _entry_points() -> dict[str, str]:

@@ -52,8 +52,8 @@ class Takes:
             )
         if self.prime_dimension and not is_prime(d):
             raise ValueError(
-                f"{name} divides mod d, so it takes only a prime dimension; got {d}. Use a prime, "
-                "or belief-cluster if the model is graphlike."
+                f"{name} divides mod d, so it takes only a prime dimension; got {d}. Use "
+                "belief-cluster if the model is graphlike, or exact if it is small."
             )
         if setting.given_model and setting.given_model.stims_model and not self.heralds:
             return  # `view` has a model for it

@@ -54,6 +54,7 @@ class Faults:
     """
 
     num_columns: int | None = None  # of the check matrix that the faults came from, if they did
+    coordinates: NDArray[np.float64] | None = None  # a row for each detector, filled up with NaN
     stims_model: str | None = None  # of their circuit, if that has heralded channels
 
     def __init__(
@@ -103,8 +104,8 @@ class Faults:
     def reweighted(
         cls, model: "Faults", probabilities: ArrayLike, tables: Sequence[Table], table_of: ArrayLike
     ) -> Self:
-        """The generators, places and heralds of a model, with other chances."""
-        return cls(
+        """The generators, places, heralds and coordinates of a model, with other chances."""
+        other = cls(
             model.dimension,
             model.num_detectors,
             model.num_observables,
@@ -120,6 +121,8 @@ class Faults:
             table_of=table_of,
             heralds=model.heralds,
         )
+        other.coordinates = model.coordinates
+        return other
 
     def __repr__(self) -> str:
         return (

@@ -103,18 +103,26 @@ class ErrorModel(Faults):
         )
         return as_model(read_dem(self.stims_model, trust_splits=False))
 
-    def calibrated(self, detectors: ArrayLike) -> "ErrorModel":
+    def calibrated(self, detectors: ArrayLike, *, trust_shots: bool = False) -> "ErrorModel":
         """A new model with these faults, and rates learnt from shots of shape (shots, detectors).
 
-        Rates that the shots say little about stay near the given ones.
+        The overall level is learnt first, and rates that the shots say little about only follow it.
+        A fault keeps its table and its herald. Shots that cannot be the model's are refused,
+        unless `trust_shots` is set.
         """
+        from qudec.models.belonging.detectors import foreign_detectors
         from qudec.models.calibration.fit import fitted_probabilities
         from qudec.models.calibration.parities import Parities
 
-        model = self.as_stim_sees_it("Calibration")
-        parities = Parities(model)
-        parities.add(model.checked_detectors(detectors))
-        return model.with_probabilities(fitted_probabilities(model, parities))
+        shots = self.checked_detectors(detectors)
+        if not trust_shots and (cause := foreign_detectors(self, shots)):
+            raise ValueError(
+                f"These shots do not belong to the model. {cause} To use them as they are, pass "
+                "trust_shots=True."
+            )
+        parities = Parities(self)
+        parities.add(shots)
+        return self.with_probabilities(fitted_probabilities(self, parities))
 
     def with_probabilities(self, probabilities: ArrayLike) -> "ErrorModel":
         """A new model with these faults, each at another q. It has no code and no noise."""

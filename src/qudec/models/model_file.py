@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from qudec.models.formats.circuit_facts import CircuitFacts, circuit_facts
+from qudec.models.formats.qdem import is_qdem
 from qudec.models.formats.text import read_text
+from qudec.models.formats.words import statements
 from qudec.models.model import ErrorModel, as_error_model
 from qudec.support.files import StrPath
 
-_RECORD = re.compile(r"^[^#\n]*\brec\[-", re.MULTILINE)  # no model has one
+_RECORD = re.compile(r"^[^#\n]*\srec\[-", re.MULTILINE)  # no .dem has one
 _SDIM_HEADER = re.compile(r"^\s*#\s*\n\s*d \d+", re.MULTILINE)
 
 
@@ -32,7 +34,9 @@ def read_model_file(path: StrPath) -> ModelFile:
         if suffix == ".chp":
             circuit = _sdim_circuit(text)
             return ModelFile(as_error_model(circuit), circuit_facts(circuit))
-        if _RECORD.search(text) and _SDIM_HEADER.search(text):
+        if is_qdem(next(statements(text), (0, ""))[1]):  # whose labels may name records
+            return ModelFile(ErrorModel.from_text(text), CircuitFacts())
+        if _SDIM_HEADER.search(text):
             raise ValueError("this looks like a circuit of sdim. Let its name end in .chp.")
         if suffix == ".stim" or _RECORD.search(text):
             circuit = _library("stim").Circuit(text)

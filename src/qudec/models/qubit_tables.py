@@ -69,6 +69,7 @@ def as_independent_flips(model: Faults) -> tuple[Faults, bool]:
         table_of=of_kept(model.table_of),
         heralds=of_kept(model.heralds),
     )
+    flipping.coordinates = model.coordinates
     return flipping, is_exact
 
 

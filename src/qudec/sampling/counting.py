@@ -13,6 +13,7 @@ from qudec.models.noise.independent import IndependentNoise
 from qudec.models.setting import Setting
 from qudec.sampling import _loop
 from qudec.sampling.percolation import Percolation
+from qudec.sampling.shards import Tally
 from qudec.support.errors import UnexplainedShotError
 from qudec.support.pacing import paced_ranges
 
@@ -33,7 +34,7 @@ def make_counter(subject: Any, setting: Setting) -> Counter:
         return _torus_counter(adapter, subject, setting.code, setting.noise)
     kernel = adapter.model_kernel(subject)
     if kernel is None:
-        return partial(_count_predicted, adapter, subject, setting.model)
+        return lambda *shots: tally_predictions(subject, setting.model, *shots).total
 
     def count(seed: int, shard: int, start: int, stop: int) -> int:
         sampler = subject.model.sampler(seed, shard)
@@ -45,20 +46,23 @@ def make_counter(subject: Any, setting: Setting) -> Counter:
     return count
 
 
-def _count_predicted(
-    adapter: Adapter, decoder: Any, model: ErrorModel, seed: int, shard: int, start: int, stop: int
-) -> int:
+def tally_predictions(
+    decoder: Any, model: ErrorModel, seed: int, shard: int, start: int, stop: int
+) -> Tally:
+    """By way of Python, for a decoder with no kernel. Only such a one can discard a shot."""
+    adapter = Adapter(type(decoder).__name__, type(decoder))
     batch_shots = max(1, BATCH_EDGES // (model.num_detectors + model.num_observables + 1))
-    failures = 0
+    failures = discards = 0
     for first in range(start, stop, batch_shots):
         shots = min(batch_shots, stop - first)
         detectors, observables = model.sample(shots, seed, shard=shard, first_shot=first)
         try:
-            predictions = adapter.predictions(decoder, model, detectors)
+            predictions, is_discarded = adapter.predictions_with_discards(decoder, model, detectors)
         except UnexplainedShotError as error:
             raise error.after(first) from error
-        failures += int((predictions != observables).any(axis=1).sum())
-    return failures
+        failures += int((predictions != observables).any(axis=1)[~is_discarded].sum())
+        discards += int(is_discarded.sum())
+    return Tally(stop - start, failures, failures, discards=discards)
 
 
 def _torus_counter(

@@ -13,8 +13,9 @@ from importlib.util import resolve_name
 from pathlib import Path
 from types import ModuleType
 
+from qudec.support.opened_files import INSTALLED
+
 _IMPORTERS = ("import_module", "__import__")
-_INSTALLED = {"site-packages", "dist-packages"}
 
 
 def imported_files(module: str, kind: type) -> tuple[Path, ...]:
@@ -29,7 +30,7 @@ def imported_files(module: str, kind: type) -> tuple[Path, ...]:
             continue
         seen.add(name)
         is_library = package in sys.stdlib_module_names and path.is_relative_to(sys.base_prefix)
-        if is_library or (_INSTALLED & {*path.parts} and package not in own_packages):
+        if is_library or (INSTALLED & {*path.parts} and package not in own_packages):
             continue
         found.add(path)
         waiting += [name.rpartition(".")[0], *_named_in(path, name), *_held_by(name)]

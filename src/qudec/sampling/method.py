@@ -3,14 +3,14 @@
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from threading import get_ident
 from typing import Any
 
 from qudec.decoders.adapter import Adapter
 from qudec.decoders.registry import decoder_class
 from qudec.models.setting import Setting
-from qudec.sampling.counting import make_counter
+from qudec.sampling.counting import make_counter, tally_predictions
 from qudec.sampling.entropy import UNIT, Entropy
 from qudec.sampling.model_sources import TORIC_CODE_CAPACITY, ModelSource, model_source
 from qudec.sampling.percolation import Percolation
@@ -205,6 +205,8 @@ def _tallier(method: Method, size: int, dimension: int, p: float, thread: int) -
     subject = method.set_up(setting)
     if isinstance(subject, Entropy):
         return subject.tally
+    if hasattr(subject, "predict_with_discards"):
+        return partial(tally_predictions, subject, setting.model)
     count = make_counter(subject, setting)
 
     def tally(seed: int, shard: int, start: int, stop: int) -> Tally:

@@ -14,6 +14,7 @@ from qudec.decoders.registry import BUILT_IN, decoder_class, decoder_target
 from qudec.sampling.imported_files import imported_files
 from qudec.sampling.method import Method
 from qudec.support.fingerprint import digest, file_fingerprint
+from qudec.support.opened_files import INSTALLED
 
 # Raise it when a seed's errors change on any model but the paper's, whose errors never do.
 MODELS_REVISION = 1
@@ -66,6 +67,20 @@ def own_files(method: Method) -> tuple[Path, ...]:
     if method.is_measure or method.name in BUILT_IN:
         return ()
     return imported_files(decoder_target(method.name).partition(":")[0], method.subject)
+
+
+def is_users(method: Method) -> bool:
+    return any(
+        not each.is_measure and each.name not in BUILT_IN for each in method.members or [method]
+    )
+
+
+@cache
+def asks_for_coordinates(method: Method) -> bool:
+    """Whether the user's own Python names those of our models, or those of stim's."""
+    files = (path for path in own_files(method) if not INSTALLED.intersection(path.parts))
+    sources = (path.read_bytes() for path in files if path.suffix == ".py")
+    return any(re.search(rb"(\.|detector_)coordinates\b", source) for source in sources)
 
 
 def _declared(kind: type, on_torus: bool) -> str:

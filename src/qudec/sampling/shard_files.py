@@ -2,7 +2,7 @@
 
 A file has the lowest format that can hold it. Format 2 adds columns for the experiment, sums for
 the entropy, and shots that run on past the end of the shard in which they start. Format 3 adds the
-digest of a user's model, and the joint failures of several decoders.
+digest of a user's model, and the joint failures of several decoders. Format 4 adds the discards.
 """
 
 import csv
@@ -12,13 +12,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from qudec.sampling.data_files import current_folder, record_files
 from qudec.sampling.method import Method
-from qudec.sampling.revisions import method_label, revision
+from qudec.sampling.revisions import asks_for_coordinates, is_users, method_label, revision
 from qudec.sampling.shards import Point, Tally, shard_shots
 from qudec.support.files import atomic_write
 from qudec.support.fingerprint import digest
 
-FORMAT = 3
+FORMAT = 4
 
 _ENTROPY_COLUMNS = ("nano_entropy_sum", "nano_entropy_square_sum")
 
@@ -69,6 +70,23 @@ def _method_cells(method: Method) -> dict[str, str]:
     return cells
 
 
+def _coordinates_mark(method: Method, point: Point) -> dict[str, str]:
+    """They are no part of a model's content, since most decoders ignore them.
+
+    A fourth coordinate is no place, but a note to the decoder, such as a colour for Chromobius.
+    """
+    if not (is_users(method) and method.source.is_known_by_content):
+        return {}
+    source, place = method.source, (point.size, point.dimension, point.p)
+    outline = source.outline(*place[:2]).given_model
+    if outline is None or outline.coordinates is None:
+        return {}
+    if outline.coordinates.shape[1] < 4 and not asks_for_coordinates(method):
+        return {}
+    coordinates = source.setting(*place).model.coordinates
+    return {"coordinates": digest(b"" if coordinates is None else coordinates.tobytes())}
+
+
 def has_other_revision(root: Path, method: Method) -> bool:
     """Whether there are shards of this very method that other code counted."""
     label = method_label(method)
@@ -88,7 +106,7 @@ class PointFolder:
     """The one-row files of one point. Each is checked against its path and its checksum."""
 
     def __init__(self, root: Path, method: Method, point: Point) -> None:
-        marks = method.point_marks(point)
+        marks = method.point_marks(point) | _coordinates_mark(method, point)
         self.path = root.joinpath(
             method_label(method),
             f"seed-{point.seed}",
@@ -97,6 +115,10 @@ class PointFolder:
             "_".join([f"p-{point.p!r}", *marks.values()]),
         )
         self._method, self._point = method, point
+        if is_users(method) and (later := current_folder(self.path, method, point)) != self.path:
+            # In the rows too, so that `qudec fit` never adds up the counts of other data.
+            marks["model"] = marks.get("model", "") + later.name.removeprefix(self.path.name)
+            self.path = later
         self._point_cells = {
             "decoder": method.name,
             "d": str(point.dimension),
@@ -135,6 +157,8 @@ class PointFolder:
         row = self._point_cells | {column: str(cell) for column, cell in cells.items()}
         row |= {"checksum": "", "format": str(version)}
         row["checksum"] = checksum(row)
+        if is_users(self._method):
+            record_files(self.path)
         with atomic_write(self.path / name) as stream:
             csv.writer(stream, lineterminator="\n").writerows([row.keys(), row.values()])
 
@@ -166,7 +190,8 @@ class ShardFolder(PointFolder):
         if self._method.members:
             lists = map(json.loads, (row["joint_failures"], row["decoder_seconds"]))
             return Tally.of_decoders(int(row["shots"]), *lists)
-        return Tally(int(row["shots"]), int(row[self._sums[0]]), int(row[self._sums[-1]]))
+        sums = int(row[self._sums[0]]), int(row[self._sums[-1]])
+        return Tally(int(row["shots"]), *sums, discards=int(row.get("discards", 0)))
 
     def write(self, shard: Shard) -> None:
         method, tally = self._method, shard.tally
@@ -177,6 +202,8 @@ class ShardFolder(PointFolder):
             cells |= {"joint_failures": json.dumps(tally.joint), "decoder_seconds": seconds}
         else:
             cells |= dict(zip(self._sums, (tally.total, tally.squares), strict=False))
+        if tally.discards:
+            cells["discards"] = tally.discards
         cells |= {"seconds": f"{shard.seconds:.6f}"} | self.method_cells
         plain = method.source.is_toric_code_capacity
         if not plain:
@@ -184,4 +211,5 @@ class ShardFolder(PointFolder):
             cells |= {"rounds": shape.rounds or "", "observables": shape.observables}
         plain &= not method.is_entropy and first + tally.shots <= self._length
         is_third = "model" in self._point_cells or method.members
-        self.write_row(self.name(shard), cells, 3 if is_third else 2 - plain)
+        needs = {1: True, 2: not plain, 3: is_third, 4: tally.discards}
+        self.write_row(self.name(shard), cells, max(each for each in needs if needs[each]))

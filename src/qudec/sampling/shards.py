@@ -40,6 +40,7 @@ class Tally:
     squares: int = 0
     joint: tuple[tuple[int, ...], ...] = ()
     seconds: tuple[float, ...] = field(default=(), compare=False)  # of each decoder
+    discards: int = 0  # the shots that a decoder of sinter gave up, which are no failures
 
     @staticmethod
     def of_decoders(
@@ -59,9 +60,8 @@ class Tally:
                 [list(map(sum, zip_longest(*pair, fillvalue=0))) for pair in rows],
                 list(map(sum, zip_longest(self.seconds, other.seconds, fillvalue=0.0))),
             )
-        return Tally(
-            self.shots + other.shots, self.total + other.total, self.squares + other.squares
-        )
+        sums = self.shots + other.shots, self.total + other.total, self.squares + other.squares
+        return Tally(*sums, discards=self.discards + other.discards)
 
 
 @dataclass(frozen=True)

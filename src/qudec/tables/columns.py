@@ -58,7 +58,10 @@ RATE_COLUMNS = (
     *("study", "decoder", "d", "L", "p", "rounds", *SCORE_RESULTS[:6], "source"),
     *("options", "code", "noise", "noise_options", "format"),
 )
-SCORE_COLUMNS = ("decoder", "shots", "failures", *SCORE_RESULTS, "rounds", "discards")
+MODEL_RESULTS = ("model_rate", "model_low", "model_high")  # per shot, on the model's own shots
+SCORE_COLUMNS = (
+    *("decoder", "shots", "failures", *SCORE_RESULTS, "rounds", "discards", *MODEL_RESULTS),
+)
 
 # What every row of format 1 was, though it had no column to say so.
 FORMAT_1_CELLS = {

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from qudec.sampling.shard_files import FORMAT as SHARD_FORMAT
 from qudec.sampling.shard_files import checksum
 from qudec.support.csvfile import restore_text
-from qudec.tables.columns import FORMAT, FORMAT_1_CELLS, SCORE_RESULTS, check_format
+from qudec.tables.columns import FORMAT, FORMAT_1_CELLS, MODEL_RESULTS, SCORE_RESULTS, check_format
 from qudec.tables.metadata import compact_json, json_object, leaves, lift, take
 from qudec.tables.numerals import parse_count, parse_number, parse_probability
 from qudec.tables.outcomes import (
@@ -99,7 +99,7 @@ class Layout:
         self._roles = [self._names.index(name) for name in roles]
         self._spare = self._spare_counts(sheet)
         if set(self._names) >= _SCORE_RESULTS:
-            self._spare |= _SCORE_RESULTS
+            self._spare |= _SCORE_RESULTS | set(map(plain_name, MODEL_RESULTS))
         self._spare |= {*RATES, *(FAILURES if self._kind == "custom" else ())}
         self._custom_keys: list[str] = []
         if self._kind == "custom":

@@ -29,6 +29,11 @@ def _step(rule: Any) -> Step:
     return Step([*map(Path, inputs)], [*map(Path, rule.output)], parameters)
 
 
+def before_reading(workflow: Any) -> None:
+    if not workflow.output_settings.dryrun:
+        startup.require_idle(Path())
+
+
 def before_planning(workflow: Any, progress: Progress) -> Seals:
     """Once the rules are read, whatever the command: find what is out of date."""
     sealed = (rule for rule in workflow.rules if marker(rule.name) in rule.input)
@@ -44,9 +49,13 @@ def before_planning(workflow: Any, progress: Progress) -> Seals:
     seals.mark_outdated(also=["aggregate"] if is_stale else [])
     if revised := progress.revised_methods():
         _say(
-            f"stored shards of {'; '.join(revised)} have another revision or model, or cannot be "
-            f"verified. They stay in {SHARDS}. Those that the present revision is known to agree "
-            "with are copied, and the others are simulated anew."
+            f"stored shards of {'; '.join(revised)} are of another revision, model or data file. "
+            f"They stay in {SHARDS}, and their points are simulated anew."
+        )
+    for study, doubt in progress.doubts_about_rounds().items():
+        _say(
+            f"{study} gets no rates per round, since the rounds of its circuits are unknown: "
+            f"{doubt}. If they are memory experiments, give `rounds` in the study."
         )
     if any(len(flag) > 9 and "--delete-all-output".startswith(flag) for flag in sys.argv):
         _say(_KEPT)
@@ -70,6 +79,7 @@ def on_start(workflow: Any, progress: Progress) -> None:
         )
     startup.lock_directory()
     progress.replay_stored_shots()
+    progress.record_data_files()
     progress.plan.costs.save()
     asked = workflow.dag_settings
     if asked.forceall or {"sample", "window"} & set(map(str, asked.forcerun)):

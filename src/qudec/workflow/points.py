@@ -40,6 +40,11 @@ def comparison_rows(
 
 
 def point_row(study: str, method: Method, point: Point, tally: Tally) -> dict[str, Any]:
+    if tally.discards and tally.discards == tally.shots:
+        raise ValueError(
+            f"{method.name} discards every shot of {study} at L = {point.size}, p = {point.p}. "
+            "Leave that point out, or raise the shots."
+        )
     source = method.source
     shape = source.shape(point.size, point.dimension)
     row = {
@@ -48,7 +53,7 @@ def point_row(study: str, method: Method, point: Point, tally: Tally) -> dict[st
         "d": point.dimension,
         "L": point.size,
         "p": point.p,
-        "shots": tally.shots,
+        "shots": tally.shots - tally.discards,
         "options": _options_cell(method, point),
         "format": FORMAT,
         "code": source.code,

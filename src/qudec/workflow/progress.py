@@ -10,6 +10,8 @@ from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
+from qudec.sampling.data_files import record_unrecorded
+from qudec.sampling.revisions import is_users
 from qudec.sampling.shard_files import has_other_revision
 from qudec.sampling.shards import Point
 from qudec.sampling.shards_store import require_sound
@@ -175,6 +177,27 @@ class Progress:
             is_revised = not store.counted and has_other_revision(SHARDS / FOLDER, store.method)
             revised += [store.method] * (is_revised or store.is_superseded)
         return [method.description for method in dict.fromkeys(revised)]
+
+    def doubts_about_rounds(self) -> dict[str, str]:
+        """By study: why its circuits do not tell their rounds."""
+        sweeps = [(each.study, each.sweep) for each in self.plan.series]
+        sweeps += [(each.study, each.sweep) for each in self.plan.splitting]
+        shapes = (
+            (study, sweep.method.source.shape(size, sweep.dimension))
+            for study, sweep in sweeps
+            for size in sweep.sizes
+            if sweep.method.source.is_known_by_content
+        )
+        return {study: shape.doubt for study, shape in shapes if shape.doubt and not shape.rounds}
+
+    def record_data_files(self) -> None:
+        """For the points of users' decoders that an earlier version counted."""
+        for series, points in self.at_start.points:
+            for store in points if is_users(series.sweep.method) else ():
+                record_unrecorded(store.directory)
+        for runs in self.at_start.run_stores:
+            if is_users(runs.method):
+                record_unrecorded(runs.directory)
 
     def replay_stored_shots(self) -> None:
         """Before more are added to those of a user's decoder."""

@@ -1,4 +1,4 @@
-"""A net for what no digest of source sees, such as a decoder's data files: replay stored shots."""
+"""A net for what no digest sees, such as a new version of a library: replay stored shots."""
 
 import math
 from collections.abc import Iterable

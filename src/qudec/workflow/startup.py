@@ -11,6 +11,7 @@ from qudec.support.fingerprint import require_fresh_kernels
 from qudec.workflow.config import Config, load_config
 from qudec.workflow.paths import WORKFLOW
 
+_LOCK = Path(".snakemake/qudec.lock")
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL")
 
 
@@ -45,17 +46,29 @@ def prepare_jobs(scripts: Path) -> None:
 
 def lock_directory() -> None:
     """Keep a second run out. Unlike Snakemake's own lock, this one ends with a killed process."""
-    Path(".snakemake").mkdir(exist_ok=True)
-    descriptor = os.open(".snakemake/qudec.lock", os.O_CREAT | os.O_RDWR, 0o666)
-    # Some network file systems have only one of the two kinds of lock.
+    _LOCK.parent.mkdir(exist_ok=True)
+    if not _take_lock(os.open(_LOCK, os.O_CREAT | os.O_RDWR, 0o666), Path()):
+        print("qudec: this file system has no locks: start one run at a time.", file=sys.stderr)
+
+
+def require_idle(directory: Path) -> None:
+    """Before anything is read, since another run's unfinished files would look like damage."""
+    if os.access(directory / _LOCK, os.W_OK):
+        with (directory / _LOCK).open("r+b") as stream:
+            _take_lock(stream.fileno(), directory)
+
+
+def _take_lock(descriptor: int, directory: Path) -> bool:
+    """Some network file systems have only one of the two kinds of lock, or neither."""
     for lock in (fcntl.flock, fcntl.lockf):
         try:
             lock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            return
+            return True
         except (BlockingIOError, PermissionError):
             raise ValueError(
-                f"another run is working in {Path.cwd()}. Wait for it, or use another --directory."
+                f"another run is working in {directory.resolve()}. Wait for it, or use another "
+                "--directory."
             ) from None
         except OSError:
             continue
-    print("qudec: this file system has no locks: start one run at a time.", file=sys.stderr)
+    return False

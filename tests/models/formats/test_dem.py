@@ -107,7 +107,7 @@ def test_an_error_flips_its_targets_with_its_own_probability():
         ("repeat 2\n{", "line 2: write repeat 5 {"),
         ("\n}", "line 3: this } closes no repeat"),
         ("error(0.1) D0 {\n}", "line 2: only repeat"),
-        ("QUBIT_COORDS(1, 1) 1", "line 2: unknown instruction .*stim analyze_errors"),
+        ("QUBIT_COORDS(1, 1) 1", "line 2: unknown instruction .*from_stim"),
     ],
 )
 def test_a_mistake_is_refused_with_its_line(text, message):

@@ -87,19 +87,25 @@ def test_other_exclusive_errors_warn_where_a_rate_moves_by_a_percent(noise, warn
     assert [each.category for each in caught] == [ExclusiveErrorsWarning] * warns
 
 
-def test_what_takes_no_heralds_still_takes_the_circuit_as_stim_sees_it(tmp_path, capsys):
+def test_what_takes_no_heralds_still_takes_the_circuit_as_stim_sees_it():
     circuit = pair(TWICE, 2) + stim.Circuit("DETECTOR rec[-2] rec[-6]")
     model = ErrorModel.from_stim(circuit)
     shots = model.sample(200, seed=1)[0]
     with pytest.warns(ExclusiveErrorsWarning, match="matching takes no heralds"):
         assert make_decoder("matching", model).predict_batch(shots).shape == (200, 1)
-    with pytest.warns(ExclusiveErrorsWarning, match="Calibration takes no heralds"):
-        assert model.calibrated(shots).is_uniform
-    paths = [str(tmp_path / name) for name in ("c.stim", "shots.csv", "learnt.dem")]
-    circuit.to_file(paths[0])
-    np.savetxt(paths[1], shots, "%d", ",")
-    assert main(["calibrate", paths[0], "--in", paths[1], "--out", paths[2]]) == 0
-    assert "warning: Calibration takes no heralds" in capsys.readouterr().err
+
+
+def test_calibration_keeps_a_circuits_heralds(tmp_path, capsys):
+    circuit = pair(TWICE, 2) + stim.Circuit("DETECTOR rec[-2] rec[-6]")
+    model = ErrorModel.from_stim(circuit)
+    circuit.to_file(tmp_path / "c.stim")
+    np.savetxt(tmp_path / "shots.csv", model.sample(200, seed=1)[0], "%d", ",")
+    line = ["calibrate", str(tmp_path / "c.stim"), "--in", str(tmp_path / "shots.csv"), "--out"]
+    with pytest.raises(SystemExit):
+        main([*line, str(tmp_path / "learnt.dem")])
+    assert "end in .qdem" in capsys.readouterr().err
+    assert main([*line, str(tmp_path / "learnt.qdem")]) == 0
+    assert np.array_equal(ErrorModel.from_file(tmp_path / "learnt.qdem").heralds, model.heralds)
 
 
 def test_a_command_prints_that_warning_plainly(tmp_path, capsys):

@@ -29,17 +29,17 @@ def plan_sweep(model: ErrorModel, states: int | None) -> TablePlan | beam.BeamPl
     if model.num_observables > _max_width(d):
         raise ValueError(
             f"exact weighs each of the {d}^{model.num_observables} classes, and {LIMIT} holds "
-            f"those of {_max_width(d)} observables at most. Drop some, or use belief-cluster."
+            f"those of {_max_width(d)} observables at most. Drop some, or use auto."
         )
     if len(model.targets) > MAX_ENTRIES:
         raise ValueError(
             f"exact is limited to models whose generators have {MAX_ENTRIES:,} entries in all; "
-            f"got {len(model.targets):,}. Use belief-cluster."
+            f"got {len(model.targets):,}. Use auto."
         )
     if (elements := count_elements(model)) > MAX_ELEMENTS:
         raise ValueError(
             f"exact is limited to models whose tables and erasures have {MAX_ELEMENTS:,} errors in "
-            f"all; got {elements:.3g}. Use belief-cluster or relay."
+            f"all; got {elements:.3g}. Use auto."
         )
     if not model.is_uniform:
         states = None  # the beam knows only uniform faults
@@ -51,7 +51,7 @@ def plan_sweep(model: ErrorModel, states: int | None) -> TablePlan | beam.BeamPl
     if sweep is None:
         raise ValueError(
             f"exact with states is limited to {beam.MAX_WIDTH} detectors open at once, and found "
-            "no such sweep of this model. Use belief-cluster."
+            "no such sweep of this model. Use auto."
         )
     _check_beam(sweep, states)
     return beam.BeamPlan(sweep, states)
@@ -137,7 +137,7 @@ def _too_wide(model: ErrorModel) -> LimitError:
         advice = "Lower the size, since the option states takes neither tables nor heralds"
     return LimitError(
         f"exact would need more than {LIMIT} of memory for this model. {fits}.",
-        f"{advice}; or use belief-cluster or relay.",
+        f"{advice}; or use auto.",
     )
 
 
@@ -145,14 +145,14 @@ def _check_beam(sweep: Sweep, states: int) -> None:
     if sweep.dimension > beam.MAX_DIMENSION:
         raise ValueError(
             f"exact with states is limited to dimension {beam.MAX_DIMENSION}; got "
-            f"{sweep.dimension}. Use belief-cluster."
+            f"{sweep.dimension}. Use auto."
         )
     if (span := beam.largest_span(sweep)) > beam.MAX_SPAN:
         raise ValueError(
             f"exact with states is limited to faults with {beam.MAX_SPAN:,} different effects; one "
-            f"has {span:,}. Use belief-cluster."
+            f"has {span:,}. Use auto."
         )
     fixed, each = beam.beam_bytes(sweep)
     if (most := (MAX_BYTES - fixed) // each) < states:
-        advice = f"Set states to {most:,} or fewer" if most > 0 else "Use belief-cluster"
+        advice = f"Set states to {most:,} or fewer" if most > 0 else "Use auto"
         raise ValueError(f"states={states:,} would need more than {LIMIT} of memory. {advice}.")

@@ -41,7 +41,8 @@ class Relay(ModelDecoder):
         if model.dimension > MAX_DIMENSION:
             raise ValueError(
                 f"relay costs d² for each entry of a model, so its dimension is limited to "
-                f"{MAX_DIMENSION}; got {model.dimension}. A graphlike model can use belief-cluster."
+                f"{MAX_DIMENSION}; got {model.dimension}. A graphlike model can use "
+                "belief-cluster, and a very small one exact."
             )
         self.effort = checked_effort(effort)
         _ = self._stages  # a model that is too large is refused now

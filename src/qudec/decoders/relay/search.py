@@ -7,6 +7,7 @@ from qudec.decoders.relay.decoder import Relay
 from qudec.decoders.relay.sectors import target_groups
 from qudec.models.lines import Lines, line_entries
 from qudec.models.model import ErrorModel
+from qudec.support.checks import is_prime
 from qudec.support.errors import UnexplainedShotError
 from qudec.support.modular_matrix import Matrix
 from qudec.support.ragged import owners
@@ -17,6 +18,11 @@ MOST_OBSERVABLES = 16  # that are tried, each alone
 
 
 def fewest_faults(model: ErrorModel, trials: int) -> int | None:
+    if not is_prime(model.dimension):
+        raise ValueError(
+            "The search for a logical error divides mod d, so it takes only a prime dimension; "
+            f"got {model.dimension}."
+        )
     count = model.num_detectors
     lines = _free_lines(model)
     flipped = np.unique(lines[:, count:].indices)[:MOST_OBSERVABLES].tolist()

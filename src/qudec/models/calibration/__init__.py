@@ -1,1 +1,1 @@
-"""Measured shots against a model: whether they belong to it, and the rates that they show."""
+"""The rates of a model's faults, learnt from measured shots."""

@@ -1,7 +1,8 @@
 """Solve the measured parities for the faults' rates, under a log-normal prior about the given ones.
 
 A fault's rate is −ln(1 − q), in which the logarithm of a parity's mean is linear. See Spitz et al.,
-and Blume-Kohout and Young (arXiv:2504.14643).
+and Blume-Kohout and Young (arXiv:2504.14643). With a table it is only nearly linear, so the
+fit is made twice, the second time about the first one's result.
 """
 
 import numpy as np
@@ -9,45 +10,54 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
+from qudec.models.calibration.level import is_adjustable, levelled_probabilities
 from qudec.models.calibration.parities import Parities
+from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
 
 Floats = NDArray[np.float64]
 
 WIDTHS = (0.05, 1.5)  # of the prior, in the logarithm of a rate; under the first, none is fitted
 _CLEAR = 4.0  # standard errors by which a mean must pass 0 to have a useful logarithm
-_PRIOR_EVENTS = 200.0  # lit detectors that weigh as much as the given model's overall level
+_MOST_LOSS = 5.0  # from the faults that keep their rates, past which a parity is only noise
 _STEPS = 30
 _SETTLED = 0.01  # a step in the logarithm of a rate
 
 
 def fitted_probabilities(model: Faults, parities: Parities) -> Floats:
-    """Each fault's q. One that no usable parity sees keeps its own, as does a q of 0, or from 1."""
+    """Each fault's q. One that lights no detector keeps its own, as does one that is too strong."""
     if not parities.shots:
         raise ValueError("Calibration needs at least one shot; got none.")
-    q = model.probabilities.copy()
-    equations = _Equations(model, parities)
-    if equations.free.any():
-        given = -np.log1p(-q[equations.free])
-        centre = given * equations.overall_factor(given)
-        width = equations.prior_width(centre)
-        rates = equations.solve(centre, width) if width > WIDTHS[0] else centre
-        q[equations.free] = -np.expm1(-rates)
+    centre = levelled_probabilities(model, parities.lit, parities.shots)
+    q, own = centre.copy(), is_adjustable(model) & (centre > 0) & (centre < 1)
+    for _ in range(2 if model.tables else 1):
+        # The heralded faults count as often as they fired in these shots.
+        q[model.heralds != ABSENT] = parities.lit[model.herald_detectors] / parities.shots
+        equations = _Equations(model.dimension, parities, q, own)
+        free, q = equations.free, centre.copy()
+        rates = -np.log1p(-centre[free])
+        if free.any() and (width := equations.prior_width(rates)) > WIDTHS[0]:
+            q[free] = np.minimum(-np.expm1(-equations.solve(rates, width)), 1 - 1e-9)
     return q
 
 
 class _Equations:
-    """`matrix` times the rates of the `free` faults should give the `measured` cumulants."""
+    """`matrix` times the rates of the `free` faults should give the `measured` cumulants.
 
-    def __init__(self, model: Faults, parities: Parities) -> None:
-        d, q, means = model.dimension, model.probabilities, parities.means
-        sensitivity, cumulants = parities.sensitivity(), parities.cumulants()
-        is_vague = (means < _CLEAR / np.sqrt(parities.shots)) | (sensitivity @ (q >= 1) > 0)
-        matrix = sparse.csr_array(cumulants @ sensitivity)
-        rows = (abs(cumulants) @ is_vague == 0) & (abs(matrix) @ (q > 0) > 0)
-        self.free = (abs(matrix).T @ rows > 0) & (q > 0) & (q < 1)
+    The faults that are not `own` keep their `q`, and what they add has been taken out.
+    """
+
+    def __init__(self, d: int, parities: Parities, q: Floats, own: NDArray[np.bool_]) -> None:
+        means, cumulants, losses = parities.means, parities.cumulants(), parities.losses(q)
+        is_vague = (means < _CLEAR / np.sqrt(parities.shots)) | (losses @ ~own > _MOST_LOSS)
+        per_rate = np.where(own, -1 / np.log1p(-np.where(own, q, 0.5)), 0)
+        matrix = sparse.csr_array(cumulants @ losses @ sparse.diags_array(per_rate))
+        matrix.data[abs(matrix.data) < 1e-9] = 0  # what rounding leaves of terms that cancel
+        rows = (abs(cumulants) @ is_vague == 0) & (abs(matrix) @ own > 0)
+        self.free = abs(matrix).T @ rows > 0
         self.matrix = matrix[rows][:, self.free]
-        self.measured = (cumulants @ -np.log(np.where(is_vague, 1, means)))[rows]
+        self._known = (cumulants @ (losses @ ~own))[rows]
+        self.measured = (cumulants @ -np.log(np.where(is_vague, 1, means)))[rows] - self._known
         self._shots, self._all_lit = parities.shots, parities.all_lit[rows]
         self._is_single = parities.orders[rows] == 1
         if not self.free.any():
@@ -65,17 +75,11 @@ class _Equations:
     def errors(self, rates: Floats) -> Floats:
         """Standard errors, were these the rates. Measured counts alone would favour low ones."""
         per_count = self._jump / self._shots
-        expected = abs(self.matrix @ rates) / per_count
-        direct = np.minimum(abs(self.measured) / per_count, expected)
+        expected = abs(self.matrix @ rates + self._known) / per_count
+        direct = np.minimum(abs(self.measured + self._known) / per_count, expected)
         by_chance = np.maximum(self._all_lit - direct, self._coincidences)
         squares = (expected + 1) * self._jump**2 + by_chance * self._chance_jumps
         return np.asarray(np.sqrt(squares * self._dilution) / self._shots)
-
-    def overall_factor(self, rates: Floats) -> float:
-        single = self._is_single
-        per_count = self._jump[single] / self._shots
-        seen, expected = ((each[single] / per_count).sum() for each in self._sides(rates))
-        return float((seen + _PRIOR_EVENTS) / (expected + _PRIOR_EVENTS))
 
     def prior_width(self, rates: Floats) -> float:
         """From the misfit that the shots' own noise does not explain.

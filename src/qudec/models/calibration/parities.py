@@ -1,7 +1,8 @@
 """The parities of detectors that tell faults apart, and their means over measured shots.
 
 A parity is a vector a on a few detectors. The mean of ω^(a·detectors) is the product of 1 − q over
-the faults that a does not annihilate.
+the faults that a does not annihilate. A fault with a table has a complex factor instead, so there
+the means are taken by their absolute values, whose logarithms still add up.
 """
 
 import math
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
 from qudec.support.checks import is_prime
 from qudec.support.errors import LimitError
@@ -20,6 +22,7 @@ from qudec.support.ragged import owners
 MOST_DETECTORS = 4  # of a parity
 MAX_PARITIES = 1_000_000
 _WIDEST_GENERATOR = 6  # a wider one gives only its pairs
+_ALMOST_ONE = 1 - 1e-12
 _DRAWS = 4096
 _BATCH_SHOTS = 8192
 _BATCH_PARITIES = 32  # so that a step's arrays stay in the cache
@@ -34,12 +37,6 @@ class Parities:
     """
 
     def __init__(self, model: Faults) -> None:
-        if not model.is_uniform:
-            raise ValueError(
-                "Calibration learns the rates of uniform faults, and this model has tables of "
-                "chances or heralds. Set its rates with `with_probabilities`, or calibrate the "
-                "model of the same circuit under depolarizing noise."
-            )
         self._model, self._d = model, model.dimension
         self._parities = sorted(self._chosen(), key=lambda parity: (len(parity), parity))
         self.orders = np.array([len(parity) for parity in self._parities], np.int64)
@@ -53,11 +50,17 @@ class Parities:
         self.all_lit = np.zeros(len(self.orders))
         self.lit = np.zeros(model.num_detectors)
         self._sums = np.zeros(len(self.orders))
+        # With tables: how often each parity had each value.
+        self._counts = np.zeros((len(self.orders), self._d)) if model.tables else None
         self._characters, self._is_prime = _mean_characters(self._d), is_prime(self._d)
 
     @property
     def means(self) -> NDArray[np.float64]:
-        return self._sums / max(self.shots, 1)
+        """Over a parity's multiples by units, which annihilate the same errors."""
+        if self._counts is None:
+            return self._sums / max(self.shots, 1)
+        by_unit = abs(np.fft.fft(self._counts)[:, _are_units(self._d)]) / max(self.shots, 1)
+        return np.asarray(np.exp(np.log(np.maximum(by_unit, 1e-300)).mean(axis=1)))
 
     def add(self, detectors: NDArray[np.integer]) -> None:
         """Count a batch of shape (shots, num_detectors)."""
@@ -72,19 +75,43 @@ class Parities:
                     values[column] * factors[:, np.newaxis].astype(kind)
                     for column, factors in zip(places.T, coefficients.T, strict=True)
                 )
-                self._sums[rows] += self._character_sums(np.asarray(phases))
+                if self._counts is None:
+                    self._sums[rows] += self._character_sums(np.asarray(phases))
+                else:
+                    residues = np.asarray(phases) % self._d
+                    self._counts[rows] += [np.bincount(row, minlength=self._d) for row in residues]
                 together = np.unpackbits(np.bitwise_and.reduce(lit[places], axis=1), axis=1)
                 self.all_lit[rows] += [np.count_nonzero(row) for row in together]
 
-    def sensitivity(self) -> sparse.csr_array:
-        """1 where a parity, a row, does not annihilate a fault, a column."""
-        model = self._model
+    def losses(self, q: NDArray[np.float64]) -> sparse.csr_array:
+        """By parity and fault: what the fault adds to −ln of the mean, if it has this q.
+
+        Without a table that is −ln(1 − q), or 0 if the parity annihilates the fault.
+        """
+        model, d = self._model, self._d
         generators = model.generator_matrix()[:, : model.num_detectors].astype(np.int64)
         products = (self.matrix @ generators.T).tocoo()
-        seen = products.data % self._d != 0
-        places = products.row[seen], owners(model.fault_starts)[products.col[seen]]
-        shape = len(self.orders), model.num_faults
-        return sparse.csr_array(sparse.csr_array((np.ones(seen.sum()), places), shape=shape).sign())
+        seen = products.data % d != 0
+        generator, values = products.col[seen], products.data[seen] % d
+        fault = owners(model.fault_starts)[generator]
+        keys = products.row[seen].astype(np.int64) * model.num_faults + fault
+        keys, entry = np.unique(keys, return_inverse=True)
+        rows, faults = np.divmod(keys, max(model.num_faults, 1))
+        losses = -np.log1p(-np.minimum(q[faults], _ALMOST_ONE))
+        if model.tables:
+            # Where the parity's values on a fault's generators stand in its flattened table.
+            powers = (model.fault_starts[fault + 1] - 1 - generator) * (model.table_of[fault] >= 0)
+            steps = float(d) ** powers
+            transforms = [np.fft.fftn(table / table.sum()).ravel() for table in model.tables]
+            own = np.flatnonzero(model.table_of[faults] != ABSENT)
+            firsts = np.cumsum([0, *map(len, transforms)])[model.table_of[faults[own]]]
+            units, characters, losses[own] = np.flatnonzero(_are_units(d)), np.hstack(transforms), 0
+            for unit in units:
+                places = firsts + np.bincount(entry, values * unit % d * steps)[own].astype(int)
+                drops = q[faults[own]] * (1 - characters[places])
+                falls = 2 * drops.real - abs(drops) ** 2  # 1 − |1 − drop|², exact at any small q
+                losses[own] -= np.log1p(-np.minimum(falls, _ALMOST_ONE)) / 2 / len(units)
+        return sparse.csr_array((losses, (rows, faults)), (len(self.orders), model.num_faults))
 
     def cumulants(self) -> sparse.csr_array:
         """Alternating sums over each parity's restrictions.
@@ -112,7 +139,6 @@ class Parities:
         return np.array(squares)[self.orders]
 
     def _character_sums(self, phases: NDArray[np.integer]) -> NDArray[np.float64]:
-        """Averaged over a parity's multiples by units, which annihilate the same faults."""
         d = self._d
         phases = phases - phases // d * d  # several times as fast as %
         if not self._is_prime:
@@ -178,5 +204,9 @@ class Parities:
 
 def _mean_characters(d: int) -> NDArray[np.float64]:
     """For each t, the mean of ω^(u·t) over the units u."""
-    units = np.gcd(np.arange(d), d) == 1
+    units = _are_units(d)
     return np.asarray(np.fft.fft(units).real / units.sum())
+
+
+def _are_units(d: int) -> NDArray[np.bool_]:
+    return np.asarray(np.gcd(np.arange(d), d) == 1)

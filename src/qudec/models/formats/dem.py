@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from qudec.models.faults import Faults
 from qudec.models.formats import limits
+from qudec.models.formats.coordinates import CoordinateList, Mark
 from qudec.models.formats.limits import check_limit
 from qudec.models.formats.words import (
-    DECIMAL,
     is_digits,
     quoted,
     read_count,
@@ -22,7 +22,6 @@ from qudec.models.formats.words import (
 # name[tag](arguments) targets. A tag may hold # and braces.
 _INSTRUCTION = re.compile(r"([A-Za-z]\w*+)(?:\[[^\]]*+\])?+(?:\(([^)#]*+)\))?+([^#{}]*+)(\{?)\s*+")
 _BLOCK_END = re.compile(r"\}\s*+")
-_COORDINATES = re.compile(rf"\s*+(?:{DECIMAL}\s*+(?:,\s*+{DECIMAL}\s*+)*+)?+")
 
 
 def read_dem(text: str, *, trust_splits: bool = True) -> Faults:
@@ -40,6 +39,16 @@ def read_dem(text: str, *, trust_splits: bool = True) -> Faults:
     return reader.model(sound_parts(reader.model(reader.parts), trust_splits))
 
 
+def read_plain_dem(text: str) -> Faults:
+    """The same for a model from elsewhere, whose errors may not mean what they mean to stim."""
+    model = read_dem(text)
+    if np.isclose(model.probabilities, 1).any():
+        from qudec.models.formats.dem_heralds import refuse_conditional_errors  # imports SciPy
+
+        refuse_conditional_errors(model)
+    return model
+
+
 @dataclass(frozen=True)
 class _Block:
     """An open `repeat`, and the reader's state at its start."""
@@ -51,6 +60,7 @@ class _Block:
     shift: int
     detectors: int
     copies: int
+    coordinates: Mark
 
 
 class _Reader:
@@ -62,6 +72,7 @@ class _Reader:
         self.lengths = array("i")
         self.targets = array("i")  # observable j is ~j until the detectors are counted
         self.parts = array("b")
+        self.coordinates = CoordinateList()
         self.blocks: list[_Block] = []
         self.shift = 0
         self.detectors = 0  # one past the highest that the innermost block has named
@@ -91,7 +102,7 @@ class _Reader:
                 "Was the file cut short?"
             )
         targets = np.asarray(self.targets)
-        return Faults(
+        model = Faults(
             2,
             self.detectors,
             self.observables,
@@ -104,6 +115,8 @@ class _Reader:
             places=np.asarray(self.lines),
             place_word="line",
         )
+        model.coordinates = self.coordinates.table(self.detectors)
+        return model
 
     def _instruction(
         self, number: int, name: str, arguments: str | None, targets: str, brace: str
@@ -114,12 +127,12 @@ class _Reader:
         if kind == "error":
             self._error(number, read_probability(arguments or ""), targets.split())
         elif kind == "detector":
-            _check_coordinates(arguments)
-            self._declare(kind, "D", targets.split())
+            for detector in self._declare(kind, "D", targets.split()):
+                self.coordinates.declare(detector, arguments)
         elif kind == "logical_observable" and arguments is None:
             self._declare(kind, "L", targets.split())
         elif kind == "shift_detectors":
-            _check_coordinates(arguments)
+            self.coordinates.shift(arguments)
             self.shift += read_count(targets.strip(), kind)
         elif kind == "repeat" and brace and arguments is None:
             self._open_block(number, read_count(targets.strip(), kind))
@@ -129,7 +142,8 @@ class _Reader:
             raise ValueError(
                 f"unknown instruction {quoted(name)}. A .dem has error, detector, "
                 "logical_observable, shift_detectors and repeat, and a .qdem starts with "
-                "DIMENSION. Convert a stim circuit with `stim analyze_errors --decompose_errors`."
+                "DIMENSION. If this is a circuit, qudec's commands read it from a file that ends "
+                "in .stim or .chp, and Python with ErrorModel.from_stim or from_sdim."
             )
 
     def _error(self, number: int, probability: float, words: list[str]) -> None:
@@ -156,13 +170,12 @@ class _Reader:
         check_limit("faults", self.unrolled_faults, limits.MAX_FAULTS)
         check_limit("targets", self.unrolled_entries, limits.MAX_ENTRIES)
 
-    def _declare(self, kind: str, letter: str, words: list[str]) -> None:
+    def _declare(self, kind: str, letter: str, words: list[str]) -> list[int]:
         if not words or any(word[0].upper() != letter for word in words):
             raise ValueError(
                 f"{kind} takes a target such as {letter}0; got {quoted(' '.join(words))}."
             )
-        for word in words:
-            self._target(word)
+        return list(map(self._target, words))
 
     def _target(self, word: str) -> int:
         letter, digits = word[0], word[1:]
@@ -183,9 +196,8 @@ class _Reader:
     def _open_block(self, number: int, count: int) -> None:
         check_limit("levels of repeat", len(self.blocks) + 1, limits.MAX_NESTING)
         faults, entries = len(self.lengths), len(self.targets)
-        self.blocks.append(
-            _Block(number, count, faults, entries, self.shift, self.detectors, self.copies)
-        )
+        state = self.shift, self.detectors, self.copies, self.coordinates.mark()
+        self.blocks.append(_Block(number, count, faults, entries, *state))
         self.detectors = 0
         self.copies *= count
 
@@ -201,8 +213,10 @@ class _Reader:
         self.detectors = max(block.detectors, reached)
         self.shift = block.shift + step * count
         self.copies = block.copies
+        step = step if reached and count > 1 else 0
+        self.coordinates.repeat(block.coordinates, count, step)
         if len(self.lengths) > block.faults:
-            self._repeat_faults(block, count, step if reached and count > 1 else 0)
+            self._repeat_faults(block, count, step)
 
     def _repeat_faults(self, block: _Block, count: int, step: int) -> None:
         for column in (self.probabilities, self.lines, self.lengths):
@@ -212,8 +226,3 @@ class _Reader:
         shifts = step * np.arange(count, dtype=body.dtype)[:, np.newaxis]
         del self.targets[block.entries :]
         self.targets.frombytes((body + shifts * (body >= 0)).tobytes())
-
-
-def _check_coordinates(arguments: str | None) -> None:
-    if arguments and not _COORDINATES.fullmatch(arguments):
-        raise ValueError(f"coordinates are numbers between commas; got {quoted(arguments)}.")

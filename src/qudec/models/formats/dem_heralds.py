@@ -1,4 +1,4 @@
-"""Finds the erasures of a stim circuit in its model, for where only the model is given.
+"""Finds heralds in a .dem, which has no word for them.
 
 stim writes an erasure as independent errors of one probability: the herald alone, and the herald
 with each other element of a group.
@@ -10,6 +10,8 @@ from scipy.sparse import csr_matrix
 from qudec.models.faults import Faults
 from qudec.models.formats.fault_list import FaultList, joined
 from qudec.support.ragged import taken_rows
+
+_LEAST_CONDITIONAL = 0.05  # a probability above it is no ordinary noise
 
 
 def with_heralds(model: Faults) -> Faults:
@@ -49,7 +51,28 @@ def with_heralds(model: Faults) -> Faults:
         places=kept if model.places is None else model.places[kept],
         place_word=model.place_word,
     )
+    others.coordinates = model.coordinates
     return joined(others, erasures.model(*sizes, model.place_word))
+
+
+def refuse_conditional_errors(model: Faults) -> None:
+    """deltakit-stim writes what a leak does as errors that hold only where its herald is lit.
+
+    Their probabilities reach ½, where those of an ordinary detector are mostly small.
+    """
+    q = model.probabilities
+    errors, is_half = model.generator_matrix(), np.isclose(q, 1, rtol=1e-9, atol=0)
+    is_shared, is_likely = np.diff(errors.indptr) > 1, q > 2 * _LEAST_CONDITIONAL
+    touches = errors[:, : model.num_detectors]
+    is_herald = (is_shared * (2 * is_likely - 1)) @ touches > 0
+    is_ordinary = ~is_herald & ((~is_likely & (q > 0)).astype(int) @ touches > 0)
+    for error in np.flatnonzero(is_half & (touches @ is_herald > 0) & (touches @ is_ordinary > 0)):
+        herald = next(each for each in touches[[error]].indices if is_herald[each])
+        raise ValueError(
+            f"{model.place(int(error))}: this error(0.5) seems to hold only where the herald "
+            f"D{herald} is lit, as deltakit-stim writes leakage, and qudec cannot read that. Write "
+            "the leaks as HERALDED_ERASE in the circuit, and give qudec the circuit."
+        )
 
 
 def _stands_alone(model: Faults, error: int, detector: int) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from qudec.models.faults import Faults
+from qudec.models.formats.coordinates import written
 from qudec.models.qubit_tables import as_independent_flips
 
 MAX_GENERATORS = 12  # of a fault, whose every combination is a line
@@ -21,6 +22,7 @@ def dem_lines(model: Faults, *, split_all: bool = False) -> Iterator[str]:
     """
     if model.dimension != 2:
         raise ValueError(f"a .dem holds qubits, and the model has dimension {model.dimension}.")
+    declared = dict(written(model.coordinates))
     model, is_exact = as_independent_flips(model)
     if model.has_heralds or not is_exact:
         raise ValueError(
@@ -45,7 +47,9 @@ def dem_lines(model: Faults, *, split_all: bool = False) -> Iterator[str]:
             for part in split
         )
         yield f"error({p!r}) {' ^ '.join(words)}\n"
-    yield from [f"detector D{count - 1}\n"] * bool(count)
+    if count:
+        declared.setdefault(count - 1, "")
+    yield from (f"detector{place} D{detector}\n" for detector, place in declared.items())
     yield from [f"logical_observable L{model.num_observables - 1}\n"] * bool(model.num_observables)
 
 

@@ -96,7 +96,7 @@ class FaultList:
 
 
 def joined(uniform: Faults, others: Faults) -> Faults:
-    """The faults of two lists on the same targets. Only the first may have parts."""
+    """The faults of two lists on the same targets. Only the first has parts and coordinates."""
 
     def both(name: str) -> NDArray[Any]:
         return np.append(getattr(uniform, name), getattr(others, name))
@@ -105,7 +105,7 @@ def joined(uniform: Faults, others: Faults) -> Faults:
         first = getattr(uniform, name)
         return np.append(first, first[-1] + getattr(others, name)[1:])
 
-    return Faults(
+    whole = Faults(
         uniform.dimension,
         uniform.num_detectors,
         uniform.num_observables,
@@ -121,3 +121,5 @@ def joined(uniform: Faults, others: Faults) -> Faults:
         table_of=both("table_of"),
         heralds=both("heralds"),
     )
+    whole.coordinates = uniform.coordinates
+    return whole

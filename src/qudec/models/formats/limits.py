@@ -10,6 +10,7 @@ MAX_FAULTS = 10_000_000
 MAX_ENTRIES = 50_000_000
 MAX_NESTING = 32
 MAX_PARTS = 127
+MAX_COORDINATES = 64  # of a detector
 
 
 def check_limit(what: str, count: int, limit: int) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from qudec.models.faults import Faults
 from qudec.models.formats import limits, stim_channels
-from qudec.models.formats.dem import read_dem
+from qudec.models.formats.dem import read_dem, read_plain_dem
 from qudec.models.formats.fault_list import FaultList, joined
 
 
@@ -34,7 +34,7 @@ def from_stim(source: Any, allow_gauge_detectors: bool = False) -> Faults:
             "from_stim takes a stim.DetectorErrorModel or a stim.Circuit; got "
             f"{_type_name(source)}. Use from_text for text and from_file for a path."
         )
-    return read_dem(str(source))
+    return (read_dem if allow_gauge_detectors else read_plain_dem)(str(source))
 
 
 def _from_stim_circuit(circuit: Any, allow_gauge_detectors: bool) -> Faults:

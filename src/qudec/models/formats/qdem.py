@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from qudec.models.codes.base import ABSENT, MAX_DIMENSION
 from qudec.models.faults import Faults
 from qudec.models.formats import limits
+from qudec.models.formats.coordinates import NUMBERS, CoordinateList, written
 from qudec.models.formats.fault_list import FaultList
 from qudec.models.formats.qdem_tables import NamedTables, table_line
 from qudec.models.formats.words import MAX_DIGITS, quoted, read_count, read_probability, statements
@@ -33,6 +34,7 @@ _ENTRY = re.compile(rf"([DL])({_DIGITS})=(-?{_DIGITS})")
 _MARKS = re.compile(rf"(?:TABLE\s++(\S++)\s*+)?(?:HERALD\s++D({_DIGITS})\s*+)?")
 _FIRST_MARK = re.compile(r"TABLE|HERALD|$")
 _LABEL = re.compile(rf"(?:DETECTOR\s++(?=D)|LOGICAL_OBSERVABLE\s++(?=L))(.)({_DIGITS})(?![^\s#])")
+_PLACE = re.compile(rf'\s++"\(({NUMBERS.pattern})\)"')
 
 
 def is_qdem(first_statement: str) -> bool:
@@ -41,7 +43,7 @@ def is_qdem(first_statement: str) -> bool:
 
 
 def read_qdem(text: str) -> Faults:
-    """Read a model. Its faults remember their lines; labels are skipped."""
+    """Read a model. Its faults remember their lines. A label such as "(1, 2)" gives coordinates."""
     headers: dict[str, int] = {}
     faults, tables, labels = FaultList(), NamedTables(), []
     for number, line in statements(text):
@@ -54,7 +56,7 @@ def read_qdem(text: str) -> Faults:
                 _require_format_2(headers)
                 tables.read_line(line, headers["DIMENSION"])
             elif match := _LABEL.match(line):
-                labels.append((number, match[1], match[2]))
+                labels.append((number, match[1], match[2], _PLACE.match(line, match.end())))
             else:
                 had_count = "DETECTORS" in headers
                 _read_header(line, headers)
@@ -62,15 +64,20 @@ def read_qdem(text: str) -> Faults:
                     raise ValueError("the DETECTORS line must come before the first error.")
         except ValueError as error:
             raise ValueError(f"line {number}: {error}") from None
-    for number, letter, digits in labels:  # which may stand before the counts
+    coordinates = CoordinateList()
+    for number, letter, digits, place in labels:  # which may stand before the counts
         try:
-            _read_target(letter, digits, headers)
+            target = _read_target(letter, digits, headers)
+            if place and letter == "D":
+                coordinates.declare(target, place[1])
         except ValueError as error:
             raise ValueError(f"line {number}: {error}") from None
     if "DIMENSION" not in headers:
         raise ValueError("a .qdem needs a line such as DIMENSION 3.")
     counts = headers.get("DETECTORS", 0), headers.get("OBSERVABLES", 0)
-    return faults.model(headers["DIMENSION"], *counts, "line")
+    model = faults.model(headers["DIMENSION"], *counts, "line")
+    model.coordinates = coordinates.table(model.num_detectors)
+    return model
 
 
 def qdem_lines(model: Faults) -> Iterator[str]:
@@ -80,6 +87,7 @@ def qdem_lines(model: Faults) -> Iterator[str]:
     yield f"DETECTORS {model.num_detectors}\n"
     yield f"OBSERVABLES {model.num_observables}\n"
     detectors = model.num_detectors
+    yield from (f'DETECTOR D{each} "{place}"\n' for each, place in written(model.coordinates))
     yield from (table_line(*each) for each in enumerate(model.tables))
     marks = zip(model.table_of.tolist(), model.heralds.tolist(), strict=True)
     for (probability, generators), (table, herald) in zip(model.faults(), marks, strict=True):

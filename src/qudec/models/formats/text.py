@@ -4,7 +4,7 @@ import os
 
 from qudec.models.faults import Faults
 from qudec.models.formats import limits
-from qudec.models.formats.dem import read_dem
+from qudec.models.formats.dem import read_plain_dem
 from qudec.models.formats.qdem import is_qdem, read_qdem
 from qudec.models.formats.words import statements
 from qudec.support.files import StrPath, decode_text
@@ -24,7 +24,7 @@ def from_text(text: str) -> Faults:
     first = next(statements(text), None)
     if first is None:
         raise ValueError("the model is empty: it has neither a DIMENSION line nor an instruction.")
-    return read_qdem(text) if is_qdem(first[1]) else read_dem(text)
+    return read_qdem(text) if is_qdem(first[1]) else read_plain_dem(text)
 
 
 def from_file(path: StrPath) -> Faults:

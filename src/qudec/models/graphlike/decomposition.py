@@ -14,7 +14,13 @@ from qudec.models.graphlike.pieces import (
     merged_faults,
     sorted_distinct,
 )
-from qudec.models.graphlike.reduction import NotGraphlikeError, Rows, needs_division, reduced_rows
+from qudec.models.graphlike.reduction import (
+    NotGraphlikeError,
+    Rows,
+    general_decoder,
+    needs_division,
+    reduced_rows,
+)
 from qudec.models.graphlike.splitting import split_rows
 from qudec.models.graphlike.tables import Hits, edge_tables, erasures
 from qudec.models.qubit_tables import as_independent_flips
@@ -39,7 +45,7 @@ def decompose(model: Faults) -> Decomposition:
         raise NotGraphlikeError(
             model.place(fault),
             "above d = 2, a decoder of graphs takes no fault with both a table and a herald. Use "
-            "the decoder relay or exact.",
+            f"{general_decoder(d)}.",
         )
     flips = d == 2 and bool(((generators <= 1) | is_heralded).all())
     likely = (d == 2) & (generators == 1) & (model.probabilities > 1)
@@ -113,7 +119,7 @@ def _neutral_edges(model: Faults, rows: Rows) -> tuple[Integers, Integers, Integ
             model.place(rows.faults[row]),
             f"this model is no graph. The edge between D{tails[row]} and D{heads[row]} closes a "
             "loop that does not conserve charge, however the detectors are scaled. Check the "
-            "signs of the coefficients, or use the decoder relay.",
+            f"signs of the coefficients, or use {general_decoder(d)}.",
         )
     effects = matrix[:, model.num_detectors :]
     effects.data *= inverses(at_tail * scales[tails] % d, d)[owners(effects.indptr)]

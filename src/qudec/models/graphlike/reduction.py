@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
+from qudec.support.checks import is_prime
 from qudec.support.modular_matrix import Matrix, sparse_mod
 from qudec.support.ragged import Integers, equal_rows, owners, starts_of
 
@@ -43,11 +44,16 @@ class NotGraphlikeError(ValueError):
         return f"{self.place}: {self.cause}"
 
 
+def general_decoder(d: int) -> str:
+    """For a message: one that needs no graph."""
+    return "the decoder relay" if is_prime(d) else "the decoder exact, since d is not prime"
+
+
 def needs_division(model: Faults, fault: int) -> NotGraphlikeError:
     return NotGraphlikeError(
         model.place(fault),
         "decomposing this fault into edges needs a division by a number that shares a factor with "
-        f"the dimension, {model.dimension}. Use a prime dimension, or coefficients that are "
+        f"the dimension, {model.dimension}. Use the decoder exact, or coefficients that are "
         "coprime to it.",
     )
 

@@ -11,7 +11,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from qudec.models.faults import Faults
-from qudec.models.graphlike.reduction import NotGraphlikeError, Rows
+from qudec.models.graphlike.reduction import NotGraphlikeError, Rows, general_decoder
 from qudec.support.forest import components
 from qudec.support.modular_matrix import sparse_mod
 
@@ -148,6 +148,6 @@ def _no_graph(model: Faults, fault: int, detectors: Terms) -> NotGraphlikeError:
     return NotGraphlikeError(
         model.place(fault),
         f"this model is no graph. One value lights {len(detectors)} detectors ({names}), and is "
-        "no sum of edges that other faults have, as a Y error is. Decompose it with ^, as stim's "
-        "decompose_errors=True does. A colour code or an LDPC code needs the decoder relay.",
+        "no sum of edges that other faults have, as a Y error is. A colour code or an LDPC code "
+        f"needs {general_decoder(model.dimension)}.",
     )

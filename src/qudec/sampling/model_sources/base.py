@@ -17,6 +17,7 @@ class Shape:
     observables: int
     rounds: int | None = None
     qudits: int | None = None
+    doubt: str = ""  # why a circuit does not tell its rounds
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def pairs(chains: Chains, outcomes: Listing, draws: int, suspects: Integers) -> 
     count, faults = len(outcomes.shots), outcomes.shots.events[:, 0]
     is_listed = count < 2 or (outcomes.is_complete and count * (count - 1) <= 2 * MOST_LISTED)
     if is_listed:
-        members, expected = np.column_stack(np.triu_indices(count, 1)), 1.0
+        members, expected = np.column_stack(np.triu_indices(count, 1)), np.ones(1)
     else:
         members, expected = _drawn_pairs(chains, outcomes, draws, suspects)
     chances = outcomes.chances[members].prod(axis=1) / expected
