@@ -1,5 +1,7 @@
 """Tables as people have them: coarse grids, tiny sizes, parity, and no threshold at all."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -37,7 +39,7 @@ def refusal(*arguments):
 @pytest.mark.parametrize("name", FORMULAS)
 def test_a_grid_from_no_failures_to_saturation_gives_the_threshold(name, seed):
     fit = fit_threshold(*table(FORMULAS[name], (3, 5, 7, 9, 11), np.geomspace(0.02, 6, 37), seed))
-    assert 0.85 * THRESHOLD < fit.low < THRESHOLD < fit.high < 1.15 * THRESHOLD
+    assert 0.85 * THRESHOLD < fit.low < THRESHOLD < fit.high < 1.2 * THRESHOLD
     low, high = fit.model.ranges[11]
     assert low < fit.threshold < high < 2 * THRESHOLD
     assert 0.05 < fit.model.A < 0.3
@@ -50,7 +52,8 @@ def test_a_coarse_grid_gives_a_bracket_whose_advice_leads_to_the_threshold(name,
     found = refusal(*table(FORMULAS[name], sizes, ratios, seed))
     assert (found.status, found.direction) == ("too few points", "between")
     assert found.bracket == pytest.approx((0.75 * THRESHOLD, 1.5 * THRESHOLD))
-    added = [float(p) / THRESHOLD for p in found.note.split("Add p = ")[1][:-1].split(",")]
+    numbers = map(float, re.findall(r"\d*\.\d+", found.note))
+    added = [p / THRESHOLD for p in numbers if found.bracket[0] < p < found.bracket[1]]
     fit = fit_threshold(*table(FORMULAS[name], sizes, ratios + added, seed))
     assert found.bracket[0] < fit.low < THRESHOLD < fit.high < found.bracket[1]
 
@@ -64,7 +67,7 @@ def test_crossings_that_keep_falling_are_no_threshold(sizes, power, seed):
 
     found = refusal(*table(falling, sizes, np.geomspace(0.02, 3, 30), seed, 20_000, 10**12))
     assert found.status == "no threshold"
-    assert "keep falling" in found.note
+    assert found.size_to_add > sizes[-1]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -76,7 +79,7 @@ def test_the_interval_follows_crossings_that_rise_because_the_rounds_grow(seed):
     points = pd.DataFrame(dict(zip(("L", "p", "shots", "failures"), columns, strict=True)))
     row = fit_thresholds(points.assign(study="mine")).iloc[0]
     assert 0.6 * THRESHOLD < row["low"] < THRESHOLD < row["high"] < 1.4 * THRESHOLD
-    assert "crossings that rise as slowly" in row["note"]
+    assert row["size_to_add"] > 9
 
 
 @pytest.mark.parametrize("seed", SEEDS)

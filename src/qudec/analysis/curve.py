@@ -8,9 +8,10 @@ from scipy.special import chdtrc, expit, logit
 
 from qudec.analysis import solver
 from qudec.analysis.model import Floats, ScalingModel
-from qudec.analysis.posterior import Posterior, Trial
+from qudec.analysis.posterior import Posterior
 from qudec.analysis.priors import FREE, PAPERS, adjusted, make_prior
 from qudec.analysis.solver import Problem
+from qudec.analysis.trial import Trial
 
 _CLEARLY_BETTER = 8  # in χ², for three more terms
 
@@ -34,7 +35,7 @@ def fit_curve(trial: Trial, posterior: Posterior, threshold: float) -> Curve:
     }
     drift = FREE if len(sizes) > 2 else 0
     priors = [adjusted(make_prior(sizes, top, drift), held) for top in (PAPERS, trial.saturation)]
-    solved = problem.solve(priors, posterior.solved.theta[np.argmax(posterior.weights)])
+    solved = problem.solve(priors, trial.start(sizes))
     dof = np.maximum(solved.dof - 1, 0.5)  # the threshold came from these points too
     p_values = chdtrc(dof, solved.chi2)
     papers = _model(problem, solved.theta[0], PAPERS)
@@ -54,7 +55,7 @@ def fit_curve(trial: Trial, posterior: Posterior, threshold: float) -> Curve:
 def _model(problem: Problem, theta: Floats, saturation: float) -> ScalingModel:
     """The solver's parameters in the paper's units."""
     frame, sizes = problem.frame, problem.counts.sizes
-    t, log_nu, log_mu, power, a, b, c, d, e, f = theta[: len(solver.SHARED)].tolist()
+    t, log_nu, log_mu, power, a, b, c, d, e, f = theta[: solver.G].tolist()
     # The bounds only keep a hopeless fit from overflowing before it is refused.
     threshold = frame.origin * math.exp(np.clip(t * frame.width, -20, 20))
     nu, mu = np.exp(np.clip([log_nu, log_mu], -3, 5)).tolist()

@@ -1,7 +1,6 @@
 """One threshold from the failure counts of several lattice sizes. See docs/fitting.md."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,19 +9,19 @@ from numpy.typing import ArrayLike
 from qudec.analysis import solver
 from qudec.analysis.counts import Counts, NoThreshold, needs_larger_size, size_after
 from qudec.analysis.curve import Curve, fit_curve
-from qudec.analysis.last_move import last_move
-from qudec.analysis.locate import FEWEST_EVENTS, falling_crossings, locate_crossing, too_coarse
+from qudec.analysis.locate import FEWEST_EVENTS, locate_crossing, too_coarse
 from qudec.analysis.model import ScalingModel
 from qudec.analysis.pairs import Pair
-from qudec.analysis.posterior import Posterior, Trial
+from qudec.analysis.posterior import Posterior
 from qudec.analysis.priors import LOG_MU_SPREAD
 from qudec.analysis.selection import can_fit, select
-from qudec.analysis.settling import Lattice, doubts
-from qudec.analysis.slow_drift import slow_limit
+from qudec.analysis.settling import SURE, Lattice, doubts
+from qudec.analysis.trial import Trial
 
 POOR_FIT = 0.01  # the p-value of χ² below which the model is rejected
 _FLATTEST_NU = 8
 _FAR_OUTSIDE = 0.15  # in ln p; or half the range of the data, if that is more
+_ENDLESS_FALL = 0.2  # in ln p: crossings that move this far have no threshold in sight
 _BEND = 0.03  # of a step of p, for each logit that the steepest curve rises over it
 
 
@@ -31,10 +30,8 @@ class ThresholdFit:
     """A threshold with its 95% interval. The other errors are standard errors.
 
     `statistical_error` takes the fitted drift as exact. `shift` is the threshold without the
-    smallest size less the threshold with it, or NaN. `steps` says that the sizes scatter about
-    any smooth drift. `set_aside` lists sizes left out as too small or of another family,
-    and `falling` the crossings of neighbouring sizes if they fall notably. `rising` says that
-    they may rise as slowly as 1/L, and that `high` was raised for it.
+    smallest size less the threshold with it, or NaN. `set_aside` lists the sizes that are
+    left out as too small, or of another family.
 
     `size_to_add` is None if the sizes show that the crossing has settled. Otherwise it is the size
     to simulate next, and `doubts` are the reasons, as sentences.
@@ -51,10 +48,7 @@ class ThresholdFit:
     shift: float
     points: int
     statistical_error: float = math.nan
-    steps: bool = False
     set_aside: tuple[int, ...] = ()
-    falling: tuple[float, ...] = ()
-    rising: bool = False
     doubts: tuple[str, ...] = ()
     size_to_add: int | None = None
 
@@ -93,11 +87,12 @@ def fit_counts(
     crossing = locate_crossing(counts)
     if len(lower := counts.until_peak()) < len(counts):
         counts, crossing = lower, locate_crossing(lower)
-    if (chosen := select(counts, crossing)) is None:
+    if (chosen := select(counts, crossing, drift_scale)) is None:
         raise too_coarse(crossing)
     trial, is_coarse, set_aside = chosen
-    posterior = Posterior.of(trial, drift_scale)
-    threshold, low, high = _estimate(trial, posterior)
+    posterior = Posterior.of(trial, drift_scale, grid_error=_interpolation_error(trial) * is_coarse)
+    _check_settling(posterior, crossing, counts)
+    low, threshold, high = map(posterior.threshold, (0.025, 0.5, 0.975))
     curve = fit_curve(trial, posterior, threshold)
     model, poor = curve.model, curve.p_value < POOR_FIT
     _check_supported(curve, trial.counts)
@@ -105,25 +100,13 @@ def fit_counts(
     if is_coarse or lacks_largest:
         # Only the large sizes' order can vouch for a fit that leaps over or leaves out points.
         start, stop = crossing.bracket
-        if (is_coarse and (poor or lacks_largest)) or not start <= model.threshold <= stop:
+        if (is_coarse and (poor or lacks_largest)) or high < start or stop < low:
             raise too_coarse(crossing)
-    _check_inside(model, counts, crossing)
+    _check_inside(model, (low, high), counts, crossing)
 
-    shift = _threshold_of_larger_sizes(trial, drift_scale) - model.threshold
-    misfit = shift if poor and not math.isnan(shift) else 0.0
-    margin = math.hypot(misfit, _interpolation_error(trial, threshold) if is_coarse else 0.0)
-    low = max(threshold - math.hypot(threshold - low, margin), 0.0)
-    high = threshold + math.hypot(high - threshold, margin)
-
-    move = last_move(trial.counts, model)
-    limit = 0.0 if posterior.has_steps else slow_limit(trial)
-    rising = limit > high
-    reasons = (
-        *doubts(sorted({*trial.counts.sizes, *set_aside}), move, low, high, lattice),
-        *_widenings(posterior.has_steps, poor, rising),
-    )
-    slow_end = move.end if move and move.is_slow else threshold
-    low, high = min(low, slow_end), min(max(high, slow_end, limit), 1.0)
+    reasons = tuple(doubts(posterior, sorted({*trial.counts.sizes, *set_aside}), lattice))
+    if poor and not reasons:
+        reasons = ("The formula fits badly.",)
     _check_near(low, high, counts, crossing)
     log_mu_error = posterior.scatter(solver.LOG_MU, math.log(model.mu))
     return ThresholdFit(
@@ -135,47 +118,29 @@ def fit_counts(
         mu_determined=len(model.ranges) > 3 and not poor and log_mu_error < LOG_MU_SPREAD / 2,
         chi2_dof=curve.chi2_dof,
         poor=poor,
-        shift=shift,
+        shift=_threshold_of_larger_sizes(trial, drift_scale) - threshold,
         points=len(trial.counts),
         statistical_error=curve.statistical_error,
-        steps=posterior.has_steps,
         set_aside=set_aside,
-        falling=falling_crossings(counts.where(np.isin(counts.size, trial.counts.sizes))),
-        rising=rising,
         doubts=reasons,
         size_to_add=size_after([*trial.counts.sizes, counts.sizes[-1]]) if reasons else None,
     )
 
 
-def _widenings(steps: bool, poor: bool, rising: bool) -> Iterator[str]:
-    if steps:
-        yield "The sizes scatter about any smooth drift, and the interval allows for that."
-    elif poor:
-        yield "The model fits badly, so the interval is widened."
-    if rising:
-        yield "The interval allows for crossings that rise as slowly as 1/L."
-
-
-def _interpolation_error(trial: Trial, threshold: float) -> float:
-    """What the curves may hide between two values of p on a coarse grid."""
+def _interpolation_error(trial: Trial) -> float:
+    """What a curve may hide between two values of a coarse grid, as a standard error of ln p."""
     largest = trial.counts.curves()[-1]
     step = float(np.diff(np.log(largest.p)).max())
-    return _BEND * threshold * step * step / trial.problem.frame.width
+    return _BEND * step**2 / trial.problem.frame.width / 2
 
 
-def _estimate(trial: Trial, posterior: Posterior) -> tuple[float, float, float]:
-    """The threshold and its interval: the posterior's, checked against the largest sizes alone."""
-    low, middle, high = (posterior.threshold(share) for share in (0.025, 0.5, 0.975))
-    crossing, error = trial.last_crossing()
-    distance = abs(crossing - middle)
-    if posterior.has_steps and distance > 2 * error:
-        # No smooth drift leads from the small sizes to the large, and the next step may be as big.
-        margin = math.hypot(distance, 2 * error)
-        return crossing, min(low, crossing - margin), max(high, crossing + margin)
-    # The drift may end where the data do, so the interval reaches their crossing if that is clear.
-    reach = max(distance + min(error, distance - 2 * error), 0)
-    end = middle + math.copysign(reach, crossing - middle)
-    return middle, min(low, end), max(high, end)
+def _check_settling(posterior: Posterior, crossing: Pair, counts: Counts) -> None:
+    if posterior.chance_of_move(-_ENDLESS_FALL, is_earlier=True) > SURE:
+        reason = (
+            f"The crossings keep falling as the size grows, and have reached p = {crossing.p:.3g}. "
+            "Only larger sizes could show that they settle above 0."
+        )
+        raise needs_larger_size("no threshold", reason, counts.sizes)
 
 
 def _check_supported(curve: Curve, used: Counts) -> None:
@@ -189,14 +154,19 @@ def _check_supported(curve: Curve, used: Counts) -> None:
         raise NoThreshold("no crossing", "The curves do not grow steeper with size.")
 
 
-def _check_inside(model: ScalingModel, counts: Counts, crossing: Pair) -> None:
-    if sum(low <= model.threshold <= high for low, high in model.ranges.values()) >= 2:
+def _check_inside(
+    model: ScalingModel, interval: tuple[float, float], counts: Counts, crossing: Pair
+) -> None:
+    """Two sizes need points on both sides of the threshold, and fitted ones in its interval."""
+    is_sampled = sum(curve.p[0] <= model.threshold <= curve.p[-1] for curve in counts.curves()) >= 2
+    fitted = (first <= interval[1] and interval[0] <= last for first, last in model.ranges.values())
+    if is_sampled and sum(fitted) >= 2:
         return
     if crossing.bracket[0] <= model.threshold <= crossing.bracket[1]:
         raise too_coarse(crossing)
     side = "lower" if model.threshold < crossing.p else "higher"
     moves = f"The large sizes cross near p = {crossing.p:.3g}, and larger ones would cross {side}"
-    if sum(curve.p[0] <= model.threshold <= curve.p[-1] for curve in counts.curves()) >= 2:
+    if is_sampled:
         raise needs_larger_size("no crossing", f"{moves}, too far to extrapolate.", counts.sizes)
     raise NoThreshold("no crossing in the window", f"{moves}. Try {side} p.", side)
 

@@ -1,18 +1,16 @@
 """Decide, without a model, whether the large sizes change order and roughly where."""
 
 import math
-from itertools import combinations, pairwise
+from itertools import combinations
 
 import numpy as np
 
-from qudec.analysis.counts import Counts, NoThreshold, needs_larger_size
+from qudec.analysis.counts import Counts, NoThreshold
 from qudec.analysis.pairs import CLEAR, Pair
 
 MOST_VALUES_OF_P = 1000
 FEWEST_EVENTS = 5  # below this, a binomial count is far from normal
 _MOST_COMPARED = 12  # sizes
-_FURTHER_FALL = 0.15  # in ln p: crossings that have this far to go have not settled
-_NOTABLE_FALL = 0.05
 
 
 def locate_crossing(counts: Counts) -> Pair:
@@ -38,7 +36,6 @@ def locate_crossing(counts: Counts) -> Pair:
         )
     if not crossings:
         raise _diagnose(curves, pairs)
-    _require_settling(curves)
     _require_large_sizes_to_cross(pairs, crossings)
     return _clearest(crossings)
 
@@ -51,16 +48,6 @@ def clearest_crossing(counts: Counts) -> Pair:
 
 def _clearest(crossings: list[Pair]) -> Pair:
     return max(crossings, key=lambda pair: (pair.sizes[1], _are_near(pair), pair.weaker))
-
-
-def falling_crossings(counts: Counts) -> tuple[float, ...]:
-    """Where neighbouring sizes cross, if that falls by enough to warn of; else nothing."""
-    chain = _chain(counts.curves())
-    if len(chain) < 2:
-        return ()
-    (first, first_error), (last, last_error) = chain[0].position(), chain[-1].position()
-    falls = first - last > max(_NOTABLE_FALL, 2 * math.hypot(first_error, last_error))
-    return tuple(pair.p for pair in chain) if falls else ()
 
 
 def too_coarse(crossing: Pair) -> NoThreshold:
@@ -115,48 +102,6 @@ def _require_large_sizes_to_cross(pairs: list[Pair], crossings: list[Pair]) -> N
     if top.below > CLEAR and top.cut == len(top.z) and top.z[-1] < -2:
         note = f"{smaller} fails less throughout. Try p above {top.grid[-1]:g}."
         raise NoThreshold("no crossing in the window", note, "higher")
-
-
-def _require_settling(curves: list[Counts]) -> None:
-    """Refuse if the crossings of neighbouring sizes fall, and a power law says they will go on."""
-    chain = _chain(curves)
-    if len(chain) < 2:
-        return
-    log_size = np.log([pair.sizes for pair in chain]).mean(axis=1)
-    position, error = np.transpose([pair.position() for pair in chain])
-    fits = []
-    for spreads in np.linspace(-4, 2, 25):  # of a log-normal prior on the power
-        decay = np.exp(-1.2 * math.exp(0.8 * spreads) * (log_size - log_size[-1]))
-        design = np.column_stack([decay, np.ones(len(chain))]) / error[:, None]
-        covariance = np.linalg.inv(design.T @ design)
-        fall, limit = covariance @ design.T @ (position / error)
-        chi2 = (((fall * decay + limit - position) / error) ** 2).sum()
-        fits.append((chi2 + spreads**2, fall, math.sqrt(covariance[0, 0])))
-    _, fall, fall_error = min(fits)
-    if fall > max(_FURTHER_FALL + fall_error, 3 * fall_error):
-        listed = ", ".join(f"{pair.p:.3g} ({_named(pair)})" for pair in chain)
-        raise needs_larger_size(
-            "no threshold",
-            f"The crossings keep falling as the size grows: p = {listed}. "
-            "Only larger sizes could show that they settle above 0.",
-            (curve.size[0] for curve in curves),
-        )
-
-
-def _chain(curves: list[Counts]) -> list[Pair]:
-    pairs = [Pair.compare(*two) for two in pairwise(_ladder(curves))]
-    return [pair for pair in pairs if pair and pair.crosses]
-
-
-def _ladder(curves: list[Counts]) -> list[Counts]:
-    """Sizes of one parity, far enough apart to cross clearly, as long as three remain."""
-    alike = _like_the_largest(curves)
-    curves = alike if len(alike) >= 3 else curves
-    spaced = [curves[-1]]
-    for curve in reversed(curves):
-        if 1.25 * curve.size[0] <= spaced[0].size[0]:
-            spaced.insert(0, curve)
-    return spaced if len(spaced) >= 3 else curves
 
 
 def _diagnose(curves: list[Counts], pairs: list[Pair]) -> NoThreshold:

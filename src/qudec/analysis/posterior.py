@@ -1,121 +1,79 @@
-"""Fit a chosen set of points: once to judge the choice, then under every hypothesis."""
+"""The Bayesian mixture: the fit under every hypothesis on the drift, weighted by its evidence."""
 
 import math
 from dataclasses import dataclass
+from itertools import compress
 from typing import Self
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import chdtrc, ndtr, softmax
+from scipy.special import ndtr, softmax
 
-from qudec.analysis import solver
-from qudec.analysis.counts import Counts
+from qudec.analysis import priors, solver
 from qudec.analysis.model import Floats
-from qudec.analysis.priors import FREE, PAPERS, adjusted, hypotheses, make_prior
-from qudec.analysis.solver import Frame, Problem, Solved
-
-_USUAL_SATURATIONS = (0.5, 0.75, 1.0)
-
-
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """The better formula, with any drift. `solved` has it smooth, then with an offset a size."""
-
-    problem: Problem
-    saturation: float
-    solved: Solved
-
-    @classmethod
-    def fit(cls, counts: Counts, frame: Frame, plateau: float) -> Self:
-        tops = [top for top in sorted({*_USUAL_SATURATIONS, plateau}) if top > 1.05 * frame.rate]
-        tops = [*(tops or [1.0]), PAPERS]
-        seen = counts.smoothed_rate
-        problem = Problem(counts, frame, _binomial_error(seen, counts))
-        first = problem.solve([make_prior(counts.sizes, top, 1.0, 0.01) for top in tops])
-        best = int(np.argmax(first.log_evidence))
-        # Weights from observed rates would favour the points that fluctuated towards 0 or 1.
-        likely = np.clip(first.rates[best], seen / 2, (1 + seen) / 2)
-        problem = problem.with_error(_binomial_error(likely, counts))
-        # Free offsets leave the threshold and the drift undetermined, so those are held.
-        held = {
-            term: (first.theta[best, term], 0.0) for term in (solver.T, solver.D, solver.LOG_MU)
-        }
-        free = adjusted(make_prior(counts.sizes, tops[best], 0, FREE), held)
-        solved = problem.solve([make_prior(counts.sizes, tops[best], 1.0), free], first.theta[best])
-        return cls(problem, tops[int(np.argmax(first.log_evidence[:-1]))], solved)
-
-    def last_crossing(self) -> tuple[float, float]:
-        """Where the largest sizes cross, taken to have no drift, and its standard error."""
-        sizes, frame = self.counts.sizes, self.problem.frame
-        alike = [size for size in sizes if (sizes[-1] - size) % 2 == 0]
-        sizes = alike if len(alike) > 1 else sizes
-        sizes = [size for size in sizes if size >= min(sizes[-2], sizes[-1] / 1.5)]
-        prior = make_prior(sizes, self.saturation, 0)
-        solved = self.narrowed(sizes).solve([prior], self.start(sizes))
-        p = frame.origin * math.exp(np.clip(frame.width * solved.theta[0, solver.T], -9, 9))
-        return p, p * frame.width * math.sqrt(solved.covariance[0, solver.T, solver.T])
-
-    def narrowed(self, sizes: list[float]) -> Problem:
-        """The points of some sizes, with errors that allow for any excess noise."""
-        kept = np.isin(self.counts.size, sizes)
-        error = self.problem.error[kept] * self.excess_noise
-        return Problem(self.counts.where(kept), self.problem.frame, error)
-
-    def start(self, sizes: list[float]) -> Floats:
-        return np.append(self.solved.theta[0, : len(solver.SHARED)], np.zeros(len(sizes)))
-
-    @property
-    def counts(self) -> Counts:
-        return self.problem.counts
-
-    @property
-    def p_value(self) -> float:
-        """The lower of χ²'s, and that of the part of χ² which lies between the sizes."""
-        chi2, dof = self.solved.chi2, self.solved.dof
-        between = chdtrc(max(dof[0] - dof[1], 1), max(chi2[0] - chi2[1], 0))
-        return float(min(chdtrc(dof[0], chi2[0]), between))
-
-    @property
-    def chi2_dof(self) -> float:
-        return float(self.solved.chi2[0] / self.solved.dof[0])
-
-    @property
-    def excess_noise(self) -> float:
-        """The factor by which the points scatter about their own curves, if clearly above 1."""
-        chi2, dof = self.solved.chi2[1], self.solved.dof[1]
-        return math.sqrt(chi2 / dof) if chdtrc(dof, chi2) < 0.05 else 1.0
+from qudec.analysis.priors import Hypothesis
+from qudec.analysis.solver import Frame, Solved
+from qudec.analysis.trial import Trial
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """A normal distribution of the parameters under each hypothesis, weighted by its evidence."""
+    """The parameters have a normal distribution under each hypothesis.
+
+    The *move* is how far the crossing of the largest sizes has yet to go, in ln p. Those span a
+    factor of two, if there is room. The *earlier* move is that of the sizes before them.
+    """
 
     frame: Frame
+    sizes: list[float]
+    hypotheses: list[Hypothesis]
     solved: Solved
     weights: Floats
-    has_steps: bool
+    grid_error: float  # in ln p: what the curves may hide between two values of p
 
     @classmethod
-    def of(cls, trial: Trial, drift_scale: float, least_size: float = 0) -> Self:
+    def of(
+        cls, trial: Trial, drift_scale: float, least_size: float = 0, grid_error: float = 0
+    ) -> Self:
         sizes = [size for size in trial.counts.sizes if size >= least_size]
         problem = trial.narrowed(sizes)
-        priors, chances, steps = zip(*hypotheses(sizes, trial.saturation, drift_scale), strict=True)
-        solved = problem.solve(list(priors), trial.start(sizes))
-        weights = softmax(solved.log_evidence + np.log(chances))
-        return cls(problem.frame, solved, weights, bool(weights @ (np.array(steps) > 0) > 0.5))
-
-    def quantile(self, share: float) -> float:
-        """Of the parameter T."""
-        mean, spread = self.solved.theta[:, solver.T], np.sqrt(self._variance(solver.T))
-
-        def excess(t: float) -> float:
-            return float(self.weights @ ndtr((t - mean) / spread)) - share
-
-        return float(brentq(excess, (mean - 4 * spread).min(), (mean + 4 * spread).max()))
+        every = list(priors.hypotheses(sizes, trial.saturation, drift_scale))
+        solved = problem.solve([each.prior for each in every], trial.start(sizes))
+        weights = softmax(solved.log_evidence + np.log([each.weight for each in every]))
+        return cls(problem.frame, sizes, every, solved, weights, grid_error)
 
     def threshold(self, share: float = 0.5) -> float:
-        exponent = math.log(self.frame.origin) + self.frame.width * self.quantile(share)
-        return math.exp(np.clip(exponent, -50, 0))
+        """The quantile with this share of the probability below it."""
+        width = self.frame.width
+        variances = width**2 * self._variance(solver.T) + self.grid_error**2
+        variances += (priors.EXTRAPOLATION_ERROR * self._moves(False)[0]) ** 2
+        means, spreads = width * self.solved.theta[:, solver.T], np.sqrt(variances)
+
+        def excess(value: float) -> float:
+            return float(self.weights @ ndtr((value - means) / spreads)) - share
+
+        found = brentq(excess, (means - 4 * spreads).min(), (means + 4 * spreads).max())
+        return math.exp(np.clip(math.log(self.frame.origin) + found, -50, 0))
+
+    def chance_of_move(self, least: float, is_earlier: bool = False) -> float:
+        """That the move is greater than this; or, for a negative `least`, less."""
+        means, spreads = self._moves(is_earlier)
+        return float(self.weights @ ndtr(math.copysign(1, least) * (means - least) / spreads))
+
+    @property
+    def mean_move(self) -> float:
+        return float(self.weights @ self._moves(False)[0])
+
+    @property
+    def chance_of_scatter(self) -> float:
+        """That no smooth drift leads through the largest three sizes of one family."""
+        return float(self.weights @ [each.scatters for each in self.hypotheses])
+
+    @property
+    def other_family(self) -> list[float]:
+        """The sizes that more likely than not lie on other curves than the largest."""
+        is_other = [np.isin(self.sizes, each.others) for each in self.hypotheses]
+        return list(compress(self.sizes, self.weights @ is_other > 0.5))
 
     def mean(self, parameter: int) -> float:
         return float(self.weights @ self.solved.theta[:, parameter])
@@ -125,9 +83,19 @@ class Posterior:
         squares = (self.solved.theta[:, parameter] - estimate) ** 2 + self._variance(parameter)
         return math.sqrt(self.weights @ squares)
 
+    def _moves(self, is_earlier: bool) -> tuple[Floats, Floats]:
+        """The mean and the spread under each hypothesis, if the two curves are straight."""
+        theta, first, last = self.solved.theta, self.sizes[0], self.sizes[-1]
+        least = max(last / 4, first)
+        middle = math.sqrt(least * last)
+        pair = np.array([[least, middle] if is_earlier else [middle, last]]).T
+        drifts = (pair / first) ** -np.exp(-theta[:, solver.LOG_MU]) / theta[:, solver.B]
+        slopes = (pair / last) ** np.exp(-theta[:, solver.LOG_NU])
+        per_term = {solver.D: drifts[1] - drifts[0], solver.G: np.log(pair[1] / pair[0])}
+        unit = self.frame.width / (slopes[1] - slopes[0])
+        means = sum(theta[:, term] * factor for term, factor in per_term.items())
+        variances = sum(self._variance(term) * factor**2 for term, factor in per_term.items())
+        return unit * means, abs(unit) * np.sqrt(variances) + 1e-12
+
     def _variance(self, parameter: int) -> Floats:
         return self.solved.covariance[:, parameter, parameter]
-
-
-def _binomial_error(rate: Floats, counts: Counts) -> Floats:
-    return np.sqrt(rate * (1 - rate) / counts.shots)

@@ -1,6 +1,5 @@
 """Choose the sizes and the values of p that the scaling formula can describe."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,9 +9,10 @@ from scipy.special import logit
 from qudec.analysis import solver
 from qudec.analysis.counts import Counts
 from qudec.analysis.model import Floats, Mask
-from qudec.analysis.pairs import CLEAR, Pair
-from qudec.analysis.posterior import Trial
+from qudec.analysis.pairs import Pair
+from qudec.analysis.posterior import Posterior
 from qudec.analysis.solver import Frame
+from qudec.analysis.trial import Trial
 
 # Distances from the crossing, in logits of the rate as a share of its saturation.
 REACH = 1.4
@@ -33,7 +33,7 @@ class Selection(NamedTuple):
     set_aside: tuple[int, ...]
 
 
-def select(counts: Counts, crossing: Pair) -> Selection | None:
+def select(counts: Counts, crossing: Pair, drift_scale: float) -> Selection | None:
     """The most sizes, then the widest window, that fit.
 
     If nothing fits, the choice with the least χ²/dof. None if too few points lie near.
@@ -56,9 +56,10 @@ def select(counts: Counts, crossing: Pair) -> Selection | None:
     if not (reach := _reach(counts, distance)):
         return None
     usable = _within(counts, distance <= reach).sizes
-    if family := _own_family(rough):
-        kept = np.where(np.isin(counts.size, family), distance, np.inf)
-        distance = kept if can_fit(_within(counts, kept <= reach)) else distance
+    is_other = np.isin(counts.size, Posterior.of(rough, drift_scale).other_family)
+    kept = np.where(is_other, np.inf, distance)
+    if len((own := _within(counts, kept <= reach)).sizes) > 2 and can_fit(own):
+        distance = kept
     trial = _first_that_fits(counts, distance, reach, frame, plateau)
     set_aside = (*smallest, *(size for size in usable if size not in trial.counts.sizes))
     return Selection(trial, reach > REACH, tuple(map(int, set_aside)))
@@ -82,28 +83,6 @@ def _first_that_fits(
     return min(trials, key=lambda trial: trial.chi2_dof)
 
 
-def _own_family(trial: Trial) -> list[float]:
-    """The largest size, and those 4, 8, … below it, if the sizes between lie on other curves.
-
-    The wrong family can pass for a steep drift, which χ² would not reject.
-    """
-    counts, error = trial.counts, trial.problem.error * trial.excess_noise
-    alike = (counts.size[-1] - counts.size) % 2 == 0
-    own = (counts.size[-1] - counts.size) % 4 == 0
-    family, others = (counts.where(mask).sizes for mask in (own, alike & ~own))
-    if len(family) < 3 or len(others) < 2 or others[-1] < family[1]:
-        return []
-    smooth, free = trial.solved.rates
-    terms = [np.ones(len(counts)), np.log(counts.size), 1 / counts.size, own]
-    design = (np.column_stack(terms) * (smooth * (1 - smooth) / error)[:, None])[alike]
-    offsets = ((free - smooth) / error)[alike]
-    inverse = np.linalg.pinv(design)
-    misfit = np.sum((offsets - design @ (inverse @ offsets)) ** 2)
-    scatter = max(1, math.sqrt(misfit / (len(family) + len(others) - len(terms))))
-    z = inverse[-1] @ offsets / (np.linalg.norm(inverse[-1]) * scatter)
-    return family if abs(z) > CLEAR else []
-
-
 def _three_nearest(counts: Counts, distance: Floats) -> Mask:
     ranks = [distance[counts.size == size].argsort().argsort() for size in counts.sizes]
     return np.concatenate(ranks) < 3
@@ -120,21 +99,16 @@ def _spare_points(counts: Counts) -> int:
 
 
 def _size_choices(sizes: list[float]) -> Iterator[list[float]]:
-    """All sizes, or the large ones of many; then ever fewer, of both parities or of one.
+    """All sizes, or the large ones of many; then ever fewer.
 
     Some drift passes through any three sizes, so a fourth stays to check it, unless it is tiny.
     """
     if len(large := [size for size in sizes if 2.5 * size >= sizes[-1]]) >= _PLENTY:
         sizes = large
-    alike = [size for size in sizes if (sizes[-1] - size) % 2 == 0]
     yield sizes
-    for count in range(len(sizes) - 1, 1, -1):
-        if count >= 4 and alike[-count:] != sizes[-count:]:
+    for count in range(len(sizes) - 1, 2, -1):
+        if count > 3 or sizes[-4] <= _TINY:
             yield sizes[-count:]
-        if count == len(alike) or (
-            count < len(alike) and count >= (3 if alike[-count - 1] <= _TINY else 4)
-        ):
-            yield alike[-count:]
 
 
 def _within(counts: Counts, near: Mask) -> Counts:

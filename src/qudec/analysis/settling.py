@@ -4,9 +4,11 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from qudec.analysis.last_move import Move
+from qudec.analysis.posterior import Posterior
 
-_CLEAR_MOVE = 2  # standard errors
+SURE = 0.75  # the chance of a move that raises a doubt,
+NOTABLE = 0.5  # if it is at least this share of the interval's shorter half
+_SCATTER = "The sizes scatter about any smooth drift, and the interval allows for that."
 _TINY = 4  # up to this size, the boundaries are most of a lattice
 _LEAST_SPAN = 2  # the largest size over the smallest
 
@@ -27,14 +29,15 @@ class Lattice(NamedTuple):
     rounds: float = 1
 
 
-def doubts(
-    sizes: list[float], move: Move | None, low: float, high: float, lattice: Lattice | None
-) -> Iterator[str]:
+def doubts(posterior: Posterior, sizes: list[float], lattice: Lattice | None) -> Iterator[str]:
     """`sizes` have points near the crossing. A measure, which decodes nothing, has no `lattice`."""
-    if move is None:
+    low, middle, high = map(posterior.threshold, (0.025, 0.5, 0.975))
+    notable = NOTABLE * math.log(min(high / middle, middle / low))
+    moving = max(posterior.chance_of_move(sign * notable, is_earlier=True) for sign in (1, -1))
+    if len(posterior.sizes) < 3:
         yield "Two sizes cannot show a drift: the interval assumes a moderate one."
-    elif _matters(move, low, high):
-        yield _still_moving(move)
+    elif moving + posterior.chance_of_scatter > SURE:
+        yield _still_moving(posterior, low, high) if moving > SURE / 2 else _SCATTER
     elif lattice and sizes[-1] < _LEAST_SPAN * sizes[0]:
         yield "The sizes are too close to show a drift: the largest is under twice the smallest."
     elif lattice and sizes[-3] <= _TINY:
@@ -42,12 +45,6 @@ def doubts(
     elif lattice and _is_small(sizes, lattice, (high - low) / (high + low)):
         where = f"At d = {lattice.dimension:g}" if lattice.dimension else "For qudits of large d"
         yield f"{where}, lattices this small can all cross at one p, and larger ones at another."
-
-
-def _matters(move: Move, low: float, high: float) -> bool:
-    """Whether the move is real, and is either large or leads outside the interval."""
-    is_large = abs(move.later - move.earlier) > (high - low) / 2
-    return abs(move.z) > _CLEAR_MOVE and (is_large or not low <= move.end <= high)
 
 
 def _is_small(sizes: list[float], lattice: Lattice, relative_half_width: float) -> bool:
@@ -59,10 +56,11 @@ def _is_small(sizes: list[float], lattice: Lattice, relative_half_width: float) 
     return is_exposed and sizes[-1] ** 2 * lattice.rounds < needed
 
 
-def _still_moving(move: Move) -> str:
-    change = max(abs(move.end / move.later - 1), 1e-9)
-    digits = max(3, 1 + math.ceil(-math.log10(change)))
+def _still_moving(posterior: Posterior, low: float, high: float) -> str:
+    move = posterior.mean_move
+    last, end = posterior.threshold() * math.exp(-move), high if move > 0 else low
+    digits = max(3, 1 + math.ceil(-math.log10(max(abs(end / last - 1), 1e-9))))
     return (
-        f"The crossings still {'rise' if move.z > 0 else 'fall'}: the largest sizes cross at "
-        f"p = {move.later:#.{digits}g}, and larger ones may reach {move.end:#.{digits}g}."
+        f"The crossings still {'rise' if move > 0 else 'fall'}: the largest sizes cross at "
+        f"p = {last:#.{digits}g}, and larger ones may reach {end:#.{digits}g}."
     )

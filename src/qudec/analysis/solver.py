@@ -1,11 +1,11 @@
 """Penalised least squares for the scaling formula, under many priors at once.
 
     height = A + Bx + Cx² + Ex³ + (D + Fx)·(L / smallest)^(−1/μ) + one offset a size
-    x = ((p / threshold)^power − 1) / power · (L / largest)^(1/ν) / width
+    x = ((p / threshold)^power − 1) / power · (L / largest)^(1/ν) / width + G·ln(L / largest)
 
 The height is the distance from the crossing in logits, and the threshold is origin·exp(T·width),
-so every parameter is of order one. SciPy's solvers take one problem at a time, which is a
-hundred times slower here.
+so every parameter is of order one. G is the slow drift of a power of L in the rates. SciPy's
+solvers take one problem at a time, which is a hundred times slower here.
 """
 
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from qudec.analysis.counts import Counts
 from qudec.analysis.model import Floats
 
 # The sizes' offsets follow these.
-SHARED = T, LOG_NU, LOG_MU, POWER, A, B, C, D, E, F = range(10)
+SHARED = T, LOG_NU, LOG_MU, POWER, A, B, C, D, E, F, G = range(11)
 _MOST_STEPS = 60
 _CONVERGED = 0.02  # in χ²
 
@@ -75,22 +75,25 @@ class Problem:
     def predict(self, theta: Floats, saturation: Floats) -> tuple[Floats, Floats]:
         """Rates (fits, points) and derivatives (fits, parameters, points) at each row of theta."""
         size, frame = self.counts.size, self.frame
-        t, log_nu, log_mu, power, a, b, c, d, e, f = theta.T[: len(SHARED), :, None]
+        t, log_nu, log_mu, power, a, b, c, d, e, f, g = theta.T[: len(SHARED), :, None]
         membership = np.equal.outer(self.counts.sizes, size)
-        growth = np.log(size / size[-1]) * np.exp(-log_nu)
+        log_size = np.log(size / size[-1])
+        growth = log_size * np.exp(-log_nu)
         decay = np.log(size / size[0]) * np.exp(-log_mu)
         stretch, small = np.exp(growth), np.exp(-decay)
         away = np.log(self.counts.p / frame.origin) - t * frame.width
-        x = away * exprel(power * away) * stretch / frame.width
+        scaled = away * exprel(power * away) * stretch / frame.width
+        x = scaled + g * log_size
         correction = (d + f * x) * small
         height = a + x * (b + x * (c + x * e)) + correction + theta[:, len(SHARED) :] @ membership
         slope = b + x * (2 * c + 3 * e * x) + f * small
         derivatives = np.empty((*theta.shape, len(size)))
         derivatives[:, len(SHARED) :] = membership
         derivatives[:, T] = -slope * stretch * np.exp(power * away)
-        derivatives[:, LOG_NU] = -slope * x * growth
+        derivatives[:, LOG_NU] = -slope * scaled * growth
         derivatives[:, LOG_MU] = correction * decay
-        derivatives[:, POWER] = slope * x * away * _log_exprel_slope(power * away)
+        derivatives[:, POWER] = slope * scaled * away * _log_exprel_slope(power * away)
+        derivatives[:, G] = slope * log_size
         for index, term in {A: 1, B: x, C: x * x, D: small, E: x * x * x, F: x * small}.items():
             derivatives[:, index] = term
         rates, gain = _rates(height, frame, saturation[:, None])
