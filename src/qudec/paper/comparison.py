@@ -7,14 +7,14 @@ from matplotlib.lines import Line2D
 from qudec.models.hashing import hashing_threshold
 from qudec.paper.selection import TORUS, on_torus, optimal
 from qudec.plots.dimension_axis import DimensionAxis
-from qudec.plots.estimate import Estimate
+from qudec.plots.error_bar import ErrorBar
 from qudec.plots.names import Style, label_series
-from qudec.plots.selection import Results, Series, fitted
+from qudec.plots.selection import Results, SeriesKey, fitted
 from qudec.plots.style import GREY, INTERVALS, NARROW, Drawing, legend_above, look
 from qudec.plots.thresholds import OPTIMAL, plot_lines, plot_shares
 
-Lines = dict[Series, dict[int, Estimate]]
-_BEST_DEPTH = Series("enhanced-hdrg", "{}", TORUS)
+Lines = dict[SeriesKey, dict[int, ErrorBar]]
+_BEST_DEPTH = SeriesKey("enhanced-hdrg", "{}", TORUS)
 _LARGEST_DIMENSION = 32749
 _SIZE = (5.6, 4.2)
 
@@ -102,7 +102,7 @@ def _decoders(results: Results) -> Lines:
     return lines
 
 
-def _styles(lines: Lines) -> dict[Series, Style]:
+def _styles(lines: Lines) -> dict[SeriesKey, Style]:
     styles = label_series(lines)
     if _BEST_DEPTH in styles:
         styles[_BEST_DEPTH]["label"] += ", best depth"

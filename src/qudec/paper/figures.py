@@ -10,10 +10,10 @@ from qudec.paper.selection import NO_STEP, Depth, as_in_paper, by_depth, variant
 from qudec.plots.crossing import outcome
 from qudec.plots.curves import Curves, mark_threshold
 from qudec.plots.dimension_axis import DimensionAxis
-from qudec.plots.estimate import Estimate
+from qudec.plots.error_bar import ErrorBar
 from qudec.plots.insets import CLEAR_OF_INSET, lower_inset
 from qudec.plots.names import label_series, method_name
-from qudec.plots.selection import Crossing, Results, best_by_dimension, fitted
+from qudec.plots.selection import CrossingRow, Results, best_by_dimension, fitted
 from qudec.plots.style import GREY, INTERVALS, NARROW, Drawing, bars, legend_above, look
 from qudec.plots.thresholds import plot_lines, remarks, span
 
@@ -131,7 +131,7 @@ def _single_panel() -> tuple[Figure, Axes]:
     return figure, figure.subplots()
 
 
-def _crossing_with_collapse(crossing: Crossing | None) -> Drawing | None:
+def _crossing_with_collapse(crossing: CrossingRow | None) -> Drawing | None:
     if crossing is None:
         return None
     figure, axes = _single_panel()
@@ -157,7 +157,7 @@ def _crossing_with_collapse(crossing: Crossing | None) -> Drawing | None:
     return Drawing(figure, caption)
 
 
-def _qubit_percolation(curves: Axes, density: Axes, qubit: Crossing) -> list[str]:
+def _qubit_percolation(curves: Axes, density: Axes, qubit: CrossingRow) -> list[str]:
     handles = Curves(qubit).plot(curves, with_fit=False)
     bottom, top = curves.get_ylim()
     curves.set_ylim(bottom, top + (top - bottom) * 0.09 * len(handles))
@@ -178,7 +178,7 @@ def _qubit_percolation(curves: Axes, density: Axes, qubit: Crossing) -> list[str
 
 
 def _step_line(
-    axes: Axes, depths: list[Depth], line: dict[Depth, Estimate], label: str, **style: str
+    axes: Axes, depths: list[Depth], line: dict[Depth, ErrorBar], label: str, **style: str
 ) -> Line2D:
     own = sorted(line)
     x = [depths.index(depth) for depth in own]
@@ -188,6 +188,6 @@ def _step_line(
     return handle
 
 
-def _remarks(crossings: dict[int, Crossing]) -> str:
+def _remarks(crossings: dict[int, CrossingRow]) -> str:
     text = remarks(crossings)
     return f" {text[0].upper()}{text[1:]}." if text else ""

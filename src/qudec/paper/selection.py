@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from qudec.plots.experiment import ExperimentKey
-from qudec.plots.selection import Crossing, Results, Series, best_by_dimension
+from qudec.plots.selection import CrossingRow, Results, SeriesKey, best_by_dimension
 
 Depth = tuple[int, int]
 NO_STEP: Depth = (0, 0)
@@ -12,23 +12,23 @@ PAPER_ROUNDS = 5
 TORUS = ExperimentKey("toric", "independent")
 
 
-def on_torus(results: Results) -> dict[Series, dict[int, Crossing]]:
+def on_torus(results: Results) -> dict[SeriesKey, dict[int, CrossingRow]]:
     """Every series on the torus with independent noise."""
     return {series: row for series, row in results.series.items() if series.experiment == TORUS}
 
 
-def variants(results: Results, decoder: str) -> dict[Series, dict[int, Crossing]]:
+def variants(results: Results, decoder: str) -> dict[SeriesKey, dict[int, CrossingRow]]:
     """For each set of options that the decoder ran with, its crossing at each d."""
     return {series: row for series, row in on_torus(results).items() if series.decoder == decoder}
 
 
-def by_depth(results: Results, decoder: str) -> dict[Depth, dict[int, Crossing]]:
+def by_depth(results: Results, decoder: str) -> dict[Depth, dict[int, CrossingRow]]:
     """The variants of one of the paper's methods, by initialization step."""
     steps = {_depth(series): row for series, row in variants(results, decoder).items()}
     return dict(sorted(steps.items()))
 
 
-def as_in_paper(results: Results, decoder: str) -> dict[int, Crossing]:
+def as_in_paper(results: Results, decoder: str) -> dict[int, CrossingRow]:
     """The crossings of HDRG, percolation or SDRG with the paper's own settings."""
     return best_by_dimension(
         crossing
@@ -39,7 +39,7 @@ def as_in_paper(results: Results, decoder: str) -> dict[int, Crossing]:
     )
 
 
-def optimal(results: Results) -> dict[Series, dict[int, Crossing]]:
+def optimal(results: Results) -> dict[SeriesKey, dict[int, CrossingRow]]:
     """The entropy's crossings under the paper's noise, a series for each code.
 
     Boundaries do not move a threshold, and the torus is too wide for an exact sweep.
@@ -53,10 +53,10 @@ def optimal(results: Results) -> dict[Series, dict[int, Crossing]]:
 
 def expects_no_threshold(row: Any) -> bool:
     """Whether a row of thresholds.csv is the paper's qubit percolation, which has none."""
-    series = Series.of(row)
+    series = SeriesKey.of(row)
     return series.decoder == "percolation" and row["d"] == 2 and _depth(series) == NO_STEP
 
 
-def _depth(series: Series) -> Depth:
+def _depth(series: SeriesKey) -> Depth:
     r, s = json.loads(series.options).get("depth") or NO_STEP
     return r, s

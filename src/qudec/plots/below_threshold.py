@@ -11,7 +11,7 @@ from qudec.models.registry import CODES
 from qudec.plots.crossing import describe, heading
 from qudec.plots.curves import mark_threshold, rates_with_bars
 from qudec.plots.names import Style
-from qudec.plots.selection import Crossing, Results
+from qudec.plots.selection import CrossingRow, Results
 from qudec.plots.style import (
     Drawing,
     bars,
@@ -28,12 +28,12 @@ CLEAR_FACTOR = 1.5
 MOST_KEYS = 8
 
 
-def far_below(results: Results) -> list[Crossing]:
+def far_below(results: Results) -> list[CrossingRow]:
     """The studies that say something on suppression. A scan round the threshold does not."""
     return [crossing for crossing in results.crossings if _is_far_below(results, crossing)]
 
 
-def factors_of(results: Results, crossing: Crossing) -> pd.DataFrame:
+def factors_of(results: Results, crossing: CrossingRow) -> pd.DataFrame:
     """The crossing's rows of suppression.csv that have a Λ, if only that of two sizes."""
     table = results.suppression
     own = (table["study"] == crossing.study) & (table["d"] == crossing.d)
@@ -43,7 +43,7 @@ def factors_of(results: Results, crossing: Crossing) -> pd.DataFrame:
     return table[own & table["lambda"].notna()]
 
 
-def below_threshold(results: Results, crossing: Crossing) -> Drawing:
+def below_threshold(results: Results, crossing: CrossingRow) -> Drawing:
     """The layout is fixed, as a run may draw many of these."""
     points = with_rates(crossing)
     factors = factors_of(results, crossing).set_index("p")
@@ -75,7 +75,7 @@ def below_threshold(results: Results, crossing: Crossing) -> Drawing:
     return Drawing(figure, caption)
 
 
-def _is_far_below(results: Results, crossing: Crossing) -> bool:
+def _is_far_below(results: Results, crossing: CrossingRow) -> bool:
     if not crossing.series.is_decoder or len(points := with_shots_and_noise(crossing.points)) < 2:
         return False
     kind = CODES.get(crossing.series.experiment.code.partition("(")[0])
@@ -87,7 +87,7 @@ def _is_far_below(results: Results, crossing: Crossing) -> bool:
     return not factors.empty and (not crossing.ok or factors.max() >= CLEAR_FACTOR)
 
 
-def with_rates(crossing: Crossing) -> pd.DataFrame:
+def with_rates(crossing: CrossingRow) -> pd.DataFrame:
     points = with_shots_and_noise(crossing.points)
     rates = rates_with_bars(points)
     if points["rounds"].notna().all():

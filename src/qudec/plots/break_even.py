@@ -7,7 +7,7 @@ from matplotlib.lines import Line2D
 from qudec.analysis.break_even import break_even_cells, unencoded_rate
 from qudec.plots.below_threshold import MOST_KEYS, plot_rates, with_rates
 from qudec.plots.crossing import describe, heading
-from qudec.plots.selection import Crossing, Results
+from qudec.plots.selection import CrossingRow, Results
 from qudec.plots.style import (
     GREY,
     Drawing,
@@ -19,7 +19,7 @@ from qudec.plots.style import (
 )
 
 
-def against_unencoded(_: Results, crossing: Crossing) -> Drawing:
+def against_unencoded(_: Results, crossing: CrossingRow) -> Drawing:
     points, cells = with_rates(crossing), break_even_cells(crossing.points)
     qudits, reading = cells["logical_qudits"], cells["reading"]
     figure = Figure(figsize=(7.2, 3.8))

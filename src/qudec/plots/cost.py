@@ -10,10 +10,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from qudec.plots import experiment
-from qudec.plots.estimate import Estimate
+from qudec.plots.error_bar import ErrorBar
 from qudec.plots.experiment import ExperimentKey
 from qudec.plots.names import Style, label_series
-from qudec.plots.selection import Results, Series
+from qudec.plots.selection import Results, SeriesKey
 from qudec.plots.style import Drawing, bars, hollow_key, legend_above, literal
 from qudec.sampling.method import MEASURES
 
@@ -32,7 +32,7 @@ def failure_against_time(results: Results) -> Drawing | None:
     size = (7.2 if columns > 1 else 4.8, 0.6 + 2.6 * rows)
     figure = Figure(figsize=size, layout="constrained")
     everything = pd.concat(panels)
-    styles = label_series(map(Series, everything["decoder"], everything["options"]))
+    styles = label_series(map(SeriesKey, everything["decoder"], everything["options"]))
     titles = [ExperimentKey.of(panel.iloc[0]).title for panel in panels]
     for index, panel in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
@@ -79,10 +79,10 @@ def shared_points(results: Results) -> list[pd.DataFrame]:
     return []
 
 
-def _plot_point(axes: Axes, panel: pd.DataFrame, styles: dict[Series, Style]) -> None:
+def _plot_point(axes: Axes, panel: pd.DataFrame, styles: dict[SeriesKey, Style]) -> None:
     for _, row in panel.iterrows():
-        style = styles[Series(row["decoder"], row["options"])]
-        rate, low, high = (100 * x for x in Estimate.of_rate(row["failures"], row["shots"]))
+        style = styles[SeriesKey(row["decoder"], row["options"])]
+        rate, low, high = (100 * x for x in ErrorBar.of_rate(row["failures"], row["shots"]))
         if row["failures"]:
             bars(axes, row["time"], low, high, style["color"])
             # Decoders can tie: an outline and a little transparency keep both in sight.

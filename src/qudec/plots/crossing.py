@@ -13,10 +13,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from qudec.plots.curves import Curves, mark_bracket, mark_threshold
-from qudec.plots.estimate import percent_digits
+from qudec.plots.error_bar import percent_digits
 from qudec.plots.experiment import cell_text
 from qudec.plots.names import method_name
-from qudec.plots.selection import Crossing, pair_up
+from qudec.plots.selection import CrossingRow, pair_up
 from qudec.plots.style import house_style, literal, save, spread
 
 FORMATS = (".png", ".pdf", ".svg")
@@ -43,7 +43,7 @@ def draw_crossings(points: pd.DataFrame, thresholds: pd.DataFrame, path: str | P
         save(crossing_figure(crossings), path, dpi=DPI)
 
 
-def crossing_figure(crossings: Sequence[Crossing]) -> Figure:
+def crossing_figure(crossings: Sequence[CrossingRow]) -> Figure:
     """A grid with one cell a fit. The layout is fixed, as a run draws dozens of these."""
     columns = math.ceil(math.sqrt(len(crossings) / 4))
     rows = math.ceil(len(crossings) / columns)
@@ -58,7 +58,7 @@ def crossing_figure(crossings: Sequence[Crossing]) -> Figure:
     return figure
 
 
-def heading(crossing: Crossing, among: Sequence[str] | None = None) -> str:
+def heading(crossing: CrossingRow, among: Sequence[str] | None = None) -> str:
     """Which study, method and d a crossing belongs to; blank cells are left out."""
     d = cell_text(crossing.row.get("d"))
     method = method_name(crossing.series.decoder, crossing.series.options, among)
@@ -66,12 +66,12 @@ def heading(crossing: Crossing, among: Sequence[str] | None = None) -> str:
     return ": ".join(filter(None, [crossing.study, text]))
 
 
-def describe(crossing: Crossing) -> str:
+def describe(crossing: CrossingRow) -> str:
     """The heading, with the code and the noise."""
     return "; ".join(filter(None, [heading(crossing), crossing.series.experiment.title]))
 
 
-def outcome(crossing: Crossing) -> str:
+def outcome(crossing: CrossingRow) -> str:
     """The threshold with its interval, or why there is none."""
     if crossing.bracket:
         low, high = (f"{100 * p:.4g}%" for p in crossing.bracket)
@@ -83,14 +83,14 @@ def outcome(crossing: Crossing) -> str:
     return f"{name} {value} (95% interval {low} to {high})"
 
 
-def is_unsettled(crossing: Crossing) -> bool:
+def is_unsettled(crossing: CrossingRow) -> bool:
     """Whether there is a threshold that a larger size could still move."""
     return crossing.ok and bool(crossing.row.get("size_to_add", 0) > 0)
 
 
 def _draw_cell(
     figure: Figure,
-    crossing: Crossing,
+    crossing: CrossingRow,
     title: str,
     corner: tuple[float, float],
     grid: tuple[int, int],
@@ -140,7 +140,7 @@ def _few_ticks(axes: Axes) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
 
 
-def _quality(crossing: Crossing) -> str:
+def _quality(crossing: CrossingRow) -> str:
     parts = [f"ν = {crossing.row['nu']:.2f}"]
     if cell_text(chi2 := crossing.row.get("chi2_dof")):
         parts.append(f"χ²/dof = {chi2:.2f}")

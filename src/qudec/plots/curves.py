@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
-from qudec.plots.estimate import Estimate
+from qudec.plots.error_bar import ErrorBar
 from qudec.plots.experiment import cell_text
-from qudec.plots.selection import Crossing
+from qudec.plots.selection import CrossingRow
 from qudec.plots.style import (
     GREY,
     bars,
@@ -31,7 +31,7 @@ _LINEAR_RATES_UP_TO = 100
 def rates_with_bars(points: pd.DataFrame) -> Floats:
     """Three rows: the event rate and the two ends of its bar."""
     counts = zip(points["failures"], points["shots"], strict=True)
-    return np.array([Estimate.of_rate(*pair) for pair in counts]).reshape(-1, 3).T
+    return np.array([ErrorBar.of_rate(*pair) for pair in counts]).reshape(-1, 3).T
 
 
 class Curves:
@@ -40,7 +40,7 @@ class Curves:
     Failure rates that span decades go on logarithmic axes, as fractions.
     """
 
-    def __init__(self, crossing: Crossing, success: bool = False) -> None:
+    def __init__(self, crossing: CrossingRow, success: bool = False) -> None:
         self.crossing = crossing
         self._success = success
         self._points = crossing.points[crossing.points["shots"] > 0]
@@ -149,7 +149,7 @@ class Curves:
         return "" if as_fraction else " (%)"
 
 
-def mark_threshold(axes: Axes, crossing: Crossing, bottom: float = 0) -> None:
+def mark_threshold(axes: Axes, crossing: CrossingRow, bottom: float = 0) -> None:
     """Shade the threshold's interval, from a fraction `bottom` of the height upwards."""
     limits = axes.get_xlim()
     value, start, stop = (100 * x for x in crossing.threshold)

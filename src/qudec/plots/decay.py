@@ -15,7 +15,7 @@ from qudec.plots.crossing import FORMATS
 from qudec.plots.curves import rates_with_bars
 from qudec.plots.experiment import cell_text
 from qudec.plots.names import series_names
-from qudec.plots.selection import Series
+from qudec.plots.selection import SeriesKey
 from qudec.plots.style import (
     bars,
     hollow_key,
@@ -72,7 +72,7 @@ def _figure(points: pd.DataFrame, estimates: pd.DataFrame | None, factors: pd.Da
     figure = Figure(figsize=(5.6, 4.2), layout="constrained")
     axes, rows = figure.subplots(), factors.to_dict("records")
     scans = {(identity(each.key), each.p): each.scan for each in each_scan(points, estimates)}
-    names, handles, has_limits = series_names(map(Series.of, rows)), [], False
+    names, handles, has_limits = series_names(map(SeriesKey.of, rows)), [], False
     ticks: set[float] = set()
     for row, style in zip(rows, ordered_looks(len(rows)), strict=True):
         scan = scans[identity(row), row["p"]]
@@ -103,7 +103,7 @@ def _figure(points: pd.DataFrame, estimates: pd.DataFrame | None, factors: pd.Da
     return figure
 
 
-def _name(row: dict[Any, Any], names: dict[Series, str], factors: pd.DataFrame) -> str:
+def _name(row: dict[Any, Any], names: dict[SeriesKey, str], factors: pd.DataFrame) -> str:
     words = [cell_text(row["study"])] * (factors["study"].nunique() > 1)
-    words += [names[Series.of(row)], *[f"d = {row['d']}"] * (factors["d"].nunique() > 1)]
+    words += [names[SeriesKey.of(row)], *[f"d = {row['d']}"] * (factors["d"].nunique() > 1)]
     return "".join(f"{word}, " for word in words if word)

@@ -11,7 +11,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.ticker import Formatter
 
-from qudec.plots.estimate import Estimate
+from qudec.plots.error_bar import ErrorBar
 from qudec.plots.style import bars
 
 _LONGEST_GAP = 6
@@ -60,7 +60,7 @@ class DimensionAxis:
             in_layout=False,
         )
 
-    def series(self, estimates: Mapping[int, Estimate], label: str, **look: Any) -> Line2D:
+    def series(self, estimates: Mapping[int, ErrorBar], label: str, **look: Any) -> Line2D:
         """Plot estimates with their intervals; returns the legend's handle."""
         dimensions = sorted(estimates)
         x = [self.position[d] for d in dimensions]

@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any
 
 from qudec.plots.experiment import ExperimentKey, option_words
-from qudec.plots.selection import ENTROPY, Series
+from qudec.plots.selection import ENTROPY, SeriesKey
 from qudec.plots.style import COLOURS, literal, look
 
 Style = dict[str, Any]
@@ -46,7 +46,7 @@ def method_name(decoder: str, options: str = "{}", among: Iterable[str] | None =
     return ", ".join(filter(None, [name, *option_words(json.dumps(settings), among)]))
 
 
-def series_names(every: Iterable[Series]) -> dict[Series, str]:
+def series_names(every: Iterable[SeriesKey]) -> dict[SeriesKey, str]:
     """A name for each, in the legend's order, that holds what tells it from the others."""
     rank = {decoder: index for index, decoder in enumerate(_TITLES)}
     ordered = sorted(set(every))
@@ -65,12 +65,12 @@ def series_names(every: Iterable[Series]) -> dict[Series, str]:
     return names
 
 
-def label_series(every: Iterable[Series]) -> dict[Series, Style]:
+def label_series(every: Iterable[SeriesKey]) -> dict[SeriesKey, Style]:
     """Label, colour and marker for each series."""
     names = series_names(every)
     usual = {decoder: look(index) for index, decoder in enumerate(_DECODERS)}
     usual |= {"exact": _EXACT, ENTROPY: _OPTIMAL}
-    looks: dict[Series, Style] = {}
+    looks: dict[SeriesKey, Style] = {}
     for series in names:
         if series.decoder in usual and (series.decoder != ENTROPY or series.is_optimal):
             looks[series] = usual.pop(series.decoder)
@@ -83,7 +83,7 @@ def label_series(every: Iterable[Series]) -> dict[Series, Style]:
     return {series: {"label": literal(names[series], 90), **looks[series]} for series in names}
 
 
-def common_title(every: Collection[Series]) -> str:
+def common_title(every: Collection[SeriesKey]) -> str:
     """The code, the noise and those of its options on which all agree."""
     first, *others = sorted({series.experiment for series in every})
     shared = {

@@ -12,15 +12,15 @@ from matplotlib.lines import Line2D
 
 from qudec.analysis.scans import without
 from qudec.models.registry import NOISES, noise_options
-from qudec.plots.estimate import Estimate
+from qudec.plots.error_bar import ErrorBar
 from qudec.plots.experiment import ExperimentKey
 from qudec.plots.names import common_title, label_series
-from qudec.plots.selection import Results, Series, fitted
+from qudec.plots.selection import Results, SeriesKey, fitted
 from qudec.plots.style import INTERVALS, NARROW, Drawing, bars, legend_above, literal
 from qudec.plots.thresholds import BOUND
 
 SWEPT = {"bias": "Bias: Z errors over all others", "erasure": "Share of errors that are erasures"}
-Line = dict[float, Estimate]  # by the option's value
+Line = dict[float, ErrorBar]  # by the option's value
 _COLUMNS = 3
 
 
@@ -59,10 +59,10 @@ def thresholds_against_option(results: Results, noise: str, option: str) -> Draw
     return Drawing(figure, caption + " Grey: the hashing bound of the same channel." * has_bound)
 
 
-def _panels(results: Results, noise: str, option: str) -> dict[int, dict[Series, Line]]:
+def _panels(results: Results, noise: str, option: str) -> dict[int, dict[SeriesKey, Line]]:
     if noise not in NOISES or option not in (defaults := noise_options(noise)):
         return {}
-    lines: dict[tuple[int, Series], Line] = defaultdict(dict)
+    lines: dict[tuple[int, SeriesKey], Line] = defaultdict(dict)
     for series, row in results.series.items():
         if series.experiment.noise == noise:
             cell = series.experiment.noise_options
@@ -70,7 +70,7 @@ def _panels(results: Results, noise: str, option: str) -> dict[int, dict[Series,
             rest = series.experiment._replace(noise_options=without(cell, option))
             for d, threshold in fitted(row).items():
                 lines[d, series._replace(experiment=rest)][value] = threshold
-    panels: dict[int, dict[Series, Line]] = defaultdict(dict)
+    panels: dict[int, dict[SeriesKey, Line]] = defaultdict(dict)
     for (d, series), line in sorted(lines.items()):
         if len(line) > 1:
             panels[d][series] = dict(sorted(line.items()))

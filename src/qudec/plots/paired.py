@@ -9,7 +9,7 @@ from matplotlib.ticker import LogLocator
 
 from qudec.plots.curves import rates_with_bars
 from qudec.plots.names import series_names
-from qudec.plots.selection import Crossing, Results
+from qudec.plots.selection import CrossingRow, Results
 from qudec.plots.style import (
     GREY,
     MARKERS,
@@ -112,7 +112,7 @@ def _plot_ratios(axes: Axes, curve: pd.DataFrame, style: dict[str, str], nudge: 
     axes.plot(curve["x"] * nudge, curve["ratio"], **style)  # type: ignore[arg-type]
 
 
-def _finish(left: Axes, right: Axes, crossing: Crossing, by_p: bool, baseline: str) -> None:
+def _finish(left: Axes, right: Axes, crossing: CrossingRow, by_p: bool, baseline: str) -> None:
     left.set(yscale="log", ymargin=0.08, ylabel="Failure rate per shot")
     right.axhline(1, color=GREY, linewidth=0.6, zorder=0)
     right.set_ylabel(f"Failures over those of\n{baseline}")

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 import pandas as pd
 
 from qudec.analysis.model import ScalingModel
-from qudec.plots.estimate import Estimate
+from qudec.plots.error_bar import ErrorBar
 from qudec.plots.experiment import ExperimentKey, cell_text, option_words
 from qudec.sampling.method import MEASURES
 from qudec.support.files import StrPath
@@ -30,7 +30,7 @@ from qudec.tables.stored import read_beside, typed_frame
 ENTROPY = "entropy"
 
 
-class Series(NamedTuple):
+class SeriesKey(NamedTuple):
     """What one line of a figure against d stands for."""
 
     decoder: str
@@ -53,7 +53,7 @@ class Series(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Crossing:
+class CrossingRow:
     """One row of the thresholds table, with the counts or entropies that it was fitted to."""
 
     row: "pd.Series[Any]"
@@ -64,8 +64,8 @@ class Crossing:
         return cell_text(self.row.get("study"))
 
     @cached_property
-    def series(self) -> Series:
-        return Series.of(self.row)
+    def series(self) -> SeriesKey:
+        return SeriesKey.of(self.row)
 
     @property
     def d(self) -> int:
@@ -86,8 +86,8 @@ class Crossing:
         return ENTROPY in self.points
 
     @property
-    def threshold(self) -> Estimate:
-        return Estimate(*(float(self.row[name]) for name in ("threshold", "low", "high")))
+    def threshold(self) -> ErrorBar:
+        return ErrorBar(*(float(self.row[name]) for name in ("threshold", "low", "high")))
 
     @property
     def bracket(self) -> tuple[float, float] | None:
@@ -99,12 +99,12 @@ class Crossing:
     def fit(self) -> ScalingModel | None:
         return ScalingModel.from_row(self.row) if self.ok else None
 
-    def exponent(self, name: str) -> Estimate | None:
+    def exponent(self, name: str) -> ErrorBar | None:
         """`nu` or `mu` within two standard errors; None where the data do not determine it."""
         value, error = float(self.row[name]), float(self.row[f"{name}_error"])
         if math.isnan(value + error) or (name == "mu" and self.row["mu_determined"] != "yes"):
             return None
-        return Estimate(value, value - 2 * error, value + 2 * error)
+        return ErrorBar(value, value - 2 * error, value + 2 * error)
 
     @cached_property
     def sizes(self) -> list[int]:
@@ -116,7 +116,7 @@ class Crossing:
         return self.ok, max(self.sizes), len(self.sizes), int(self.points["shots"].sum())
 
 
-def pair_up(points: pd.DataFrame, thresholds: pd.DataFrame) -> list[Crossing]:
+def pair_up(points: pd.DataFrame, thresholds: pd.DataFrame) -> list[CrossingRow]:
     """Give each row of `thresholds` its points; a row without any is dropped."""
     keys = [key for key in SERIES_COLUMNS if key in points and key in thresholds]
 
@@ -128,20 +128,20 @@ def pair_up(points: pd.DataFrame, thresholds: pd.DataFrame) -> list[Crossing]:
     for index, identity in enumerate(identities(points)):
         members.setdefault(identity, []).append(index)
     return [
-        Crossing(thresholds.iloc[index], points.iloc[members[identity]])
+        CrossingRow(thresholds.iloc[index], points.iloc[members[identity]])
         for index, identity in enumerate(identities(thresholds))
         if identity in members
     ]
 
 
-def best_by_dimension(crossings: Iterable[Crossing]) -> dict[int, Crossing]:
+def best_by_dimension(crossings: Iterable[CrossingRow]) -> dict[int, CrossingRow]:
     """One study for each d: a fitted one first, then the largest size, most sizes, most shots."""
     by_name = sorted(crossings, key=lambda crossing: crossing.study, reverse=True)
     ranked = sorted(by_name, key=lambda crossing: (crossing.d, crossing.merit))
     return {crossing.d: crossing for crossing in ranked}
 
 
-def fitted(crossings: dict[int, Crossing]) -> dict[int, Estimate]:
+def fitted(crossings: dict[int, CrossingRow]) -> dict[int, ErrorBar]:
     """The thresholds of those crossings that have one."""
     return {d: crossing.threshold for d, crossing in crossings.items() if crossing.ok}
 
@@ -176,13 +176,13 @@ class Results:
         )
 
     @cached_property
-    def crossings(self) -> list[Crossing]:
+    def crossings(self) -> list[CrossingRow]:
         return pair_up(self.points, self.thresholds) + pair_up(self.entropy, self.thresholds)
 
     @cached_property
-    def series(self) -> dict[Series, dict[int, Crossing]]:
+    def series(self) -> dict[SeriesKey, dict[int, CrossingRow]]:
         """Each series' crossing at each d. A study of one size has none to offer."""
-        members: dict[Series, list[Crossing]] = {}
+        members: dict[SeriesKey, list[CrossingRow]] = {}
         for crossing in self.crossings:
             if len(crossing.sizes) > 1:
                 members.setdefault(crossing.series, []).append(crossing)

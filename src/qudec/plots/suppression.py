@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from qudec.analysis.suppression import TARGET_RATE
 from qudec.plots.below_threshold import factors_of, far_below
 from qudec.plots.dimension_axis import DimensionAxis
-from qudec.plots.estimate import Estimate
+from qudec.plots.error_bar import ErrorBar
 from qudec.plots.experiment import ExperimentKey
 from qudec.plots.names import Style, common_title, series_names
-from qudec.plots.selection import Results, Series
+from qudec.plots.selection import Results, SeriesKey
 from qudec.plots.style import (
     INTERVALS,
     Drawing,
@@ -26,7 +26,7 @@ from qudec.plots.style import (
 )
 
 MOST_LINES = 7
-Key = tuple[Series, float]  # and p
+Key = tuple[SeriesKey, float]  # and p
 Line = dict[int, "pd.Series[Any]"]
 _TARGETS = {"target_size": "Size L", "target_qudits": "Qudits"}
 
@@ -96,7 +96,7 @@ def _lines(results: Results, family: ExperimentKey) -> dict[Key, Line]:
             lines.setdefault((crossing.series, row["p"]), {})[crossing.d] = row
     table = results.suppression
     for _, row in table[(table["estimated_sizes"] != "") & table["lambda"].notna()].iterrows():
-        if (series := Series.of(row)).experiment.family == family:
+        if (series := SeriesKey.of(row)).experiment.family == family:
             lines.setdefault((series, row["p"]), {})[row["d"]] = row
     return lines
 
@@ -109,8 +109,8 @@ def _thinned(lines: dict[Key, Line]) -> list[Key]:
     return sorted(keys)
 
 
-def _factors(line: Line) -> dict[int, Estimate]:
-    return {d: Estimate(row["lambda"], row["low"], row["high"]) for d, row in line.items()}
+def _factors(line: Line) -> dict[int, ErrorBar]:
+    return {d: ErrorBar(row["lambda"], row["low"], row["high"]) for d, row in line.items()}
 
 
 def _is_quotable(row: "pd.Series[Any]", column: str) -> bool:
@@ -124,7 +124,7 @@ def _plot_target(
     axis = DimensionAxis(axes, dimensions, scale=1)
     for key, line in lines.items():
         known = {
-            d: Estimate(*(row[column + end] for end in ("", "_low", "_high")))
+            d: ErrorBar(*(row[column + end] for end in ("", "_low", "_high")))
             for d, row in line.items()
             if _is_quotable(row, column)
         }

@@ -9,13 +9,13 @@ from matplotlib.lines import Line2D
 
 from qudec.plots.crossing import is_unsettled
 from qudec.plots.dimension_axis import DimensionAxis
-from qudec.plots.estimate import Estimate
+from qudec.plots.error_bar import ErrorBar
 from qudec.plots.experiment import ExperimentKey
 from qudec.plots.names import Style, common_title, label_series, series_names
-from qudec.plots.selection import Crossing, Results, Series, fitted
+from qudec.plots.selection import CrossingRow, Results, SeriesKey, fitted
 from qudec.plots.style import INTERVALS, NARROW, WIDE, Drawing, legend_above, literal, plain_log
 
-Lines = Mapping[Series, Mapping[int, Estimate]]
+Lines = Mapping[SeriesKey, Mapping[int, ErrorBar]]
 Bound = Callable[[int], float]  # by d
 BOUND: Style = {"color": "#999999", "linewidth": 1.4, "zorder": 1}
 OPTIMAL = " The optimal threshold is where the entropy of the class, given the syndrome, crosses."
@@ -62,7 +62,7 @@ def _bound_of(experiment: ExperimentKey) -> Bound:
 
 
 def plot_lines(
-    axes: Axes, lines: Lines, styles: Mapping[Series, Style], scale: float = 100
+    axes: Axes, lines: Lines, styles: Mapping[SeriesKey, Style], scale: float = 100
 ) -> tuple[DimensionAxis, list[Line2D]]:
     """Draw each line on a new axis of dimensions; returns it and the legend's handles."""
     axis = DimensionAxis(axes, (d for line in lines.values() for d in line), scale)
@@ -70,7 +70,10 @@ def plot_lines(
 
 
 def plot_shares(
-    axes: Axes, lines: Lines, styles: Mapping[Series, Style], bound: Bound | Mapping[Series, Bound]
+    axes: Axes,
+    lines: Lines,
+    styles: Mapping[SeriesKey, Style],
+    bound: Bound | Mapping[SeriesKey, Bound],
 ) -> list[Line2D]:
     """Draw thresholds in units of the bound; returns the legend's handles."""
     bounds = bound if isinstance(bound, Mapping) else dict.fromkeys(lines, bound)
@@ -84,7 +87,7 @@ def plot_shares(
     return [*handles, Line2D([], [], label="Hashing bound", **BOUND)]
 
 
-def remarks(crossings: Mapping[int, Crossing]) -> str:
+def remarks(crossings: Mapping[int, CrossingRow]) -> str:
     """How large the lattices were, and which dimensions have no point or a doubtful one."""
     largest = [max(crossing.fit.ranges) for crossing in crossings.values() if crossing.fit]
     failed = [str(d) for d, crossing in crossings.items() if not crossing.ok]

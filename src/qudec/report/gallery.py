@@ -27,7 +27,7 @@ from qudec.plots.option_sweep import SWEPT, thresholds_against_option
 from qudec.plots.overhead import overhead_by_dimension
 from qudec.plots.overhead_answer import answer, each_family
 from qudec.plots.paired import compared, paired_decoders
-from qudec.plots.selection import Crossing, Results
+from qudec.plots.selection import CrossingRow, Results
 from qudec.plots.style import Drawing, house_style, save
 from qudec.plots.suppression import suppression_against_d
 from qudec.plots.thresholds import thresholds_against_d
@@ -65,7 +65,7 @@ _OUR_NAMES = {
 Entry = dict[str, Any]
 
 
-class Job(NamedTuple):
+class FigureJob(NamedTuple):
     """A figure to draw, if it has data. `subject` is what `draw` takes after the results."""
 
     folder: str
@@ -109,7 +109,7 @@ def draw_figures(
         stream.write(json.dumps(index, indent=1) + "\n")
 
 
-def named_jobs(results: Results) -> dict[str, Job]:
+def named_jobs(results: Results) -> dict[str, FigureJob]:
     """Every figure that the run may have, by its path without a suffix.
 
     What a file name cannot hold is percent-encoded, and so are capitals where two names differ
@@ -124,30 +124,39 @@ def named_jobs(results: Results) -> dict[str, Job]:
     stems = {family: f"{_code_stem(family.code)}-{family.noise}" for family in families}
     jobs = [
         *_overhead_jobs(results),
-        *(Job(THRESHOLDS, stems[f], thresholds_against_d, (f,)) for f in families if f in beyond),
         *(
-            Job(THRESHOLDS, f"{noise}-by-{option}", thresholds_against_option, (noise, option))
+            FigureJob(THRESHOLDS, stems[f], thresholds_against_d, (f,))
+            for f in families
+            if f in beyond
+        ),
+        *(
+            FigureJob(
+                THRESHOLDS, f"{noise}-by-{option}", thresholds_against_option, (noise, option)
+            )
             for noise in sorted({family.noise for family in families} & set(NOISES))
             for option in SWEPT
         ),
-        *(Job(SUPPRESSION, stems[f], suppression_against_d, (f,)) for f in families),
-        *(Job("", name, draw) for name, draw in FIGURES.items()),
-        *(Job(COMPARISONS, f"{s}-d{d}", paired_decoders, (s, d)) for s, d in compared(results)),
-        *(Job(BELOW, _stem(results, c), below_threshold, (c,)) for c in far_below(results)),
+        *(FigureJob(SUPPRESSION, stems[f], suppression_against_d, (f,)) for f in families),
+        *(FigureJob("", name, draw) for name, draw in FIGURES.items()),
         *(
-            Job(BREAK_EVEN, _stem(results, c), against_unencoded, (c,))
+            FigureJob(COMPARISONS, f"{s}-d{d}", paired_decoders, (s, d))
+            for s, d in compared(results)
+        ),
+        *(FigureJob(BELOW, _stem(results, c), below_threshold, (c,)) for c in far_below(results)),
+        *(
+            FigureJob(BREAK_EVEN, _stem(results, c), against_unencoded, (c,))
             for c in results.crossings
             if c.series.is_decoder and c.series.experiment != TORUS and has_break_even(c.points)
         ),
         *(
-            Job(CROSSINGS, _stem(results, c), _check, (c,))
+            FigureJob(CROSSINGS, _stem(results, c), _check, (c,))
             for c in results.crossings
             if len(c.sizes) > 1
         ),
     ]
     alike = Counter((job.folder, job.stem.lower()) for job in jobs)
 
-    def name(job: Job) -> str:
+    def name(job: FigureJob) -> str:
         clash = alike[job.folder, job.stem.lower()] > 1
         letters = (
             f"%{ord(letter):X}" if clash and "A" <= letter <= "Z" else quote(letter, safe="+")
@@ -158,13 +167,13 @@ def named_jobs(results: Results) -> dict[str, Job]:
     return {name(job): job for job in jobs}
 
 
-def _overhead_jobs(results: Results) -> Iterator[Job]:
+def _overhead_jobs(results: Results) -> Iterator[FigureJob]:
     """Further decoders or options of one code and noise add a number to the name."""
     taken: Counter[str] = Counter()
     for rows in each_family(results.overhead):
         stem = f"{_code_stem(rows['code'].iloc[0])}-{rows['noise'].iloc[0]}"
         taken[stem] += 1
-        yield Job(
+        yield FigureJob(
             OVERHEAD, stem + f"+{taken[stem]}" * (taken[stem] > 1), overhead_by_dimension, (rows,)
         )
 
@@ -177,7 +186,7 @@ def _code_stem(code: str) -> str:
     return f"{name}-{digest(code)}" if has_options else name
 
 
-def _stem(results: Results, crossing: Crossing) -> str:
+def _stem(results: Results, crossing: CrossingRow) -> str:
     """The decoders of one study are told apart by a number, and their name."""
     place = crossing.study, crossing.d
     own = [other for other in results.crossings if (other.study, other.d) == place]
@@ -186,7 +195,7 @@ def _stem(results: Results, crossing: Crossing) -> str:
     return f"{crossing.study}{decoder}-d{crossing.d}"
 
 
-def _check(_: Results, crossing: Crossing) -> Drawing:
+def _check(_: Results, crossing: CrossingRow) -> Drawing:
     return Drawing(crossing_figure([crossing]), f"{describe(crossing)}; {outcome(crossing)}.")
 
 
@@ -198,12 +207,14 @@ def _draw_share(
     return _draw(results, list(named_jobs(results).items())[share], directory)
 
 
-def _draw(results: Results, jobs: list[tuple[str, Job]], directory: Path) -> list[Entry | None]:
+def _draw(
+    results: Results, jobs: list[tuple[str, FigureJob]], directory: Path
+) -> list[Entry | None]:
     with house_style():
         return [_figure(results, name, job, directory) for name, job in jobs]
 
 
-def _figure(results: Results, name: str, job: Job, directory: Path) -> Entry | None:
+def _figure(results: Results, name: str, job: FigureJob, directory: Path) -> Entry | None:
     drawing = job.draw(results, *job.subject)
     if drawing is None:
         return None
@@ -216,10 +227,10 @@ def _figure(results: Results, name: str, job: Job, directory: Path) -> Entry | N
     return {"name": name, "caption": drawing.caption} | _about(job)
 
 
-def _about(job: Job) -> Entry:
+def _about(job: FigureJob) -> Entry:
     """What the report needs to set a figure beside its answer."""
     match job.subject:
-        case (Crossing() as crossing,):
+        case (CrossingRow() as crossing,):
             return {"study": crossing.study, "decoder": crossing.series.decoder, "d": crossing.d}
         case (ExperimentKey(code, noise),):
             return {"code": code, "noise": noise}

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from qudec.paper.selection import TORUS
-from qudec.plots.estimate import Estimate, percent_digits
+from qudec.plots.error_bar import ErrorBar, percent_digits
 from qudec.plots.experiment import ExperimentKey
 from qudec.plots.names import common_title, series_names
-from qudec.plots.selection import Series
+from qudec.plots.selection import SeriesKey
 from qudec.report.studies import Row, is_own
 
-Figure = dict[str, Any]  # an entry of figures/index.json, with its `folder`
+FigureEntry = dict[str, Any]  # an entry of figures/index.json, with its `folder`
 
 PAPER_FIGURES = ("hdrg-thresholds", "percolation", "enhanced-hdrg", "sdrg-thresholds")
 MOST_HEADLINES = 4
@@ -21,17 +21,17 @@ _MOST_LISTED = 8
 
 class Headline(NamedTuple):
     answer: str
-    figure: Figure | None
+    figure: FigureEntry | None
 
 
-def paper_figures(figures: list[Figure]) -> list[Figure]:
+def paper_figures(figures: list[FigureEntry]) -> list[FigureEntry]:
     """The paper's four figures of thresholds, if the run rebuilds most of them."""
     found = [figure for figure in figures if figure["name"] in PAPER_FIGURES]
     return found if len(found) >= len(PAPER_FIGURES) - 1 else []
 
 
 def headlines(
-    thresholds: pd.DataFrame, factors: pd.DataFrame, figures: list[Figure]
+    thresholds: pd.DataFrame, factors: pd.DataFrame, figures: list[FigureEntry]
 ) -> list[Headline]:
     """Beside the paper, only the user's own decoders and models get one."""
     rows = thresholds.to_dict("records")
@@ -51,11 +51,11 @@ def headlines(
     return found[:MOST_HEADLINES]
 
 
-def _thresholds(rows: list[Row], figures: list[Figure]) -> Iterator[Headline]:
+def _thresholds(rows: list[Row], figures: list[FigureEntry]) -> Iterator[Headline]:
     families: dict[ExperimentKey, list[Row]] = {}
     for row in sorted(rows, key=lambda row: not is_own(row)):
         families.setdefault(ExperimentKey.of(row).family, []).append(row)
-    used: list[Figure | None] = []
+    used: list[FigureEntry | None] = []
     for family, members in families.items():
         against_d = [
             f for f in figures if f["folder"] == "thresholds" and f.get("noise") == family.noise
@@ -73,12 +73,12 @@ def _thresholds(rows: list[Row], figures: list[Figure]) -> Iterator[Headline]:
 
 
 def _threshold_words(rows: list[Row]) -> str:
-    names = series_names(map(Series.of, rows))
+    names = series_names(map(SeriesKey.of, rows))
     if len(rows) > _MOST_LISTED:
         return f"{len(rows)} thresholds were fitted for {common_title(names)}. A table lists them."
     sentences = []
     for series, name in names.items():
-        own = sorted((row for row in rows if Series.of(row) == series), key=lambda row: row["d"])
+        own = sorted((row for row in rows if SeriesKey.of(row) == series), key=lambda row: row["d"])
         values = ", ".join(f"{_percent(row)} at d = {row['d']}" for row in own)
         sentences.append(f"{name}: {values}.")
     if unsettled := sum(row["size_to_add"] > 0 for row in rows):
@@ -88,17 +88,17 @@ def _threshold_words(rows: list[Row]) -> str:
 
 
 def _percent(row: Row) -> str:
-    estimate = Estimate(row["threshold"], row["low"], row["high"])
+    estimate = ErrorBar(row["threshold"], row["low"], row["high"])
     value, low, high = (f"{100 * each:.{percent_digits(estimate)}f}" for each in estimate)
     return f"{value}% ({low} to {high})"
 
 
 def _suppression(
-    factors: pd.DataFrame, figures: list[Figure], overheads: list[Figure]
+    factors: pd.DataFrame, figures: list[FigureEntry], overheads: list[FigureEntry]
 ) -> Iterator[Headline]:
     """The Λ at the lowest p of each study and d."""
     known = factors[factors["status"] == "ok"].sort_values("p")
-    used: list[Figure | None] = []
+    used: list[FigureEntry | None] = []
     for row in known.drop_duplicates(["study", "d"]).to_dict("records"):
         choices = _of_study(figures, "below-threshold", row)
         choices += [f for f in overheads if (f["code"], f["noise"]) == (row["code"], row["noise"])]
@@ -111,6 +111,6 @@ def _suppression(
         )
 
 
-def _of_study(figures: list[Figure], folder: str, row: Row) -> list[Figure]:
+def _of_study(figures: list[FigureEntry], folder: str, row: Row) -> list[FigureEntry]:
     place = folder, row["study"], row["decoder"], row["d"]
     return [f for f in figures if tuple(map(f.get, ("folder", "study", "decoder", "d"))) == place]

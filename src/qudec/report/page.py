@@ -14,11 +14,11 @@ from PIL import Image
 
 from qudec.analysis.suppression import TOO_HIGH
 from qudec.paper import claims
-from qudec.paper.claims.rules import Verdict
+from qudec.paper.claims.rules import Ruling
 from qudec.paper.selection import expects_no_threshold
-from qudec.plots.estimate import Estimate, percent_digits
+from qudec.plots.error_bar import ErrorBar, percent_digits
 from qudec.report.attention import Concern, Item, attention
-from qudec.report.headlines import Figure, headlines, paper_figures
+from qudec.report.headlines import FigureEntry, headlines, paper_figures
 from qudec.report.studies import Row, grouped
 from qudec.support.files import atomic_write, decode_text
 from qudec.tables.columns import ESTIMATE_COLUMNS, OVERHEAD_COLUMNS, SUPPRESSION_COLUMNS
@@ -55,7 +55,7 @@ def write_report(results_dir: str | Path, figures_dir: str | Path, out: str | Pa
     page = environment.get_template("report.html.jinja").render(
         **results,
         claims=judged,
-        counts={v.value: n for v in Verdict if (n := sum(c["verdict"] == v for c in judged))},
+        counts={v.value: n for v in Ruling if (n := sum(c["verdict"] == v for c in judged))},
         paper=paper,
         figures=_within_budget([figure for figure in figures if figure not in leading]),
         provenance=_json(results_dir / "provenance.json"),
@@ -64,7 +64,7 @@ def write_report(results_dir: str | Path, figures_dir: str | Path, out: str | Pa
         stream.write(page)
 
 
-def _results(thresholds_csv: Path, figures: list[Figure]) -> dict[str, Any]:
+def _results(thresholds_csv: Path, figures: list[FigureEntry]) -> dict[str, Any]:
     """The studies' own numbers. Λ is left out for scans that stay near their threshold."""
     table = read_thresholds(thresholds_csv)
     one_size = table["status"] == "one size"
@@ -140,7 +140,7 @@ def _claims(path: Path) -> list[dict[str, str]]:
     return rows
 
 
-def _figures(directory: Path) -> list[Figure]:
+def _figures(directory: Path) -> list[FigureEntry]:
     figures = []
     for entry in _json(directory / "index.json"):
         path = directory / f"{entry['name']}.png"
@@ -150,7 +150,7 @@ def _figures(directory: Path) -> list[Figure]:
     return figures
 
 
-def _within_budget(figures: list[Figure]) -> list[Figure]:
+def _within_budget(figures: list[FigureEntry]) -> list[FigureEntry]:
     """Plots of single studies lose their path once they have filled their share of the page."""
     kept, spent = [], 0
     for figure in figures:
@@ -174,7 +174,7 @@ def _number(value: Any, digits: int = 2, scale: float = 1) -> str:
 
 def _percents(row: Row) -> list[str]:
     """A threshold and the ends of its interval, to the digits that it needs."""
-    estimate = Estimate(row["threshold"], row["low"], row["high"])
+    estimate = ErrorBar(row["threshold"], row["low"], row["high"])
     return [_number(value, percent_digits(estimate), 100) for value in estimate]
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from qudec.plots.experiment import ExperimentKey, option_words
 from qudec.plots.names import common_title, method_name
-from qudec.plots.selection import Series
+from qudec.plots.selection import SeriesKey
 
 Row = dict[Any, Any]
 MOST_COLUMNS = 5
@@ -22,8 +22,8 @@ class Group:
     rows: list[Row]
 
     @cached_property
-    def series(self) -> list[Series]:
-        return list(dict.fromkeys(map(Series.of, self.rows)))
+    def series(self) -> list[SeriesKey]:
+        return list(dict.fromkeys(map(SeriesKey.of, self.rows)))
 
     @property
     def studies(self) -> list[str]:
@@ -51,7 +51,7 @@ class Group:
 
     def variant(self, row: Row) -> str:
         """What tells the row's options from the others of the group."""
-        own = Series.of(row)
+        own = SeriesKey.of(row)
         words = option_words(own.options, [other.options for other in self.series])
         words += own.experiment.noise_words(other.experiment for other in self.series)
         return ", ".join(words) or "default"

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qudec.paper.claims import conjecture, run_time, thresholds
-from qudec.paper.claims.rules import NEEDS, Finding
+from qudec.paper.claims.rules import NEEDS, Judgement
 from qudec.plots.selection import Results
 from qudec.support.csvfile import write_csv
 
@@ -21,7 +21,7 @@ class Claim(NamedTuple):
     claim: str
     paper: str
     rule: str
-    measure: Callable[[Results], Finding]
+    measure: Callable[[Results], Judgement]
 
 
 _ABOUT = (
@@ -158,8 +158,8 @@ CLAIMS = (
 )
 
 
-def judge(results: Results) -> dict[str, Finding]:
-    """The finding on each claim, by the claim's id."""
+def judge(results: Results) -> dict[str, Judgement]:
+    """The judgement on each claim, by the claim's id."""
     return {claim.id: claim.measure(results) for claim in CLAIMS}
 
 
@@ -173,6 +173,6 @@ def write_claims(
     points_csv: str | Path, thresholds_csv: str | Path, timings_csv: str | Path, out: str | Path
 ) -> None:
     """Write claims.csv. Every claim has a row, whatever the run holds."""
-    findings = judge(Results.read(points_csv, thresholds_csv, timings_csv))
-    rows = [{**claim._asdict(), **vars(findings[claim.id]), "format": FORMAT} for claim in CLAIMS]
+    judgements = judge(Results.read(points_csv, thresholds_csv, timings_csv))
+    rows = [{**claim._asdict(), **vars(judgements[claim.id]), "format": FORMAT} for claim in CLAIMS]
     write_csv(Path(out), COLUMNS, [{column: row[column] for column in COLUMNS} for row in rows])

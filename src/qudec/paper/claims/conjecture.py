@@ -1,7 +1,7 @@
 """The paper's conjecture: the optimal threshold is "close to or equal to" the hashing bound."""
 
 from qudec.models.hashing import hashing_threshold
-from qudec.paper.claims.rules import Finding, Verdict, is_about, show
+from qudec.paper.claims.rules import Judgement, Ruling, is_about, show
 from qudec.paper.selection import optimal
 from qudec.plots.selection import Results, best_by_dimension
 
@@ -9,27 +9,27 @@ from qudec.plots.selection import Results, best_by_dimension
 CLOSE = 0.02
 
 
-def optimal_is_hashing_bound(results: Results) -> Finding:
+def optimal_is_hashing_bound(results: Results) -> Judgement:
     """Qubits alone cannot confirm it: their threshold is what the conjecture starts from."""
     crossings = best_by_dimension(c for row in optimal(results).values() for c in row.values())
     if not crossings:
-        return Finding.lacking("measure: entropy with independent noise, on two sizes")
+        return Judgement.lacking("measure: entropy with independent noise, on two sizes")
     shares = {d: c.threshold.over(hashing_threshold(d)) for d, c in crossings.items() if c.ok}
     verdicts = {d: is_about(share, 1, CLOSE) for d, share in shares.items()}
     wide = [d for d, share in shares.items() if share.high - share.low > 2 * CLOSE]
     precise = [d for d in shares if d not in wide]
-    if Verdict.DIFFERS in verdicts.values():
-        verdict = Verdict.DIFFERS
-    elif max(precise, default=2) > 2 and all(verdicts[d] is Verdict.REPRODUCED for d in precise):
-        verdict = Verdict.REPRODUCED
+    if Ruling.DIFFERS in verdicts.values():
+        verdict = Ruling.DIFFERS
+    elif max(precise, default=2) > 2 and all(verdicts[d] is Ruling.REPRODUCED for d in precise):
+        verdict = Ruling.REPRODUCED
     else:
-        verdict = Verdict.NOT_RUN
+        verdict = Ruling.NOT_RUN
     remarks = {
-        "Not close at": [d for d in shares if verdicts[d] is Verdict.DIFFERS],
+        "Not close at": [d for d in shares if verdicts[d] is Ruling.DIFFERS],
         "The interval excludes equality at": [
             d for d, share in shares.items() if not share.low <= 1 <= share.high
         ],
-        "Too wide to confirm at": [d for d in wide if verdicts[d] is not Verdict.DIFFERS],
+        "Too wide to confirm at": [d for d in wide if verdicts[d] is not Ruling.DIFFERS],
         "No fit at": [d for d in crossings if d not in shares],
     }
     studies = dict.fromkeys(
@@ -40,6 +40,6 @@ def optimal_is_hashing_bound(results: Results) -> Finding:
         f"{words} d = {', '.join(map(str, where))}. " for words, where in remarks.items() if where
     )
     measured = "; ".join(f"{show(share, digits=3)} at d = {d}" for d, share in shares.items())
-    return Finding.of(
+    return Judgement.of(
         verdict, measured, f"{note}Study {', '.join(studies)}; by d, L up to {sizes}."
     )

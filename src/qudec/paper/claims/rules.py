@@ -5,69 +5,69 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, StrEnum
 
-from qudec.plots.estimate import Estimate
+from qudec.plots.error_bar import ErrorBar
 
 ABOUT = 0.05  # "about x" means within 5% of x
 NEEDS = "Needs"  # opens the note on a claim that no study bears on
 
 
-class Verdict(StrEnum):
+class Ruling(StrEnum):
     REPRODUCED = "reproduced"
     DIFFERS = "differs"
     NOT_RUN = "not run"  # or not run at a precision that could decide
 
 
-class Order(Enum):
+class Relation(Enum):
     BELOW = "below"
     UNRESOLVED = "unresolved"
     ABOVE = "above"
 
 
 @dataclass(frozen=True)
-class Finding:
+class Judgement:
     """What a run has to say about one claim."""
 
-    verdict: Verdict
+    verdict: Ruling
     measured: str = ""
     note: str = ""
 
     @classmethod
-    def of(cls, verdict: Verdict, measured: str, note: str = "") -> "Finding":
-        """A finding from data, which says so if they leave the claim open."""
-        if verdict is Verdict.NOT_RUN:
+    def of(cls, verdict: Ruling, measured: str, note: str = "") -> "Judgement":
+        """A judgement from data, which says so if they leave the claim open."""
+        if verdict is Ruling.NOT_RUN:
             note = f"Undecided at this precision. {note}".strip()
         return cls(verdict, measured, note)
 
     @classmethod
-    def lacking(cls, need: str) -> "Finding":
-        """The finding of a run without the data."""
-        return cls(Verdict.NOT_RUN, note=f"{NEEDS} {need}.")
+    def lacking(cls, need: str) -> "Judgement":
+        """The judgement of a run without the data."""
+        return cls(Ruling.NOT_RUN, note=f"{NEEDS} {need}.")
 
 
-def agrees(estimate: Estimate, value: float, tolerance: float, resolution: float) -> Verdict:
+def agrees(estimate: ErrorBar, value: float, tolerance: float, resolution: float) -> Ruling:
     """Compare with a value that the paper gives to ± tolerance.
 
     Any value fits a wide enough interval, so agreement counts only within ± resolution.
 
-    >>> agrees(Estimate(0.5, 0.08, 79.0), 0.46, 0.12, 0.25).value
+    >>> agrees(ErrorBar(0.5, 0.08, 79.0), 0.46, 0.12, 0.25).value
     'not run'
     """
     if estimate.high < value - tolerance or estimate.low > value + tolerance:
-        return Verdict.DIFFERS
+        return Ruling.DIFFERS
     narrow = (estimate.high - estimate.low) / 2 <= resolution
-    return Verdict.REPRODUCED if narrow else Verdict.NOT_RUN
+    return Ruling.REPRODUCED if narrow else Ruling.NOT_RUN
 
 
-def is_about(estimate: Estimate, value: float, share: float = ABOUT) -> Verdict:
+def is_about(estimate: ErrorBar, value: float, share: float = ABOUT) -> Ruling:
     """Compare with a round figure. The estimate itself, not just its interval, must be near."""
     margin = share * value
     verdict = agrees(estimate, value, margin, margin)
-    if verdict is Verdict.REPRODUCED and abs(estimate.value - value) > margin:
-        return Verdict.NOT_RUN
+    if verdict is Ruling.REPRODUCED and abs(estimate.value - value) > margin:
+        return Ruling.NOT_RUN
     return verdict
 
 
-def offset(estimate: Estimate, value: float) -> str:
+def offset(estimate: ErrorBar, value: float) -> str:
     """A sentence for a figure that lies outside the interval, however near it is."""
     if estimate.low <= value <= estimate.high:
         return ""
@@ -75,32 +75,32 @@ def offset(estimate: Estimate, value: float) -> str:
     return f" The interval excludes the paper's figure; the estimate is {ratio:.3f} times it."
 
 
-def order(first: Estimate, second: Estimate) -> Order:
+def order(first: ErrorBar, second: ErrorBar) -> Relation:
     """Where `first` lies from `second`, their facing error bars added in quadrature."""
     gap = second.value - first.value
     if gap > math.hypot(first.high - first.value, second.value - second.low):
-        return Order.BELOW
+        return Relation.BELOW
     if -gap > math.hypot(first.value - first.low, second.high - second.value):
-        return Order.ABOVE
-    return Order.UNRESOLVED
+        return Relation.ABOVE
+    return Relation.UNRESOLVED
 
 
-def stays_below(orders: Sequence[Order]) -> Verdict:
+def stays_below(orders: Sequence[Relation]) -> Ruling:
     """One pair the wrong way round refutes; otherwise one resolved pair confirms."""
-    if Order.ABOVE in orders:
-        return Verdict.DIFFERS
-    return Verdict.REPRODUCED if Order.BELOW in orders else Verdict.NOT_RUN
+    if Relation.ABOVE in orders:
+        return Ruling.DIFFERS
+    return Ruling.REPRODUCED if Relation.BELOW in orders else Ruling.NOT_RUN
 
 
-def tally(orders: Sequence[Order]) -> str:
+def tally(orders: Sequence[Relation]) -> str:
     """The comparisons, counted by outcome."""
-    return ", ".join(f"{orders.count(outcome)} {outcome.value}" for outcome in Order)
+    return ", ".join(f"{orders.count(outcome)} {outcome.value}" for outcome in Relation)
 
 
-def show(estimate: Estimate, digits: int = 2, unit: str = "") -> str:
+def show(estimate: ErrorBar, digits: int = 2, unit: str = "") -> str:
     """An estimate with its interval.
 
-    >>> show(Estimate(0.0842, 0.0831, 0.0853), unit="%")
+    >>> show(ErrorBar(0.0842, 0.0831, 0.0853), unit="%")
     '8.42% (8.31 to 8.53)'
     """
     value, low, high = (f"{x * (100 if unit == '%' else 1):.{digits}f}" for x in estimate)

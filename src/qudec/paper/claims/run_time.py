@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from qudec.paper.claims.rules import Finding, Verdict
+from qudec.paper.claims.rules import Judgement, Ruling
 from qudec.paper.selection import TORUS
 from qudec.plots.selection import Results
 
@@ -12,7 +12,7 @@ LARGEST_EXPONENT = 2.25
 LARGEST_RATIO = 1.5
 
 
-def growth_with_size(results: Results) -> Finding:
+def growth_with_size(results: Results) -> Judgement:
     timings = _timings(results)
     exponents = []
     sizes: set[int] = set()
@@ -23,17 +23,17 @@ def growth_with_size(results: Results) -> Finding:
             exponents.append(slope)
             sizes |= seconds.keys()
     if not exponents:
-        return Finding.lacking("hdrg timed at one p on sizes a factor 4 apart")
+        return Judgement.lacking("hdrg timed at one p on sizes a factor 4 apart")
     median = np.median(exponents)
     note = (
         f"Median of {len(exponents)} series, which range from {min(exponents):.2f} to "
         f"{max(exponents):.2f}; L = {min(sizes)} to {max(sizes)}; sampling included."
     )
-    verdict = Verdict.REPRODUCED if median <= LARGEST_EXPONENT else Verdict.DIFFERS
-    return Finding.of(verdict, f"L^{median:.2f}", note)
+    verdict = Ruling.REPRODUCED if median <= LARGEST_EXPONENT else Ruling.DIFFERS
+    return Judgement.of(verdict, f"L^{median:.2f}", note)
 
 
-def growth_with_dimension(results: Results) -> Finding:
+def growth_with_dimension(results: Results) -> Judgement:
     timings = _timings(results)
     shared = [
         point.groupby("d")["per_shot"].median().rename(f"L = {point['L'].iloc[0]}, p = {p:g}")
@@ -42,19 +42,19 @@ def growth_with_dimension(results: Results) -> Finding:
         if point["d"].max() >= 5 * point["d"].min()
     ]
     if not shared:
-        return Finding.lacking("hdrg timed at one L and p, on dimensions a factor 5 apart")
+        return Judgement.lacking("hdrg timed at one L and p, on dimensions a factor 5 apart")
     spans = [seconds.index.max() / seconds.index.min() for seconds in shared]
     widest = [seconds for seconds, span in zip(shared, spans, strict=True) if span == max(spans)]
     ratio = np.median([seconds.max() / seconds.min() for seconds in widest])
     where = widest[0].name if len(widest) == 1 else f"the median of {len(widest)} points"
     measured = f"factor {ratio:.2f} over d = {widest[0].index.min()} to {widest[0].index.max()}"
-    verdict = Verdict.REPRODUCED if ratio <= LARGEST_RATIO else Verdict.DIFFERS
+    verdict = Ruling.REPRODUCED if ratio <= LARGEST_RATIO else Ruling.DIFFERS
     typical = pd.concat(widest).groupby(level=0).median()
     note = (
         f"Slowest (d = {typical.idxmax()}) over fastest (d = {typical.idxmin()}), at {where}; "
         "sampling included."
     )
-    return Finding.of(verdict, measured, note)
+    return Judgement.of(verdict, measured, note)
 
 
 def _timings(results: Results) -> pd.DataFrame:
