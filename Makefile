@@ -2,8 +2,8 @@
 # make test        run the tests
 # make bounds      run the kernels' property tests on a build with bounds checks
 # make bench       time the decoders
-# make reference   regenerate results/reference/ and figures/reference/
-# make beyond      regenerate results/beyond/ and figures/beyond/
+# make reference   regenerate results/reference/, and draw the figures
+# make beyond      regenerate results/beyond/, and draw the figures
 # make lint        check style and types
 # make build       set up and compile only
 PYTHON ?= python3
@@ -44,11 +44,10 @@ bench: build .venv/bench.stamp
 # The run keeps its shards in a folder of its own, so it can be stopped and resumed.
 reference beyond: build .venv/matching.stamp
 	$(BIN)/qudec run --config-file presets/$@.yaml --directory $@-run --cores $(CORES)
-	rm -rf results/$@ figures/$@
-	mkdir -p results/$@ figures
+	rm -rf results/$@
+	mkdir -p results/$@
 	cp $@-run/results/*.csv $@-run/results/*.json $@-run/results/*.tex results/$@/
-	cp -R $@-run/figures figures/$@
-	$(BIN)/python docs/draw_shares.py
+	$(BIN)/python docs/draw_results.py
 
 lint: build .venv/test.stamp .venv/lint.stamp
 	$(BIN)/ruff check .

@@ -1,6 +1,6 @@
 """Read back what a figure shows."""
 
-from qudec.plots.style import upper_limit_key
+from matplotlib.path import Path
 
 
 def heights(axes, marker):
@@ -17,5 +17,5 @@ def ticks(axes):
 
 def limits(axes):
     """Where the arrows of upper limits hang."""
-    arrows = [line for line in axes.lines if line.get_marker() is upper_limit_key().get_marker()]
+    arrows = [line for line in axes.lines if isinstance(line.get_marker(), Path)]
     return [point for line in arrows for point in line.get_xydata().tolist()]

@@ -6,7 +6,6 @@ from drawn import heights, legend, ticks
 from synthetic_run import ROTATED, SyntheticRun
 
 from qudec import hashing_threshold
-from qudec.paper import comparison
 from qudec.paper import figures as paper
 from qudec.plots.style import MARKERS, house_style
 from qudec.report.gallery import FIGURES
@@ -45,13 +44,13 @@ def test_a_researchers_decoder_joins_the_comparisons(run):
     run.add_fit("hdrg", 3, 0.11).add_fit("percolation", 3, 0.27)
     for depth in (1, 2):
         run.add_fit("mine:Own", 3, 0.1, study=f"own{depth}", options={"depth": depth})
-    for figure in (comparison.all_decoders, comparison.hashing_share):
+    for figure in (paper.all_decoders, paper.hashing_share):
         labels = [label for label in legend(figure(run.results())) if "bound" not in label]
         assert labels == ["HDRG", "mine:Own, depth=1", "mine:Own, depth=2"]
 
 
 def test_the_share_is_the_threshold_over_the_hashing_bound(run):
-    axes = comparison.hashing_share(run.add_fit("hdrg", 3, 0.11).results()).figure.axes[0]
+    axes = paper.hashing_share(run.add_fit("hdrg", 3, 0.11).results()).figure.axes[0]
     assert heights(axes, "o") == pytest.approx([0.11 / hashing_threshold(3)])
     assert [0.81, 0.81] in [list(line.get_ydata()) for line in axes.lines]
 
@@ -59,10 +58,10 @@ def test_the_share_is_the_threshold_over_the_hashing_bound(run):
 def test_the_optimal_threshold_tops_the_shares_and_is_no_decoder(run):
     run.add_fit("hdrg", 3, 0.11).add_fit("entropy", 3, 0.158, **ROTATED)
     run.add_fit("entropy", 3, 0.15, study="cut", options={"states": 30}, **ROTATED)
-    drawing = comparison.hashing_share(run.results())
+    drawing = paper.hashing_share(run.results())
     assert legend(drawing)[:3] == ["Optimal, rotated code", "HDRG", "Hashing bound"]
     assert heights(drawing.figure.axes[0], "*") == pytest.approx([0.158 / hashing_threshold(3)])
-    drawing = comparison.all_decoders(run.add_fit("entropy", 2, 0.109, study="torus").results())
+    drawing = paper.all_decoders(run.add_fit("entropy", 2, 0.109, study="torus").results())
     assert legend(drawing) == ["HDRG", "0.69 × hashing bound"]
     assert len(drawing.figure.axes) == 1
 
@@ -84,7 +83,7 @@ def test_enhanced_hdrg_is_compared_at_its_best_depth_and_says_so(run):
     for depth, values in (([1, 0], (0.108, 0.25)), ([2, 1], (0.104, 0.3))):
         for d, value in zip((3, 7919), values, strict=True):
             run.add_fit("enhanced-hdrg", d, value, study=f"r{depth[0]}", options={"depth": depth})
-    drawing = comparison.all_decoders(run.results())
+    drawing = paper.all_decoders(run.results())
     assert heights(drawing.figure.axes[0], "s") == pytest.approx([10.8, 30])
     assert legend(drawing)[0] == "Enhanced HDRG, best depth"
 

@@ -21,6 +21,10 @@ def tables(run):
     return read_points(points), read_thresholds(thresholds)
 
 
+def texts(figure):
+    return [text.get_text() for cell in figure.subfigs for text in cell.texts]
+
+
 def test_points_show_failures_and_are_hollow_outside_the_fit(run):
     curves, _ = crossing_figure(run.results().crossings).axes
     filled, hollow = (line for line in curves.lines if line.get_marker() == "o")
@@ -42,7 +46,7 @@ def test_a_failed_fit_shows_its_reason_and_no_collapse(tmp_path):
     run = SyntheticRun(tmp_path).add_rates("flat", "hdrg", 2, {(8, 0.1): 0, (16, 0.1): 0})
     figure = crossing_figure(run.results().crossings)
     assert len(figure.axes) == 1
-    assert "no threshold: no crossing" in [text.get_text() for text in figure.texts]
+    assert "no threshold: no crossing" in texts(figure)
 
 
 def test_entropies_are_drawn_as_values_with_their_own_errors(tmp_path):
@@ -51,7 +55,7 @@ def test_entropies_are_drawn_as_values_with_their_own_errors(tmp_path):
     means = np.array([row["entropy"] for row in run.points if row["L"] == 16])
     ends = np.array(figure.axes[0].collections[0].get_segments())[:, :, 1]
     assert ends == pytest.approx(means[:, None] + [-0.014, 0.014])
-    words = [*(axes.get_ylabel() for axes in figure.axes), *(t.get_text() for t in figure.texts)]
+    words = [*(axes.get_ylabel() for axes in figure.axes), *texts(figure)]
     assert not re.search("fail|success", " ".join(words), re.IGNORECASE)
     assert "optimal threshold 15.80%" in " ".join(words)
 
@@ -67,7 +71,7 @@ def test_a_coarse_grid_goes_on_log_axes_with_its_bracket_and_limits(tmp_path):
     assert (axes.get_xscale(), axes.get_yscale()) == ("log", "log")
     assert axes.get_ylabel() == "Failure rate per round"
     assert limits(axes) == [pytest.approx([0.01, 4e-8], rel=1e-6)]
-    assert "between 0.5% and 1%" in " ".join(figure.texts[-1].get_text().split())
+    assert "between 0.5% and 1%" in " ".join(texts(figure)[-1].split())
     assert len(axes.patches) == 1
 
 
@@ -75,15 +79,15 @@ def test_long_titles_keep_what_tells_two_experiments_apart(tmp_path):
     run = SyntheticRun(tmp_path)
     for basis in "XZ":
         run.add_fit("hdrg", 2, 0.084, options={"a": "a" * 60, "basis": basis, "z": "z" * 60})
-    texts = [text.get_text() for text in crossing_figure(run.results().crossings).texts]
-    assert {"hdrg: HDRG, basis=X, d = 2", "hdrg: HDRG, basis=Z, d = 2"} < set(texts)
+    titles = texts(crossing_figure(run.results().crossings))
+    assert {"hdrg: HDRG, basis=X, d = 2", "hdrg: HDRG, basis=Z, d = 2"} < set(titles)
 
 
 def test_the_legend_of_many_sizes_stays_beside_its_panel(tmp_path):
     run = SyntheticRun(tmp_path).add_fit("hdrg", 2, 0.084, sizes=range(4, 44))
     with house_style():
         figure = crossing_figure(run.results().crossings)
-        box = figure.legends[0].get_window_extent()
+        box = figure.subfigs[0].legends[0].get_window_extent()
         assert box.y0 > 0
         assert box.x1 < figure.axes[1].get_tightbbox().x0
 

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import known_overheads as known
 import pytest
 from drawn import heights, legend
@@ -10,9 +8,8 @@ from qudec.plots.overhead_answer import answer
 
 
 def draw(tmp_path, *studies):
-    results = replace(SyntheticRun(tmp_path).results(), points=known.points(*studies))
-    table = known.overhead(*studies)
-    return table, overhead_by_dimension(results, table)
+    table, no_estimates = known.overhead(*studies), SyntheticRun(tmp_path).results().estimates
+    return table, overhead_by_dimension(known.points(*studies), no_estimates, table)
 
 
 def test_one_figure_overlays_the_dimensions_and_marks_what_is_above_threshold(tmp_path):

@@ -2,8 +2,8 @@ import pytest
 from scipy.stats import binomtest, norm
 from synthetic_run import SyntheticRun
 
-from qudec.plots.error_bar import ErrorBar
 from qudec.plots.experiment import ExperimentKey
+from qudec.plots.intervals import two_sigma
 from qudec.plots.selection import SeriesKey
 
 HDRG = SeriesKey("hdrg", "{}", ExperimentKey("toric", "independent"))
@@ -17,7 +17,7 @@ def run(tmp_path):
 @pytest.mark.parametrize(("events", "shots"), [(0, 50), (1, 50), (300, 1000), (50, 50)])
 def test_a_rate_has_wilsons_interval_at_two_sigma(events, shots):
     expected = binomtest(events, shots).proportion_ci(2 * norm.cdf(2) - 1, method="wilson")
-    assert ErrorBar.of_rate(events, shots) == pytest.approx((events / shots, *expected), abs=1e-12)
+    assert two_sigma(events, shots) == pytest.approx((events / shots, *expected), abs=1e-12)
 
 
 def test_a_decoder_split_over_studies_is_one_series(run):

@@ -1,23 +1,44 @@
-"""The figures of the paper's own methods. Each is None where the run has no data for it."""
+"""The paper's figures, on the torus with independent noise. Each is None without data."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from qudec.paper.comparison import plot_scaled_bound
-from qudec.paper.selection import NO_STEP, Depth, as_in_paper, by_depth, variants
+from qudec.models.hashing import hashing_threshold
+from qudec.paper.selection import (
+    NO_STEP,
+    TORUS,
+    Depth,
+    as_in_paper,
+    by_depth,
+    on_torus,
+    optimal,
+    variants,
+)
 from qudec.plots.crossing import outcome
-from qudec.plots.curves import Curves, mark_threshold
+from qudec.plots.curves import Curves, mark_threshold, point_keys
 from qudec.plots.dimension_axis import DimensionAxis
-from qudec.plots.error_bar import ErrorBar
 from qudec.plots.insets import CLEAR_OF_INSET, lower_inset
+from qudec.plots.layout import MEDIUM, NARROW, legend_above, letter_panels, one_panel, percent_ticks
 from qudec.plots.names import label_series, method_name
-from qudec.plots.selection import CrossingRow, Results, best_by_dimension, fitted
-from qudec.plots.style import GREY, INTERVALS, NARROW, Drawing, bars, legend_above, look
-from qudec.plots.thresholds import plot_lines, remarks, span
+from qudec.plots.rates import plot_with_bars
+from qudec.plots.selection import (
+    CrossingRow,
+    Results,
+    SeriesKey,
+    best_by_dimension,
+    fitted,
+    fitted_lines,
+)
+from qudec.plots.style import GREY, INTERVALS, Drawing, Style, key, look
+from qudec.plots.thresholds import OPTIMAL, Lines, plot_lines, plot_shares, remarks, span
+from qudec.support.intervals import Interval
 
 SITE_PERCOLATION = 0.5927  # on the square lattice, as the paper quotes it
+_BEST_DEPTH = SeriesKey("enhanced-hdrg", "{}", TORUS)
+_LARGEST_DIMENSION = 32749
+_DASHED: Style = {"color": GREY, "linestyle": "--"}
 
 
 def hdrg_crossing(results: Results) -> Drawing | None:
@@ -36,7 +57,7 @@ def hdrg_thresholds(results: Results) -> Drawing | None:
     thresholds = fitted(crossings)
     if not thresholds:
         return None
-    figure, axes = _single_panel()
+    figure, axes = one_panel()
     DimensionAxis(axes, thresholds).series(thresholds, "HDRG", **look(0))
     axes.set_ylabel("HDRG threshold (%)")
     highest = crossings[max(crossings)]
@@ -45,7 +66,7 @@ def hdrg_thresholds(results: Results) -> Drawing | None:
     for line in (*inset.lines, *handles):
         line.set(markersize=2, linewidth=0.7)
     inset.set_xlabel(f"p (%) at d = {highest.d}")
-    legend_above(figure, [Line2D([], [], linestyle="none", label="Inset:"), *handles])
+    legend_above(figure, [key("Inset:", linestyle="none"), *handles])
     return Drawing(
         figure,
         f"HDRG threshold against the qudit dimension. {INTERVALS} Inset: success against the "
@@ -60,7 +81,7 @@ def percolation(results: Results) -> Drawing | None:
     if not count:
         return None
     if count == 1:
-        figure, first = _single_panel()
+        figure, first = one_panel()
         panels = [first]
     else:
         figure = Figure(figsize=(7.2, 3.1), layout="constrained")
@@ -74,8 +95,7 @@ def percolation(results: Results) -> Drawing | None:
     if qubit is not None:
         captions += _qubit_percolation(panels[-2], panels[-1], qubit)
     if count > 1:
-        for letter, axes in zip("abc", panels, strict=False):
-            axes.set_title(f"({letter}) {axes.get_title('left')}")
+        letter_panels(figure)
         captions = [f"({letter}) {text}" for letter, text in zip("abc", captions, strict=False)]
     return Drawing(figure, " ".join(captions))
 
@@ -92,8 +112,7 @@ def enhanced_hdrg(results: Results) -> Drawing | None:
     lines = {d: {depth: row[d] for depth, row in steps.items() if d in row} for d in dimensions}
     depths = sorted({depth for line in (bound, *lines.values()) for depth in line})
 
-    figure = Figure(figsize=(5.6, 4.2), layout="constrained")
-    axes = figure.subplots()
+    figure, axes = one_panel(MEDIUM)
     handles = [
         _step_line(axes, depths, lines[d], f"d = {d}", **look(index))
         for index, d in enumerate(dimensions)
@@ -111,32 +130,113 @@ def enhanced_hdrg(results: Results) -> Drawing | None:
 
 
 def sdrg_thresholds(results: Results) -> Drawing | None:
-    lines = {key: fitted(row) for key, row in variants(results, "sdrg").items() if fitted(row)}
+    lines = fitted_lines(variants(results, "sdrg"))
     if not lines:
         return None
-    figure, axes = _single_panel()
-    axis, handles = plot_lines(axes, lines, label_series(lines))
-    handles.append(plot_scaled_bound(axis, 0.68))
-    axes.set_ylabel("Threshold (%)")
-    legend_above(figure, handles)
     return Drawing(
-        figure,
+        _beside_scaled_bound(lines, label_series(lines), 0.68, NARROW),
         "SDRG threshold against the qudit dimension, beside the paper's comparison: 0.68 of the "
         f"hashing bound. {INTERVALS}{_remarks(as_in_paper(results, 'sdrg'))}",
     )
 
 
-def _single_panel() -> tuple[Figure, Axes]:
-    figure = Figure(figsize=NARROW, layout="constrained")
-    return figure, figure.subplots()
+def all_decoders(results: Results) -> Drawing | None:
+    lines = _decoders(results)
+    if not lines:
+        return None
+    return Drawing(
+        _beside_scaled_bound(lines, _styles(lines), 0.69, MEDIUM),
+        f"Threshold of every decoder against the qudit dimension: {TORUS.title}. {INTERVALS} "
+        f"Dashed: the paper's comparison, 0.69 of the hashing bound.{_depth_remark(lines)}",
+    )
+
+
+def hashing_share(results: Results) -> Drawing | None:
+    lines = _decoders(results)
+    if not lines:
+        return None
+    best = fitted_lines(optimal(results))
+    styles = {
+        series: style | {"label": f"Optimal, {series.experiment.code} code"}
+        for series, style in label_series([*lines, *best]).items()
+        if series in best
+    }
+    figure, axes = one_panel(MEDIUM)
+    bounds = dict.fromkeys([*best, *lines], hashing_threshold)
+    handles = plot_shares(axes, {**best, **lines}, styles | _styles(lines), bounds)
+    axes.axhline(0.81, **_DASHED, zorder=1)
+    handles.append(key("0.81 × hashing bound", **_DASHED))
+    legend_above(figure, handles)
+    caption = (
+        f"Each decoder's threshold as a share of the hashing bound: {TORUS.title}. {INTERVALS} "
+        "Dashed: 0.81, which the paper reports for Duclos-Cianci and Poulin's decoder at small d."
+        f"{_depth_remark(lines)}"
+    )
+    if best:
+        caption += f"{OPTIMAL} It is measured with the same noise, on the code in the legend."
+    return Drawing(figure, caption)
+
+
+def hashing_bound(results: Results) -> Drawing | None:
+    simulated = sorted({int(d) for d in TORUS.rows(results.points)["d"]})
+    if not simulated:
+        return None
+    grid = np.unique(np.geomspace(2, max([_LARGEST_DIMENSION, *simulated]), 80).round())
+    figure, axes = one_panel()
+    axes.plot(grid, [100 * hashing_threshold(int(d)) for d in grid], color=look(0)["color"])
+    axes.plot(simulated, [100 * hashing_threshold(d) for d in simulated], ls="none", **look(0))
+    axes.axhline(50, **_DASHED)
+    axes.text(2, 48.7, "limit as d → ∞", va="top", fontsize=8)
+    axes.set(xscale="log", ylim=(0, 53))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.set(xlabel="Qudit dimension d", ylabel="Hashing bound threshold (%)")
+    return Drawing(
+        figure,
+        "The hashing bound threshold of independent noise: the p that solves "
+        "H₂(p) + p log₂(d−1) = ½ log₂ d. Markers are the dimensions that ran on the torus.",
+    )
+
+
+def _beside_scaled_bound(
+    lines: Lines, styles: dict[SeriesKey, Style], share: float, size: tuple[float, float]
+) -> Figure:
+    """Thresholds against d, with the multiple of the hashing bound that the paper compares to."""
+    figure, axes = one_panel(size)
+    axis, handles = plot_lines(axes, lines, styles)
+    label = f"{share:g} × hashing bound"
+    handles.append(axis.formula(lambda d: share * hashing_threshold(d), label, **_DASHED))
+    axes.set_ylabel("Threshold (%)")
+    legend_above(figure, handles)
+    return figure
+
+
+def _decoders(results: Results) -> Lines:
+    lines = fitted_lines({each: row for each, row in on_torus(results).items() if each.is_decoder})
+    depths = [series for series in lines if series.decoder == _BEST_DEPTH.decoder]
+    if len(depths) > 1:  # the depths have a figure of their own
+        pairs = [pair for series in depths for pair in lines.pop(series).items()]
+        lines[_BEST_DEPTH] = dict(sorted(pairs))
+    return lines
+
+
+def _styles(lines: Lines) -> dict[SeriesKey, Style]:
+    styles = label_series(lines)
+    if _BEST_DEPTH in styles:
+        styles[_BEST_DEPTH]["label"] += ", best depth"
+    return styles
+
+
+def _depth_remark(lines: Lines) -> str:
+    remark = " Enhanced HDRG is shown at the depth with the highest threshold for each d."
+    return remark if _BEST_DEPTH in lines else ""
 
 
 def _crossing_with_collapse(crossing: CrossingRow | None) -> Drawing | None:
     if crossing is None:
         return None
-    figure, axes = _single_panel()
+    figure, axes = one_panel()
     curves, series = Curves(crossing, success=True), crossing.series
-    legend_above(figure, curves.plot(axes) + curves.keys())
+    legend_above(figure, curves.plot(axes) + point_keys(axes))
     title = f"{method_name(series.decoder)}, d = {crossing.d}"
     shots = span(crossing.points["shots"])
     caption = (
@@ -161,12 +261,12 @@ def _qubit_percolation(curves: Axes, density: Axes, qubit: CrossingRow) -> list[
     handles = Curves(qubit).plot(curves, with_fit=False)
     bottom, top = curves.get_ylim()
     curves.set_ylim(bottom, top + (top - bottom) * 0.09 * len(handles))
-    curves.set_yticks([y for y in curves.get_yticks() if max(bottom, 0) <= y <= min(top, 100)])
+    percent_ticks(curves, top)
     curves.legend(handles=handles, loc="upper center", labelspacing=0.3)
     curves.set_title("d = 2")
     p = np.linspace(0, 1, 101)
     density.plot(100 * p, 100 * (4 * p * (1 - p) ** 3 + 4 * p**3 * (1 - p)), color="black")
-    density.axhline(100 * SITE_PERCOLATION, color=GREY, linestyle="--")
+    density.axhline(100 * SITE_PERCOLATION, **_DASHED)
     density.text(50, 100 * SITE_PERCOLATION + 1.5, "site percolation", ha="center", fontsize=8)
     density.set(xlabel="Error rate p (%)", ylabel="Charged plaquettes (%)", ylim=(0, 68))
     density.set_title("d = 2, exact")
@@ -178,14 +278,12 @@ def _qubit_percolation(curves: Axes, density: Axes, qubit: CrossingRow) -> list[
 
 
 def _step_line(
-    axes: Axes, depths: list[Depth], line: dict[Depth, ErrorBar], label: str, **style: str
+    axes: Axes, depths: list[Depth], line: dict[Depth, Interval], label: str, **style: str
 ) -> Line2D:
     own = sorted(line)
     x = [depths.index(depth) for depth in own]
-    value, low, high = 100 * np.array([line[depth] for depth in own]).T
-    bars(axes, x, low, high, style["color"])
-    (handle,) = axes.plot(x, value, label=label, **style)  # type: ignore[arg-type]
-    return handle
+    values = 100 * np.array([line[depth] for depth in own]).T
+    return plot_with_bars(axes, x, values, style | {"label": label})
 
 
 def _remarks(crossings: dict[int, CrossingRow]) -> str:

@@ -2,31 +2,23 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from qudec.analysis.break_even import break_even_cells, unencoded_rate
-from qudec.plots.below_threshold import MOST_KEYS, plot_rates, with_rates
-from qudec.plots.crossing import describe, heading
-from qudec.plots.selection import CrossingRow, Results
-from qudec.plots.style import (
-    GREY,
-    Drawing,
-    literal,
-    ordered_looks,
-    plain_log,
-    spread,
-    upper_limit_key,
-)
+from qudec.plots.below_threshold import RATE, with_rates
+from qudec.plots.crossing import describe, write_heading
+from qudec.plots.curves import BAND
+from qudec.plots.layout import p_axis
+from qudec.plots.rates import limit_keys, log_rate_axis, plot_rates
+from qudec.plots.selection import CrossingRow
+from qudec.plots.style import GREY, Drawing, look
 
 
-def against_unencoded(_: Results, crossing: CrossingRow) -> Drawing:
+def against_unencoded(crossing: CrossingRow) -> Drawing:
     points, cells = with_rates(crossing), break_even_cells(crossing.points)
     qudits, reading = cells["logical_qudits"], cells["reading"]
     figure = Figure(figsize=(7.2, 3.8))
     axes = figure.add_axes((0.1, 0.125, 0.6, 0.73))
-    (style,) = ordered_looks(1)
-    plot_rates(axes, 100 * points["p"], points, style)
-    keys = [Line2D([], [], label="encoded", **style)]
+    keys = [plot_rates(axes, 100 * points["p"], points[RATE].T, look(0) | {"label": "encoded"})]
     p = np.geomspace(points["p"].min(), points["p"].max(), 50)
     label = f"{qudits} unencoded qudit{'s' * (qudits > 1)}"
     keys += axes.plot(100 * p, unencoded_rate(p, qudits), "--", color=GREY, label=label)
@@ -36,7 +28,7 @@ def against_unencoded(_: Results, crossing: CrossingRow) -> Drawing:
     )
     if cells["status"] == "ok":
         value, low, high = (100 * cells[name] for name in ("break_even", "low", "high"))
-        axes.axvspan(low, high, color="#e6e6e6", linewidth=0, zorder=0)
+        axes.axvspan(low, high, **BAND)
         keys.append(axes.axvline(value, color=GREY, lw=0.6, label=f"break-even, {value:.2g}%"))
         caption += (
             f" The code breaks even near p = {value:.2g}%. The grey band, from {low:.3g}% to "
@@ -44,14 +36,9 @@ def against_unencoded(_: Results, crossing: CrossingRow) -> Drawing:
         )
     else:
         caption += f" To find where the code breaks even, {cells['status']}."
-    if not points["failures"].all():
-        keys.append(upper_limit_key("no failure: upper limit"))
-    axes.set(yscale="log", ymargin=0.08, ylabel=f"Failure rate {reading}")
+    log_rate_axis(axes, reading)
     axes.set_xlabel(crossing.series.experiment.p_label)
-    plain_log(axes, "x")
-    axes.set_xticks(spread([float(f"{100 * each:.3g}") for each in points["p"]], MOST_KEYS))
-    axes.set_xticks([], minor=True)
-    axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1.02))
-    figure.text(0.1, 0.945, literal(heading(crossing), 88), fontsize=9.5)
-    figure.text(0.1, 0.89, literal(crossing.series.experiment.title, 105), fontsize=8)
+    p_axis(axes, points["p"])
+    axes.legend(handles=keys + limit_keys(axes), loc="upper left", bbox_to_anchor=(1, 1.02))
+    write_heading(figure, crossing, 0.1)
     return Drawing(figure, caption)

@@ -6,15 +6,16 @@ import textwrap
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from qudec.plots import experiment
-from qudec.plots.error_bar import ErrorBar
 from qudec.plots.experiment import ExperimentKey
-from qudec.plots.names import Style, label_series
+from qudec.plots.intervals import two_sigma
+from qudec.plots.layout import legend_above
+from qudec.plots.names import label_series
+from qudec.plots.rates import plot_with_bars
 from qudec.plots.selection import Results, SeriesKey
-from qudec.plots.style import Drawing, bars, hollow_key, legend_above, literal
+from qudec.plots.style import Drawing, Style, bars, hollow_key, key, literal
 from qudec.sampling.method import MEASURES
 
 MOST_PANELS = 6
@@ -46,7 +47,7 @@ def failure_against_time(results: Results) -> Drawing | None:
             axes.set_xlabel("CPU time per shot (s)")
         if index % columns == 0:
             axes.set_ylabel("Failure rate (%)")
-    handles = [Line2D([], [], linestyle="none", **style) for style in styles.values()]
+    handles = [key(linestyle="none", **style) for style in styles.values()]
     caption = (
         "Failure rate against CPU time per shot, with sampling; lower left is better. Each panel "
         f"holds one d, L and p: {'; '.join(dict.fromkeys(titles))}. Bars are 2σ."
@@ -82,11 +83,11 @@ def shared_points(results: Results) -> list[pd.DataFrame]:
 def _plot_point(axes: Axes, panel: pd.DataFrame, styles: dict[SeriesKey, Style]) -> None:
     for _, row in panel.iterrows():
         style = styles[SeriesKey(row["decoder"], row["options"])]
-        rate, low, high = (100 * x for x in ErrorBar.of_rate(row["failures"], row["shots"]))
+        rate, low, high = (100 * x for x in two_sigma(row["failures"], row["shots"]))
         if row["failures"]:
-            bars(axes, row["time"], low, high, style["color"])
             # Decoders can tie: an outline and a little transparency keep both in sight.
-            axes.plot(row["time"], rate, markersize=6.5, mec="white", alpha=0.8, **style)
+            marker = style | {"markersize": 6.5, "mec": "white", "alpha": 0.8}
+            plot_with_bars(axes, [row["time"]], [[rate], [low], [high]], marker)
         else:
             bars(axes, row["time"], high / 2, high, style["color"])
             axes.plot(row["time"], high / 2, marker=7, color=style["color"])  # a caret, downward

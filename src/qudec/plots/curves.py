@@ -1,37 +1,22 @@
 """Rates or entropies against p for each lattice size, and their collapse under the fit."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from numpy.typing import NDArray
 
-from qudec.plots.error_bar import ErrorBar
 from qudec.plots.experiment import cell_text
+from qudec.plots.layout import plain_log
+from qudec.plots.rates import Floats, limit_keys, plot_rates, plot_with_bars, rates_with_bars
 from qudec.plots.selection import CrossingRow
-from qudec.plots.style import (
-    GREY,
-    bars,
-    hollow_key,
-    ordered_looks,
-    plain_log,
-    upper_limit_key,
-    upper_limits,
-)
+from qudec.plots.style import GREY, Style, hollow_key, key, ordered_looks
 
-Floats = NDArray[np.float64]
+BAND: Style = {"color": "#e6e6e6", "linewidth": 0, "zorder": 0}  # an interval of p
 _LINEAR_P_UP_TO = 4  # the ratio of the highest p to the lowest
 _LINEAR_RATES_UP_TO = 100
-
-
-def rates_with_bars(points: pd.DataFrame) -> Floats:
-    """Three rows: the event rate and the two ends of its bar."""
-    counts = zip(points["failures"], points["shots"], strict=True)
-    return np.array([ErrorBar.of_rate(*pair) for pair in counts]).reshape(-1, 3).T
 
 
 class Curves:
@@ -55,22 +40,21 @@ class Curves:
         handles = []
         for size, curve, style in self._sizes():
             p, values = curve["p"].to_numpy(), self._values(curve)
-            y, low, high = self._shown(values, self.logarithmic)
+            shown = self._shown(values, self.logarithmic)
             seen = values[0] > 0 if self.logarithmic else np.ones(len(p), bool)
             used = seen if fit is None else seen & fit.used(size, p)
-            bars(axes, 100 * p[seen], low[seen], high[seen], style["color"])
-            axes.plot(100 * p[used], y[used], linestyle="-" if fit is None else "none", **style)
-            if (spare := seen & ~used).any():
-                axes.plot(100 * p[spare], y[spare], linestyle="none", mfc="white", **style)
-            if not seen.all():
-                upper_limits(axes, 100 * p[~seen], high[~seen], style["color"])
+            plot = plot_rates if self.logarithmic else plot_with_bars
+            line = {"linestyle": "-" if fit is None else "none"}
+            plot(axes, 100 * p, shown, style | line, hollow=~used)
             if fit is not None and self.logarithmic:  # most points lie outside the fit
-                axes.plot(100 * p[seen], y[seen], ":", color=style["color"], lw=0.6, zorder=1)
+                axes.plot(
+                    100 * p[seen], shown[0, seen], ":", color=style["color"], lw=0.6, zorder=1
+                )
             if fit is not None and used.any():
                 grid = np.linspace(p[used].min(), p[used].max(), 24)
                 model = self._shown(fit.failure_rate(size, grid), self.logarithmic)
                 axes.plot(100 * grid, model, color=style["color"])
-            handles.append(Line2D([], [], label=f"L = {size}", **style))
+            handles.append(key(f"L = {size}", **style))
         axes.set_xlabel(self.crossing.series.experiment.p_label)
         axes.set_ylabel(self._name() + self._unit(self.logarithmic))
         if self.logarithmic:
@@ -78,16 +62,6 @@ class Curves:
             axes.set_ymargin(0.07)  # room for the arrows of upper limits
             plain_log(axes, "x")
         return handles
-
-    def keys(self) -> list[Line2D]:
-        """The legend's entries for the hollow points and the arrows, if there are any."""
-        fit, points, keys = self.crossing.fit, self._points, []
-        seen = points[points["failures"] > 0] if self.logarithmic else points
-        if fit and not fit.used(seen["L"], seen["p"]).all():
-            keys.append(hollow_key("not fitted"))
-        if len(seen) < len(points):
-            keys.append(upper_limit_key())
-        return keys
 
     def plot_collapse(self, axes: Axes, marker_size: float = 3.8) -> None:
         """Draw the fitted points against x, less the finite-size term, over the fitted curve."""
@@ -100,9 +74,8 @@ class Curves:
             if used.empty:
                 continue
             x = fit.x(size, used["p"].to_numpy())
-            y, low, high = self._shown(fit.corrected(size, self._values(used)))
-            bars(axes, x, low, high, style["color"])
-            axes.plot(x, y, linestyle="none", markersize=marker_size, **style)
+            values = self._shown(fit.corrected(size, self._values(used)))
+            plot_with_bars(axes, x, values, style | {"linestyle": "none", "ms": marker_size})
             reach.extend(x)
         grid = np.linspace(min(reach), max(reach), 40)
         axes.plot(grid, self._shown(fit.collapsed(grid)), color="black", lw=0.7, zorder=1)
@@ -118,14 +91,14 @@ class Curves:
             or rates.max() > _LINEAR_RATES_UP_TO * rates.min()
         )
 
-    def _sizes(self) -> Iterator[tuple[int, pd.DataFrame, dict[str, Any]]]:
+    def _sizes(self) -> Iterator[tuple[int, pd.DataFrame, Style]]:
         sizes = self.crossing.sizes
         for size, style in zip(sizes, ordered_looks(len(sizes)), strict=True):
             yield size, self._points[self._points["L"] == size].sort_values("p"), style
 
     def _values(self, curve: pd.DataFrame) -> Floats:
         if not self.crossing.is_entropy:
-            return rates_with_bars(curve)
+            return rates_with_bars(curve["failures"], curve["shots"])
         mean, error = curve["entropy"].to_numpy(), curve["entropy_error"].to_numpy()
         return np.array([mean, mean - 2 * error, mean + 2 * error])
 
@@ -149,11 +122,17 @@ class Curves:
         return "" if as_fraction else " (%)"
 
 
+def point_keys(axes: Axes) -> list[Line2D]:
+    """The legend's entries for the hollow points and the arrows of `Curves.plot`, if any."""
+    has_hollow = any(line.get_markerfacecolor() == "white" for line in axes.lines)
+    return [hollow_key("not fitted")] * has_hollow + limit_keys(axes)
+
+
 def mark_threshold(axes: Axes, crossing: CrossingRow, bottom: float = 0) -> None:
     """Shade the threshold's interval, from a fraction `bottom` of the height upwards."""
     limits = axes.get_xlim()
     value, start, stop = (100 * x for x in crossing.threshold)
-    axes.axvspan(start, stop, ymin=bottom, color="#e6e6e6", linewidth=0, zorder=0)
+    axes.axvspan(start, stop, ymin=bottom, **BAND)
     axes.axvline(value, ymin=bottom, color=GREY, linewidth=0.6, linestyle="--", zorder=1)
     if axes.get_xscale() == "log":  # where an interval may reach 0
         axes.set_xlim(limits)

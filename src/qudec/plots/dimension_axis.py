@@ -11,8 +11,9 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.ticker import Formatter
 
-from qudec.plots.error_bar import ErrorBar
-from qudec.plots.style import bars
+from qudec.plots.rates import plot_with_bars
+from qudec.plots.style import key
+from qudec.support.intervals import Interval
 
 _LONGEST_GAP = 6
 _BREAK_MARK = [(-0.4, -1.0), (0.4, 1.0)]
@@ -60,16 +61,14 @@ class DimensionAxis:
             in_layout=False,
         )
 
-    def series(self, estimates: Mapping[int, ErrorBar], label: str, **look: Any) -> Line2D:
+    def series(self, estimates: Mapping[int, Interval], label: str, **look: Any) -> Line2D:
         """Plot estimates with their intervals; returns the legend's handle."""
         dimensions = sorted(estimates)
         x = [self.position[d] for d in dimensions]
-        value, low, high = self._scale * np.array([estimates[d] for d in dimensions]).T
-        self._join(x, list(value), color=look["color"], linestyle=look.get("linestyle", "-"))
-        bars(self.axes, x, low, high, look["color"])
-        markers: dict[str, Any] = look | {"linestyle": "none"}
-        self.axes.plot(x, value, **markers)
-        return Line2D([], [], label=label, **look)
+        values = self._scale * np.array([estimates[d] for d in dimensions]).T
+        self._join(x, list(values[0]), color=look["color"], linestyle=look.get("linestyle", "-"))
+        plot_with_bars(self.axes, x, values, look | {"linestyle": "none"})
+        return key(label, **look)
 
     def formula(self, value: Callable[[int], float], label: str, **look: Any) -> Line2D:
         """Plot a function at every whole d on the axis; returns the legend's handle."""
@@ -80,7 +79,7 @@ class DimensionAxis:
         self.axes.plot(
             [x[i] for i in ends], [y[i] for i in ends], "_", color=look["color"], markersize=11
         )
-        return Line2D([], [], label=label, **look)
+        return key(label, **look)
 
     def _join(self, x: list[int], y: list[float], **look: Any) -> None:
         """Connect the points; a stretch across a break is dotted, as its slope means nothing."""

@@ -1,7 +1,7 @@
 """The code and noise that a row of a table was simulated with."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, Self
 
 import pandas as pd
@@ -138,3 +138,9 @@ def option_words(options: str, among: Iterable[str] | None = None) -> list[str]:
         for key, value in json.loads(options).items()
         if value is not None and (others is None or any(o.get(key) != value for o in others))
     ]
+
+
+def shared_options(cells: Sequence[str]) -> str:
+    """The options on which all the cells agree, as a cell of the same kind."""
+    first, *others = map(json.loads, cells)
+    return json.dumps({k: v for k, v in first.items() if all(o.get(k) == v for o in others)})

@@ -4,7 +4,8 @@ from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+
+from qudec.plots.layout import percent_ticks, round_ticks
 
 _WIDTH, _HEIGHT = 0.38, 0.33
 _BOTTOM = 0.125  # room for the inset's own labels
@@ -21,13 +22,12 @@ def lower_inset(axes: Axes, side: Literal["left", "right"]) -> Axes:
     lowest = min(_heights(axes, start, stop), default=top)
     needed = CLEAR_OF_INSET + 0.04
     axes.set_ylim(min(bottom, (lowest - needed * top) / (1 - needed)), top)
-    bottom = axes.get_ylim()[0]
-    axes.set_yticks([y for y in axes.get_yticks() if max(bottom, 0) <= y <= min(top, 100)])
+    percent_ticks(axes, top)
 
     inset = axes.inset_axes((left, _BOTTOM, _WIDTH, _HEIGHT))
     inset.tick_params(labelsize=6.5, length=2, pad=2)
     for axis in (inset.xaxis, inset.yaxis):
-        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        round_ticks(4, axis)
         axis.label.set_fontsize(7)
         axis.labelpad = 1.5
     return inset

@@ -3,13 +3,10 @@
 import json
 from collections.abc import Collection, Iterable
 from itertools import count
-from typing import Any
 
-from qudec.plots.experiment import ExperimentKey, option_words
+from qudec.plots.experiment import ExperimentKey, option_words, shared_options
 from qudec.plots.selection import ENTROPY, SeriesKey
-from qudec.plots.style import COLOURS, literal, look
-
-Style = dict[str, Any]
+from qudec.plots.style import COLOURS, Style, literal, look
 
 _DECODERS = {
     "hdrg": "HDRG",
@@ -86,13 +83,9 @@ def label_series(every: Iterable[SeriesKey]) -> dict[SeriesKey, Style]:
 def common_title(every: Collection[SeriesKey]) -> str:
     """The code, the noise and those of its options on which all agree."""
     first, *others = sorted({series.experiment for series in every})
-    shared = {
-        key: value
-        for key, value in json.loads(first.noise_options).items()
-        if all(json.loads(other.noise_options).get(key) == value for other in others)
-    }
+    shared = shared_options([each.noise_options for each in (first, *others)])
     code = first.code if all(other.code == first.code for other in others) else ""
-    return ExperimentKey(code, first.noise, json.dumps(shared)).title
+    return ExperimentKey(code, first.noise, shared).title
 
 
 def _telling(experiment: ExperimentKey, among: set[ExperimentKey]) -> list[str]:

@@ -8,19 +8,20 @@ from collections.abc import Callable, Collection
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from qudec.analysis.scans import without
 from qudec.models.registry import NOISES, noise_options
-from qudec.plots.error_bar import ErrorBar
 from qudec.plots.experiment import ExperimentKey
+from qudec.plots.layout import NARROW, legend_above
 from qudec.plots.names import common_title, label_series
+from qudec.plots.rates import plot_with_bars
 from qudec.plots.selection import Results, SeriesKey, fitted
-from qudec.plots.style import INTERVALS, NARROW, Drawing, bars, legend_above, literal
+from qudec.plots.style import INTERVALS, Drawing, key, literal
 from qudec.plots.thresholds import BOUND
+from qudec.support.intervals import Interval
 
 SWEPT = {"bias": "Bias: Z errors over all others", "erasure": "Share of errors that are erasures"}
-Line = dict[float, ErrorBar]  # by the option's value
+Line = dict[float, Interval]  # by the option's value
 _COLUMNS = 3
 
 
@@ -40,19 +41,17 @@ def thresholds_against_option(results: Results, noise: str, option: str) -> Draw
         values = {value for line in lines.values() for value in line}
         place = _bias_axis(axes, values) if option == "bias" else float
         for series, line in lines.items():
-            x = [place(value) for value in line]
-            threshold, low, high = 100 * np.array(list(line.values())).T
-            bars(axes, x, low, high, styles[series]["color"])
-            (curve,) = axes.plot(x, threshold, **styles[series])
-            if len(x) == 2:  # they cannot show the curve between them, which is seldom straight
-                curve.set_linestyle("none")
+            # Two points cannot show the curve between them, which is seldom straight.
+            style = styles[series] | {"linestyle": "-" if len(line) > 2 else "none"}
+            thresholds = 100 * np.array(list(line.values())).T
+            plot_with_bars(axes, [place(value) for value in line], thresholds, style)
         for experiment in sorted({series.experiment for series in lines}):
             has_bound |= _plot_bound(axes, experiment, option, d, values, place)
         axes.set(title=f"d = {d}", xlabel=SWEPT[option])
         if (index - 1) % columns == 0:
             axes.set_ylabel(ExperimentKey(noise=noise).threshold_label)
-    keys = [Line2D([], [], **style) for style in styles.values()]
-    keys += [Line2D([], [], label="Hashing bound", **BOUND)] * has_bound
+    keys = [key(**style) for style in styles.values()]
+    keys += [key(**BOUND)] * has_bound
     title = common_title(styles)
     legend_above(figure, keys, literal(title, 75))
     caption = f"Threshold against the {option}: {title}. {INTERVALS}"

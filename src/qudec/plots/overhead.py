@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from string import ascii_lowercase
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,24 +14,24 @@ from matplotlib.transforms import ScaledTranslation
 
 from qudec.analysis.overhead import BOTH, MEASURED, family, memories_words
 from qudec.analysis.scans import SeriesAtP, each_scan
-from qudec.plots.decay import require_format, scan_rates
+from qudec.plots.decay import scan_rates
 from qudec.plots.experiment import ExperimentKey
-from qudec.plots.names import Style, method_name
+from qudec.plots.layout import legend_above, letter_panels, p_axis, plain_log
+from qudec.plots.names import method_name
 from qudec.plots.overhead_answer import answer, comparable, each_family, shown_p
-from qudec.plots.selection import Results
+from qudec.plots.rates import plot_with_bars
 from qudec.plots.style import (
     GREY,
     Drawing,
-    bars,
+    Style,
     hollow_key,
     house_style,
-    legend_above,
+    key,
     literal,
     ordered_looks,
-    plain_log,
     power_of_ten,
+    require_format,
     save,
-    spread,
 )
 
 Lines = list[tuple[pd.DataFrame, Style]]  # the rows of one d, and their look
@@ -41,6 +39,7 @@ Lines = list[tuple[pd.DataFrame, Style]]  # the rows of one d, and their look
 _GAPS = {"x": "near or above threshold", "$?$": "the data cannot tell"}
 _DODGE = 0.012  # of the axis of p, between dimensions
 _MOST_TICKS = 6
+_OPEN_END: Style = {"arrowstyle": "<-", "shrinkA": 0, "shrinkB": 0, "lw": 0.8}
 _MARGIN_ENDS = ["break_even_low", "break_even_high"]
 
 
@@ -55,14 +54,12 @@ def draw_overhead(
             f"{len(families)}: choose with --where"
         )
     with house_style():
-        save(_drawing(points, estimates, overhead).figure, path)
+        save(overhead_by_dimension(points, estimates, overhead).figure, path)
 
 
-def overhead_by_dimension(results: Results, rows: pd.DataFrame) -> Drawing:
-    return _drawing(results.points, results.estimates, rows)
-
-
-def _drawing(points: pd.DataFrame, estimates: pd.DataFrame, every: pd.DataFrame) -> Drawing:
+def overhead_by_dimension(
+    points: pd.DataFrame, estimates: pd.DataFrame, every: pd.DataFrame
+) -> Drawing:
     rows = comparable(every)
     first, p = rows.iloc[0], shown_p(rows)
     groups = [group for _, group in rows.groupby("d", dropna=False)]
@@ -80,11 +77,9 @@ def _drawing(points: pd.DataFrame, estimates: pd.DataFrame, every: pd.DataFrame)
 
     shape = (2, 2) if len(panels) == 4 else (1, len(panels))
     figure = Figure(figsize=(7.2, 0.7 + 2.55 * shape[0]), layout="constrained")
-    for letter, plot, axes in zip(
-        ascii_lowercase, panels, np.ravel(figure.subplots(*shape)), strict=False
-    ):
+    for plot, axes in zip(panels, np.ravel(figure.subplots(*shape)), strict=True):
         plot(axes)
-        axes.set_title(f"({letter}) {axes.get_title(loc='left')}")
+    letter_panels(figure)
     names = (method_name(first["decoder"], options, among=[]) for options in rows["options"])
     method = " or ".join(dict.fromkeys(names))
     title = "; ".join(filter(None, [ExperimentKey.of(first).title, method]))
@@ -126,8 +121,7 @@ def _plot_decay(axes: Axes, lines: Lines, scans: list[SeriesAtP], p: float) -> N
         if not parts or p not in set(rows["p"]):
             continue
         rates = sum(parts[1:], parts[0]).query("rate > 0")
-        bars(axes, rates.index, rates["low"], rates["high"], style["color"])
-        axes.plot(rates.index, rates["rate"], **style)
+        plot_with_bars(axes, rates.index, rates.T, style)
         row = rows[rows["p"] == p].iloc[0]
         if row["status"] != "ok" or rates.empty:
             continue
@@ -139,7 +133,8 @@ def _plot_decay(axes: Axes, lines: Lines, scans: list[SeriesAtP], p: float) -> N
         bar = [row["size_low"], row["size_high"]], [target] * 2
         axes.plot(*bar, "|-", color=style["color"], lw=0.8, transform=axes.transData + shift)
         axes.update_datalim(np.transpose(bar))
-        axes.plot(row["size"], target, **style, mfc=_face(row, style), zorder=3)
+        face = style["color"] if row["reach"] == MEASURED else "white"
+        axes.plot(row["size"], target, **style, mfc=face, zorder=3)
     axes.axhline(target, color=GREY, linewidth=0.5, linestyle=":", zorder=0)
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
     axes.set(yscale="log", xlabel="Size L", ylabel=f"Logical failure rate {first['reading']}")
@@ -152,10 +147,10 @@ def _plot_cost(axes: Axes, lines: Lines, column: str, label: str) -> None:
     for index, (rows, style) in enumerate(lines):
         known = rows[rows["status"] == "ok"]
         x = _dodged(known, lines, index)
-        bars(axes, x, known[f"{column}_low"], known[f"{column}_high"], style["color"])
         axes.plot(x, known[column], color=style["color"], linewidth=0.7)
-        for at, (_, row) in zip(x, known.iterrows(), strict=True):
-            axes.plot(at, row[column], **style, mfc=_face(row, style), zorder=3)
+        values = known[[column, f"{column}_low", f"{column}_high"]].T
+        markers = style | {"linestyle": "none", "zorder": 3}
+        plot_with_bars(axes, x, values, markers, hollow=known["reach"] != MEASURED)
         for at, status in zip(
             _dodged(gaps[index], lines, index, 3), gaps[index]["status"], strict=True
         ):
@@ -185,23 +180,12 @@ def _plot_margin(axes: Axes, lines: Lines) -> None:
         x = _dodged(known, lines, index)
         ends = known[["break_even_low", "break_even", "break_even_high"]]
         low, high = ends.min(axis="columns"), ends.max(axis="columns")
-        bars(axes, x, low, high, style["color"])
-        axes.plot(x, known["break_even"], **style, mfc="white", linewidth=0.7, zorder=3)
-        for at, end, is_open, way in (
-            (x, low, known["break_even_low"].isna(), -1),
-            (x, high, known["break_even_high"].isna(), 1),
-        ):
-            arrow = {
-                "arrowstyle": "<-",
-                "color": style["color"],
-                "shrinkA": 0,
-                "shrinkB": 0,
-                "lw": 0.8,
-            }
-            for place in zip(at[is_open], end[is_open], strict=True):
-                axes.annotate(
-                    "", place, (0, 13 * way), textcoords="offset points", arrowprops=arrow
-                )
+        line = style | {"mfc": "white", "linewidth": 0.7, "zorder": 3}
+        plot_with_bars(axes, x, [known["break_even"], low, high], line)
+        for end, column, way in zip((low, high), _MARGIN_ENDS, (-1, 1), strict=True):
+            is_open, arrow = known[column].isna(), _OPEN_END | {"color": style["color"]}
+            for at in zip(x[is_open], end[is_open], strict=True):
+                axes.annotate("", at, (0, 13 * way), textcoords="offset points", arrowprops=arrow)
     axes.axhline(1, color=GREY, linewidth=0.5, linestyle=":", zorder=0)
     axes.set_ymargin(0.16)  # room for the arrows
     _label_p(axes, rates, "The qubits' p (%)")
@@ -217,16 +201,9 @@ def _dodged(rows: pd.DataFrame, lines: Lines, index: int, scale: float = 1) -> "
 
 
 def _label_p(axes: Axes, rates: list[float], label: str) -> None:
-    ticks = spread(sorted({float(f"{100 * p:.3g}") for p in rates}), _MOST_TICKS)
-    plain_log(axes, "x")
-    axes.set_xticks(ticks)
-    axes.set_xticks([], minor=True)
+    ticks = p_axis(axes, rates, _MOST_TICKS)
     room = max(ticks[-1] / ticks[0], 2) ** 0.09
     axes.set(xlabel=label, xlim=(ticks[0] / room, ticks[-1] * room))
-
-
-def _face(row: "pd.Series[Any]", style: Style) -> str:
-    return str(style["color"] if row["reach"] == MEASURED else "white")
 
 
 def _gap_marker(status: str) -> str:
@@ -236,20 +213,15 @@ def _gap_marker(status: str) -> str:
 
 def _keys(rows: pd.DataFrame, lines: Lines) -> list[Line2D]:
     keys = [
-        Line2D(
-            [],
-            [],
-            label=f"d = {d:.0f}" if pd.notna(d := own["d"].iloc[0]) else "simulated",
-            **style,
-        )
+        key(f"d = {d:.0f}" if pd.notna(d := own["d"].iloc[0]) else "simulated", **style)
         for own, style in lines
     ]
     keys += [hollow_key("extrapolated")] * bool((rows["reach"] == "extrapolated").any())
     markers = {_gap_marker(status) for status in set(rows["status"]) - {"ok", "not run"}}
     is_open = rows["break_even_low"].isna() != rows["break_even_high"].isna()
-    bound = Line2D([], [], label="only a bound", marker="$↕$", ms=8, mew=0, color=GREY, ls="none")
+    bound = key("only a bound", marker="$↕$", ms=8, mew=0, color=GREY, ls="none")
     keys += [
-        Line2D([], [], label=label, marker=marker, color=GREY, linestyle="none", markersize=5.5)
+        key(label, marker=marker, color=GREY, linestyle="none", markersize=5.5)
         for marker, label in _GAPS.items()
         if marker in markers
     ]

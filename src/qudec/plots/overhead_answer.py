@@ -1,20 +1,16 @@
 """What the rows of overhead.csv for one decoder, code and noise say, in sentences."""
 
-from typing import Any
-
 import pandas as pd
 
 from qudec.analysis.overhead import MEASURED, family
+from qudec.plots.selection import Row, group_by
 from qudec.tables.ranges import with_interval
-
-Row = dict[Any, Any]
 
 
 def each_family(overhead: pd.DataFrame) -> list[pd.DataFrame]:
     """The rows that compare dimensions with one another."""
-    members: dict[object, list[int]] = {}
-    for index, row in enumerate(overhead.to_dict("records")):
-        members.setdefault(family(row), []).append(index)
+    rows = overhead.to_dict("records")
+    members = group_by(range(len(rows)), lambda index: family(rows[index]))
     return [overhead.iloc[indexes] for indexes in members.values()]
 
 

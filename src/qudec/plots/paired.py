@@ -4,26 +4,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
-from qudec.plots.curves import rates_with_bars
+from qudec.plots.layout import WIDE, legend_above, plain_log, size_axis
 from qudec.plots.names import series_names
+from qudec.plots.rates import limit_keys, log_rate_axis, plot_rates, plot_with_bars, rates_with_bars
 from qudec.plots.selection import CrossingRow, Results
-from qudec.plots.style import (
-    GREY,
-    MARKERS,
-    WIDE,
-    Drawing,
-    bars,
-    legend_above,
-    literal,
-    ordered_looks,
-    plain_log,
-    spread,
-    upper_limit_key,
-    upper_limits,
-)
+from qudec.plots.style import GREY, MARKERS, Drawing, Style, key, literal, ordered_looks, spread
 
 MOST_SIZES = 4
 _LINES = ("-", "--", ":", "-.")
@@ -60,22 +47,22 @@ def paired_decoders(results: Results, study: str, d: int) -> Drawing | None:
     looks = ordered_looks(len(crossings))
     for index, (crossing, look) in enumerate(zip(crossings, looks, strict=True)):
         line = {"color": look["color"], "linestyle": _LINES[index % len(_LINES)]}
-        handles.append(Line2D([], [], label=literal(names[crossing.series]), **line))
+        handles.append(key(literal(names[crossing.series]), **line))
         rows = ratios[(ratios[["decoder", "options"]] == list(order[index])).all(axis=1)]
         for place, size in enumerate(sizes):
             style = line | {"marker": MARKERS[place]}
-            _plot_rates(left, _curve(crossing.points, size), style)
+            curve = _curve(crossing.points, size)
+            plot_rates(left, curve["x"], rates_with_bars(curve["failures"], curve["shots"]), style)
             slot = (place * (len(order) - 1) + index - 1) - (len(sizes) * (len(order) - 1) - 1) / 2
             _plot_ratios(right, _curve(rows, size), style, _nudge(table, by_p) ** slot)
     handles += [
-        Line2D([], [], label=f"L = {size}", color=GREY, marker=marker, linestyle="none")
+        key(f"L = {size}", color=GREY, marker=marker, linestyle="none")
         for size, marker in zip(sizes, MARKERS, strict=False)
         if size
     ]
-    has_limits = any(not _curve(c.points, s)["failures"].all() for c in crossings for s in sizes)
     _finish(left, right, crossings[0], by_p, literal(names[crossings[0].series], 30))
     title = literal(f"{study}, d = {d}" + f", p = {100 * first['p']:g}%" * (not by_p), 80)
-    legend_above(figure, handles + [upper_limit_key()] * has_limits, title)
+    legend_above(figure, handles + limit_keys(left), title)
     caption = (
         f"{study}, d = {d}: {len(order)} decoders on the same shots. Left, the failure rate per "
         "shot, with 2σ bars. Right, each decoder's failures over the first's, with paired 95% "
@@ -98,31 +85,22 @@ def _nudge(table: pd.DataFrame, by_p: bool) -> float:
     return float(max(x.max() / x.min(), 1.1) ** _NUDGE)
 
 
-def _plot_rates(axes: Axes, curve: pd.DataFrame, style: dict[str, str]) -> None:
-    x, (rate, low, high) = curve["x"].to_numpy(), rates_with_bars(curve)
-    seen = rate > 0
-    bars(axes, x[seen], low[seen], high[seen], style["color"])
-    axes.plot(x[seen], rate[seen], **style)  # type: ignore[arg-type]
-    upper_limits(axes, x[~seen], high[~seen], style["color"])
-
-
-def _plot_ratios(axes: Axes, curve: pd.DataFrame, style: dict[str, str], nudge: float) -> None:
+def _plot_ratios(axes: Axes, curve: pd.DataFrame, style: Style, nudge: float) -> None:
     curve = curve[np.isfinite(curve["ratio"]) & (curve["ratio"] > 0)]
-    bars(axes, curve["x"] * nudge, curve["low"], curve["high"], style["color"])
-    axes.plot(curve["x"] * nudge, curve["ratio"], **style)  # type: ignore[arg-type]
+    plot_with_bars(axes, curve["x"] * nudge, curve[["ratio", "low", "high"]].T, style)
 
 
 def _finish(left: Axes, right: Axes, crossing: CrossingRow, by_p: bool, baseline: str) -> None:
-    left.set(yscale="log", ymargin=0.08, ylabel="Failure rate per shot")
+    log_rate_axis(left, "per shot")
     right.axhline(1, color=GREY, linewidth=0.6, zorder=0)
     right.set_ylabel(f"Failures over those of\n{baseline}")
     plain_log(right, "y")
     low, high = right.get_ylim()
     if 5 * low <= high < 20 * low:
         right.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
-    for axes in (left, right):
-        axes.set_xlabel(crossing.series.experiment.p_label if by_p else "Size L")
     if by_p:
         plain_log(left, "x")
+        left.set_xlabel(crossing.series.experiment.p_label)
     else:
-        left.set_xticks(spread(crossing.sizes, 8))
+        size_axis(left, crossing.sizes)
+    right.set_xlabel(left.get_xlabel())

@@ -4,18 +4,19 @@ Rows are chosen by decoder, options, code, noise and d, never by the study's nam
 """
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from functools import cached_property, partial
-from typing import Any, NamedTuple, Self
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Self, TypeVar
 
 import pandas as pd
 
 from qudec.analysis.model import ScalingModel
-from qudec.plots.error_bar import ErrorBar
 from qudec.plots.experiment import ExperimentKey, cell_text, option_words
+from qudec.plots.intervals import interval_of
 from qudec.sampling.method import MEASURES
 from qudec.support.files import StrPath
+from qudec.support.intervals import Interval
 from qudec.tables import stored
 from qudec.tables.columns import (
     COMPARISON_COLUMNS,
@@ -25,9 +26,12 @@ from qudec.tables.columns import (
     SERIES_COLUMNS,
     SUPPRESSION_COLUMNS,
 )
-from qudec.tables.stored import read_beside, typed_frame
+from qudec.tables.stored import read_beside
 
 ENTROPY = "entropy"
+Row = dict[Any, Any]  # of a table, by column
+Key = TypeVar("Key", bound=Hashable)
+Item = TypeVar("Item")
 
 
 class SeriesKey(NamedTuple):
@@ -81,13 +85,18 @@ class CrossingRow:
         return bool(self.row.get("quality") == "poor")
 
     @property
+    def is_unsettled(self) -> bool:
+        """Whether there is a threshold that a larger size could still move."""
+        return self.ok and bool(self.row.get("size_to_add", 0) > 0)
+
+    @property
     def is_entropy(self) -> bool:
         """Whether the points are real values, and not counts."""
         return ENTROPY in self.points
 
     @property
-    def threshold(self) -> ErrorBar:
-        return ErrorBar(*(float(self.row[name]) for name in ("threshold", "low", "high")))
+    def threshold(self) -> Interval:
+        return interval_of(self.row, "threshold")
 
     @property
     def bracket(self) -> tuple[float, float] | None:
@@ -99,12 +108,12 @@ class CrossingRow:
     def fit(self) -> ScalingModel | None:
         return ScalingModel.from_row(self.row) if self.ok else None
 
-    def exponent(self, name: str) -> ErrorBar | None:
+    def exponent(self, name: str) -> Interval | None:
         """`nu` or `mu` within two standard errors; None where the data do not determine it."""
         value, error = float(self.row[name]), float(self.row[f"{name}_error"])
         if math.isnan(value + error) or (name == "mu" and self.row["mu_determined"] != "yes"):
             return None
-        return ErrorBar(value, value - 2 * error, value + 2 * error)
+        return Interval(value, value - 2 * error, value + 2 * error)
 
     @cached_property
     def sizes(self) -> list[int]:
@@ -116,6 +125,14 @@ class CrossingRow:
         return self.ok, max(self.sizes), len(self.sizes), int(self.points["shots"].sum())
 
 
+def group_by(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """The items that share each key, all in the order in which they come."""
+    groups: dict[Key, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
+
+
 def pair_up(points: pd.DataFrame, thresholds: pd.DataFrame) -> list[CrossingRow]:
     """Give each row of `thresholds` its points; a row without any is dropped."""
     keys = [key for key in SERIES_COLUMNS if key in points and key in thresholds]
@@ -124,9 +141,7 @@ def pair_up(points: pd.DataFrame, thresholds: pd.DataFrame) -> list[CrossingRow]
         columns = [[cell_text(cell) for cell in table[key]] for key in keys]
         return list(zip(*columns, strict=True)) if keys else [()] * len(table)
 
-    members: dict[tuple[str, ...], list[int]] = {}
-    for index, identity in enumerate(identities(points)):
-        members.setdefault(identity, []).append(index)
+    members = group_by(range(len(points)), identities(points).__getitem__)
     return [
         CrossingRow(thresholds.iloc[index], points.iloc[members[identity]])
         for index, identity in enumerate(identities(thresholds))
@@ -141,9 +156,14 @@ def best_by_dimension(crossings: Iterable[CrossingRow]) -> dict[int, CrossingRow
     return {crossing.d: crossing for crossing in ranked}
 
 
-def fitted(crossings: dict[int, CrossingRow]) -> dict[int, ErrorBar]:
+def fitted(crossings: dict[int, CrossingRow]) -> dict[int, Interval]:
     """The thresholds of those crossings that have one."""
     return {d: crossing.threshold for d, crossing in crossings.items() if crossing.ok}
+
+
+def fitted_lines(rows: Mapping[Key, dict[int, CrossingRow]]) -> dict[Key, dict[int, Interval]]:
+    """The thresholds by d of each row of crossings that has any."""
+    return {name: line for name, row in rows.items() if (line := fitted(row))}
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,9 +175,9 @@ class Results:
     timings: pd.DataFrame
     entropy: pd.DataFrame
     suppression: pd.DataFrame
-    comparisons: pd.DataFrame = field(default_factory=partial(typed_frame, COMPARISON_COLUMNS, []))
-    estimates: pd.DataFrame = field(default_factory=partial(typed_frame, ESTIMATE_COLUMNS, []))
-    overhead: pd.DataFrame = field(default_factory=partial(typed_frame, OVERHEAD_COLUMNS, []))
+    comparisons: pd.DataFrame
+    estimates: pd.DataFrame
+    overhead: pd.DataFrame
 
     @classmethod
     def read(cls, points_csv: StrPath, thresholds_csv: StrPath, timings_csv: StrPath) -> Self:
@@ -182,8 +202,6 @@ class Results:
     @cached_property
     def series(self) -> dict[SeriesKey, dict[int, CrossingRow]]:
         """Each series' crossing at each d. A study of one size has none to offer."""
-        members: dict[SeriesKey, list[CrossingRow]] = {}
-        for crossing in self.crossings:
-            if len(crossing.sizes) > 1:
-                members.setdefault(crossing.series, []).append(crossing)
+        scans = (crossing for crossing in self.crossings if len(crossing.sizes) > 1)
+        members = group_by(scans, lambda crossing: crossing.series)
         return {series: best_by_dimension(members[series]) for series in sorted(members)}

@@ -6,31 +6,28 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 import matplotlib.style
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.path import Path as Outline
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
 from numpy.typing import ArrayLike
 from PIL import Image
 
 from qudec.support.files import atomic_path
 
 Item = TypeVar("Item")
+Style = dict[str, Any]  # keywords of Matplotlib's `plot`, such as color, marker and label
 
 # Okabe and Ito's colour-blind safe palette, less the yellow, which is faint on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "h")
 GREY = "#666666"
-NARROW = (4.8, 3.7)
-WIDE = (7.2, 3.5)
+FORMATS = (".png", ".pdf", ".svg")
 INTERVALS = "Bars are 95% (2σ) intervals."
 
 _RC: dict[str, Any] = {
@@ -55,11 +52,6 @@ _RC: dict[str, Any] = {
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "svg.hashsalt": "qudec",
 }
-_ARROW = Outline(
-    [(-0.3, 0), (0.3, 0), (0, 0), (0, -1), (-0.22, -0.62), (0, -1), (0.22, -0.62)],
-    [Outline.MOVETO, Outline.LINETO] * 2 + [Outline.MOVETO, Outline.LINETO, Outline.LINETO],
-)
-_LIMIT: dict[str, Any] = {"marker": _ARROW, "ms": 16, "mew": 0.9, "mfc": "none", "ls": "none"}
 _NO_DATES: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
@@ -81,12 +73,12 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def look(index: int) -> dict[str, Any]:
+def look(index: int) -> Style:
     """Colour and marker of a series. No pair repeats within 70 series."""
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
 
 
-def ordered_looks(number: int, shades: str | None = None) -> list[dict[str, Any]]:
+def ordered_looks(number: int, shades: str | None = None) -> list[Style]:
     """Looks for sizes or rates: past the palette, or given `shades`, from light to dark."""
     looks = [look(index) for index in range(number)]
     if number <= len(COLOURS) and not shades:
@@ -132,43 +124,20 @@ def bars(axes: Axes, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str)
     axes.vlines(x, low, high, color=colour, linewidth=0.8)
 
 
-def upper_limits(axes: Axes, x: ArrayLike, limit: ArrayLike, colour: str) -> None:
-    """An arrow down from each limit. Its length is fixed on the page, and means nothing."""
-    axes.plot(x, limit, color=colour, **_LIMIT)
-
-
-def upper_limit_key(label: str = "no failure: upper limit") -> Line2D:
-    """The legend's entry for `upper_limits`."""
-    return Line2D([], [], color=GREY, label=label, **_LIMIT)
+def key(label: str = "", **style: Any) -> Line2D:
+    """An entry for a legend."""
+    return Line2D([], [], label=label, **style)
 
 
 def hollow_key(label: str) -> Line2D:
     """The legend's entry for hollow markers."""
-    return Line2D([], [], label=label, color=GREY, marker="o", mfc="white", linestyle="none")
+    return key(label, color=GREY, marker="o", mfc="white", linestyle="none")
 
 
-def plain_log(axes: Axes, name: Literal["x", "y"]) -> None:
-    """Make an axis logarithmic, once its data are drawn, with labels such as 0.2 and 50."""
-    axes.set(**{f"{name}scale": "log"})
-    axis = axes.xaxis if name == "x" else axes.yaxis
-    low, high = axis.get_view_interval()
-    if high < 5 * low:
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axis.set_minor_locator(NullLocator())
-    else:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 60 * low else (1,)))
-    axis.set_major_formatter("{x:g}")
-    axis.set_minor_formatter(NullFormatter())
-
-
-def legend_above(figure: Figure, handles: Sequence[Artist], title: str | None = None) -> None:
-    """Put the legend outside the axes, where it cannot cover data."""
-    longest = max(len(str(handle.get_label()).replace("$", "")) for handle in handles)
-    fitting = max(1, int(figure.get_figwidth() / (0.062 * longest + 0.42)))
-    rows = -(-len(handles) // fitting)
-    figure.set_figheight(figure.get_figheight() + 0.18 * (rows - 1))
-    columns = -(-len(handles) // rows)
-    figure.legend(handles=handles, loc="outside upper center", ncols=columns, title=title)
+def require_format(path: Path) -> None:
+    """Refuse a file name that a user gave for a plot, unless `save` knows its suffix."""
+    if path.suffix.lower() not in FORMATS:
+        raise ValueError(f"cannot draw to {path}: end the name in one of {', '.join(FORMATS)}")
 
 
 def save(figure: Figure, *paths: Path, dpi: int = 200) -> None:

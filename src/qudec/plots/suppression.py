@@ -10,20 +10,13 @@ from matplotlib.figure import Figure
 from qudec.analysis.suppression import TARGET_RATE
 from qudec.plots.below_threshold import factors_of, far_below
 from qudec.plots.dimension_axis import DimensionAxis
-from qudec.plots.error_bar import ErrorBar
 from qudec.plots.experiment import ExperimentKey
-from qudec.plots.names import Style, common_title, series_names
+from qudec.plots.intervals import interval_of
+from qudec.plots.layout import legend_above, plain_log
+from qudec.plots.names import common_title, series_names
 from qudec.plots.selection import Results, SeriesKey
-from qudec.plots.style import (
-    INTERVALS,
-    Drawing,
-    hollow_key,
-    legend_above,
-    literal,
-    look,
-    plain_log,
-    power_of_ten,
-)
+from qudec.plots.style import INTERVALS, Drawing, Style, hollow_key, literal, look, power_of_ten
+from qudec.support.intervals import Interval
 
 MOST_LINES = 7
 Key = tuple[SeriesKey, float]  # and p
@@ -109,8 +102,8 @@ def _thinned(lines: dict[Key, Line]) -> list[Key]:
     return sorted(keys)
 
 
-def _factors(line: Line) -> dict[int, ErrorBar]:
-    return {d: ErrorBar(row["lambda"], row["low"], row["high"]) for d, row in line.items()}
+def _factors(line: Line) -> dict[int, Interval]:
+    return {d: interval_of(row, "lambda") for d, row in line.items()}
 
 
 def _is_quotable(row: "pd.Series[Any]", column: str) -> bool:
@@ -124,7 +117,7 @@ def _plot_target(
     axis = DimensionAxis(axes, dimensions, scale=1)
     for key, line in lines.items():
         known = {
-            d: ErrorBar(*(row[column + end] for end in ("", "_low", "_high")))
+            d: Interval(*(row[column + end] for end in ("", "_low", "_high")))
             for d, row in line.items()
             if _is_quotable(row, column)
         }

@@ -7,25 +7,26 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from qudec.plots.crossing import is_unsettled
 from qudec.plots.dimension_axis import DimensionAxis
-from qudec.plots.error_bar import ErrorBar
 from qudec.plots.experiment import ExperimentKey
-from qudec.plots.names import Style, common_title, label_series, series_names
-from qudec.plots.selection import CrossingRow, Results, SeriesKey, fitted
-from qudec.plots.style import INTERVALS, NARROW, WIDE, Drawing, legend_above, literal, plain_log
+from qudec.plots.intervals import share_of
+from qudec.plots.layout import NARROW, WIDE, legend_above, plain_log
+from qudec.plots.names import common_title, label_series, series_names
+from qudec.plots.selection import CrossingRow, Results, SeriesKey, fitted_lines
+from qudec.plots.style import INTERVALS, Drawing, Style, key, literal
+from qudec.support.intervals import Interval
 
-Lines = Mapping[SeriesKey, Mapping[int, ErrorBar]]
+Lines = Mapping[SeriesKey, Mapping[int, Interval]]
 Bound = Callable[[int], float]  # by d
-BOUND: Style = {"color": "#999999", "linewidth": 1.4, "zorder": 1}
+BOUND: Style = {"label": "Hashing bound", "color": "#999999", "linewidth": 1.4, "zorder": 1}
 OPTIMAL = " The optimal threshold is where the entropy of the class, given the syndrome, crosses."
 _LINEAR_UP_TO = 15  # the ratio of the highest threshold to the lowest
 
 
 def thresholds_against_d(results: Results, family: ExperimentKey) -> Drawing | None:
     """Every series of this code and noise; where the noise has a hashing bound, shares of it."""
-    own = {key: row for key, row in results.series.items() if key.experiment.family == family}
-    lines = {series: fitted(row) for series, row in own.items() if fitted(row)}
+    own = {each: row for each, row in results.series.items() if each.experiment.family == family}
+    lines = fitted_lines(own)
     if not lines:
         return None
     bounds = {series: _bound_of(series.experiment) for series in lines}
@@ -41,9 +42,9 @@ def thresholds_against_d(results: Results, family: ExperimentKey) -> Drawing | N
         channels = {series.experiment: series for series in reversed(lines)}
         for series in channels.values():
             own_look = {"color": styles[series]["color"], "linestyle": ":"}
-            axis.formula(bounds[series], "", **BOUND | (own_look if len(channels) > 1 else {}))
+            axis.formula(bounds[series], **BOUND | (own_look if len(channels) > 1 else {}))
         shared_look: Style = {"linestyle": ":"} if len(channels) > 1 else {}
-        handles.append(Line2D([], [], label="Hashing bound", **BOUND | shared_look))
+        handles.append(key(**BOUND | shared_look))
         plot_shares(figure.add_subplot(1, 2, 2), lines, styles, bounds)
         caption += " Right: each as a share of the hashing bound of its own channel."
     values = [estimate.value for line in lines.values() for estimate in line.values()]
@@ -66,25 +67,21 @@ def plot_lines(
 ) -> tuple[DimensionAxis, list[Line2D]]:
     """Draw each line on a new axis of dimensions; returns it and the legend's handles."""
     axis = DimensionAxis(axes, (d for line in lines.values() for d in line), scale)
-    return axis, [axis.series(lines[key], **style) for key, style in styles.items() if key in lines]
+    return axis, [axis.series(lines[each], **styles[each]) for each in styles if each in lines]
 
 
 def plot_shares(
-    axes: Axes,
-    lines: Lines,
-    styles: Mapping[SeriesKey, Style],
-    bound: Bound | Mapping[SeriesKey, Bound],
+    axes: Axes, lines: Lines, styles: Mapping[SeriesKey, Style], bounds: Mapping[SeriesKey, Bound]
 ) -> list[Line2D]:
     """Draw thresholds in units of the bound; returns the legend's handles."""
-    bounds = bound if isinstance(bound, Mapping) else dict.fromkeys(lines, bound)
     shares = {
-        series: {d: estimate.over(bounds[series](d)) for d, estimate in line.items()}
+        series: {d: share_of(estimate, bounds[series](d)) for d, estimate in line.items()}
         for series, line in lines.items()
     }
     _, handles = plot_lines(axes, shares, styles, scale=1)
     axes.axhline(1, **BOUND)
     axes.set_ylabel("Threshold / hashing bound")
-    return [*handles, Line2D([], [], label="Hashing bound", **BOUND)]
+    return [*handles, key(**BOUND)]
 
 
 def remarks(crossings: Mapping[int, CrossingRow]) -> str:
@@ -92,7 +89,7 @@ def remarks(crossings: Mapping[int, CrossingRow]) -> str:
     largest = [max(crossing.fit.ranges) for crossing in crossings.values() if crossing.fit]
     failed = [str(d) for d, crossing in crossings.items() if not crossing.ok]
     parts = [f"the largest fitted size is L = {span(largest)}"] if largest else []
-    unsettled = [str(d) for d, c in crossings.items() if is_unsettled(c)]
+    unsettled = [str(d) for d, c in crossings.items() if c.is_unsettled]
     if unsettled:
         parts.append(f"the crossing may not have settled at d = {', '.join(unsettled)}")
     if failed:

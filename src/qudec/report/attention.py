@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from qudec.report.studies import Row
+from qudec.plots.selection import Row
 
 WIDE = 0.05  # half an interval, as a share of its threshold
 
@@ -28,6 +28,18 @@ def attention(thresholds: pd.DataFrame, factors: pd.DataFrame) -> list[Item]:
     for study, place, concern in _concerns(thresholds, factors):
         places.setdefault((study, concern), []).append(place)
     return [Item(study, where, concern) for (study, concern), where in places.items()]
+
+
+def doubtful_estimates(estimates: pd.DataFrame) -> Iterator[Item]:
+    """One item for each study and status of splitting that is not ok."""
+    for (study, status), rows in estimates[estimates["status"] != "ok"].groupby(
+        ["study", "status"]
+    ):
+        places = [
+            f"d = {r['d']}, L = {r['L']} at p = {100 * r['p']:g}%" for r in rows.to_dict("records")
+        ]
+        problem = f"Splitting: {status}. Λ and the overhead leave these rates out."
+        yield Item(str(study), places, Concern(problem, "See the notes under Rare failures."))
 
 
 def _concerns(

@@ -6,22 +6,21 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
-import pandas as pd
 from matplotlib import rc_context
 
 from qudec.analysis.break_even import has_break_even
 from qudec.models.registry import NOISES
-from qudec.paper import comparison
 from qudec.paper import figures as paper
 from qudec.paper.selection import TORUS
 from qudec.plots import cost
 from qudec.plots.below_threshold import below_threshold, far_below
 from qudec.plots.break_even import against_unencoded
-from qudec.plots.crossing import DPI, crossing_figure, describe, outcome
+from qudec.plots.crossing import DPI, check_of_fit
 from qudec.plots.experiment import ExperimentKey
 from qudec.plots.option_sweep import SWEPT, thresholds_against_option
 from qudec.plots.overhead import overhead_by_dimension
@@ -41,9 +40,9 @@ FIGURES: dict[str, Callable[[Results], Drawing | None]] = {
     "enhanced-hdrg": paper.enhanced_hdrg,
     "sdrg-crossing": paper.sdrg_crossing,
     "sdrg-thresholds": paper.sdrg_thresholds,
-    "all-decoders": comparison.all_decoders,
-    "hashing-bound": comparison.hashing_bound,
-    "hashing-share": comparison.hashing_share,
+    "all-decoders": paper.all_decoders,
+    "hashing-bound": paper.hashing_bound,
+    "hashing-share": paper.hashing_share,
     "failure-against-time": cost.failure_against_time,
 }
 THRESHOLDS, SUPPRESSION = "thresholds", "suppression"
@@ -62,16 +61,17 @@ _OUR_NAMES = {
     BREAK_EVEN: _OF_A_STUDY,
 }
 
-Entry = dict[str, Any]
+Entry = dict[str, Any]  # of index.json
+_Draw = Callable[..., Drawing | None]
 
 
 class FigureJob(NamedTuple):
-    """A figure to draw, if it has data. `subject` is what `draw` takes after the results."""
+    """A figure to draw, if it has data. With `about`, the report sets it beside its answer."""
 
     folder: str
     stem: str
-    draw: Callable[..., Drawing | None]
-    subject: tuple[Any, ...] = ()
+    draw: Callable[[], Drawing | None]
+    about: Entry
 
 
 def draw_figures(
@@ -89,8 +89,7 @@ def draw_figures(
     """
     directory = Path(directory)
     tables = points_csv, thresholds_csv, timings_csv
-    results = Results.read(*tables)
-    jobs = list(named_jobs(results).items())
+    jobs = list(named_jobs(Results.read(*tables)).items())
     workers = max(1, min(workers, len(jobs) // 10))  # a worker's imports cost several figures
     entries: list[Entry | None] = [None] * len(jobs)
     # First, as a file system that ignores case would take a renamed figure for a stale one.
@@ -100,7 +99,7 @@ def draw_figures(
             pool.submit(_draw_share, tables, slice(i, None, workers), directory)
             for i in range(1, workers)
         ]
-        entries[::workers] = _draw(results, jobs[::workers], directory)
+        entries[::workers] = [_draw(name, job, directory) for name, job in jobs[::workers]]
         for i, share in enumerate(shares, start=1):
             entries[i::workers] = share.result()
     index = [entry for entry in entries if entry]
@@ -115,45 +114,7 @@ def named_jobs(results: Results) -> dict[str, FigureJob]:
     What a file name cannot hold is percent-encoded, and so are capitals where two names differ
     only in case.
     """
-    rows = [
-        *(crossing.row for crossing in results.crossings),
-        *results.estimates.to_dict("records"),
-    ]
-    families = sorted({ExperimentKey.of(row).family for row in rows})
-    beyond = {key.family for key in map(ExperimentKey.of, rows) if key != TORUS}
-    stems = {family: f"{_code_stem(family.code)}-{family.noise}" for family in families}
-    jobs = [
-        *_overhead_jobs(results),
-        *(
-            FigureJob(THRESHOLDS, stems[f], thresholds_against_d, (f,))
-            for f in families
-            if f in beyond
-        ),
-        *(
-            FigureJob(
-                THRESHOLDS, f"{noise}-by-{option}", thresholds_against_option, (noise, option)
-            )
-            for noise in sorted({family.noise for family in families} & set(NOISES))
-            for option in SWEPT
-        ),
-        *(FigureJob(SUPPRESSION, stems[f], suppression_against_d, (f,)) for f in families),
-        *(FigureJob("", name, draw) for name, draw in FIGURES.items()),
-        *(
-            FigureJob(COMPARISONS, f"{s}-d{d}", paired_decoders, (s, d))
-            for s, d in compared(results)
-        ),
-        *(FigureJob(BELOW, _stem(results, c), below_threshold, (c,)) for c in far_below(results)),
-        *(
-            FigureJob(BREAK_EVEN, _stem(results, c), against_unencoded, (c,))
-            for c in results.crossings
-            if c.series.is_decoder and c.series.experiment != TORUS and has_break_even(c.points)
-        ),
-        *(
-            FigureJob(CROSSINGS, _stem(results, c), _check, (c,))
-            for c in results.crossings
-            if len(c.sizes) > 1
-        ),
-    ]
+    jobs = [*_overhead_jobs(results), *_overview_jobs(results), *_study_jobs(results)]
     alike = Counter((job.folder, job.stem.lower()) for job in jobs)
 
     def name(job: FigureJob) -> str:
@@ -171,19 +132,59 @@ def _overhead_jobs(results: Results) -> Iterator[FigureJob]:
     """Further decoders or options of one code and noise add a number to the name."""
     taken: Counter[str] = Counter()
     for rows in each_family(results.overhead):
-        stem = f"{_code_stem(rows['code'].iloc[0])}-{rows['noise'].iloc[0]}"
+        about = {name: rows[name].iloc[0] for name in ("study", "code", "noise")}
+        about |= {"answer": answer(rows), "dimensions": rows["d"].nunique()}
+        stem = _family_stem(about["code"], about["noise"])
         taken[stem] += 1
-        yield FigureJob(
-            OVERHEAD, stem + f"+{taken[stem]}" * (taken[stem] > 1), overhead_by_dimension, (rows,)
-        )
+        draw = partial(overhead_by_dimension, results.points, results.estimates, rows)
+        yield FigureJob(OVERHEAD, stem + f"+{taken[stem]}" * (taken[stem] > 1), draw, about)
 
 
-def _code_stem(code: str) -> str:
+def _overview_jobs(results: Results) -> Iterator[FigureJob]:
+    """The figures that gather several studies."""
+    rows = [*(each.row for each in results.crossings), *results.estimates.to_dict("records")]
+    experiments = set(map(ExperimentKey.of, rows))
+
+    def of_families(folder: str, draw: _Draw, among: set[ExperimentKey]) -> Iterator[FigureJob]:
+        for family in sorted({experiment.family for experiment in among}):
+            about = {"code": family.code, "noise": family.noise}
+            yield FigureJob(folder, _family_stem(**about), partial(draw, results, family), about)
+
+    yield from of_families(THRESHOLDS, thresholds_against_d, experiments - {TORUS})
+    for noise in sorted({experiment.noise for experiment in experiments} & set(NOISES)):
+        for option in SWEPT:
+            sweep = partial(thresholds_against_option, results, noise, option)
+            yield FigureJob(THRESHOLDS, f"{noise}-by-{option}", sweep, {"noise": noise})
+    yield from of_families(SUPPRESSION, suppression_against_d, experiments)
+    for name, draw in FIGURES.items():
+        yield FigureJob("", name, partial(draw, results), {})
+
+
+def _study_jobs(results: Results) -> Iterator[FigureJob]:
+    """The figures of one study at one d."""
+
+    def job(folder: str, draw: _Draw, crossing: CrossingRow) -> FigureJob:
+        about = {"study": crossing.study, "decoder": crossing.series.decoder, "d": crossing.d}
+        return FigureJob(folder, _stem(results, crossing), partial(draw, crossing), about)
+
+    for study, d in compared(results):
+        draw = partial(paired_decoders, results, study, d)
+        yield FigureJob(COMPARISONS, f"{study}-d{d}", draw, {"study": study})
+    for crossing in far_below(results):
+        yield job(BELOW, partial(below_threshold, results), crossing)
+    for crossing in results.crossings:
+        series = crossing.series
+        if series.is_decoder and series.experiment != TORUS and has_break_even(crossing.points):
+            yield job(BREAK_EVEN, against_unencoded, crossing)
+    yield from (job(CROSSINGS, check_of_fit, c) for c in results.crossings if len(c.sizes) > 1)
+
+
+def _family_stem(code: str, noise: str) -> str:
     """A pattern of circuits, or a code with its options, may be too long for a name."""
     if "{L}" in code:
-        return f"circuits-{digest(code)}"
+        return f"circuits-{digest(code)}-{noise}"
     name, has_options, _ = code.partition("(")
-    return f"{name}-{digest(code)}" if has_options else name
+    return f"{name}-{digest(code)}-{noise}" if has_options else f"{name}-{noise}"
 
 
 def _stem(results: Results, crossing: CrossingRow) -> str:
@@ -195,27 +196,17 @@ def _stem(results: Results, crossing: CrossingRow) -> str:
     return f"{crossing.study}{decoder}-d{crossing.d}"
 
 
-def _check(_: Results, crossing: CrossingRow) -> Drawing:
-    return Drawing(crossing_figure([crossing]), f"{describe(crossing)}; {outcome(crossing)}.")
-
-
 def _draw_share(
     tables: tuple[str | Path, str | Path, str | Path], share: slice, directory: Path
 ) -> list[Entry | None]:
     """Reads the tables anew: the pool would pickle ours while drawing fills their caches."""
-    results = Results.read(*tables)
-    return _draw(results, list(named_jobs(results).items())[share], directory)
+    jobs = list(named_jobs(Results.read(*tables)).items())
+    return [_draw(name, job, directory) for name, job in jobs[share]]
 
 
-def _draw(
-    results: Results, jobs: list[tuple[str, FigureJob]], directory: Path
-) -> list[Entry | None]:
-    with house_style():
-        return [_figure(results, name, job, directory) for name, job in jobs]
-
-
-def _figure(results: Results, name: str, job: FigureJob, directory: Path) -> Entry | None:
-    drawing = job.draw(results, *job.subject)
+@house_style()
+def _draw(name: str, job: FigureJob, directory: Path) -> Entry | None:
+    drawing = job.draw()
     if drawing is None:
         return None
     if job.folder == CROSSINGS:
@@ -224,22 +215,7 @@ def _figure(results: Results, name: str, job: FigureJob, directory: Path) -> Ent
             save(drawing.figure, *_paths(directory, name), dpi=DPI)
     else:
         save(drawing.figure, *_paths(directory, name))
-    return {"name": name, "caption": drawing.caption} | _about(job)
-
-
-def _about(job: FigureJob) -> Entry:
-    """What the report needs to set a figure beside its answer."""
-    match job.subject:
-        case (CrossingRow() as crossing,):
-            return {"study": crossing.study, "decoder": crossing.series.decoder, "d": crossing.d}
-        case (ExperimentKey(code, noise),):
-            return {"code": code, "noise": noise}
-        case (pd.DataFrame() as rows,):
-            about = {name: rows[name].iloc[0] for name in ("study", "code", "noise")}
-            return about | {"answer": answer(rows), "dimensions": rows["d"].nunique()}
-        case (first, _):
-            return {"study" if job.folder == COMPARISONS else "noise": first}
-    return {}
+    return {"name": name, "caption": drawing.caption} | job.about
 
 
 def _paths(directory: Path, name: str) -> list[Path]:

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from qudec.paper.selection import TORUS
-from qudec.plots.error_bar import ErrorBar, percent_digits
 from qudec.plots.experiment import ExperimentKey
+from qudec.plots.intervals import interval_of, percents
 from qudec.plots.names import common_title, series_names
-from qudec.plots.selection import SeriesKey
-from qudec.report.studies import Row, is_own
+from qudec.plots.selection import Row, SeriesKey, group_by
+from qudec.report.studies import is_own
 
 FigureEntry = dict[str, Any]  # an entry of figures/index.json, with its `folder`
 
@@ -52,9 +52,8 @@ def headlines(
 
 
 def _thresholds(rows: list[Row], figures: list[FigureEntry]) -> Iterator[Headline]:
-    families: dict[ExperimentKey, list[Row]] = {}
-    for row in sorted(rows, key=lambda row: not is_own(row)):
-        families.setdefault(ExperimentKey.of(row).family, []).append(row)
+    own_first = sorted(rows, key=lambda row: not is_own(row))
+    families = group_by(own_first, lambda row: ExperimentKey.of(row).family)
     used: list[FigureEntry | None] = []
     for family, members in families.items():
         against_d = [
@@ -88,8 +87,7 @@ def _threshold_words(rows: list[Row]) -> str:
 
 
 def _percent(row: Row) -> str:
-    estimate = ErrorBar(row["threshold"], row["low"], row["high"])
-    value, low, high = (f"{100 * each:.{percent_digits(estimate)}f}" for each in estimate)
+    value, low, high = percents(interval_of(row, "threshold"))
     return f"{value}% ({low} to {high})"
 
 

@@ -3,12 +3,10 @@
 import base64
 import csv
 import json
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import pandas as pd
 import yaml
 from PIL import Image
 
@@ -16,10 +14,10 @@ from qudec.analysis.suppression import TOO_HIGH
 from qudec.paper import claims
 from qudec.paper.claims.rules import Ruling
 from qudec.paper.selection import expects_no_threshold
-from qudec.plots.error_bar import ErrorBar, percent_digits
-from qudec.report.attention import Concern, Item, attention
+from qudec.plots.intervals import interval_of, percents
+from qudec.report.attention import attention, doubtful_estimates
 from qudec.report.headlines import FigureEntry, headlines, paper_figures
-from qudec.report.studies import Row, grouped
+from qudec.report.studies import grouped
 from qudec.support.files import atomic_write, decode_text
 from qudec.tables.columns import ESTIMATE_COLUMNS, OVERHEAD_COLUMNS, SUPPRESSION_COLUMNS
 from qudec.tables.ranges import with_interval
@@ -47,8 +45,12 @@ def write_report(results_dir: str | Path, figures_dir: str | Path, out: str | Pa
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": _number, "as_yaml": _as_yaml, "percents": _percents}
-    environment.filters |= {"with_interval": with_interval, "embedded": _embedded}
+    environment.filters |= {"number": _number, "as_yaml": _as_yaml, "percents": percents}
+    environment.filters |= {
+        "with_interval": with_interval,
+        "interval_of": interval_of,
+        "embedded": _embedded,
+    }
     results = _results(results_dir / "thresholds.csv", figures)
     paper = paper_figures(figures)
     leading = [*paper, *(headline.figure for headline in results["headlines"])]
@@ -95,19 +97,8 @@ def _results(thresholds_csv: Path, figures: list[FigureEntry]) -> dict[str, Any]
         "factors": grouped(distinct),
         "measured_factors": distinct["lambda"].count(),
         "other_factors": len(factors) - len(shown),
-        "attention": [*attention(sought, shown), *_doubtful_estimates(estimates)],
+        "attention": [*attention(sought, shown), *doubtful_estimates(estimates)],
     }
-
-
-def _doubtful_estimates(estimates: pd.DataFrame) -> Iterator[Item]:
-    for (study, status), rows in estimates[estimates["status"] != "ok"].groupby(
-        ["study", "status"]
-    ):
-        places = [
-            f"d = {r['d']}, L = {r['L']} at p = {100 * r['p']:g}%" for r in rows.to_dict("records")
-        ]
-        problem = f"Splitting: {status}. Λ and the overhead leave these rates out."
-        yield Item(str(study), places, Concern(problem, "See the notes under Rare failures."))
 
 
 def _text(path: Path) -> str:
@@ -170,12 +161,6 @@ def _number(value: Any, digits: int = 2, scale: float = 1) -> str:
     """A table's number; a blank or missing cell stays blank."""
     known = isinstance(value, int | float) and value == value
     return f"{scale * value:z,.{digits}f}".replace("-", "−") if known else ""
-
-
-def _percents(row: Row) -> list[str]:
-    """A threshold and the ends of its interval, to the digits that it needs."""
-    estimate = ErrorBar(row["threshold"], row["low"], row["high"])
-    return [_number(value, percent_digits(estimate), 100) for value in estimate]
 
 
 def _as_yaml(value: Any) -> str:

@@ -1,17 +1,14 @@
 """The rows of a result table, gathered so that one table holds one method on one code and noise."""
 
-import json
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
-from qudec.plots.experiment import ExperimentKey, option_words
+from qudec.plots.experiment import ExperimentKey, option_words, shared_options
 from qudec.plots.names import common_title, method_name
-from qudec.plots.selection import SeriesKey
+from qudec.plots.selection import Row, SeriesKey, group_by
 
-Row = dict[Any, Any]
 MOST_COLUMNS = 5
 
 
@@ -31,15 +28,10 @@ class Group:
 
     @property
     def method(self) -> str:
-        first, *others = self.series
         if all(series.is_optimal for series in self.series):
             return "Optimal threshold, from the entropy of the class"
-        shared = {
-            key: value
-            for key, value in json.loads(first.options).items()
-            if all(json.loads(other.options).get(key) == value for other in others)
-        }
-        return method_name(first.decoder, json.dumps(shared))
+        shared = shared_options([series.options for series in self.series])
+        return method_name(self.series[0].decoder, shared)
 
     @property
     def title(self) -> str:
@@ -83,9 +75,8 @@ class Group:
 
 def grouped(table: pd.DataFrame) -> list[Group]:
     """The groups in the table's order, but with the user's own decoders and models first."""
-    members: dict[tuple[str, ExperimentKey], list[Row]] = {}
-    for row in table.to_dict("records"):
-        members.setdefault((row["decoder"], ExperimentKey.of(row).family), []).append(row)
+    rows = table.to_dict("records")
+    members = group_by(rows, lambda row: (row["decoder"], ExperimentKey.of(row).family))
     return sorted(map(Group, members.values()), key=lambda group: not is_own(group.rows[0]))
 
 

@@ -3,6 +3,7 @@
 from qudec.models.hashing import hashing_threshold
 from qudec.paper.claims.rules import Judgement, Ruling, is_about, show
 from qudec.paper.selection import optimal
+from qudec.plots.intervals import share_of
 from qudec.plots.selection import Results, best_by_dimension
 
 # Twice the gap for qubits, 10.9% against 11.0028%, which the paper calls "very close".
@@ -14,7 +15,7 @@ def optimal_is_hashing_bound(results: Results) -> Judgement:
     crossings = best_by_dimension(c for row in optimal(results).values() for c in row.values())
     if not crossings:
         return Judgement.lacking("measure: entropy with independent noise, on two sizes")
-    shares = {d: c.threshold.over(hashing_threshold(d)) for d, c in crossings.items() if c.ok}
+    shares = {d: share_of(c.threshold, hashing_threshold(d)) for d, c in crossings.items() if c.ok}
     verdicts = {d: is_about(share, 1, CLOSE) for d, share in shares.items()}
     wide = [d for d, share in shares.items() if share.high - share.low > 2 * CLOSE]
     precise = [d for d in shares if d not in wide]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, StrEnum
 
-from qudec.plots.error_bar import ErrorBar
+from qudec.support.intervals import Interval
 
 ABOUT = 0.05  # "about x" means within 5% of x
 NEEDS = "Needs"  # opens the note on a claim that no study bears on
@@ -44,12 +44,12 @@ class Judgement:
         return cls(Ruling.NOT_RUN, note=f"{NEEDS} {need}.")
 
 
-def agrees(estimate: ErrorBar, value: float, tolerance: float, resolution: float) -> Ruling:
+def agrees(estimate: Interval, value: float, tolerance: float, resolution: float) -> Ruling:
     """Compare with a value that the paper gives to ± tolerance.
 
     Any value fits a wide enough interval, so agreement counts only within ± resolution.
 
-    >>> agrees(ErrorBar(0.5, 0.08, 79.0), 0.46, 0.12, 0.25).value
+    >>> agrees(Interval(0.5, 0.08, 79.0), 0.46, 0.12, 0.25).value
     'not run'
     """
     if estimate.high < value - tolerance or estimate.low > value + tolerance:
@@ -58,7 +58,7 @@ def agrees(estimate: ErrorBar, value: float, tolerance: float, resolution: float
     return Ruling.REPRODUCED if narrow else Ruling.NOT_RUN
 
 
-def is_about(estimate: ErrorBar, value: float, share: float = ABOUT) -> Ruling:
+def is_about(estimate: Interval, value: float, share: float = ABOUT) -> Ruling:
     """Compare with a round figure. The estimate itself, not just its interval, must be near."""
     margin = share * value
     verdict = agrees(estimate, value, margin, margin)
@@ -67,7 +67,7 @@ def is_about(estimate: ErrorBar, value: float, share: float = ABOUT) -> Ruling:
     return verdict
 
 
-def offset(estimate: ErrorBar, value: float) -> str:
+def offset(estimate: Interval, value: float) -> str:
     """A sentence for a figure that lies outside the interval, however near it is."""
     if estimate.low <= value <= estimate.high:
         return ""
@@ -75,7 +75,7 @@ def offset(estimate: ErrorBar, value: float) -> str:
     return f" The interval excludes the paper's figure; the estimate is {ratio:.3f} times it."
 
 
-def order(first: ErrorBar, second: ErrorBar) -> Relation:
+def order(first: Interval, second: Interval) -> Relation:
     """Where `first` lies from `second`, their facing error bars added in quadrature."""
     gap = second.value - first.value
     if gap > math.hypot(first.high - first.value, second.value - second.low):
@@ -97,10 +97,10 @@ def tally(orders: Sequence[Relation]) -> str:
     return ", ".join(f"{orders.count(outcome)} {outcome.value}" for outcome in Relation)
 
 
-def show(estimate: ErrorBar, digits: int = 2, unit: str = "") -> str:
+def show(estimate: Interval, digits: int = 2, unit: str = "") -> str:
     """An estimate with its interval.
 
-    >>> show(ErrorBar(0.0842, 0.0831, 0.0853), unit="%")
+    >>> show(Interval(0.0842, 0.0831, 0.0853), unit="%")
     '8.42% (8.31 to 8.53)'
     """
     value, low, high = (f"{x * (100 if unit == '%' else 1):.{digits}f}" for x in estimate)

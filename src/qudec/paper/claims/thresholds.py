@@ -18,9 +18,9 @@ from qudec.paper.claims.rules import (
     tally,
 )
 from qudec.paper.selection import NO_STEP, as_in_paper, by_depth
-from qudec.plots.crossing import is_unsettled
-from qudec.plots.error_bar import ErrorBar
+from qudec.plots.intervals import share_of, two_sigma
 from qudec.plots.selection import CrossingRow, Results, fitted
+from qudec.support.intervals import Interval
 
 HIGH_DIMENSION = 1000  # from here on, d stands for the paper's "limit of high d"
 EXPONENT_RESOLUTION = 0.25
@@ -97,8 +97,7 @@ def no_qubit_percolation(results: Results) -> Judgement:
         return Judgement.lacking(need)
     densest = shared.iloc[int(np.argmin(np.abs(shared["p"] - 0.5)))]
     on_small, on_large = (
-        ErrorBar.of_rate(densest[f"failures_{end}"], densest[f"shots_{end}"])
-        for end in ("small", "large")
+        two_sigma(densest[f"failures_{end}"], densest[f"shots_{end}"]) for end in ("small", "large")
     )
     verdict = stays_below([order(on_large, on_small)])
     if verdict is Ruling.NOT_RUN and on_large.high < 0.05:
@@ -141,9 +140,9 @@ def sdrg_share(results: Results, value: float) -> Judgement:
     crossings = {d: c for d, c in as_in_paper(results, "sdrg").items() if c.ok and d <= 19}
     if len(crossings) < 3:
         return Judgement.lacking("sdrg thresholds at three dimensions up to 19")
-    shares = np.array([c.threshold.over(hashing_threshold(d)) for d, c in crossings.items()])
+    shares = np.array([share_of(c.threshold, hashing_threshold(d)) for d, c in crossings.items()])
     # Finite-size errors push every d the same way, so averaging must not shrink the interval.
-    mean = ErrorBar(*shares.mean(axis=0))
+    mean = Interval(*shares.mean(axis=0))
     note = (
         f"Mean of {len(shares)} dimensions, which range from {shares[:, 0].min():.3f} to "
         f"{shares[:, 0].max():.3f}; sizes up to {max(c.sizes[-1] for c in crossings.values())}."
@@ -153,7 +152,7 @@ def sdrg_share(results: Results, value: float) -> Judgement:
 
 def qubit_hashing_bound(_: Results, value: float) -> Judgement:
     exact = hashing_threshold(2)
-    verdict = agrees(ErrorBar(exact, exact, exact), value, tolerance=5e-7, resolution=0)
+    verdict = agrees(Interval(exact, exact, exact), value, tolerance=5e-7, resolution=0)
     return Judgement.of(verdict, f"{exact:.5%}", "Solved numerically; needs no simulation.")
 
 
@@ -167,7 +166,7 @@ def _high_dimension(crossings: dict[int, CrossingRow], method: str, value: float
     return Judgement.of(is_about(crossing.threshold, value), measured, note)
 
 
-def _steps(results: Results) -> dict[int, tuple[ErrorBar, list[ErrorBar]]]:
+def _steps(results: Results) -> dict[int, tuple[Interval, list[Interval]]]:
     """For each d that has both: the plain threshold, and those after the paper's four steps."""
     depths = by_depth(results, "enhanced-hdrg")
     steps = [fitted(depths[depth]) for depth in depths if NO_STEP < depth <= (2, 1)]
@@ -188,4 +187,4 @@ def _source(crossing: CrossingRow) -> str:
     sizes = crossing.fit.ranges if crossing.fit else crossing.sizes
     source = f"Study {crossing.study}, L = {min(sizes)} to {max(sizes)}."
     source += crossing.poor * " The fit is poor, and its interval widened."
-    return source + is_unsettled(crossing) * " The crossing may not have settled."
+    return source + crossing.is_unsettled * " The crossing may not have settled."

@@ -1,0 +1,38 @@
+"""Draws every figure of the two committed runs from their tables, and the README's figure."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from qudec.paper.figures import hashing_share
+from qudec.plots.selection import Results
+from qudec.plots.style import house_style, save
+from qudec.report.gallery import draw_figures
+
+RUNS = ("reference", "beyond")
+
+
+def tables(root: Path, run: str) -> list[Path]:
+    return [root / f"results/{run}/{name}.csv" for name in ("points", "thresholds", "timings")]
+
+
+def draw_shares(root: Path) -> None:
+    """The reference run's decoders under the optimal threshold of the run past the paper."""
+    reference, beyond = (Results.read(*tables(root, run)) for run in RUNS)
+    optimal = beyond.thresholds[beyond.thresholds["decoder"] == "entropy"]
+    thresholds = pd.concat([reference.thresholds, optimal], ignore_index=True)
+    with house_style():
+        drawing = hashing_share(replace(reference, thresholds=thresholds, entropy=beyond.entropy))
+        save(drawing.figure, root / "docs/images/hashing-share.png")
+
+
+def draw_results(root: Path) -> None:
+    for run in RUNS:
+        draw_figures(*tables(root, run), root / "figures" / run, min(os.cpu_count() or 1, 8))
+    draw_shares(root)
+
+
+if __name__ == "__main__":
+    draw_results(Path(__file__).resolve().parents[1])
