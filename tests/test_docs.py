@@ -1,5 +1,6 @@
 """Every Python example of the README and the docs runs as printed, and their tables are true."""
 
+import ast
 import re
 from pathlib import Path
 
@@ -20,10 +21,17 @@ def test_a_pages_examples_run_in_order_and_their_decoders_beat_a_guess(page, tmp
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "manual"}
     for example in examples(page):
+        assert ast.parse(example).body, "an example holds no code"
         exec(example, names)
         if "failed" in names:
             assert names.pop("failed").mean() < 0.4
-    assert len(names) > 2
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_no_python_example_escapes_being_run(page):
+    """A fence that is spelt in another way, or never closed, would be passed over in silence."""
+    text = page.read_text(encoding="utf-8")
+    assert len(re.findall(r"(?:```|~~~) *py", text, re.I)) == len(examples(page))
 
 
 def test_the_readmes_example_prints_a_failure_rate_of_a_memory_below_threshold(capsys):
