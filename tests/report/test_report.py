@@ -10,7 +10,7 @@ import pytest
 from synthetic_run import CIRCUIT, SyntheticRun
 
 from qudec.paper.claims import CLAIMS, write_claims
-from qudec.report import page, write_report
+from qudec.report import gallery, page, write_report
 from qudec.report.gallery import draw_figures
 from qudec.report.headlines import PAPER_FIGURES
 from qudec.report.studies import grouped
@@ -79,9 +79,11 @@ def test_a_study_of_ones_own_leads_with_its_answer_and_its_figure(folder):
     ]
 
 
-def test_the_papers_run_leads_with_its_four_figures_and_the_verdicts(tmp_path):
+def test_the_papers_run_leads_with_its_four_figures_and_the_verdicts(tmp_path, monkeypatch):
     results = shutil.copytree(ROOT / "results/reference", tmp_path / "run")
-    shutil.copytree(ROOT / "figures/reference", results / "figures")
+    monkeypatch.setattr(gallery, "_study_jobs", lambda _: [])  # dozens of crossings take long
+    tables = (results / f"{name}.csv" for name in ("points", "thresholds", "timings"))
+    draw_figures(*tables, results / "figures")
     report = Page(results)
     assert report.values("alt")[:4] == list(PAPER_FIGURES)
     assert report.values("id")[:3] == ["paper", "claims", "thresholds"]
