@@ -37,7 +37,7 @@ def factors_of(results: Results, crossing: CrossingRow) -> pd.DataFrame:
 
 
 def below_threshold(results: Results, crossing: CrossingRow) -> Drawing:
-    """The layout is fixed, as a run may draw many of these."""
+    """Two panels in a fixed layout, which is faster to draw: a run may have many of these."""
     points = with_rates(crossing)
     factors = factors_of(results, crossing).set_index("p")
     reading = "per round" if points["rounds"].notna().all() else "per shot"
@@ -104,7 +104,7 @@ def _plot_against_size(axes: Axes, points: pd.DataFrame, factors: pd.DataFrame) 
     shared = [p for p in sizes_at.index if sizes_at[p] > 1] or list(sizes_at.index)
     rates = sorted(sorted(shared, key=lambda p: p not in factors.index)[:MOST_KEYS])
     handles = []
-    # Other looks than the left panel's, where they stand for sizes.
+    # The left panel's colours stand for sizes, so the values of p get a palette of their own.
     for p, style in zip(rates, ordered_looks(len(rates), shades="plasma"), strict=True):
         curve = points[points["p"] == p]
         label, has_fit = f"p = {100 * p:.4g}%", p in factors.index

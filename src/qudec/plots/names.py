@@ -26,7 +26,7 @@ _TITLES = _DECODERS | {
 # Without their options, these names would promise another method.
 _NAMED_BY_OPTIONS = ("enhanced-hdrg", "exact", ENTROPY)
 _OPTIMAL = {"color": "black", "marker": "*", "markersize": 6.5}
-_EXACT = {"color": "#882255", "marker": "X"}  # its place in the palette is black
+_EXACT = {"color": "#882255", "marker": "X"}  # the palette would give it _OPTIMAL's black
 
 
 def method_name(decoder: str, options: str = "{}", among: Iterable[str] | None = None) -> str:

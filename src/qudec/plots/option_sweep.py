@@ -102,7 +102,7 @@ def _plot_bound(
     values: Collection[float],
     place: Callable[[float], float],
 ) -> bool:
-    """False if the noise has none."""
+    """Draw the hashing bound against the option; returns whether the noise has one."""
     grid = np.linspace(min(values), max(values), 25) if option != "bias" else np.zeros(0)
     if option == "bias" and (finite := [value for value in values if 0 < value < math.inf]):
         grid = np.geomspace(min(finite), max(finite), 25)

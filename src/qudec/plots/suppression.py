@@ -77,9 +77,9 @@ def suppression_against_d(results: Results, family: ExperimentKey) -> Drawing | 
 
 
 def _lines(results: Results, family: ExperimentKey) -> dict[Key, Line]:
-    """Where studies meet at a series, p and d, the one of most merit stands for them.
+    """Where studies meet at a series, p and d, the one with the largest sizes is drawn.
 
-    A Λ that uses splitting holds the points of them all.
+    A Λ that uses splitting replaces theirs, since it is fitted to the points of them all.
     """
     own = [c for c in far_below(results) if c.series.experiment.family == family]
     own.sort(key=lambda crossing: crossing.study, reverse=True)
@@ -95,7 +95,7 @@ def _lines(results: Results, family: ExperimentKey) -> dict[Key, Line]:
 
 
 def _thinned(lines: dict[Key, Line]) -> list[Key]:
-    """A crowd comes from scans of thresholds, whose p are shared between d only by chance."""
+    """If there are too many lines, keep the long ones: threshold scans give many of one point."""
     keys = sorted(lines, key=lambda key: (-len(lines[key]), key[1]))
     if len(keys) > MOST_LINES:
         keys = [key for key in keys[:MOST_LINES] if 2 * len(lines[key]) > len(lines[keys[0]])]
@@ -107,7 +107,7 @@ def _factors(line: Line) -> dict[int, Interval]:
 
 
 def _is_quotable(row: "pd.Series[Any]", column: str) -> bool:
-    """A table of format 2 has no intervals."""
+    """Whether the value has a closed interval; in format 2, which has none, whether it exists."""
     return bool(pd.notna(row[column if pd.isna(row["target"]) else f"{column}_high"]))
 
 

@@ -199,7 +199,7 @@ def _stem(results: Results, crossing: CrossingRow) -> str:
 def _draw_share(
     tables: tuple[str | Path, str | Path, str | Path], share: slice, directory: Path
 ) -> list[Entry | None]:
-    """Reads the tables anew: the pool would pickle ours while drawing fills their caches."""
+    """A worker reads the tables itself: the parent's copy changes while it is being pickled."""
     jobs = list(named_jobs(Results.read(*tables)).items())
     return [_draw(name, job, directory) for name, job in jobs[share]]
 

@@ -33,7 +33,7 @@ def paper_figures(figures: list[FigureEntry]) -> list[FigureEntry]:
 def headlines(
     thresholds: pd.DataFrame, factors: pd.DataFrame, figures: list[FigureEntry]
 ) -> list[Headline]:
-    """Beside the paper, only the user's own decoders and models get one."""
+    """In a run that rebuilds the paper, only the user's own decoders and models get a headline."""
     rows = thresholds.to_dict("records")
     if paper_figures(figures):
         rows = list(filter(is_own, rows))
