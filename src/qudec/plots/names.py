@@ -3,13 +3,10 @@
 import json
 from collections.abc import Collection, Iterable
 from itertools import count
-from typing import Any
 
-from qudec.plots.experiment import ExperimentKey, option_words
-from qudec.plots.selection import ENTROPY, Series
-from qudec.plots.style import COLOURS, literal, look
-
-Style = dict[str, Any]
+from qudec.plots.experiment import ExperimentKey, option_words, shared_options
+from qudec.plots.selection import ENTROPY, SeriesKey
+from qudec.plots.style import COLOURS, Style, literal, look
 
 _DECODERS = {
     "hdrg": "HDRG",
@@ -29,7 +26,7 @@ _TITLES = _DECODERS | {
 # Without their options, these names would promise another method.
 _NAMED_BY_OPTIONS = ("enhanced-hdrg", "exact", ENTROPY)
 _OPTIMAL = {"color": "black", "marker": "*", "markersize": 6.5}
-_EXACT = {"color": "#882255", "marker": "X"}  # its place in the palette is black
+_EXACT = {"color": "#882255", "marker": "X"}  # the palette would give it _OPTIMAL's black
 
 
 def method_name(decoder: str, options: str = "{}", among: Iterable[str] | None = None) -> str:
@@ -46,7 +43,7 @@ def method_name(decoder: str, options: str = "{}", among: Iterable[str] | None =
     return ", ".join(filter(None, [name, *option_words(json.dumps(settings), among)]))
 
 
-def series_names(every: Iterable[Series]) -> dict[Series, str]:
+def series_names(every: Iterable[SeriesKey]) -> dict[SeriesKey, str]:
     """A name for each, in the legend's order, that holds what tells it from the others."""
     rank = {decoder: index for index, decoder in enumerate(_TITLES)}
     ordered = sorted(set(every))
@@ -65,12 +62,12 @@ def series_names(every: Iterable[Series]) -> dict[Series, str]:
     return names
 
 
-def label_series(every: Iterable[Series]) -> dict[Series, Style]:
+def label_series(every: Iterable[SeriesKey]) -> dict[SeriesKey, Style]:
     """Label, colour and marker for each series."""
     names = series_names(every)
     usual = {decoder: look(index) for index, decoder in enumerate(_DECODERS)}
     usual |= {"exact": _EXACT, ENTROPY: _OPTIMAL}
-    looks: dict[Series, Style] = {}
+    looks: dict[SeriesKey, Style] = {}
     for series in names:
         if series.decoder in usual and (series.decoder != ENTROPY or series.is_optimal):
             looks[series] = usual.pop(series.decoder)
@@ -83,16 +80,12 @@ def label_series(every: Iterable[Series]) -> dict[Series, Style]:
     return {series: {"label": literal(names[series], 90), **looks[series]} for series in names}
 
 
-def common_title(every: Collection[Series]) -> str:
+def common_title(every: Collection[SeriesKey]) -> str:
     """The code, the noise and those of its options on which all agree."""
     first, *others = sorted({series.experiment for series in every})
-    shared = {
-        key: value
-        for key, value in json.loads(first.noise_options).items()
-        if all(json.loads(other.noise_options).get(key) == value for other in others)
-    }
+    shared = shared_options([each.noise_options for each in (first, *others)])
     code = first.code if all(other.code == first.code for other in others) else ""
-    return ExperimentKey(code, first.noise, json.dumps(shared)).title
+    return ExperimentKey(code, first.noise, shared).title
 
 
 def _telling(experiment: ExperimentKey, among: set[ExperimentKey]) -> list[str]:

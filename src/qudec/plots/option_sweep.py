@@ -8,19 +8,20 @@ from collections.abc import Callable, Collection
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from qudec.analysis.scans import without
 from qudec.models.registry import NOISES, noise_options
-from qudec.plots.estimate import Estimate
 from qudec.plots.experiment import ExperimentKey
+from qudec.plots.layout import NARROW, legend_above
 from qudec.plots.names import common_title, label_series
-from qudec.plots.selection import Results, Series, fitted
-from qudec.plots.style import INTERVALS, NARROW, Drawing, bars, legend_above, literal
+from qudec.plots.rates import plot_with_bars
+from qudec.plots.selection import Results, SeriesKey, fitted
+from qudec.plots.style import INTERVALS, Drawing, key, literal
 from qudec.plots.thresholds import BOUND
+from qudec.support.intervals import Interval
 
 SWEPT = {"bias": "Bias: Z errors over all others", "erasure": "Share of errors that are erasures"}
-Line = dict[float, Estimate]  # by the option's value
+Line = dict[float, Interval]  # by the option's value
 _COLUMNS = 3
 
 
@@ -40,29 +41,27 @@ def thresholds_against_option(results: Results, noise: str, option: str) -> Draw
         values = {value for line in lines.values() for value in line}
         place = _bias_axis(axes, values) if option == "bias" else float
         for series, line in lines.items():
-            x = [place(value) for value in line]
-            threshold, low, high = 100 * np.array(list(line.values())).T
-            bars(axes, x, low, high, styles[series]["color"])
-            (curve,) = axes.plot(x, threshold, **styles[series])
-            if len(x) == 2:  # they cannot show the curve between them, which is seldom straight
-                curve.set_linestyle("none")
+            # Two points cannot show the curve between them, which is seldom straight.
+            style = styles[series] | {"linestyle": "-" if len(line) > 2 else "none"}
+            thresholds = 100 * np.array(list(line.values())).T
+            plot_with_bars(axes, [place(value) for value in line], thresholds, style)
         for experiment in sorted({series.experiment for series in lines}):
             has_bound |= _plot_bound(axes, experiment, option, d, values, place)
         axes.set(title=f"d = {d}", xlabel=SWEPT[option])
         if (index - 1) % columns == 0:
             axes.set_ylabel(ExperimentKey(noise=noise).threshold_label)
-    keys = [Line2D([], [], **style) for style in styles.values()]
-    keys += [Line2D([], [], label="Hashing bound", **BOUND)] * has_bound
+    keys = [key(**style) for style in styles.values()]
+    keys += [key(**BOUND)] * has_bound
     title = common_title(styles)
     legend_above(figure, keys, literal(title, 75))
     caption = f"Threshold against the {option}: {title}. {INTERVALS}"
     return Drawing(figure, caption + " Grey: the hashing bound of the same channel." * has_bound)
 
 
-def _panels(results: Results, noise: str, option: str) -> dict[int, dict[Series, Line]]:
+def _panels(results: Results, noise: str, option: str) -> dict[int, dict[SeriesKey, Line]]:
     if noise not in NOISES or option not in (defaults := noise_options(noise)):
         return {}
-    lines: dict[tuple[int, Series], Line] = defaultdict(dict)
+    lines: dict[tuple[int, SeriesKey], Line] = defaultdict(dict)
     for series, row in results.series.items():
         if series.experiment.noise == noise:
             cell = series.experiment.noise_options
@@ -70,7 +69,7 @@ def _panels(results: Results, noise: str, option: str) -> dict[int, dict[Series,
             rest = series.experiment._replace(noise_options=without(cell, option))
             for d, threshold in fitted(row).items():
                 lines[d, series._replace(experiment=rest)][value] = threshold
-    panels: dict[int, dict[Series, Line]] = defaultdict(dict)
+    panels: dict[int, dict[SeriesKey, Line]] = defaultdict(dict)
     for (d, series), line in sorted(lines.items()):
         if len(line) > 1:
             panels[d][series] = dict(sorted(line.items()))
@@ -103,7 +102,7 @@ def _plot_bound(
     values: Collection[float],
     place: Callable[[float], float],
 ) -> bool:
-    """False if the noise has none."""
+    """Draw the hashing bound against the option; returns whether the noise has one."""
     grid = np.linspace(min(values), max(values), 25) if option != "bias" else np.zeros(0)
     if option == "bias" and (finite := [value for value in values if 0 < value < math.inf]):
         grid = np.geomspace(min(finite), max(finite), 25)

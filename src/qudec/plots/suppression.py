@@ -10,23 +10,16 @@ from matplotlib.figure import Figure
 from qudec.analysis.suppression import TARGET_RATE
 from qudec.plots.below_threshold import factors_of, far_below
 from qudec.plots.dimension_axis import DimensionAxis
-from qudec.plots.estimate import Estimate
 from qudec.plots.experiment import ExperimentKey
-from qudec.plots.names import Style, common_title, series_names
-from qudec.plots.selection import Results, Series
-from qudec.plots.style import (
-    INTERVALS,
-    Drawing,
-    hollow_key,
-    legend_above,
-    literal,
-    look,
-    plain_log,
-    power_of_ten,
-)
+from qudec.plots.intervals import interval_of
+from qudec.plots.layout import legend_above, plain_log
+from qudec.plots.names import common_title, series_names
+from qudec.plots.selection import Results, SeriesKey
+from qudec.plots.style import INTERVALS, Drawing, Style, hollow_key, literal, look, power_of_ten
+from qudec.support.intervals import Interval
 
 MOST_LINES = 7
-Key = tuple[Series, float]  # and p
+Key = tuple[SeriesKey, float]  # and p
 Line = dict[int, "pd.Series[Any]"]
 _TARGETS = {"target_size": "Size L", "target_qudits": "Qudits"}
 
@@ -84,9 +77,9 @@ def suppression_against_d(results: Results, family: ExperimentKey) -> Drawing | 
 
 
 def _lines(results: Results, family: ExperimentKey) -> dict[Key, Line]:
-    """Where studies meet at a series, p and d, the one of most merit stands for them.
+    """Where studies meet at a series, p and d, the one with the largest sizes is drawn.
 
-    A Λ that uses splitting holds the points of them all.
+    A Λ that uses splitting replaces theirs, since it is fitted to the points of them all.
     """
     own = [c for c in far_below(results) if c.series.experiment.family == family]
     own.sort(key=lambda crossing: crossing.study, reverse=True)
@@ -96,25 +89,25 @@ def _lines(results: Results, family: ExperimentKey) -> dict[Key, Line]:
             lines.setdefault((crossing.series, row["p"]), {})[crossing.d] = row
     table = results.suppression
     for _, row in table[(table["estimated_sizes"] != "") & table["lambda"].notna()].iterrows():
-        if (series := Series.of(row)).experiment.family == family:
+        if (series := SeriesKey.of(row)).experiment.family == family:
             lines.setdefault((series, row["p"]), {})[row["d"]] = row
     return lines
 
 
 def _thinned(lines: dict[Key, Line]) -> list[Key]:
-    """A crowd comes from scans of thresholds, whose p are shared between d only by chance."""
+    """If there are too many lines, keep the long ones: threshold scans give many of one point."""
     keys = sorted(lines, key=lambda key: (-len(lines[key]), key[1]))
     if len(keys) > MOST_LINES:
         keys = [key for key in keys[:MOST_LINES] if 2 * len(lines[key]) > len(lines[keys[0]])]
     return sorted(keys)
 
 
-def _factors(line: Line) -> dict[int, Estimate]:
-    return {d: Estimate(row["lambda"], row["low"], row["high"]) for d, row in line.items()}
+def _factors(line: Line) -> dict[int, Interval]:
+    return {d: interval_of(row, "lambda") for d, row in line.items()}
 
 
 def _is_quotable(row: "pd.Series[Any]", column: str) -> bool:
-    """A table of format 2 has no intervals."""
+    """Whether the value has a closed interval; in format 2, which has none, whether it exists."""
     return bool(pd.notna(row[column if pd.isna(row["target"]) else f"{column}_high"]))
 
 
@@ -124,7 +117,7 @@ def _plot_target(
     axis = DimensionAxis(axes, dimensions, scale=1)
     for key, line in lines.items():
         known = {
-            d: Estimate(*(row[column + end] for end in ("", "_low", "_high")))
+            d: Interval(*(row[column + end] for end in ("", "_low", "_high")))
             for d, row in line.items()
             if _is_quotable(row, column)
         }
