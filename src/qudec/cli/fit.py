@@ -86,14 +86,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--plot", metavar="FILE", type=Path, help="also draw the fits, to a .png, .pdf or .svg file"
     )
     parser.add_argument("--latex", metavar="FILE", type=Path, help="also write the table for LaTeX")
-    # Scripts may have abbreviations that argparse would now find ambiguous.
-    hidden = argparse.SUPPRESS
-    parser.add_argument("--s", dest="size_key", help=hidden)
-    parser.add_argument("--r", dest="rounds_key", help=hidden)
-    parser.add_argument("--sh", "--sho", "--shot", dest="shots_key", help=hidden)
-    parser.add_argument(
-        "--l", "--la", dest="table", action="store_const", const="lambda", help=hidden
-    )
 
 
 def run(args: argparse.Namespace) -> int:
