@@ -1,6 +1,8 @@
 """Write files whole or not at all, and decode text as editors and spreadsheets save it."""
 
-import codecs
+import io
+import json
+import math
 import os
 import secrets
 from collections.abc import Iterator
@@ -10,13 +12,8 @@ from typing import TextIO
 
 StrPath = str | os.PathLike[str]
 
-# UTF-32 first: its little-endian mark begins with UTF-16's.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Latin-1 takes the bytes that Windows-1252 leaves out, so a label in any code page passes.
+_CODE_PAGES = ("cp1252", "latin_1")
 
 
 @contextmanager
@@ -49,31 +46,30 @@ def atomic_write(path: StrPath) -> Iterator[TextIO]:
 
 
 def decode_text(data: bytes) -> str:
-    r"""Decode UTF-8, UTF-16 or UTF-32, without the byte-order mark and with `\n` ending lines.
+    r"""Decode UTF-8, UTF-16, UTF-32 or Windows-1252, with no byte-order mark and `\n` ending lines.
 
-    Raises ValueError for anything else: a legacy code page cannot be told from its bytes.
+    UTF-16 and UTF-32 need no mark if their first character is Latin.
 
-    >>> decode_text("p\r\n0.1\r\n".encode("utf-16"))
-    'p\n0.1\n'
+    >>> decode_text("p\r\n0.1\r\n".encode("utf-16")), decode_text("Größe".encode("cp1252"))
+    ('p\n0.1\n', 'Größe')
     """
-    encoding = text_encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise ValueError(
-            f"line {line}: byte 0x{data[error.start]:02x} is not {encoding.upper()} text. "
-            "Save the file as plain text in UTF-8."
-        ) from None
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    from charset_normalizer import from_bytes  # most jobs only write files, and start without it
+
+    # The library ranks encodings by how much the text looks like prose, and so misreads tables
+    # of numbers. With one form of Unicode on offer and one byte to judge, Unicode wins if valid.
+    match = from_bytes(
+        data,
+        cp_isolation=[json.detect_encoding(data).removesuffix("-sig"), *_CODE_PAGES],
+        steps=1,
+        chunk_size=1,
+        threshold=math.inf,
+        preemptive_behaviour=False,
+    ).best()
+    if match is None or (match.encoding in _CODE_PAGES and b"\0" in data):
+        raise ValueError("this is not text, or it is damaged. Save it as plain text in UTF-8.")
+    return str(match).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def text_encoding(data: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Unmarked UTF-16 shows in the zero that accompanies each ASCII character.
-    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
-    if max(even, odd) > len(data[:400]) / 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return "utf-8"
+def stream_text(stream: io.BufferedReader) -> io.TextIOWrapper:
+    """Decode a stream that is too long to hold. A byte that is not Unicode text becomes U+FFFD."""
+    return io.TextIOWrapper(stream, json.detect_encoding(stream.peek()), errors="replace")

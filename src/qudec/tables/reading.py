@@ -59,7 +59,7 @@ class Reader:
         return records
 
     def _records(self, source: Source) -> Iterator[Record]:
-        text, note = source_text(source.data)
+        text = source_text(source.data)
         if text.startswith(",".join(ESTIMATE_COLUMNS[:7])):
             self.estimates += filter(self._wants_estimate, parse_estimates(text).to_dict("records"))
             return
@@ -80,7 +80,6 @@ class Reader:
             elif not sheets:
                 raise ValueError(lacking or _NO_HEADER)
             return
-        self.notes += [note] if note else []
         for sheet in counted:
             yield from self._sheet_records(sheet, source.name)
 

@@ -1,4 +1,4 @@
-"""The files behind the names on a command line: folders, gzip and old code pages."""
+"""The files behind the names on a command line: folders, standard input and gzip."""
 
 import gzip
 import io
@@ -14,9 +14,6 @@ from qudec.support.files import decode_text
 MOST_BYTES = 2**29  # of one file, unpacked
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".json")
 _OWN_POINTS = b"study,decoder,d,L,p,shots,failures,options,format"
-_STRAY_BYTES = {
-    0xDC00 + byte: bytes([byte]).decode("cp1252", "backslashreplace") for byte in range(128, 256)
-}
 
 
 class Source(NamedTuple):
@@ -42,8 +39,8 @@ def find_sources(names: Iterable[str]) -> Iterator[Source]:
                     yield Source(str(path), stream.read(MOST_BYTES + 1), in_folder)
 
 
-def source_text(data: bytes) -> tuple[str, str]:
-    """The text, and a note if its encoding had to be guessed."""
+def source_text(data: bytes) -> str:
+    """The text of a file, which may be gzipped."""
     if data.startswith(b"\x1f\x8b"):
         try:
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
@@ -53,14 +50,7 @@ def source_text(data: bytes) -> tuple[str, str]:
         raise ValueError(f"this file holds more than {MOST_BYTES >> 20} MiB. Split it.")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ValueError("this is a workbook or an archive. Save the table as CSV, or unpack it.")
-    try:
-        return decode_text(data), ""
-    except ValueError:
-        if b"\0" in data:
-            raise
-    # Counts are ASCII in every code page, and different labels stay different in any.
-    mended = data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES).encode()
-    return decode_text(mended), "some text is not UTF-8, and was read as Windows-1252."
+    return decode_text(data)
 
 
 def _tables_in(folder: str) -> Iterator[Path]:

@@ -69,7 +69,7 @@ def parse_yaml(text: str) -> Any:
 
 
 def read_yaml(path: Path) -> Any:
-    """Parse a file, with or without a byte-order mark, in UTF-8 or UTF-16."""
+    """Parse a file as `parse_yaml` does. A ValueError names the file."""
     try:
         return parse_yaml(decode_text(path.read_bytes()))
     except OSError as error:

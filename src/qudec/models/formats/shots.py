@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from qudec.models.formats import stim_shots
 from qudec.models.formats.stim_shots import NOUNS, WIDTH_ADVICE, Columns
 from qudec.models.formats.words import DECIMAL, quoted
-from qudec.support.files import text_encoding
+from qudec.support.files import stream_text
 
 FORMATS = ("csv", "01", "b8", "dets", "hits", "r8", "ptb64")
 
@@ -142,8 +142,7 @@ def _lines(stream: io.BufferedReader, width: int) -> Iterator[_Line]:
 
 def _every_line(stream: io.BufferedReader, width: int) -> Iterator[_Line]:
     longest = _LINE_CHARACTERS_A_VALUE * width + _SPARE_LINE_CHARACTERS
-    # A byte that is not text is refused with its value, and passes in a comment.
-    text = io.TextIOWrapper(stream, text_encoding(stream.peek()), errors="replace")
+    text = stream_text(stream)
     for number, line in enumerate(iter(lambda: text.readline(longest + 1), ""), start=1):
         if len(line) > longest:
             raise ValueError(
