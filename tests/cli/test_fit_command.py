@@ -9,7 +9,8 @@ from known_curves import THRESHOLD, draw, logistic, point_rows, points_table
 from qudec.analysis.thresholds import fit_thresholds, write_thresholds
 from qudec.cli import main
 from qudec.support.csvfile import write_csv
-from qudec.tables.stored import POINT_COLUMNS, read_points, write_table
+from qudec.tables.columns import POINT_COLUMNS
+from qudec.tables.stored import read_table, write_table
 
 
 def test_fit_prints_what_the_workflow_writes(tmp_path, capsys):
@@ -17,7 +18,7 @@ def test_fit_prints_what_the_workflow_writes(tmp_path, capsys):
     table = points_table(point_rows("-a", options='{"depth":[2,1],"k":1.0}'), point_rows("b", d=5))
     write_csv(path, POINT_COLUMNS, table.to_dict("records"))
     expected = io.StringIO()
-    write_thresholds(fit_thresholds(read_points(path)), expected)
+    write_thresholds(fit_thresholds(read_table(path, "points")), expected)
     assert main(["fit", str(path)]) == 0
     assert capsys.readouterr().out == expected.getvalue()
 

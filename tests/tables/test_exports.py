@@ -13,7 +13,7 @@ from qudec.analysis.thresholds import fit_thresholds, write_thresholds
 from qudec.tables.importing import import_points
 from qudec.tables.latex import write_latex
 from qudec.tables.sinter_csv import write_sinter
-from qudec.tables.stored import read_thresholds
+from qudec.tables.stored import read_table
 
 AWKWARD = r"[50%_a&b] \input{x} $#^~ é 中"
 
@@ -55,7 +55,7 @@ def test_thresholds_survive_a_file_in_which_no_text_is_a_formula(thresholds, tmp
     path = tmp_path / "thresholds.csv"
     write_thresholds(thresholds, path)
     assert path.read_text().splitlines()[1].startswith("'=1+1,mine,3,0.")
-    pd.testing.assert_frame_equal(read_thresholds(path), thresholds)
+    pd.testing.assert_frame_equal(read_table(path, "thresholds"), thresholds)
 
 
 def test_a_row_rebuilds_the_curve_that_was_fitted(points, thresholds):
@@ -73,7 +73,7 @@ def test_a_damaged_thresholds_file_is_named_with_its_line(thresholds, tmp_path):
     write_thresholds(thresholds, path)
     path.write_text(path.read_text()[:-20])
     with pytest.raises(ValueError, match=r"thresholds\.csv: line 4"):
-        read_thresholds(path)
+        read_table(path, "thresholds")
 
 
 def test_our_sinter_file_reads_back_as_the_same_thresholds(sinter_file, thresholds):

@@ -13,7 +13,7 @@ from qudec.tables.records import Layout, Record
 from qudec.tables.roles import Keys, find_roles, with_constants
 from qudec.tables.sources import Source, source_text
 from qudec.tables.spreadsheet import Sheet, find_sheets, likely_header, plain_name
-from qudec.tables.stored import parse_estimates
+from qudec.tables.stored import parse_table
 
 _NO_HEADER = (
     "found no header. One line must name the columns L, p, shots and failures, or sinter's "
@@ -61,7 +61,9 @@ class Reader:
     def _records(self, source: Source) -> Iterator[Record]:
         text = source_text(source.data)
         if text.startswith(",".join(ESTIMATE_COLUMNS[:7])):
-            self.estimates += filter(self._wants_estimate, parse_estimates(text).to_dict("records"))
+            self.estimates += filter(
+                self._wants_estimate, parse_table(text, "estimates").to_dict("records")
+            )
             return
         sheets = panqec_sheets(text) if is_json(text) else find_sheets(text, self._keys.is_header)
         counted = [sheet for sheet in sheets if not _holds_entropy(sheet)]

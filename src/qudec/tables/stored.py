@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -12,41 +12,19 @@ import pandas as pd
 
 from qudec.support.csvfile import restore_text, write_csv
 from qudec.support.files import StrPath, decode_text
-from qudec.tables.columns import (
-    COMPARISON_COLUMNS,
-    ENTROPY_COLUMNS,
-    ESTIMATE_COLUMNS,
-    FORMAT,
-    FORMAT_1_CELLS,
-    OVERHEAD_COLUMNS,
-    POINT_COLUMNS,
-    SERIES_COLUMNS,
-    SUPPRESSION_COLUMNS,
-    THRESHOLD_COLUMNS,
-    TIMING_COLUMNS,
-    check_format,
-)
+from qudec.tables import columns as schema
 
-__all__ = [
-    "FORMAT",
-    "POINT_COLUMNS",
-    "SERIES_COLUMNS",
-    "THRESHOLD_COLUMNS",
-    "TIMING_COLUMNS",
-    "parse_estimates",
-    "read_beside",
-    "read_comparisons",
-    "read_entropy",
-    "read_estimates",
-    "read_overhead",
-    "read_points",
-    "read_suppression",
-    "read_thresholds",
-    "read_timings",
-    "typed_frame",
-    "write_table",
-]
-
+# Each kind of table has its columns, of which every format has the first so many.
+_KINDS = {
+    "points": (schema.POINT_COLUMNS, 7),
+    "timings": (schema.TIMING_COLUMNS, 7),
+    "thresholds": (schema.THRESHOLD_COLUMNS, 8),
+    "suppression": (schema.SUPPRESSION_COLUMNS, 8),
+    "overhead": (schema.OVERHEAD_COLUMNS, 7),
+    "entropy": (schema.ENTROPY_COLUMNS, 8),
+    "estimates": (schema.ESTIMATE_COLUMNS, 10),
+    "comparisons": (schema.COMPARISON_COLUMNS, len(schema.COMPARISON_COLUMNS)),
+}
 _TEXT = {
     *("baseline", "baseline_options"),
     *("study", "decoder", "options", "status", "mu_determined", "quality", "sizes", "note"),
@@ -63,57 +41,40 @@ _WHOLE = {
 _JSON = {"options", "noise_options"}
 
 
-def read_points(path: StrPath) -> pd.DataFrame:
-    """Read a points.csv."""
-    return _read(path, POINT_COLUMNS, required=POINT_COLUMNS[:7])
+def read_table(path: StrPath, kind: str) -> pd.DataFrame:
+    """Read a stored table of any format. Its `kind` is its usual name, such as "points".
+
+    Returns today's columns, in which an empty number is NaN and empty text is "".
+    """
+    try:
+        return parse_table(decode_text(Path(path).read_bytes()), kind)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
 
 
-def read_timings(path: StrPath) -> pd.DataFrame:
-    """Read a timings.csv."""
-    return _read(path, TIMING_COLUMNS, required=TIMING_COLUMNS[:7])
+def read_table_beside(other: StrPath, kind: str) -> pd.DataFrame:
+    """Read a table from the folder of another. It has no rows if the run did not write it."""
+    path = Path(other).with_name(f"{kind}.csv")
+    return read_table(path, kind) if path.exists() else typed_frame(_KINDS[kind][0], [])
 
 
-def read_thresholds(path: StrPath) -> pd.DataFrame:
-    """Read a thresholds.csv. An empty number is NaN, and empty text is ""."""
-    return _read(path, THRESHOLD_COLUMNS, required=THRESHOLD_COLUMNS[:8])
-
-
-def read_suppression(path: StrPath) -> pd.DataFrame:
-    """Read a suppression.csv."""
-    return _read(path, SUPPRESSION_COLUMNS, required=SUPPRESSION_COLUMNS[:8])
-
-
-def read_overhead(path: StrPath) -> pd.DataFrame:
-    """Read an overhead.csv."""
-    return _read(path, OVERHEAD_COLUMNS, required=OVERHEAD_COLUMNS[:7])
-
-
-def read_entropy(path: StrPath) -> pd.DataFrame:
-    """Read an entropy.csv."""
-    return _read(path, ENTROPY_COLUMNS, required=ENTROPY_COLUMNS[:8])
-
-
-def read_estimates(path: StrPath) -> pd.DataFrame:
-    """Read an estimates.csv."""
-    return _read(path, ESTIMATE_COLUMNS, required=ESTIMATE_COLUMNS[:10])
-
-
-def parse_estimates(text: str) -> pd.DataFrame:
-    """Read the text of an estimates.csv."""
-    return _parse(text, ESTIMATE_COLUMNS, required=ESTIMATE_COLUMNS[:10])
-
-
-def read_comparisons(path: StrPath) -> pd.DataFrame:
-    """Read a comparisons.csv."""
-    return _read(path, COMPARISON_COLUMNS, required=COMPARISON_COLUMNS)
-
-
-def read_beside(
-    table: StrPath, name: str, read: Callable[[Path], pd.DataFrame], columns: tuple[str, ...]
-) -> pd.DataFrame:
-    """Read a table that earlier formats lack, from the folder of another."""
-    path = Path(table).with_name(name)
-    return read(path) if path.exists() else typed_frame(columns, [])
+def parse_table(text: str, kind: str) -> pd.DataFrame:
+    """Read the text of a stored table, as `read_table` does."""
+    columns, required = _KINDS[kind]
+    reader = csv.DictReader(io.StringIO(text))
+    rows = []
+    try:
+        for record in reader:
+            schema.check_format(float(record.get("format") or 1))
+            if None in record or None in record.values():
+                raise ValueError("the row does not have one cell for each column.")
+            cells = _with_defaults(record)
+            rows.append({name: _value(name, cells.get(name, "")) for name in columns})
+    except (ValueError, csv.Error) as error:
+        raise ValueError(f"line {reader.line_num}: {error}") from None
+    if missing := [name for name in columns[:required] if name not in (reader.fieldnames or ())]:
+        raise ValueError(f"the header lacks {', '.join(missing)}.")
+    return typed_frame(columns, rows)
 
 
 def write_table(table: pd.DataFrame, target: StrPath | TextIO) -> None:
@@ -143,36 +104,13 @@ def _typed(column: str, cells: list[Any]) -> Any:
     return np.array(cells, dtype=np.float64)
 
 
-def _read(path: StrPath, columns: Sequence[str], required: Sequence[str]) -> pd.DataFrame:
-    try:
-        return _parse(decode_text(Path(path).read_bytes()), columns, required)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-
-
-def _parse(text: str, columns: Sequence[str], required: Sequence[str]) -> pd.DataFrame:
-    reader = csv.DictReader(io.StringIO(text))
-    rows = []
-    try:
-        for record in reader:
-            check_format(float(record.get("format") or 1))
-            if None in record or None in record.values():
-                raise ValueError("the row does not have one cell for each column.")
-            cells = _with_defaults(record)
-            rows.append({name: _value(name, cells.get(name, "")) for name in columns})
-    except (ValueError, csv.Error) as error:
-        raise ValueError(f"line {reader.line_num}: {error}") from None
-    if missing := [name for name in required if name not in (reader.fieldnames or ())]:
-        raise ValueError(f"the header lacks {', '.join(missing)}.")
-    return typed_frame(columns, rows)
-
-
 def _with_defaults(record: dict[str, str]) -> dict[str, str]:
     cells = {"options": "{}", "noise_options": "{}", "format": "1"} | record
     if cells["format"] != "1" or "code" in record:
         return cells
     size = record.get("L", "")
-    return FORMAT_1_CELLS | {"qudits": str(2 * int(size) ** 2) if size.isdecimal() else ""} | cells
+    toric_qudits = str(2 * int(size) ** 2) if size.isdecimal() else ""
+    return schema.FORMAT_1_CELLS | {"qudits": toric_qudits} | cells
 
 
 def _value(column: str, cell: str) -> object:
@@ -185,3 +123,18 @@ def _value(column: str, cell: str) -> object:
     except ValueError:
         kind = "a whole number" if column in _WHOLE else "a number"
         raise ValueError(f"{column} is {cell!r}, which is not {kind}.") from None
+
+
+# STAND-INS for the former names. Delete from here to the end once no caller uses them.
+from functools import partial  # noqa: E402
+
+FORMAT, POINT_COLUMNS = schema.FORMAT, schema.POINT_COLUMNS
+read_points = partial(read_table, kind="points")
+read_timings = partial(read_table, kind="timings")
+read_thresholds = partial(read_table, kind="thresholds")
+read_suppression = partial(read_table, kind="suppression")
+read_overhead = partial(read_table, kind="overhead")
+read_entropy = partial(read_table, kind="entropy")
+read_estimates = partial(read_table, kind="estimates")
+read_comparisons = partial(read_table, kind="comparisons")
+read_beside = lambda other, name, *_: read_table_beside(other, Path(name).stem)  # noqa: E731
