@@ -39,6 +39,7 @@ SAVED_FORMS = {
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "UTF-16": CLEAN.encode("utf-16"),
     "unmarked UTF-16": CLEAN.encode("utf-16-be"),
+    "unmarked UTF-32": CLEAN.encode("utf-32-le"),
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
     "grouped, decimal commas": CLEAN.replace(",", ";").replace(".", ",").replace("1000", "1.000"),
@@ -114,6 +115,7 @@ def test_a_bad_row_is_named_by_its_line(row, message):
         (b"PK\x03\x04", "Save the table as CSV"),
         (with_column("options,format", lambda *_: "{},99"), "Upgrade"),
         (sinter_text(lambda size, p: {"L": size, "p": p}), "line 2: .*no key 'd'.*--size-key"),
+        ("shots,errors,json_metadata\n#DIV/0!,1,{}\n", "line 2: shots is '#DIV/0!'"),
         (sinter_text(lambda size, p: None), "line 2: .*not a JSON object"),
     ],
 )

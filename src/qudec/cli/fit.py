@@ -73,7 +73,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     outcome = parser.add_mutually_exclusive_group()
     for name, meaning in _KEYS.items():
         group = outcome if name in ("failures", "successes", "rate") else parser
-        flags = [f"--{name}-key", *["--shots"] * (name == "shots")]
+        flags = ["--shots-key", "--shots"] if name == "shots" else [f"--{name}-key"]
         group.add_argument(*flags, metavar="KEY", help=meaning)
     parser.add_argument(
         "--ignore",

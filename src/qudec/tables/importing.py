@@ -1,24 +1,22 @@
 """Read anyone's tables of counts as a points table. See docs/tables.md."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from qudec.sampling.model_sources import TORIC_CODE_CAPACITY
-from qudec.sampling.shards import shard_shots
 from qudec.tables.columns import ESTIMATE_COLUMNS, FORMAT, POINT_COLUMNS, SERIES_COLUMNS
-from qudec.tables.labels import Series, split_experiments
-from qudec.tables.metadata import compact_json
+from qudec.tables.labels import split_by_labels
+from qudec.tables.metadata import compact_json, with_labels
 from qudec.tables.reading import Reader
-from qudec.tables.records import Record
 from qudec.tables.roles import Keys
 from qudec.tables.sources import Source
 from qudec.tables.spreadsheet import plain_name
 from qudec.tables.stored import typed_frame
+
+_POINT = ["series", "L", "p"]
 
 
 class Imported(NamedTuple):
@@ -54,11 +52,23 @@ def import_tables(
     """Read points.csv, shards, plain tables, sinter's CSV and PanQEC's JSON.
 
     Rows of one point are summed. Other columns and metadata keep curves apart and appear in
-    `options`, unless they follow the size or p, or are named in `ignore`.
+    `options`, unless they follow the size or p, or are named in `ignore`. `keys` names the
+    columns, and `where` holds the pairs of a key and a value that select rows.
     """
     reader = Reader(keys, where)
-    records = _with_rounds_as_label(reader.read(sources))
-    labels = sorted({key for record in records for key in record.labels})
+    records = reader.read(sources)
+    points = _points(pd.DataFrame(records), ignore) if records else []
+    return Imported(
+        typed_frame((*POINT_COLUMNS, "conflict", "rounds_key"), points),
+        reader.notes,
+        typed_frame(ESTIMATE_COLUMNS, reader.estimates),
+    )
+
+
+def _points(rows: pd.DataFrame, ignore: Iterable[str]) -> list[dict[str, object]]:
+    """Sum the rows, whose columns are the fields of a `Record`, at each point of each series."""
+    rows = _with_rounds_as_label(rows)
+    labels = sorted(set().union(*rows["labels"]))
     ignored = {plain_name(key) for key in ignore}
     if unknown := ignored - {*map(plain_name, labels), "seed"}:
         raise ValueError(
@@ -66,121 +76,86 @@ def import_tables(
             f"{', '.join(labels) or 'none'}."
         )
     kept = [key for key in labels if plain_name(key) not in ignored]
-    experiments = list(_experiments(records, kept))
-    for experiment in experiments:
-        _require_one_model(experiment.records)
-        _require_disjoint_shards(experiment.records)
-    if not any(_has_curves(experiment.records) for experiment in experiments):
-        _suggest_ignoring(records, kept)
-    rows = [row for experiment in experiments for row in _point_rows(experiment)]
-    points = typed_frame((*POINT_COLUMNS, "conflict", "rounds_key"), rows)
-    return Imported(points, reader.notes, typed_frame(ESTIMATE_COLUMNS, reader.estimates))
-
-
-def _with_rounds_as_label(records: list[Record]) -> list[Record]:
-    """Scores of one device after 5 and after 10 rounds differ in nothing else, yet never add up."""
-    rounds = defaultdict(set)
-    for record in records:
-        if not record.rounds_key:
-            rounds[_series(record, {}), record.size, record.p].add(record.model.get("rounds"))
-    mixed = {series for (series, *_), values in rounds.items() if len(values) > 1}
-    return [
-        replace(r, labels=r.labels | {"rounds": r.model["rounds"]}, rounds_key="rounds")
-        if mixed and not r.rounds_key and "rounds" in r.model and _series(r, {}) in mixed
-        else r
-        for r in records
-    ]
-
-
-def _series(record: Record, labels: dict[str, Any]) -> tuple[object, ...]:
-    options = dict(record.options)
-    for key, value in labels.items():
-        options[f"{key} (label)" if key in options else key] = value
-    model = record.model
-    method = record.study, record.decoder, record.dimension, compact_json(options)
-    return *method, model.get("code", ""), model.get("noise", ""), model.get("noise_options", "{}")
-
-
-def _experiments(records: Sequence[Record], keys: Sequence[str]) -> Iterator[Series]:
-    groups = defaultdict(list)
-    for record in records:
-        groups[_series(record, {})].append(record)
-    for members in groups.values():
-        # Our own revisions are no numbers to follow a size, and are named only where they differ.
-        is_own = all(record.place for record in members)
-        revisions = [key for key in ("code", "revision") if is_own and key in keys]
-        parts = defaultdict(list)
-        for record in members:
-            parts[tuple(str(record.labels.get(key)) for key in revisions)].append(record)
-        others = [key for key in keys if key not in revisions]
-        for part in parts.values():
-            named = [key for key in revisions if len(parts) > 1 and key in part[0].labels]
-            for experiment in split_experiments(part, others):
-                experiment.labels.update({key: part[0].labels[key] for key in named})
-                yield from _apart_by_file(experiment)
-
-
-def _apart_by_file(experiment: Series) -> Iterator[Series]:
-    """Files of one experiment add up. Those whose counts disagree get a row each."""
-    files = defaultdict(list)
-    for record in experiment.records:
-        files[record.file].append(record)
-    if len(files) > 1 and _conflict(experiment.records) and any(map(_has_curves, files.values())):
-        for file, records in files.items():
-            yield Series(experiment.labels | {"file": file}, records)
-    else:
-        yield experiment
-
-
-def _point_rows(experiment: Series) -> Iterator[dict[str, object]]:
-    series = zip(SERIES_COLUMNS, _series(experiment.records[0], experiment.labels), strict=True)
-    shared = dict(series) | {"format": FORMAT, "conflict": _conflict(experiment.records)}
-    shared["rounds_key"] = experiment.records[0].rounds_key
-    for (size, p), records in sorted(_by_point(experiment.records).items()):
-        counts = {name: sum(getattr(r, name) for r in records) for name in ("shots", "failures")}
-        yield records[0].model | shared | {"L": size, "p": p} | counts
-
-
-def _by_point(records: Sequence[Record]) -> dict[tuple[int, float], list[Record]]:
-    points = defaultdict(list)
-    for record in records:
-        points[record.size, record.p].append(record)
-    return points
-
-
-def _conflict(records: Sequence[Record]) -> str:
-    """A note if rows of one point differ far beyond noise, as two experiments' would."""
-    misfits: list[tuple[float, Record]] = []
-    dof = 0
-    for repeats in _by_point(records).values():
-        rate = sum(r.failures for r in repeats) / max(sum(r.shots for r in repeats), 1)
-        telling = [r for r in repeats if r.shots * rate * (1 - rate) >= 5]
-        if len(repeats) > 1 and telling:
-            dof += min(len(telling), len(repeats) - 1)
-            misfits += [
-                ((r.failures - rate * r.shots) ** 2 / (r.shots * rate * (1 - rate)), r)
-                for r in telling
-            ]
-    chi2 = sum(misfit for misfit, _ in misfits)
-    if not dof or chi2 < 2 * dof or chdtrc(dof, chi2) > 1e-6:
-        return ""
-    _, worst = max(misfits, key=lambda entry: entry[0])
-    return (
-        f"Rows of one point differ far beyond noise, as at L = {worst.size}, p = {worst.p:g} "
-        f"({_origin(worst)}). Give each experiment a label, and do not ignore it."
+    series = _apart_by_file(split_by_labels(rows, kept))
+    _require_distinct_shots(series.dropna(subset="seed"))
+    if not _has_curves(series).any():
+        _suggest_ignoring(rows, kept)
+    points = series.assign(
+        **series.groupby(_POINT)[["shots", "failures"]].transform("sum"),
+        conflict=_conflicts(series),
+        rounds_key=series.groupby("series")["rounds_key"].transform("first"),
+        format=FORMAT,
     )
+    return points.drop_duplicates(_POINT).sort_values(_POINT).to_dict("records")  # type: ignore[return-value]
 
 
-def _suggest_ignoring(records: Sequence[Record], keys: Sequence[str]) -> None:
+def _with_rounds_as_label(rows: pd.DataFrame) -> pd.DataFrame:
+    """Scores of one device after 5 and after 10 rounds differ in nothing else, yet never add up."""
+    scores = rows[rows["rounds_key"] == ""]
+    series = scores.groupby(list(SERIES_COLUMNS), dropna=False).ngroup()
+    by_point = scores["rounds"].fillna(0).groupby([series, scores["L"], scores["p"]])
+    is_mixed = (by_point.transform("nunique") > 1).groupby(series).transform("any")
+    for row, rounds in scores.loc[is_mixed, "rounds"].dropna().items():
+        rows.at[row, "labels"] = rows.at[row, "labels"] | {"rounds": int(rounds)}
+        rows.at[row, "rounds_key"] = "rounds"
+    return rows
+
+
+def _apart_by_file(rows: pd.DataFrame) -> pd.DataFrame:
+    """Files of one experiment add up. Those whose counts disagree get a series each."""
+    by_file = rows.assign(series=rows.groupby(["series", "file"]).ngroup())
+    is_apart = (
+        (rows.groupby("series")["file"].transform("nunique") > 1)
+        & (_conflicts(rows) != "")
+        & _has_curves(by_file).groupby(rows["series"]).transform("any")
+    )
+    options = [
+        with_labels(options, {"file": file}) if apart else options
+        for options, file, apart in zip(rows["options"], rows["file"], is_apart, strict=True)
+    ]
+    series = rows.groupby(["series", rows["file"].where(is_apart, "")], sort=False).ngroup()
+    return rows.assign(series=series, options=options)
+
+
+def _has_curves(rows: pd.DataFrame) -> pd.Series:
+    """For each row, whether two sizes of its series have three values of p each."""
+    is_curve = rows.groupby(["series", "L"])["p"].transform("nunique") >= 3
+    return rows["L"].where(is_curve).groupby(rows["series"]).transform("nunique") >= 2
+
+
+def _conflicts(rows: pd.DataFrame) -> pd.Series:
+    """For each row, a note if repeats of its series' points fail a χ² test by far."""
+    by_point = rows.groupby(_POINT)
+    rate = by_point["failures"].transform("sum") / by_point["shots"].transform("sum")
+    variance = rows["shots"] * rate * (1 - rate)
+    tested = rows.assign(
+        chi2=(rows["failures"] - rate * rows["shots"]) ** 2 / variance,
+        repeats=by_point["shots"].transform("size") - 1,
+    )
+    notes = {}
+    # The test holds only for counts that are large enough to be nearly normal.
+    for number, series in tested[(variance >= 5) & (tested["repeats"] > 0)].groupby("series"):
+        repeats = series.groupby(_POINT)["repeats"]
+        dof, chi2 = np.minimum(repeats.size(), repeats.first()).sum(), series["chi2"].sum()
+        if chi2 >= 2 * dof and chdtrc(dof, chi2) <= 1e-6:
+            worst = series.iloc[series["chi2"].argmax()]
+            notes[number] = (
+                f"Rows of one point differ far beyond noise, as at L = {worst['L']}, "
+                f"p = {worst['p']:g} ({_origin(worst)}). Give each experiment a label, and do not "
+                "ignore it."
+            )
+    return rows["series"].map(lambda number: notes.get(number, ""))
+
+
+def _suggest_ignoring(rows: pd.DataFrame, keys: Sequence[str]) -> None:
     """Name only labels that change from row to row, and only if the rows then agree."""
     serial = [
         key
         for key in keys
-        if len({compact_json(record.labels.get(key)) for record in records}) > len(records) / 2
+        if len({compact_json(labels.get(key)) for labels in rows["labels"]}) > len(rows) / 2
     ]
-    others = [key for key in keys if key not in serial]
-    pooled = [e.records for e in _experiments([replace(r, file="") for r in records], others)]
-    if serial and any(map(_has_curves, pooled)) and not any(map(_conflict, pooled)):
+    pooled = split_by_labels(rows, [key for key in keys if key not in serial])
+    if serial and _has_curves(pooled).any() and (_conflicts(pooled) == "").all():
         flags = " ".join(f"--ignore {key!r}" for key in serial)
         raise ValueError(
             f"nearly every row has its own {', '.join(serial)}, which leaves no two curves to "
@@ -188,42 +163,25 @@ def _suggest_ignoring(records: Sequence[Record], keys: Sequence[str]) -> None:
         )
 
 
-def _require_one_model(records: Sequence[Record]) -> None:
-    for first, *others in _by_point([record for record in records if record.place]).values():
-        for other in others:
-            if first.place and other.place and first.place.model != other.place.model:
-                raise ValueError(
-                    f"{_origin(other)}: this shard is of another model than the one on "
-                    f"{_origin(first)}, at the same point. Leave one of their folders out."
-                )
+def _require_distinct_shots(shards: pd.DataFrame) -> None:
+    """The shards of a point must be of one model, and hold no shot twice."""
+    for _, point in shards[shards.duplicated(_POINT, keep=False)].groupby(_POINT):
+        if len(models := point.drop_duplicates("model")) > 1:
+            raise ValueError(
+                f"{_origin(models.iloc[1])}: this shard is of another model than the one on "
+                f"{_origin(models.iloc[0])}, at the same point. Leave one of their folders out."
+            )
+    ordered = shards.sort_values([*_POINT, "seed", "first_shot"])
+    ends = ordered.assign(end=ordered["first_shot"] + ordered["shots"])
+    overlaps = ordered["first_shot"] < ends.groupby([*_POINT, "seed"])["end"].shift()
+    for position in np.flatnonzero(overlaps)[:1]:
+        earlier, later = ordered.iloc[position - 1], ordered.iloc[position]
+        where = earlier["line"] if earlier["file"] == later["file"] else _origin(earlier)
+        raise ValueError(
+            f"{_origin(later)}: this shard repeats shots of the one on {where}. "
+            "Leave one of them out."
+        )
 
 
-def _require_disjoint_shards(records: Sequence[Record]) -> None:
-    """Refuse a row whose shots an earlier one holds: counted twice, they shrink the interval."""
-    taken: dict[tuple[int, float, str], list[tuple[range, Record]]] = defaultdict(list)
-    for record in records:
-        if record.place is None:
-            continue
-        seed, shard, first_shot, _ = record.place
-        if shard:  # only the torus has several, and a file may run on into the next
-            first_shot += shard * shard_shots(TORIC_CODE_CAPACITY, record.size)
-        spans = taken[record.size, record.p, seed]
-        own = range(first_shot, first_shot + record.shots)
-        for span, other in spans:
-            if own.start < span.stop and span.start < own.stop:
-                where = other.line if other.file == record.file else _origin(other)
-                raise ValueError(
-                    f"{_origin(record)}: this shard repeats shots of the one on {where}. "
-                    "Leave one of them out."
-                )
-        spans.append((own, record))
-
-
-def _origin(record: Record) -> str:
-    return f"{record.file}: {record.line}" if record.file else record.line
-
-
-def _has_curves(records: Sequence[Record]) -> bool:
-    """Whether two sizes have three values of p each."""
-    lengths = Counter(size for size, _ in _by_point(records))
-    return sum(length >= 3 for length in lengths.values()) >= 2
+def _origin(row: pd.Series) -> str:
+    return f"{row['file']}: {row['line']}" if row["file"] else str(row["line"])

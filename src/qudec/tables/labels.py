@@ -1,4 +1,8 @@
-"""Sort rows into experiments by their labels, of which some only follow the size or p."""
+"""Sort rows into series by their labels, of which some only follow the size or p.
+
+A label is any other column or key of a row. A law gives a numeric label at each size or p:
+rounds = 3L is one law, and its rows are one series although their rounds differ.
+"""
 
 import json
 import re
@@ -6,6 +10,10 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+import pandas as pd
+
+from qudec.tables.columns import SERIES_COLUMNS
+from qudec.tables.metadata import with_labels
 from qudec.tables.records import Record
 from qudec.tables.roles import ROUNDS
 from qudec.tables.spreadsheet import plain_name
@@ -28,22 +36,41 @@ class _Column(NamedTuple):
     values: list[Hashable]
 
 
-class Series(NamedTuple):
-    """Rows that form one set of curves, and the labels that set them apart."""
+def split_by_labels(rows: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+    """Split by each label in `keys`, except where it follows the size, p or the point.
 
-    labels: dict[str, Any]
-    records: list[Record]
+    Returns the rows in the order of a new column, `series`. Their `options` gain the labels that
+    describe that series.
+    """
+    found: list[list[Record]] = []
+    for _, method in rows.groupby(list(SERIES_COLUMNS), sort=False, dropna=False):
+        # Our own revisions are no numbers to follow a size, and are named only where they differ.
+        is_own = method["seed"].notna().all()
+        revisions = [key for key in ("code", "revision") if is_own and key in keys]
+        parts = defaultdict(list)
+        for record in map(Record._make, method.itertuples(index=False)):
+            parts[tuple(str(record.labels.get(key)) for key in revisions)].append(record)
+        for part in parts.values():
+            first = part[0]
+            named = {k: first.labels[k] for k in revisions if len(parts) > 1 and k in first.labels}
+            for members, labels in _series(part, [key for key in keys if key not in revisions]):
+                options = with_labels(first.options, labels | named)
+                found.append([record._replace(options=options) for record in members])
+    numbered = [(*record, number) for number, members in enumerate(found) for record in members]
+    return pd.DataFrame(numbered, columns=[*Record._fields, "series"])
 
 
-def split_experiments(records: Sequence[Record], keys: Sequence[str]) -> list[Series]:
-    """Split by each label in `keys`, except where it follows the size, p or the point."""
-    points = [(record.size, record.p) for record in records]
+def _series(
+    records: list[Record], keys: Sequence[str]
+) -> Iterator[tuple[list[Record], dict[str, Any]]]:
+    """The records of each series, and the labels that set it apart."""
+    points = [(record.L, record.p) for record in records]
     columns = [column for key in keys for column in _columns(records, key)]
     if len(columns) > MOST_LABELS:
         raise ValueError(f"the rows differ in over {MOST_LABELS} labels. Remove some columns.")
-    experiments: list[Series] = []
     names = set()
-    for rows, deciding in _split(list(range(len(records))), columns, points, frozenset()):
+    splits = _split(list(range(len(records))), columns, points, frozenset())
+    for number, (rows, deciding) in enumerate(splits, start=1):
         members = [records[row] for row in rows]
         labels: dict[str, Any] = {}
         for key in keys:
@@ -53,10 +80,9 @@ def split_experiments(records: Sequence[Record], keys: Sequence[str]) -> list[Se
             elif key in deciding:
                 labels[key] = _describe(members, key)
         if json.dumps(labels) in names:
-            labels["series"] = len(experiments) + 1
+            labels["series"] = number
         names.add(json.dumps(labels))
-        experiments.append(Series(labels, members))
-    return experiments
+        yield members, labels
 
 
 def _columns(records: Sequence[Record], key: str) -> Iterator[_Column]:
@@ -70,7 +96,7 @@ def _columns(records: Sequence[Record], key: str) -> Iterator[_Column]:
         return
     parts = [_NUMBER.split(str(cell)) for cell in cells]
     wordings = [tuple(part[::2]) for part in parts]
-    if 2 * len(set(wordings)) > len(set(cells)):
+    if 2 * len(set(wordings)) > len(set(cells)):  # the digits are part of names, as in a hash
         yield _Column(key, list(map(str, cells)))
         return
     yield _Column(key, list(wordings))
@@ -112,15 +138,12 @@ def _follows(key: str, values: list[Hashable], points: list[tuple[int, float]]) 
     lengths = [len({point[axis] for point in points}) for axis in (_SIZE, _P)]
     if all(map(_is_number, values)):
         for axis, length in enumerate(lengths):
-            if (
-                len({(point[axis], value) for point, value in zip(points, values, strict=True)})
-                == length
-            ):
+            pairs = {(point[axis], value) for point, value in zip(points, values, strict=True)}
+            if len(pairs) == length:
                 is_extent = axis == _SIZE and _is_extent(key)
                 return is_extent or distinct == length or distinct > max(length / 2, 2)
-    return distinct > max(lengths) and len(set(zip(points, values, strict=True))) == len(
-        set(points)
-    )
+    has_one_value_per_point = len(set(zip(points, values, strict=True))) == len(set(points))
+    return has_one_value_per_point and distinct > max(lengths)
 
 
 def _laws(key: str, values: list[Any], points: list[tuple[int, float]]) -> list[Hashable]:
@@ -141,8 +164,8 @@ def _laws(key: str, values: list[Any], points: list[tuple[int, float]]) -> list[
     if values_at_each(axis) > _MOST_LAWS or (recurring > len(left) / 2 and not _is_extent(key)):
         return values
     laws: dict[tuple[float, float], Hashable] = {}
-    while left:
-        best = max(_by_law(left, False) + _by_law(left, True), key=len)
+    while left:  # take the law that explains the most; failing one, pair the values by their rank
+        best = max(_by_law(left, proportional=False) + _by_law(left, proportional=True), key=len)
         positions = {position for position, _ in left}
         may_rank = _is_extent(key) or 3 * recurring <= len(left)
         if len(best) < len(positions) and may_rank and (ranks := _ranks(left)):
@@ -173,13 +196,13 @@ def _ranks(pairs: set[tuple[float, float]]) -> dict[tuple[float, float], int]:
 
 def _describe(records: list[Record], key: str) -> str:
     """A label that varies within its experiment: "3L", "0.5p", or its first values."""
-    records = sorted(records, key=lambda record: (record.size, record.p))
+    records = sorted(records, key=lambda record: (record.L, record.p))
     values: list[Any] = [record.labels.get(key) for record in records]
     if all(map(_is_number, values)):
-        for letter, axis in (("L", [r.size for r in records]), ("p", [r.p for r in records])):
+        for letter, axis in (("L", [r.L for r in records]), ("p", [r.p for r in records])):
             ratios = {f"{v / x:.6g}" for v, x in zip(values, axis, strict=True) if x}
             if len(ratios) == 1:
-                return (ratio if (ratio := ratios.pop()) != "1" else "") + letter
+                return letter if ratios == {"1"} else ratios.pop() + letter
     return ", ".join([*list(dict.fromkeys(map(str, values)))[:3], "..."])
 
 

@@ -124,8 +124,8 @@ def _threshold_cells(row: Row) -> list[str]:
     if row["status"] != "ok":
         return [_across(5, row["status"])]
     value, interval = _rounded(*(100 * row[name] for name in ("threshold", "low", "high")))
-    poor = r"$^\dagger$" * (row["quality"] == "poor")
-    unsettled = r"$^\ddagger$" * bool(pd.notna(row.get("size_to_add")))
+    poor = r"$^\dagger$" if row["quality"] == "poor" else ""
+    unsettled = r"$^\ddagger$" if pd.notna(row.get("size_to_add")) else ""
     return [
         value,
         interval,
@@ -138,8 +138,8 @@ def _threshold_cells(row: Row) -> list[str]:
 def _suppression_cells(row: Row) -> list[str]:
     value, interval = _rounded(row["lambda"], row["low"], row["high"])
     estimated = row["estimated_sizes"].split()
-    sizes = [escape(size) + "$^*$" * (size in estimated) for size in row["sizes"].split()]
-    mark = r"$^\dagger$" * (row["status"] != "ok")
+    sizes = [escape(size) + ("$^*$" if size in estimated else "") for size in row["sizes"].split()]
+    mark = "" if row["status"] == "ok" else r"$^\dagger$"
     return [f"{100 * row['p']:.4g}", value + mark, interval, ", ".join(sizes)]
 
 

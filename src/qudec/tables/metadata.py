@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 _DEEPEST = 20
@@ -11,20 +12,33 @@ def compact_json(value: object) -> str:
     return json.dumps(value, sort_keys=True, separators=(",", ":"))
 
 
-def json_object(name: str, text: str) -> dict[str, Any]:
+def parse_json(name: str, text: str) -> Any:
+    """Parse JSON that is shallow enough to walk by recursion. Errors call it `name`."""
+    too_deep = ValueError(f"{name} is nested more than {_DEEPEST} deep.")
     try:
         value = json.loads(text)
-    except (ValueError, RecursionError):
-        value = None
-    if not isinstance(value, dict):
-        raise ValueError(f"{name} is {text[:60]!r}, which is not a JSON object.")
-    level: list[Any] = [value]
-    for _ in range(_DEEPEST):
+    except RecursionError:
+        raise too_deep from None
+    level = [[value]]
+    for _ in range(_DEEPEST + 1):
         inner = (part.values() if isinstance(part, dict) else part for part in level)
         level = [item for items in inner for item in items if isinstance(item, dict | list)]
-        if not level:
+    if level:
+        raise too_deep
+    return value
+
+
+def json_object(name: str, text: str) -> dict[str, Any]:
+    with suppress(json.JSONDecodeError):
+        if isinstance(value := parse_json(name, text), dict):
             return value
-    raise ValueError(f"{name} is nested more than {_DEEPEST} deep.")
+    raise ValueError(f"{name} is {text[:60]!r}, which is not a JSON object.")
+
+
+def with_labels(options: str, labels: dict[str, Any]) -> str:
+    """Add labels to the JSON of a series' options, and overwrite none of those."""
+    own = json.loads(options)
+    return compact_json(own | {f"{k} (label)" if k in own else k: v for k, v in labels.items()})
 
 
 def leaves(metadata: dict[str, Any]) -> Iterator[tuple[str, Any]]:

@@ -1,5 +1,6 @@
 """Failures that a table gives indirectly: as a rate, or among sinter's custom counts."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 
 from qudec.tables.metadata import json_object
@@ -31,13 +32,13 @@ def custom_counts(cell: str) -> dict[str, int]:
     return {key: parse_count(key, str(count), ".") for key, count in counts.items()}
 
 
-def counted_keys(key: str, among: set[str]) -> list[str]:
-    """The custom counts that add up to the failures that `key` names.
+def counted_keys(key: str, cells: Iterable[str]) -> list[str]:
+    """The custom counts among the `cells` that add up to the failures that `key` names.
 
     sinter counts each pattern of wrong observables apart, so one observable's failures lie in
     every pattern that marks it.
 
-    >>> counted_keys(_MASK + "E_", {_MASK + mask for mask in ("E_", "_E", "EE")})
+    >>> counted_keys(_MASK + "E_", [f'{{"{_MASK}{mask}": 1}}' for mask in ("E_", "_E", "EE")])
     ['obs_mistake_mask=EE', 'obs_mistake_mask=E_']
     """
 
@@ -47,6 +48,7 @@ def counted_keys(key: str, among: set[str]) -> list[str]:
         pairs = zip(key, other, strict=False)
         return len(other) == len(key) and all(a in ("_", b) for a, b in pairs)
 
+    among = {name for cell in cells if cell.startswith("{") for name in custom_counts(cell)}
     found = sorted(filter(includes, among))
     if not found:
         raise ValueError(

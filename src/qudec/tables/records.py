@@ -1,30 +1,21 @@
 """What the cells of a table of counts mean: ours, a plain one, or sinter's."""
 
 import re
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import pandas as pd
+
+from qudec.sampling.model_sources import TORIC_CODE_CAPACITY
 from qudec.sampling.shard_files import FORMAT as SHARD_FORMAT
 from qudec.sampling.shard_files import checksum
+from qudec.sampling.shards import shard_shots
 from qudec.support.csvfile import restore_text
 from qudec.tables.columns import FORMAT, FORMAT_1_CELLS, MODEL_RESULTS, SCORE_RESULTS, check_format
 from qudec.tables.metadata import compact_json, json_object, leaves, lift, take
 from qudec.tables.numerals import parse_count, parse_number, parse_probability
-from qudec.tables.outcomes import (
-    counted_keys,
-    custom_counts,
-    failures_of_custom_counts,
-    failures_of_rate,
-)
-from qudec.tables.roles import (
-    FAILURES,
-    METADATA,
-    RATES,
-    ROUNDS,
-    Keys,
-    find_roles,
-)
-from qudec.tables.spreadsheet import Sheet, plain_name
+from qudec.tables.outcomes import counted_keys, failures_of_custom_counts, failures_of_rate
+from qudec.tables.roles import FAILURES, METADATA, RATES, ROUNDS, Keys, find_roles
+from qudec.tables.spreadsheet import plain_name
 
 _MODEL = ("code", "noise", "noise_options", "rounds", "observables", "qudits")
 _SHARD_COLUMNS = {"seed", "shard", "firstshot", "checksum"}
@@ -42,81 +33,68 @@ _NOT_A_LABEL = re.compile(
 )
 
 
-class Place(NamedTuple):
-    """Where a row's shots lie in its point's random streams."""
+class Record(NamedTuple):
+    """One row's cells of a points table. `labels` holds whatever else tells its curves apart."""
 
-    seed: str
-    shard: int
-    first_shot: int
-    model: str = ""  # the digest of a user's model
-
-
-@dataclass(frozen=True)
-class Record:
-    """One row's counts. `labels` holds whatever else says which curves it belongs to.
-
-    `model` holds the cells of a points table that describe the code and the noise.
-    """
-
-    size: int
+    L: int
     p: float
     shots: int
     failures: int
-    study: str
     decoder: str
-    dimension: int | None
-    options: dict[str, Any]
     labels: dict[str, Any]
-    place: Place | None
-    model: dict[str, Any]
     file: str
     line: str
+    study: str = ""
+    d: int | None = None
+    options: str = "{}"
+    code: str = ""
+    noise: str = ""
+    noise_options: str = "{}"
+    rounds: int | None = None
+    observables: int | None = None
+    qudits: int | None = None
     rounds_key: str = ""  # the label that holds the rounds
+    seed: str | None = None  # only rows that qudec sampled have a seed and a first shot
+    first_shot: int = 0
+    model: str = ""  # the digest of a user's model
 
 
 class Layout:
-    """Which column, or which key of sinter's metadata, holds what."""
+    """Which column, or which key of sinter's metadata, holds what.
 
-    def __init__(self, sheet: Sheet, keys: Keys) -> None:
-        self._titles, self._keys = sheet.titles, keys
-        self._names = [plain_name(title) for title in sheet.titles]
+    `notes` says how the failures were found, where no column counts them.
+    """
+
+    def __init__(self, cells: pd.DataFrame, keys: Keys) -> None:
+        titles, self._keys = list(cells.columns), keys
+        self._names = [plain_name(title) for title in titles]
         for name in filter(None, self._names):
             if self._names.count(name) > 1:
                 raise ValueError(f"two columns are named {name!r}. Rename or remove one.")
-        self._shots, (self._outcome, self._kind), self._size, self._p = find_roles(
-            sheet.titles, keys
-        )
-        self._is_sinter = METADATA in self._names
-        self._decimal_mark, self._in_percent = ".", False
-        if not self._is_sinter:
-            column = self._names.index(self._p)
-            self._in_percent = "%" in self._titles[column]
-            if any("," in cells[column] for _, cells in sheet.rows):
-                self._decimal_mark = ","
+        self._titles = dict(zip(self._names, titles, strict=True))
+        columns = dict(zip(self._names, cells.to_numpy().T, strict=True))
+        self._shots, self._outcome, self._kind, self._size, self._p = find_roles(titles, keys)
+        self._is_sinter = METADATA in columns
         roles = [self._shots, self._outcome, *([] if self._is_sinter else [self._size, self._p])]
         if self._size == self._p or len(set(roles)) < len(roles):
             raise ValueError("the size, p, the shots and the failures need a column each.")
         self._roles = [self._names.index(name) for name in roles]
-        self._spare = self._spare_counts(sheet)
-        if set(self._names) >= _SCORE_RESULTS:
-            self._spare |= _SCORE_RESULTS | set(map(plain_name, MODEL_RESULTS))
-        self._spare |= {*RATES, *(FAILURES if self._kind == "custom" else ())}
-        self._custom_keys: list[str] = []
-        if self._kind == "custom":
-            cells = [cells[self._roles[1]] for _, cells in sheet.rows]
-            present = {key for cell in cells if cell.startswith("{") for key in custom_counts(cell)}
-            self._custom_keys = counted_keys(keys.failures or "", present)
-
-    @property
-    def notes(self) -> list[str]:
-        """How the failures were found, where no column counts them."""
+        self._in_percent = not self._is_sinter and "%" in self._titles[self._p]
+        self._decimal_mark = (
+            "," if not self._is_sinter and "," in "".join(columns[self._p]) else "."
+        )
+        self._not_labels = {*RATES, *self._complements(columns)}
+        if columns.keys() >= _SCORE_RESULTS:
+            self._not_labels |= _SCORE_RESULTS | set(map(plain_name, MODEL_RESULTS))
+        self.notes = []
         if self._kind == "rate":
-            return [
-                f"took {self._titles[self._roles[1]]} as a rate per shot, to count the failures."
-            ]
-        if len(self._custom_keys) > 1:
-            return [f"the failures are the sum of {', '.join(self._custom_keys)}."]
-        return []
+            title = self._titles[self._outcome]
+            self.notes.append(f"took {title} as a rate per shot, to count the failures.")
+        elif self._kind == "custom":
+            self._not_labels.update(FAILURES)
+            self._custom_keys = counted_keys(keys.failures or "", columns[self._outcome])
+            if len(self._custom_keys) > 1:
+                self.notes.append(f"the failures are the sum of {', '.join(self._custom_keys)}.")
 
     def take_units(self, cells: list[str]) -> bool:
         """Whether the row holds units in place of numbers. A unit of p then applies."""
@@ -140,46 +118,35 @@ class Layout:
 
         says_so = any(_TOTAL.fullmatch(plain_name(cell)) for cell in cells)
         if self._is_sinter:
-            names_a_point = cells[self._names.index("jsonmetadata")].startswith("{")
+            names_a_point = cells[self._names.index(METADATA)].startswith("{")
         else:
             names_a_point = all(_NUMERAL.match(cells[column]) for column in self._roles[2:])
         if not names_a_point:
             return says_so or adds_up(self._roles[0])
         return not self._is_sinter and all(map(adds_up, self._roles[:3]))
 
-    def fields(self, cells: list[str]) -> dict[str, Any]:
-        """Everything that a row can be selected by."""
-        found: dict[str, Any] = dict(zip(self._titles, map(restore_text, cells), strict=True))
-        for name, cell in zip(self._names, cells, strict=True):
-            if name in ("jsonmetadata", "options", "noiseoptions") and cell.startswith("{"):
-                found = json_object(name, cell) | found
-        for nested in [value for value in found.values() if isinstance(value, dict)]:
-            found = nested | found
-        return dict(leaves(found)) | found
-
     def record(self, cells: list[str], file: str, line: str) -> Record:
-        """Interpret one row."""
+        """Interpret one row. Each step takes its cells out, and those that remain are labels."""
         row = dict(zip(self._names, cells, strict=True))
-        is_sealed = row.keys() >= _SHARD_COLUMNS and _DIGEST.fullmatch(row["checksum"])
-        if is_sealed and row["checksum"] != checksum(row):
+        has_checksum = row.keys() >= _SHARD_COLUMNS and _DIGEST.fullmatch(row["checksum"])
+        if has_checksum and row["checksum"] != checksum(row):
             raise ValueError(
                 "this shard fails its checksum: it was edited or cut short. Leave it out, or "
                 "remove the column `checksum` if the edit is meant."
             )
         shots, failures = self._counts(row)
         decoder = restore_text(row.pop("decoder", ""))
-        read = self._read_metadata if self._is_sinter else self._read_columns
-        size_text, p, series, labels = read(row, shots)
-        size = self._count("the size", size_text)
-        if size == 0:
+        fields = self._read_metadata(row, shots) if self._is_sinter else self._read_columns(row)
+        if fields["L"] == 0:
             raise ValueError("the size is 0, but must be at least 1.")
-        for name, title in zip(self._names, self._titles, strict=True):
-            if row.get(name) and name not in self._spare and not _NOT_A_LABEL.fullmatch(name):
-                _add_label(labels, title, _label_value(row[name]))
-        rounds_key, rounds = self._rounds(labels, size, series["model"].get("rounds"))
-        series["model"] |= {"rounds": rounds} if rounds else {}
-        series |= {"file": file, "line": line, "rounds_key": rounds_key}
-        return Record(size, p, shots, failures, decoder=decoder, labels=labels, **series)
+        for name, cell in row.items():
+            if cell and name not in self._not_labels and not _NOT_A_LABEL.fullmatch(name):
+                _add_label(fields["labels"], self._titles[name], _label_value(cell))
+        key, rounds = self._rounds(fields["labels"], fields["L"], fields.get("rounds"))
+        fields |= {"rounds": rounds, "rounds_key": key} if rounds else {}
+        return Record(
+            shots=shots, failures=failures, decoder=decoder, file=file, line=line, **fields
+        )
 
     def _rounds(self, labels: dict[str, Any], size: int, own: int | None) -> tuple[str, int | None]:
         """The label that gives the rounds, if any, and their number."""
@@ -210,7 +177,7 @@ class Layout:
         discards = self._count("discards", row.pop("discards", "") or "0")
         cell = row.pop(self._outcome)
         if self._kind == "rate":
-            in_percent = "%" in self._titles[self._names.index(self._outcome)]
+            in_percent = "%" in self._titles[self._outcome]
             outcome = failures_of_rate(cell, max(shots - discards, 0), in_percent)
         elif self._kind == "custom":
             outcome = failures_of_custom_counts(cell, self._custom_keys, row.get("errors", ""))
@@ -222,58 +189,61 @@ class Layout:
         shots -= discards
         return shots, shots - outcome if self._kind == "successes" else outcome
 
-    def _read_metadata(
-        self, row: dict[str, str], shots: int
-    ) -> tuple[str, float, dict[str, Any], dict[str, Any]]:
-        metadata = json_object("json_metadata", row.pop("jsonmetadata"))
+    def _read_metadata(self, row: dict[str, str], shots: int) -> dict[str, Any]:
+        """The fields of a `Record` that sinter's metadata holds."""
+        metadata = json_object("json_metadata", row.pop(METADATA))
         labels = {key: _tidy(value) for key, value in metadata.items()}
-        size_text = take(labels, self._size, "--size-key")
         if self._p not in labels and self._p in row:
             labels[self._p] = row.pop(self._p)
-        p = parse_probability(self._p, take(labels, self._p, "--p-key"))
-        study = labels.pop("study") if isinstance(labels.get("study"), str) else ""
-        dimension = labels.pop("dimension") if type(labels.get("dimension")) is int else None
-        seed, model, options, place = labels.pop("seed", None), {}, {}, None
+        fields: dict[str, Any] = {
+            "L": self._count("the size", take(labels, self._size, "--size-key")),
+            "p": parse_probability(self._p, take(labels, self._p, "--p-key")),
+            "study": labels.pop("study") if isinstance(labels.get("study"), str) else "",
+            "d": labels.pop("dimension") if type(labels.get("dimension")) is int else None,
+            "labels": labels,
+        }
+        seed = labels.pop("seed", None)
         if isinstance(labels.get("options"), dict):
-            options = labels.pop("options")
-            if dimension:
-                model = self._own_model(labels)
+            fields["options"] = compact_json(labels.pop("options"))
+            if fields["d"]:  # qudec wrote this row
+                fields |= self._own_model(labels) | {"seed": None if seed is None else str(seed)}
                 labels.pop("L", None)
-                place = None if seed is None else Place(str(seed), 0, 0)
                 if labels.pop("shots", shots) != shots:
                     raise ValueError(
                         f"this row has {shots} shots, but qudec wrote {metadata['shots']}: it was "
                         "combined with a copy of itself. Use the file as qudec wrote it."
                     )
-        series = {"study": study, "dimension": dimension, "options": options}
-        return size_text, p, series | {"model": model, "place": place}, labels
+        return fields
 
-    def _read_columns(
-        self, row: dict[str, str], _: int
-    ) -> tuple[str, float, dict[str, Any], dict[str, Any]]:
-        size_text = row.pop(self._size)
-        p = parse_probability("p", row.pop(self._p), self._in_percent)
-        study = restore_text(row.pop("study", ""))
-        dimension = self._count("d", text) if (text := row.pop("d", "")) else None
-        labels, model, place = {}, {}, None
-        if row.keys() >= _SHARD_COLUMNS:
+    def _read_columns(self, row: dict[str, str]) -> dict[str, Any]:
+        """The fields of a `Record` that the columns of a plain table, or of ours, hold."""
+        fields: dict[str, Any] = {
+            "L": self._count("the size", row.pop(self._size)),
+            "p": parse_probability("p", row.pop(self._p), self._in_percent),
+            "study": restore_text(row.pop("study", "")),
+            "d": self._count("d", text) if (text := row.pop("d", "")) else None,
+            "labels": {},
+        }
+        if is_shard := row.keys() >= _SHARD_COLUMNS:
             del row["checksum"]
             shard, first_shot = (self._count(key, row.pop(key)) for key in ("shard", "firstshot"))
-            place = Place(row["seed"], shard, first_shot, row.pop("model", ""))
+            if shard:  # only the torus has several, and a file may run on into the next
+                first_shot += shard * shard_shots(TORIC_CODE_CAPACITY, fields["L"])
+            fields |= {"seed": row["seed"], "first_shot": first_shot, "model": row.pop("model", "")}
             if "code" in row:  # in a shard, the decoder's revision
-                labels["code"] = row.pop("code")
+                fields["labels"]["code"] = row.pop("code")
             if "codename" in row:
                 row["code"] = row.pop("codename")
         if "options" in row and "format" in row:
-            check_format(
-                self._count("format", row.pop("format")), SHARD_FORMAT if place else FORMAT
-            )
+            latest = SHARD_FORMAT if is_shard else FORMAT
+            check_format(self._count("format", row.pop("format")), latest)
             names = [key for key in _MODEL if plain_name(key) in row]
-            model = self._own_model({key: restore_text(row.pop(plain_name(key))) for key in names})
-        is_json = row.get("options", "").startswith("{")
-        options = json_object("options", row.pop("options")) if is_json else {}
-        series = {"study": study, "dimension": dimension, "options": options}
-        return size_text, p, series | {"model": model, "place": place}, labels
+            fields |= self._own_model(
+                {key: restore_text(row.pop(plain_name(key))) for key in names}
+            )
+        if row.get("options", "").startswith("{"):
+            fields["options"] = compact_json(json_object("options", row.pop("options")))
+        return fields
 
     def _own_model(self, cells: dict[str, Any]) -> dict[str, Any]:
         """Take the code and the noise out of a row that qudec wrote."""
@@ -289,16 +259,18 @@ class Layout:
             key: self._count(key, str(taken[key])) for key in _MODEL[3:] if taken.get(key)
         }
 
-    def _spare_counts(self, sheet: Sheet) -> set[str]:
+    def _complements(self, columns: dict[str, Any]) -> set[str]:
         """Columns that hold the shots less the outcome throughout, whatever their titles."""
-        spare = set(range(len(self._names))) - set(self._roles)
-        checked = 0
-        for _, cells in sheet.rows:
-            shots, outcome = (parse_number(cells[column]) for column in self._roles[:2])
-            if spare and shots is not None and outcome is not None:
-                spare = {index for index in spare if parse_number(cells[index]) == shots - outcome}
-                checked += 1
-        return {self._names[index] for index in spare} if checked > 1 else set()
+        pairs = zip(
+            *(map(parse_number, columns[name]) for name in (self._shots, self._outcome)),
+            strict=True,
+        )
+        rest = {row: a - b for row, (a, b) in enumerate(pairs) if a is not None and b is not None}
+        return {
+            name
+            for name, cells in columns.items()
+            if len(rest) > 1 and all(parse_number(cells[row]) == rest[row] for row in rest)
+        }
 
     def _count(self, name: str, text: str) -> int:
         return parse_count(name, text, self._decimal_mark)

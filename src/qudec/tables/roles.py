@@ -1,10 +1,11 @@
 """Which column of a table holds the size, p, the shots and their outcome."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
+import pandas as pd
+
 from qudec.tables.numerals import parse_number
-from qudec.tables.spreadsheet import Sheet, plain_name
+from qudec.tables.spreadsheet import plain_name
 
 # Plain names of the columns, the preferred one first.
 SIZE = ("l", "size", "latticesize", "distance")
@@ -32,72 +33,59 @@ class Keys(NamedTuple):
     rate: str | None = None
 
     def is_header(self, names: list[str]) -> bool:
-        has_shots = is_constant(self.shots) or _first(choices(self.shots, SHOTS), names)
+        has_shots = is_constant(self.shots) or _column(self.shots, SHOTS, names)
         has_entropy = any(name.startswith("entropy") for name in names)
         return bool(has_shots and (has_entropy or _outcome(self, names)))
-
-
-class Outcome(NamedTuple):
-    """A column, and whether it holds `failures`, `successes`, a `rate` or `custom` counts."""
-
-    column: str
-    kind: str
 
 
 class Roles(NamedTuple):
     """Plain names of columns. In sinter's format, `size` and `p` are keys of the metadata."""
 
     shots: str
-    outcome: Outcome
+    outcome: str
+    kind: str  # of the outcome: "failures", "successes", "rate" or "custom" counts
     size: str
     p: str
-
-
-def choices(key: str | None, usual: tuple[str, ...]) -> tuple[str, ...]:
-    return (plain_name(key),) if key else usual
 
 
 def is_constant(key: str | None) -> bool:
     return key is not None and parse_number(key.removesuffix("%")) is not None
 
 
-def with_constants(sheet: Sheet, keys: Keys) -> tuple[Sheet, Keys]:
-    """Give the sheet a column for each number that stands in place of a key."""
+def with_constants(cells: pd.DataFrame, keys: Keys) -> tuple[pd.DataFrame, Keys]:
+    """Add a column for each number that stands in place of a key."""
     for name, usual in (("p", P), ("shots", SHOTS), ("rounds", ROUNDS)):
         value = getattr(keys, name)
         if not is_constant(value):
             continue
-        if taken := [title for title in sheet.titles if plain_name(title) in usual]:
+        if taken := [title for title in cells.columns if plain_name(title) in usual]:
             raise ValueError(
                 f"--{name}-key gives the number {value}, but the table has the column "
                 f"{taken[0]!r}. Leave the option out."
             )
         # A row of units has no number, and stays without one.
-        rows = [
-            (line, [*cells, value if any(map(is_constant, cells)) else ""])
-            for line, cells in sheet.rows
-        ]
-        sheet = replace(sheet, titles=[*sheet.titles, name], rows=rows)
+        column = [value if any(map(is_constant, row)) else "" for row in cells.to_numpy()]
+        cells = cells.assign(**{name: column})
         keys = keys._replace(**{name: name})
-    return sheet, keys
+    return cells, keys
 
 
 def find_roles(titles: list[str], keys: Keys) -> Roles:
     """An error names every column that is missing, so that one more try is enough."""
     names = [plain_name(title) for title in titles]
-    shots, outcome = _first(choices(keys.shots, SHOTS), names), _outcome(keys, names)
-    size, p = _first(choices(keys.size, SIZE), names), _first(choices(keys.p, P), names)
+    shots, outcome = _column(keys.shots, SHOTS, names), _outcome(keys, names)
+    size, p = _column(keys.size, SIZE, names), _column(keys.p, P, names)
     if METADATA in names:
         size, p = keys.size or "d", keys.p or "p"
     if shots and outcome and size and p:
-        return Roles(shots, outcome, size, p)
+        return Roles(shots, *outcome, size, p)
 
     def lacks(what: str, key: str | None) -> str:
         return f"No column is named {key!r}." if key else f"No column is known to hold {what}."
 
     problems = [f"the columns are {', '.join(filter(None, titles))}."]
     if not size:
-        hint = ": if d is the code's distance, add --size-key d" * ("d" in names)
+        hint = ": if d is the code's distance, add --size-key d" if "d" in names else ""
         problems.append(f"{lacks('the size', keys.size)} Name it with --size-key{hint}.")
     if not p:
         problems.append(
@@ -111,7 +99,7 @@ def find_roles(titles: list[str], keys: Keys) -> Roles:
             "failure rates per shot with --rate-key."
         )
     if not shots:
-        if outcome and outcome.kind == "rate":
+        if outcome and outcome[1] == "rate":
             problems.append("The table has rates, but the counts behind them are missing.")
         problems.append(
             f"{lacks('the shots', keys.shots)} Name it with --shots-key, or give one number for "
@@ -120,18 +108,19 @@ def find_roles(titles: list[str], keys: Keys) -> Roles:
     raise ValueError(" ".join(problems))
 
 
-def _outcome(keys: Keys, names: list[str]) -> Outcome | None:
+def _outcome(keys: Keys, names: list[str]) -> tuple[str, str] | None:
+    """The column of the outcome and its kind. One that the user names is the only candidate."""
     kinds = (
         ("failures", keys.failures, FAILURES),
         ("successes", keys.successes, SUCCESSES),
         ("rate", keys.rate, RATES),
     )
     for kind, key, usual in [each for each in kinds if each[1]] or kinds:
-        if column := _first(choices(key, usual), names):
-            return Outcome(column, kind)
+        if column := _column(key, usual, names):
+            return column, kind
     has_custom_counts = CUSTOM_COUNTS in names or METADATA in names[-1:]
-    return Outcome(CUSTOM_COUNTS, "custom") if keys.failures and has_custom_counts else None
+    return (CUSTOM_COUNTS, "custom") if keys.failures and has_custom_counts else None
 
 
-def _first(wanted: tuple[str, ...], names: list[str]) -> str | None:
-    return next((name for name in wanted if name in names), None)
+def _column(key: str | None, usual: tuple[str, ...], names: list[str]) -> str | None:
+    return next((name for name in ([plain_name(key)] if key else usual) if name in names), None)

@@ -9,6 +9,7 @@ import pandas as pd
 from qudec.support.csvfile import write_csv
 from qudec.support.files import StrPath
 from qudec.tables.columns import SERIES_COLUMNS
+from qudec.tables.metadata import compact_json
 
 COLUMNS = (
     *("shots", "errors", "discards", "seconds"),
@@ -52,7 +53,7 @@ def write_sinter(
             metadata |= {"seed": seed, "shots": point["shots"]}
         if revisions and point["study"] in revisions:
             metadata["revision"] = revisions[point["study"]]
-        text = json.dumps(metadata, sort_keys=True, separators=(",", ":"))
+        text = compact_json(metadata)
         identity = hashlib.sha256(f"{point['decoder']}\n{text}".encode()).hexdigest()
         spent = seconds.get(tuple(point[name] for name in _POINT), 0.0)
         rows.append(

@@ -61,7 +61,8 @@ def _tables_in(folder: str) -> Iterator[Path]:
             # A run's other tables and its shards hold the same shots again.
             folders.clear()
             yield points
-            yield from [Path(parent, "estimates.csv")] * ("estimates.csv" in files)
+            if "estimates.csv" in files:
+                yield Path(parent, "estimates.csv")
             continue
         for name in sorted(files):
             is_table = name.lower().removesuffix(".gz").endswith(_SUFFIXES)
