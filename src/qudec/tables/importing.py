@@ -95,10 +95,14 @@ def _with_rounds_as_label(rows: pd.DataFrame) -> pd.DataFrame:
     series = scores.groupby(list(SERIES_COLUMNS), dropna=False).ngroup()
     by_point = scores["rounds"].fillna(0).groupby([series, scores["L"], scores["p"]])
     is_mixed = (by_point.transform("nunique") > 1).groupby(series).transform("any")
-    for row, rounds in scores.loc[is_mixed, "rounds"].dropna().items():
-        rows.at[row, "labels"] = rows.at[row, "labels"] | {"rounds": int(rounds)}
-        rows.at[row, "rounds_key"] = "rounds"
-    return rows
+    is_named = is_mixed.reindex(rows.index, fill_value=False) & rows["rounds"].notna()
+    labels = [
+        labels | {"rounds": int(rounds)} if named else labels
+        for labels, rounds, named in zip(rows["labels"], rows["rounds"], is_named, strict=True)
+    ]
+    return rows.assign(
+        labels=pd.Series(labels), rounds_key=rows["rounds_key"].mask(is_named, "rounds")
+    )
 
 
 def _apart_by_file(rows: pd.DataFrame) -> pd.DataFrame:

@@ -19,7 +19,7 @@ def parse_json(name: str, text: str) -> Any:
         value = json.loads(text)
     except RecursionError:
         raise too_deep from None
-    level = [[value]]
+    level: list[Any] = [[value]]
     for _ in range(_DEEPEST + 1):
         inner = (part.values() if isinstance(part, dict) else part for part in level)
         level = [item for items in inner for item in items if isinstance(item, dict | list)]

@@ -137,4 +137,7 @@ read_overhead = partial(read_table, kind="overhead")
 read_entropy = partial(read_table, kind="entropy")
 read_estimates = partial(read_table, kind="estimates")
 read_comparisons = partial(read_table, kind="comparisons")
-read_beside = lambda other, name, *_: read_table_beside(other, Path(name).stem)  # noqa: E731
+
+
+def read_beside(other: StrPath, name: str, *_: object) -> pd.DataFrame:
+    return read_table_beside(other, Path(name).stem)
