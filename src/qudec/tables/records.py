@@ -218,8 +218,8 @@ class Layout:
     def _read_columns(self, row: dict[str, str]) -> dict[str, Any]:
         """The fields of a `Record` that the columns of a plain table, or of ours, hold."""
         fields: dict[str, Any] = {
-            "L": self._count("the size", row.pop(self._size)),
             "p": parse_probability("p", row.pop(self._p), self._in_percent),
+            "L": self._count("the size", row.pop(self._size)),
             "study": restore_text(row.pop("study", "")),
             "d": self._count("d", text) if (text := row.pop("d", "")) else None,
             "labels": {},
