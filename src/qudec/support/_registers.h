@@ -1,7 +1,7 @@
 /* Vectors as wide as the registers of one instruction set, with minima, maxima and products.
 
-   A file of steps includes this first. It is itself included once for each INSTRUCTION_SET, from 0
-   (portable) to 2 (AVX-512), and its functions are NAMED for that set. */
+   A file of steps includes this first. _each_instruction_set.h includes that file once for each
+   INSTRUCTION_SET, from 0 (portable) to 2 (AVX-512), and its functions are NAMED for that set. */
 #include "_lanes.h"
 #if defined(__x86_64__)
 #include <immintrin.h>

@@ -25,7 +25,7 @@ cdef enum:  # what the stages so far have made of a shot
 
 @cython.final
 cdef class Stage:
-    """Grows clusters on fixed weights or on beliefs, for the shots with at most `most_lit` lit.
+    """Grows clusters on fixed weights or on beliefs, for shots of up to `most_lit` events.
 
     With a `gap_test` it settles those that pass. With a `sure_gap` it settles those whose gap is at
     least that, if all stages so far agree on their class. On the weights of erasures it settles
@@ -217,8 +217,7 @@ cdef class GraphlikeKernel(ModelKernel):
 
     cdef inline void settle_by_trellis(self, Stage stage, int shot, double* gaps) noexcept nogil:
         cdef double gap
-        if not self.trellis.recall(self.shots, shot, stage.growth.observables, &gap):
-            self.trellis.start(self.shots, shot)
+        if not self.trellis.recall_or_start(self.shots, shot, stage.growth.observables, &gap):
             stage.pass_to_trellis()
             self.trellis.improve(stage.growth.observables, &gap)
         if gaps:

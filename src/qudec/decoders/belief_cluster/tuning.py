@@ -12,6 +12,8 @@ MESSAGES_PER_DETECTOR = 100  # over all sweeps, within those bounds
 DAMPING = 0.1875  # the share of its last message that a fault keeps, or small loops oscillate
 MAX_DENSE_DIMENSION = 32  # above it, messages keep only their likeliest values
 MAX_DENSE_DIMENSION_ON_TORUS = 128  # where full messages come to cost twice as much as short ones
+LEAST_PEAK = 0.01  # in such a message, times 1/d: a less likely value joins the flat floor
+WAKING_CHANGE = 1e-3  # such a message wakes its receivers only if it moves by more
 MOST_WEIGHT_OF_LIKELIEST_FAULT = 8.0  # past it, all weights are scaled down alike
 
 # The gap that settles a shot without the trellis; see doubt.py.
@@ -28,3 +30,4 @@ SHORT_SWEEPS = 2
 # The gap test.
 LEAST_GAP = 2 * math.log(1 / 0.03)  # by Chernoff's bound, the predecoder then adds 3% of failures
 GAP_TEST_TURNS = 1  # how often a rival's path may turn back on its way across the code
+MOST_GAP_TEST_LANES = 8  # of one shot, each of which tries one charge

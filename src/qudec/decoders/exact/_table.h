@@ -8,7 +8,9 @@
 #include "_lanes.h"
 
 enum { SHOTS = 4, MAX_SLOTS = 31 };
-enum { OPEN, MIX, FOLD, FIRST_GATHER, GATHER, BLEND, FIRST_SCATTER, SCATTER };
+
+/* What a step does to each line of the table; _table_steps.h has the arithmetic. */
+enum StepKind { OPEN, MIX, FOLD, FIRST_GATHER, GATHER, BLEND, FIRST_SCATTER, SCATTER };
 
 typedef double shots_t __attribute__((vector_size(8 * SHOTS), may_alias));
 

@@ -1,7 +1,14 @@
+from enum import IntEnum
+
 import numpy as np
 from numpy.typing import NDArray
 
 from qudec.decoders.exact._sweep import SweepKernel
+
+SHOTS: int
+
+class StepKind(IntEnum):
+    OPEN, MIX, FOLD, FIRST_GATHER, GATHER, BLEND, FIRST_SCATTER, SCATTER = range(8)
 
 class TableKernel(SweepKernel):
     def __init__(

@@ -8,10 +8,13 @@ from qudec.decoders.exact._sweep cimport SweepKernel
 
 cdef extern from "_table.h" nogil:
     enum:
-        SHOTS
         MAX_SLOTS
-        BLEND
-        FIRST_SCATTER
+
+    cpdef enum:
+        SHOTS
+
+    cpdef enum StepKind:
+        OPEN, MIX, FOLD, FIRST_GATHER, GATHER, BLEND, FIRST_SCATTER, SCATTER
 
     ctypedef struct shots_t:
         pass

@@ -19,7 +19,6 @@ from qudec.support.checks import whole_number
 from qudec.support.errors import UnexplainedShotError
 from qudec.support.spans import Row, echelon, remainder
 
-LANES = 4  # shots that the table takes at once
 BATCH_WEIGHTS = 1 << 20  # bounds the memory between the kernel and the result
 TIE = 1e-9  # classes this close are equally likely, whichever way they were rounded
 
@@ -94,7 +93,7 @@ class Exact(ModelDecoder):
         threads: int,
     ) -> None:
         """Hand the class probabilities to `take`, some shots at a time."""
-        most = max(LANES, BATCH_WEIGHTS // self.num_classes)
+        most = max(SHOTS, BATCH_WEIGHTS // self.num_classes)
         abandoned = Event()
 
         def heed() -> None:
@@ -117,7 +116,7 @@ class Exact(ModelDecoder):
                     )
                 take(shots, weights / totals)
 
-        self._kernels.run(self._plan.new_kernel, work, len(batch), threads, LANES, abandoned)
+        self._kernels.run(self._plan.new_kernel, work, len(batch), threads, SHOTS, abandoned)
 
     def _spans(self, detectors: NDArray[np.int16]) -> bool:
         lit = {int(detector): int(detectors[detector]) for detector in np.flatnonzero(detectors)}

@@ -4,33 +4,18 @@ The table has an axis of d values, a slot, for each open target. An index counts
 offset that each shot keeps for itself, so all shots take the same steps through memory.
 """
 
-from enum import IntEnum
 from math import gcd
 
 import numpy as np
 
-from qudec.decoders.exact._table import TableKernel
+from qudec.decoders.exact._table import SHOTS, StepKind, TableKernel
 from qudec.decoders.exact.faults import Fault
 from qudec.decoders.exact.order import Sweep, Visit
 from qudec.support.spans import Row, multiples, scaled
 from qudec.support.vectors import instruction_set
 
-TABLE_BYTES = 32  # a state: one double for each of four shots
+TABLE_BYTES = 8 * SHOTS  # a state: one double for each shot
 INDEX_BYTES = 8
-
-
-class Kind(IntEnum):
-    """What a step does to each line of the table; _table_steps.h has the arithmetic."""
-
-    OPEN = 0
-    MIX = 1
-    FOLD = 2
-    FIRST_GATHER = 3
-    GATHER = 4
-    BLEND = 5
-    FIRST_SCATTER = 6
-    SCATTER = 7
-
 
 # As `Step` in _table.h.
 STEP = np.dtype(
@@ -119,7 +104,7 @@ class _Planner:
         self.finish_relay()
         self.slots[target] = min(set(range(len(self.slots) + 1)) - set(self.slots.values()))
         self.per_charge[target] = 1
-        self.add(Kind.OPEN, self.line({target: 1}, target))
+        self.add(StepKind.OPEN, self.line({target: 1}, target))
 
     def start_relay(self, fault: Fault, target: int) -> None:
         self.finish_relay()
@@ -140,27 +125,27 @@ class _Planner:
             self.finish_relay()
         pivot, closing = (self.relay[0], self.relay[1:]) if self.relay else (min(row), None)
         self.relay = None
-        self.add(Kind.MIX, self.line(row, pivot), closing, fault.clean - fault.faulty, fault.faulty)
+        self.add(StepKind.MIX, self.line(row, pivot), closing, fault.clean - fault.faulty, fault.faulty)
 
     def fold(self, fault: Fault, detector: int) -> None:
         self.finish_relay()
-        self.add(Kind.FOLD, self.line(fault.rows[0], detector), (detector, fault))
+        self.add(StepKind.FOLD, self.line(fault.rows[0], detector), (detector, fault))
         del self.slots[detector]
 
     def gather(self, fault: Fault) -> None:
         self.finish_relay()
         # Last row first: a line of an echelon row closes only up to the span of the later rows.
         for count, row in enumerate(reversed(fault.rows)):
-            kind = Kind.GATHER if count else Kind.FIRST_GATHER
+            kind = StepKind.GATHER if count else StepKind.FIRST_GATHER
             self.add(kind, self.line(row, min(row)), length=multiples(row, self.d))
-        self.add(Kind.BLEND, [], None, fault.clean, fault.faulty, length=1)
+        self.add(StepKind.BLEND, [], None, fault.clean, fault.faulty, length=1)
 
     def scatter(self, elements: list[tuple[Row, float]], clean: float) -> None:
         self.finish_relay()
         for count, (row, chance) in enumerate(elements):
-            kind = Kind.SCATTER if count else Kind.FIRST_SCATTER
+            kind = StepKind.SCATTER if count else StepKind.FIRST_SCATTER
             self.add(kind, list(self.moves(row).items()), None, chance, length=2)
-        self.add(Kind.BLEND, [], None, clean, 1.0, length=1)
+        self.add(StepKind.BLEND, [], None, clean, 1.0, length=1)
 
     def moves(self, row: Row) -> dict[int, int]:
         """How far a row moves the index in each slot."""
@@ -175,7 +160,7 @@ class _Planner:
 
     def add(
         self,
-        kind: Kind,
+        kind: StepKind,
         moves: list[tuple[int, int]],
         closing: tuple[int, Fault] | None = None,
         own: float = 0.0,

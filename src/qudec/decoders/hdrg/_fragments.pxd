@@ -1,5 +1,6 @@
 from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport value_t
+from qudec.support._union_find cimport root_of
 
 # A place is a plaquette's coordinates in one word, y << 16 | x.
 cdef inline int place_of(int x, int y) noexcept nogil:
@@ -38,10 +39,4 @@ cdef inline int fragment_at(Fragments fragments, int place) noexcept nogil:
 
 
 cdef inline int find_root(int* parent, int member) noexcept nogil:
-    # Two steps reach most roots, and cost less than a mispredicted loop.
-    cdef int root = parent[parent[member]]
-    while parent[root] != root:
-        parent[root] = parent[parent[root]]
-        root = parent[root]
-    parent[member] = root
-    return root
+    return root_of(parent, member)

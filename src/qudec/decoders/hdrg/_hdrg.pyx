@@ -6,8 +6,9 @@ from libc.string cimport memcpy, memset
 
 from qudec.support._modular cimport add_mod, select, subtract_mod, value_t
 from qudec.models.codes._torus cimport shortest_step
-from qudec.decoders.hdrg._fragments cimport find_root, fragment_at, place_of, x_of, y_of
+from qudec.decoders.hdrg._fragments cimport fragment_at, place_of, x_of, y_of
 from qudec.support._heap cimport heap_pop
+from qudec.support._union_find cimport root_of
 
 import numpy as np
 
@@ -62,7 +63,7 @@ cdef class HdrgKernel(Kernel):
             first = fragment_at(self.fragments, pairs[index].first)
             second = fragment_at(self.fragments, pairs[index].second)
             self.links[num_links + 1] = Link(pairs[index], Pair(first, second), 0)
-            first, second = find_root(parent, first), find_root(parent, second)
+            first, second = root_of(parent, first), root_of(parent, second)
             low, high = min(first, second), max(first, second)
             merges = low != high
             parent[high] = low
@@ -122,8 +123,8 @@ cdef class HdrgKernel(Kernel):
             # Neutrality counts only between levels, so a level is gathered whole, then joined.
             while self.far_pairs.by_level.count and self.far_pairs.by_level.keys[0] >> 32 == level:
                 pair = self.far_pairs.pairs[heap_pop(&self.far_pairs.by_level) & 0xFFFFFFFFULL]
-                first = find_root(parent, fragment_at(self.fragments, pair.first))
-                second = find_root(parent, fragment_at(self.fragments, pair.second))
+                first = root_of(parent, fragment_at(self.fragments, pair.first))
+                second = root_of(parent, fragment_at(self.fragments, pair.second))
                 self.candidates[count] = pair
                 count += (self.total[first] != 0) & (self.total[second] != 0) & (first != second)
             self.join(self.candidates, count)
@@ -236,7 +237,7 @@ cdef class HdrgKernel(Kernel):
         cdef int u
         self.cluster(&syndrome[0])
         for u in range(self.area):
-            out[u] = find_root(
+            out[u] = root_of(
                 self.fragments.parent,
                 fragment_at(self.fragments, place_of(u % self.size, u // self.size)),
             )

@@ -30,7 +30,7 @@ ctypedef struct Step:  # a line that a cluster took
 
 
 cdef class Elimination(Workspace):
-    cdef int dimension, extra_lines
+    cdef int dimension, extra_lines, descents
     cdef Modulus modulus
     cdef SparseRows lines, detectors
     cdef const int32_t* inverses  # by value

@@ -9,17 +9,19 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, realloc
 
 from qudec.decoders._model_kernel cimport ModelKernel
-from qudec.decoders.relay._solution cimport Solution, Term, root_of
+from qudec.decoders.relay._solution cimport Solution, Term
 from qudec.decoders.relay._min_sum cimport held_rows
 from qudec.support._barrett cimport modulus_of, multiply_add
 from qudec.support._heap cimport heap_pop, heap_push
 from qudec.support._modular cimport add_mod
+from qudec.support._none cimport NONE
+from qudec.support._union_find cimport root_of
 
 import numpy as np
 
+from qudec.decoders.relay import tuning
+
 cdef enum:
-    NONE = -1
-    DESCENTS = 2  # passes over the loops
     STEPS_BETWEEN_PAUSES = 256
 
 
@@ -219,10 +221,11 @@ cdef bint descend(Elimination self, int number) noexcept nogil:
 
 
 cdef class Elimination(Workspace):
-    def __init__(self, tables, Solution solution not None, int extra_lines):
+    def __init__(self, tables, Solution solution not None):
         cdef size_t lines = len(tables.weights), detectors = tables.detectors.shape[1]
         self.dimension, self.modulus = tables.dimension, modulus_of(tables.dimension)
-        self.solution, self.extra_lines = solution, extra_lines
+        self.solution = solution
+        self.extra_lines, self.descents = tuning.EXTRA_LINES, tuning.DESCENTS
         self.lines, self.detectors = solution.lines, held_rows(self, tables.by_detector)
         self.inverses = <int32_t*>self.hold(tables.inverses, np.int32)
         self.sites = <Site*>self.allocate(detectors, sizeof(Site))
@@ -281,7 +284,7 @@ cdef class Elimination(Workspace):
         for index in range(self.num_shares):
             add_share(self, self.shares[index].index, self.shares[index].value)
         add_lines(self, as_lines(self), 1)
-        for _descent in range(DESCENTS):
+        for _descent in range(self.descents):
             is_lighter = False
             for index in range(self.num_steps):
                 if self.steps[index].pivot == NONE:

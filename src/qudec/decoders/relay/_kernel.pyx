@@ -20,6 +20,7 @@ from qudec.decoders.trellis._trellis cimport Trellis
 from qudec.models._shots cimport Lit
 from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport value_t
+from qudec.support._none cimport NONE
 
 import numpy as np
 
@@ -28,10 +29,7 @@ from qudec.decoders.relay.tables import WEIGHT_UNIT
 from qudec.support.errors import UnexplainedShotError
 
 cdef enum:
-    IDLE = -1
     UNIT = 1 << 15  # of the shares that min-sum takes
-
-cdef double NATS_PER_UNIT = WEIGHT_UNIT
 
 cdef enum Outcome:
     RUNNING
@@ -40,7 +38,7 @@ cdef enum Outcome:
     ERASED  # erased lines alone explain the shot
 
 ctypedef struct Lane:
-    int shot  # or IDLE
+    int shot  # or NONE, while the lane is idle
     int legs  # that have ended
     bint has_converged  # in any leg
     int gainful_legs  # that found something lighter, the first included
@@ -75,7 +73,7 @@ cdef class Stage(Workspace):
         if tables.heralded is not None:
             self.value_costs = ValueCosts(tables, self.num_lanes)
         self.solution = Solution(tables, self.value_costs)
-        self.elimination = Elimination(tables, self.solution, tuning.EXTRA_LINES)
+        self.elimination = Elimination(tables, self.solution)
         self.is_decoded = <uint8_t*>self.hold(tables.is_decoded, np.uint8)
         self.iterations, self.jitter = tuning.ITERATIONS, int(UNIT * schedule.jitter)
         self.most_legs, self.patience = schedule.most_legs, schedule.patience
@@ -126,10 +124,12 @@ cdef class RelayKernel(ModelKernel):
     cdef int* open_shots  # those that no stage has settled
     cdef int32_t[:, ::1] solutions  # where `solve_into` wants them
     cdef bint keeps_solutions
+    cdef double weight_unit
 
     def __init__(self, Stage first, Stage final not None, Trellis trellis, int num_observables):
         ModelKernel.__init__(self, final.job.dimension, final.job.detectors.count, num_observables)
         self.first, self.final, self.trellis = first, final, trellis
+        self.weight_unit = WEIGHT_UNIT
         self.first_gaps = <int64_t*>self.allocate(self.shots.most_shots, sizeof(int64_t))
         self.spare = <value_t*>self.allocate(num_observables, sizeof(value_t))
         self.open_shots = <int*>self.allocate(self.shots.most_shots + 1, sizeof(int))
@@ -159,18 +159,18 @@ cdef class RelayKernel(ModelKernel):
         if stage.value_costs is not None:
             stage.value_costs.reset()
         for lane in range(stage.num_lanes):
-            stage.lanes[lane].shot = IDLE
+            stage.lanes[lane].shot = NONE
             stage.clear_charges(lane)
         while True:
             for lane in range(stage.num_lanes):
-                if stage.lanes[lane].shot != IDLE:
+                if stage.lanes[lane].shot != NONE:
                     continue
-                while taken < count and stage.lanes[lane].shot == IDLE:
+                while taken < count and stage.lanes[lane].shot == NONE:
                     self.load(stage, lane, self.open_shots[taken])
                     taken += 1
                     if self.is_erasure(stage, lane):
                         left += self.end_shot(stage, lane, ERASED, predictions, gaps, left)
-                busy += stage.lanes[lane].shot != IDLE
+                busy += stage.lanes[lane].shot != NONE
                 stage.lanes[lane].legs = stage.lanes[lane].gainful_legs = 0
                 stage.start_leg(lane)
             if not busy:
@@ -181,7 +181,7 @@ cdef class RelayKernel(ModelKernel):
                 own = stage.lanes + lane
                 stage.job.controls.starts_leg[lane] = 0
                 own.iterations += 1
-                if own.shot == IDLE or (
+                if own.shot == NONE or (
                     stage.job.controls.is_unexplained[lane] and own.iterations < stage.iterations
                 ):
                     continue
@@ -200,7 +200,7 @@ cdef class RelayKernel(ModelKernel):
         """Return True if the shot stays open for the final stage, at that place."""
         cdef const Lane* own = stage.lanes + lane
         cdef value_t* prediction = predictions + <size_t>own.shot * self.num_observables
-        cdef double gap = NATS_PER_UNIT * (NO_RIVAL if outcome == ERASED else own.gap)
+        cdef double gap = self.weight_unit * (NO_RIVAL if outcome == ERASED else own.gap)
         cdef bint stays_open = stage is self.first and outcome != SETTLED
         stage.solution.predict(&own.lightest, prediction)
         if self.keeps_solutions:
@@ -223,7 +223,7 @@ cdef class RelayKernel(ModelKernel):
         stage.clear_charges(lane)
         if stage.value_costs is not None:
             stage.value_costs.set_costs(self.shots, stage.lanes[lane].shot, lane, False)
-        stage.lanes[lane].shot = IDLE
+        stage.lanes[lane].shot = NONE
 
     cdef inline void weigh_heralds(self, Stage stage, int shot, bint heralded) noexcept nogil:
         if stage.value_costs is not None:
@@ -310,12 +310,11 @@ cdef class RelayKernel(ModelKernel):
     cdef int pass_to_trellis(
         self, Stage stage, const Lane* own, value_t* prediction, double* gap
     ) except -1 nogil:
-        """`gap` comes as the legs' own."""
+        """Improve the prediction, and replace the gap that the legs found."""
         cdef const Term* term
         cdef double of_legs = gap[0]
         self.hear_interrupts()
-        if not self.trellis.recall(self.shots, own.shot, prediction, gap):
-            self.trellis.start(self.shots, own.shot)
+        if not self.trellis.recall_or_start(self.shots, own.shot, prediction, gap):
             for term in own.lightest.terms[:own.lightest.count]:
                 self.add_terms(&stage.solution.lines, term, 0)
                 self.add_terms(&stage.solution.observables, term, self.num_detectors)

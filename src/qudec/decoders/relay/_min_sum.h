@@ -43,14 +43,8 @@ typedef struct {
     int16_t *scratch;     /* 2d vectors for each line of one detector, and 4d more */
 } MinSum;
 
-#define INSTRUCTION_SET 0
-#include "_min_sum_steps.h"
-#if defined(__x86_64__)
-#define INSTRUCTION_SET 1
-#include "_min_sum_steps.h"
-#define INSTRUCTION_SET 2
-#include "_min_sum_steps.h"
-#endif
+#define STEPS_HEADER "_min_sum_steps.h"
+#include "_each_instruction_set.h"
 
 static inline int min_sum_lanes(int instruction_set) { return 8 << instruction_set; }
 

@@ -47,10 +47,3 @@ cdef class Solution(Workspace):
         if self.by_value:
             return self.weights[first + old] - self.weights[first + new]
         return self.weights[line] * ((old != 0) - (new != 0))
-
-
-cdef inline int root_of(int* parents, int node) noexcept nogil:
-    while parents[node] != node:
-        parents[node] = parents[parents[node]]
-        node = parents[node]
-    return node

@@ -6,6 +6,7 @@ from libc.string cimport memset
 
 from qudec.decoders.relay._min_sum cimport held_rows
 from qudec.support._modular cimport add_mod, subtract_mod, value_t
+from qudec.support._union_find cimport root_of
 
 import numpy as np
 

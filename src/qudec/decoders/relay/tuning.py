@@ -16,6 +16,7 @@ MESSAGE_SCALE = 0.78
 MEMORY = 0.15
 ITERATIONS = 6  # of a leg, at most
 EXTRA_LINES = 4  # that a cluster takes once its charge is explained
+DESCENTS = 2  # passes over the loops that elimination finds, to make a solution lighter
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ A detector is *open* from its first outcome to its last. The open one with the f
 neighbours is closed next, by taking all its outcomes. The outcomes of one fault stand together.
 """
 
-from qudec.decoders.trellis._shortlist cimport NONE, Entry, Outcome, Shortlist, Site
+from qudec.decoders.trellis._shortlist cimport Entry, Outcome, Shortlist, Site
+from qudec.support._none cimport NONE
 
 cdef enum:
     MEAN_NEIGHBOURS = 8  # the room for each entry

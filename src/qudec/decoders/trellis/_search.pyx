@@ -7,9 +7,10 @@ from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t
 from libc.string cimport memset
 
 from qudec.decoders.trellis._messages cimport PEAKS, Messages, Peaks
-from qudec.decoders.trellis._shortlist cimport NONE, Entry, Outcome, Term, bucket_of
+from qudec.decoders.trellis._shortlist cimport Entry, Outcome, Term, bucket_of
 from qudec.support._barrett cimport modulus_of, multiply_add
 from qudec.support._modular cimport add_mod, value_t
+from qudec.support._none cimport NONE
 from qudec.support._random cimport scramble
 
 import numpy as np

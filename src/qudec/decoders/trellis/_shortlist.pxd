@@ -5,7 +5,6 @@ from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport value_t
 
 cdef enum:
-    NONE = -1
     LETTERS = 16  # above d = 15, the last stands for every charge that has no letter of its own
     BUCKETS = 1024  # of scores: four to a factor of two
 

@@ -8,6 +8,7 @@ from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memcpy, memset
 
 from qudec.support._modular cimport subtract_mod, value_t
+from qudec.support._none cimport NONE
 
 import numpy as np
 

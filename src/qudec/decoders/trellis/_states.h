@@ -16,14 +16,8 @@ typedef struct {
     int shift;
 } __attribute__((aligned(64))) Lookup;
 
-#define INSTRUCTION_SET 0
-#include "_state_steps.h"
-#if defined(__x86_64__)
-#define INSTRUCTION_SET 1
-#include "_state_steps.h"
-#define INSTRUCTION_SET 2
-#include "_state_steps.h"
-#endif
+#define STEPS_HEADER "_state_steps.h"
+#include "_each_instruction_set.h"
 
 /* out = costs + constant + what the lookups add. Returns the least. */
 static inline int add_costs(int set, int32_t *out, const int32_t *costs, int count, int constant,

@@ -11,8 +11,9 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from qudec.decoders.trellis._order cimport Order
-from qudec.decoders.trellis._shortlist cimport LETTERS, NONE, Entry, Outcome, Shortlist
+from qudec.decoders.trellis._shortlist cimport LETTERS, Entry, Outcome, Shortlist
 from qudec.support._modular cimport add_mod, value_t
+from qudec.support._none cimport NONE
 
 import numpy as np
 

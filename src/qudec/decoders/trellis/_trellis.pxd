@@ -31,7 +31,7 @@ cdef class Trellis(Workspace):
     cdef uint64_t answer_mask
     cdef uint64_t shot  # the present one's hash
     cdef int scale  # on its budget
-    cdef int* heralds  # those that it has lit
+    cdef int* heralds  # those that fired in it
     cdef int num_heralds
     cdef bint has_room  # for the whole guess
     cdef value_t* values  # by target: the effect of the guess that is being added
@@ -42,7 +42,9 @@ cdef class Trellis(Workspace):
 
     cdef bint is_needed(self, Shots shots, int shot) noexcept nogil
     cdef bint may_be_one_fault(self, Shots shots, int shot) noexcept nogil
-    cdef bint recall(self, Shots shots, int shot, value_t* prediction, double* gap) noexcept nogil
+    cdef bint recall_or_start(
+        self, Shots shots, int shot, value_t* prediction, double* gap
+    ) noexcept nogil
     cdef void start(self, Shots shots, int shot) noexcept nogil
     cdef void add_term(self, int target, int value) noexcept nogil
     cdef void end_effect(self) noexcept nogil

@@ -1,6 +1,7 @@
 """The trellis as a first guess sees it.
 
-For a shot in doubt that it does not `recall`: `start`, add the guess's effects, and `improve`.
+For a shot in doubt, call `recall_or_start`. Unless that knew the answer, add the effects of the
+guess with `add_term` and `end_effect`, and call `improve`.
 """
 
 from libc.math cimport INFINITY
@@ -67,8 +68,10 @@ cdef class Trellis(Workspace):
             place < self.search.num_families and self.search.supports[place] == support
         )
 
-    cdef bint recall(self, Shots shots, int shot, value_t* prediction, double* gap) noexcept nogil:
-        """Write the answer to an equal shot, if one is kept. Equal shots get equal guesses."""
+    cdef bint recall_or_start(
+        self, Shots shots, int shot, value_t* prediction, double* gap
+    ) noexcept nogil:
+        """Write the kept answer to an equal shot, or else start on this one and return False."""
         cdef const Lit* lit
         cdef size_t width = self.shortlist.num_observables
         self.shot = 0
@@ -77,6 +80,7 @@ cdef class Trellis(Workspace):
         self.shot = scramble(self.shot) | 1ULL << 63
         cdef size_t place = self.shot & self.answer_mask
         if self.answers[place].shot != self.shot:
+            self.start(shots, shot)
             return False
         memcpy(prediction, self.predictions + place * width, width * sizeof(value_t))
         gap[0] = self.answers[place].gap

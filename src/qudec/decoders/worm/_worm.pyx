@@ -13,9 +13,11 @@ from qudec.support._random cimport Generator, next_below, next_bits, scramble, s
 from qudec.models.codes._torus cimport NORTH, SIDES, class_index, edge_between, write_neighbours
 from qudec.decoders._kernel cimport Kernel
 
+cpdef enum:
+    MAX_DIMENSION = 256
+
 cdef enum:
     CHAINS = 2  # a step waits on memory, so two chains in turn take little longer than one
-    VALUES = 256
     PATTERN_SHIFT = 32
     TURN_BITS = 24
     TURN_ALONG_Y = 1 << TURN_BITS
@@ -29,8 +31,8 @@ ctypedef struct HalfEdge:
 ctypedef struct Chain:
     uint64_t* states
     const uint32_t* exits  # the table of this charge
-    uint64_t entering[VALUES][SIDES]  # the bits that change when the charge enters by a side
-    uint64_t leaving[VALUES][SIDES]
+    uint64_t entering[MAX_DIMENSION][SIDES]  # the bits that change when the charge enters by a side
+    uint64_t leaving[MAX_DIMENSION][SIDES]
     int charge
     int worms_left  # before the charge changes
     size_t tail  # the half-edge that the worm first entered
@@ -196,7 +198,7 @@ cdef class WormKernel(Kernel):
         """This rewrites every pattern, so one charge serves many worms."""
         cdef int flow, side, u, d = self.dimension
         cdef int charge = 1 + next_below(&self.generator, d - 1)
-        cdef uint64_t bits[VALUES][SIDES]
+        cdef uint64_t bits[MAX_DIMENSION][SIDES]
         cdef uint64_t state
         for flow in range(d):
             for side in range(SIDES):

@@ -5,13 +5,12 @@ from numpy.typing import NDArray
 
 from qudec.decoders.base import TorusDecoder
 from qudec.decoders.belief_cluster.torus.decoder import TorusBeliefCluster
-from qudec.decoders.worm._worm import WormKernel
+from qudec.decoders.worm._worm import MAX_DIMENSION, WormKernel
 from qudec.models.codes.toric import ToricCode
 from qudec.models.noise.independent import IndependentNoise
 from qudec.support.checks import MAX_SEED, whole_number
 from qudec.support.vectors import LEAST_PROBABILITY
 
-MAX_DIMENSION = 256
 MAX_STEPS = 10**10  # about half a minute a shot, during which Ctrl-C is not heard
 
 

@@ -12,6 +12,7 @@ ctypedef struct Visit:
 
 cdef class Gap(Workspace):
     cdef Growth growth
+    cdef double unit  # of a length, as a natural logarithm of odds
     cdef const int[:, ::1] effects, searches
     cdef uint8_t* is_merged  # by edge
     cdef Visit* visits

@@ -4,7 +4,7 @@ The boundary is one node, so a path between two boundaries is such a loop too. A
 finds the shortest loop through it, as an edge whose ends were reached at odds with its effect.
 """
 
-from libc.math cimport INFINITY, M_LN2, ceil
+from libc.math cimport INFINITY, ceil
 from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
 
 from qudec.decoders.belief_cluster.clustering._growth cimport Exit, Growth
@@ -13,10 +13,10 @@ from qudec.support._modular cimport add_mod, subtract_mod
 
 import numpy as np
 
+from qudec.decoders.belief_cluster.clustering.graphs import UNITS_PER_NAT
+
 cdef enum:
     FAR = 1 << 29
-
-cdef double NATS_PER_UNIT = M_LN2 / 256
 
 
 cdef inline int length_of(Gap self, int edge) noexcept nogil:
@@ -69,7 +69,7 @@ cdef int shortest_loop(Gap self, int observable, int root, int best) noexcept no
 cdef class Gap(Workspace):
     def __init__(self, graph, Growth growth not None):
         cdef int node, count = graph.boundary + 1
-        self.growth = growth
+        self.growth, self.unit = growth, 1 / UNITS_PER_NAT
         effects = graph.loops[1]
         self.effects = np.ascontiguousarray(effects.T, dtype=np.intc)
         # Every such loop has an edge with an effect, and so passes its head.
@@ -91,11 +91,11 @@ cdef class Gap(Workspace):
 
         Any gap of at least `enough` counts as infinite, which saves most of the search.
         """
-        cdef int index, limit = <int>ceil(min(enough / NATS_PER_UNIT, FAR)), best = limit
+        cdef int index, limit = <int>ceil(min(enough / self.unit, FAR)), best = limit
         for index in self.growth.merged[:self.growth.num_merged]:
             self.is_merged[index] = True
         for index in range(self.searches.shape[0]):
             best = shortest_loop(self, self.searches[index, 0], self.searches[index, 1], best)
         for index in self.growth.merged[:self.growth.num_merged]:
             self.is_merged[index] = False
-        return INFINITY if best == limit else best * NATS_PER_UNIT
+        return INFINITY if best == limit else best * self.unit

@@ -7,7 +7,7 @@ from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport value_t
 
 ctypedef struct Node:
-    int parent  # towards the root of its cluster
+    int parent  # towards the root of its cluster; first, for `root_among`
     int radius  # the cost that its clusters have paid towards each of its edges
     int count  # at a root: the nodes of its cluster
     int next  # a ring through the root and every member that may have an edge out of the cluster

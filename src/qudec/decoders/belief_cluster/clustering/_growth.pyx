@@ -12,6 +12,7 @@ from qudec.models._shots cimport Lit, Shots
 from qudec.support._barrett cimport modulus_of, multiply_add
 from qudec.support._heap cimport heap_pop, heap_push
 from qudec.support._modular cimport add_mod, select, subtract_mod, value_t
+from qudec.support._union_find cimport root_among
 
 import numpy as np
 
@@ -30,7 +31,7 @@ cdef class Weights(Workspace):
         return 0
 
     cdef int lightest(self, int edge) noexcept nogil:
-        """Over all gains."""
+        """The least weight over all gains. Like `weight`, it is asked only without a `table`."""
         return 0
 
 
@@ -60,16 +61,6 @@ cdef class ValueWeights(FixedWeights):
 cdef inline int crossing_cost(int weight) noexcept nogil:
     """The power 1.5 favours several doubtful edges over one sure edge."""
     return <int>(weight * sqrtf(weight)) >> 3
-
-
-cdef inline int root_of(Node* nodes, int node) noexcept nogil:
-    cdef int root = nodes[node].parent
-    if nodes[root].parent == root:
-        return root
-    while nodes[root].parent != root:
-        root = nodes[root].parent
-    nodes[node].parent = root
-    return root
 
 
 cdef inline int cost_of(Growth self, const Exit* exit, int charge) noexcept nogil:
@@ -148,7 +139,8 @@ cdef inline void grow_lone(Growth self, int node) noexcept nogil:
         return
     cdef int half_edge = <uint32_t>first
     nodes[node].radius = max(<int>(first >> 32) - START_TIME, 0)
-    requeue(self, merge(self, half_edge, node, root_of(nodes, self.ends[half_edge ^ 1])))
+    cdef int other = root_among(nodes, sizeof(Node), self.ends[half_edge ^ 1])
+    requeue(self, merge(self, half_edge, node, other))
 
 
 cdef void open_exits(Growth self, int part, int root, int now) noexcept nogil:
@@ -162,7 +154,7 @@ cdef void open_exits(Growth self, int part, int root, int now) noexcept nogil:
         leads_out = False
         for index in range(self.exit_starts[node], self.exit_starts[node + 1]):
             exit = self.exits + index
-            other = root_of(nodes, exit.beyond)
+            other = root_among(nodes, sizeof(Node), exit.beyond)
             if other == part or other == root:
                 continue
             leads_out = True
@@ -195,7 +187,7 @@ cdef void grow(Growth self, int root) noexcept nogil:
     while not done and self.frontier.count:
         key = heap_pop(&self.frontier)
         half_edge = <uint32_t>key
-        other = root_of(nodes, self.ends[half_edge ^ 1])
+        other = root_among(nodes, sizeof(Node), self.ends[half_edge ^ 1])
         if other == root:
             continue
         now = max(now, <int>(key >> 32))

@@ -11,8 +11,12 @@ from qudec.decoders.belief_cluster.clustering._growth cimport Growth
 
 import numpy as np
 
-cdef enum:
-    MOST_LANES_PER_SHOT = 8
+from qudec.decoders.belief_cluster import tuning
+
+
+cdef extern from "_shortest_walks.h":
+    cpdef enum:
+        FARTHEST
 
 
 cdef inline Lengths* own_rows(GapTest self, int edge) noexcept nogil:
@@ -51,7 +55,7 @@ cdef class GapTest(Workspace):
         cdef int row, lane, num_edges = len(tables.own_lengths)
         self.shortest, self.least_gap = tables.shortest, tables.least_gap
         self.dimension = tables.dimension
-        self.lanes_per_shot = min(self.dimension - 1, <int>MOST_LANES_PER_SHOT)
+        self.lanes_per_shot = min(self.dimension - 1, tuning.MOST_GAP_TEST_LANES)
         self.rival_lengths = <int32_t*>self.hold(tables.rival_lengths, np.int32)
         self.own_lengths = <int32_t*>self.hold(tables.own_lengths, np.int32)
         if tables.value_lengths is not None:

@@ -7,7 +7,7 @@
 
 #include "_lanes.h"
 
-enum { TEST_LANES = 32, FARTHEST = 16000 };
+enum { TEST_LANES = 32, FARTHEST = 16000 /* so that the sum of two distances fits 16 bits */ };
 
 typedef struct {
     int16_t lanes[TEST_LANES];
@@ -35,14 +35,8 @@ typedef struct {
     Reach *reaches; /* by node */
 } Walks;
 
-#define INSTRUCTION_SET 0
-#include "_walk_steps.h"
-#if defined(__x86_64__)
-#define INSTRUCTION_SET 1
-#include "_walk_steps.h"
-#define INSTRUCTION_SET 2
-#include "_walk_steps.h"
-#endif
+#define STEPS_HEADER "_walk_steps.h"
+#include "_each_instruction_set.h"
 
 static void walk(const Walks *job) { VERSION(walk, job->instruction_set)(job); }
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qudec.decoders.belief_cluster.predecoder._gap_test import FARTHEST
 from qudec.decoders.belief_cluster.clustering.graphs import (
     MOST_GAP_OBSERVABLES,
     Graph,
@@ -22,8 +23,7 @@ from qudec.support.ragged import Integers, starts_of
 
 FINEST_UNIT = 1 / 8  # of a length in the test, as a natural logarithm
 LONGEST_EDGE = 255  # in those units
-LONGEST_PATH = 16000  # the test holds distances in 16 bits
-MOST_DEGREE = 15000  # and the places of steps too
+MOST_DEGREE = 15000  # the test holds the places of steps in 16 bits
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class GapTestTables:
     def of(cls, paths: LogicalPaths, edges: IndependentEdges) -> "GapTestTables":
         unit = max(FINEST_UNIT, edges.all_weights.max() / LONGEST_EDGE)
         rival, own = (np.rint(each / unit) for each in (edges.rival_weights, edges.weights))
-        shortest = min(paths.distances(rival)[TARGET], LONGEST_PATH)
+        shortest = min(paths.distances(rival)[TARGET], FARTHEST)
         number = paths.node_order(edges.weights)
 
         into, out_of = number[paths.ends].ravel(), number[paths.ends[:, ::-1]].ravel()
@@ -60,7 +60,7 @@ class GapTestTables:
         half_edges = 2 * (paths.edges[order // 2] % (len(own) + 1)) + (~order & 1)
         steps = np.column_stack([out_of[order], half_edges, places[order ^ 1]])
         rival, own = (np.append(each, 0).astype(np.int64) for each in (rival, own))
-        least = int(np.ceil(min(least_gap(paths, edges) / unit, LONGEST_PATH + 1)))
+        least = int(np.ceil(min(least_gap(paths, edges) / unit, FARTHEST + 1)))
         by_value = (
             None
             if edges.value_weights is None

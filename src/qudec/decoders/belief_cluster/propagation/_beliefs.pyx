@@ -80,9 +80,3 @@ cdef class Beliefs(Weights):
 
     cdef int weight(self, int edge, int gain) noexcept nogil:
         return self.table[(<size_t>edge * self.dimension + gain) * self.lanes]
-
-    cdef int lightest(self, int edge) noexcept nogil:
-        cdef int gain, least = self.weight(edge, 1)
-        for gain in range(2, self.dimension):
-            least = min(least, self.weight(edge, gain))
-        return least

@@ -5,6 +5,7 @@
 #ifndef LANES
 #define LANES 8 /* half the memory of sixteen, and a whole message fits AVX2's registers */
 #endif
+#include "_bounds.h"
 #include "_lanes.h"
 
 enum { ABSENT = -1 };
@@ -57,8 +58,6 @@ INLINE int has_passed(const Front *front, const int32_t range[2]) {
 }
 
 #define ALL(x) ((lanes_t){0} + (x))
-#define MOST_EVIDENCE 0x1p20f
-#define MOST_ODDS 0x1p10f
 #define ERASED_ODDS 0x1p40f /* beside these, what any fault sends is rounded away */
 
 /* Positive floats are in the order of their bits. */
@@ -98,7 +97,7 @@ INLINE void hear(lanes_t *heard, const CorrelationState *piece, const lanes_t *s
 
 INLINE void tell(CorrelationState *piece, lanes_t *sent, const lanes_t *odds) {
     lanes_t limited = *odds;
-    limit(&limited, MOST_ODDS);
+    limit(&limited, MOST_SENT);
     *sent = limited;
     piece->next_odds += limited;
 }

@@ -4,8 +4,6 @@
 
 #include "_correlations.h"
 
-#define FLOOR 0x1p-40f
-
 INLINE void normalize(lanes_t *out, const lanes_t *in, int d) {
     lanes_t total = in[0];
     UNROLLED for (int k = 1; k < d; k++) total += in[k];

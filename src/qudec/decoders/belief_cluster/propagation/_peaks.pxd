@@ -2,6 +2,9 @@
 
 from qudec.support._modular cimport add_mod
 
+cdef extern from "_bounds.h":
+    const double LEAST_FLOOR
+
 cdef enum:
     MOST_PEAKS = 8  # that a sum keeps; the prior's own value may add one
 

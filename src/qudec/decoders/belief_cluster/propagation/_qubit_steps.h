@@ -1,7 +1,7 @@
 /* The steps of _qubit_sweeps.h, for one instruction set. */
 #include "_registers.h"
 
-#define WITHIN(odds, most) GREATER(LESSER(odds, EVERY(most)), EVERY(1 / most))
+#define WITHIN(odds, most) GREATER(LESSER(odds, EVERY(most)), EVERY(1 / (most)))
 #define EDGE(edge) ((floats_t *)job->edges + (size_t)(edge) * EDGE_VECTORS)
 
 /* Each edge hears the parity of the edges before it, and then of those after it. */
@@ -10,12 +10,12 @@ TARGET INLINE void NAMED(update_detector)(const QubitSweeps *job, int detector) 
     const int count = job->half_edge_starts[detector + 1] - job->half_edge_starts[detector];
     const integers_t is_lit = -((const integers_t *)job->deficits)[detector];
     const integers_t one = (integers_t)EVERY(1.0f);
-    floats_t even = (floats_t)(one & ~is_lit) + 1 / MOST_MESSAGE;
-    floats_t odd = (floats_t)(one & is_lit) + 1 / MOST_MESSAGE;
+    floats_t even = (floats_t)(one & ~is_lit) + FLOOR;
+    floats_t odd = (floats_t)(one & is_lit) + FLOOR;
     floats_t *kept = (floats_t *)job->scratch;
     for (int i = 0; i < count; i++, kept += 4) {
         const floats_t *edge = EDGE(half_edges[i] >> 1);
-        const floats_t odds = WITHIN(edge[PRIOR] * edge[~half_edges[i] & 1], MOST_MESSAGE);
+        const floats_t odds = WITHIN(edge[PRIOR] * edge[~half_edges[i] & 1], 1 / FLOOR);
         const floats_t stays = 1.0f / (odds + 1.0f), flips = odds * stays, was_even = even;
         kept[0] = stays, kept[1] = flips, kept[2] = even, kept[3] = odd;
         even = even * stays + odd * flips;

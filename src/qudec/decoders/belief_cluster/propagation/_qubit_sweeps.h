@@ -6,12 +6,8 @@
 #ifndef QUDEC_QUBIT_SWEEPS_H
 #define QUDEC_QUBIT_SWEEPS_H
 
+#include "_bounds.h"
 #include "_lanes.h"
-
-/* These keep every product within single precision, and away from denormal numbers. */
-#define MOST_MESSAGE 0x1p40f
-#define MOST_EVIDENCE 0x1p20f
-#define MOST_SENT 0x1p10f
 
 /* What an edge holds, a vector of each. The first two are at the places of its half-edges. */
 enum {
@@ -34,7 +30,7 @@ typedef struct {
     float damping;
     int num_judged;
     const int32_t *judged;   /* the edges that clusters grow on */
-    const int32_t *deficits; /* by detector: 1 if it is lit */
+    const int32_t *deficits; /* by detector: 1 for a detection event */
     float *edges;            /* by edge: EDGE_VECTORS vectors */
     float *sent;       /* by fault and edge: the odds that the fault fired, given its other edges */
     float *scratch;    /* four vectors for each edge of one detector or fault */
@@ -44,14 +40,8 @@ typedef struct {
     const float *erased_odds; /* by edge: the odds of that flip */
 } QubitSweeps;
 
-#define INSTRUCTION_SET 0
-#include "_qubit_steps.h"
-#if defined(__x86_64__)
-#define INSTRUCTION_SET 1
-#include "_qubit_steps.h"
-#define INSTRUCTION_SET 2
-#include "_qubit_steps.h"
-#endif
+#define STEPS_HEADER "_qubit_steps.h"
+#include "_each_instruction_set.h"
 
 static inline int qubit_lanes(int instruction_set) { return 4 << instruction_set; }
 

@@ -21,6 +21,7 @@ from qudec.decoders.belief_cluster.propagation._correlations cimport (
 )
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth
 from qudec.decoders.belief_cluster.propagation._peaks cimport (
+    LEAST_FLOOR,
     MOST_PEAKS,
     Message,
     Peak,
@@ -32,8 +33,7 @@ from qudec.support._modular cimport add_mod, subtract_mod
 
 import numpy as np
 
-cdef double LEAST_FLOOR = 1e-12  # rounding would swamp less
-cdef double SETTLED = 1e-3  # a message that moves less than this does not wake its receivers
+from qudec.decoders.belief_cluster import tuning
 
 
 cdef inline double chance_of_zero_sum(const Message* a, const Message* b, int d) noexcept nogil:
@@ -50,6 +50,7 @@ cdef class SparseBeliefs(Beliefs):
     cdef const int32_t* judged  # by edge: the Tanner edge at its tail
     cdef Correlations correlations
     cdef float least_weight  # lighter peaks join the floor
+    cdef double waking_change
     cdef Message* messages  # by Tanner edge
     cdef Message* inbox  # scratch for one detector
     cdef Message* arriving  # by edge: what its piece sends to its tail
@@ -63,7 +64,8 @@ cdef class SparseBeliefs(Beliefs):
         self.tanner_edges = <TannerEdge*>self.hold(factors.tanner_edges, None)
         self.judged = <int32_t*>self.hold(factors.judged, np.int32)
         self.correlations = held_correlations(self, factors)
-        self.least_weight = 0.01 / self.dimension
+        self.least_weight = tuning.LEAST_PEAK / self.dimension
+        self.waking_change = tuning.WAKING_CHANGE
         self.messages = <Message*>self.allocate(len(factors.tanner_edges), sizeof(Message))
         self.inbox = <Message*>self.allocate(2 * factors.most_degree, sizeof(Message))
         self.arriving = <Message*>self.allocate(self.num_edges, sizeof(Message))
@@ -162,7 +164,7 @@ cdef class SparseBeliefs(Beliefs):
             add_peak(message, 0, lost, MOST_PEAKS + 1)
             message.floor = max(message.floor - lost, 0.5 * message.floor)
         top -= message.peaks[0].weight * (message.count > 0)
-        if abs(message.floor - floor) + abs(top) > SETTLED:
+        if abs(message.floor - floor) + abs(top) > self.waking_change:
             for index in range(2):
                 other = self.tanner_edges[tanner_edge].others[index]
                 if other != ABSENT:

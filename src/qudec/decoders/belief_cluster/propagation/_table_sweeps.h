@@ -119,7 +119,7 @@ INLINE void tell_edge(const TableSweeps *job, int edge, lanes_t *sent, const lan
             continue;
         }
         sum = job->damping * sent[k - 1] + sum * scale;
-        limit(&sum, MOST_ODDS);
+        limit(&sum, MOST_SENT);
         sent[k - 1] = sum;
         next[k] += sum;
     }

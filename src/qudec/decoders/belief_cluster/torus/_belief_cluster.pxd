@@ -8,7 +8,7 @@ from qudec.decoders._kernel cimport Kernel
 
 # Sixteen bytes: on a large lattice growth waits on memory.
 ctypedef struct Node:
-    int parent
+    int parent  # first, for `root_among`
     int count  # at a root: the plaquettes of its cluster
     int next  # a ring through the root and every member that may lie on the boundary
     value_t charge  # at a root: the cluster's

@@ -13,6 +13,7 @@ from qudec.support._modular cimport add_mod, subtract_mod, subtract_values, valu
 from qudec.models.codes._torus cimport SIDES, edge_between, write_neighbours, write_syndrome
 from qudec.decoders.belief_cluster.torus._beliefs cimport Beliefs
 from qudec.support._heap cimport heap_pop, heap_push
+from qudec.support._union_find cimport root_among
 
 import numpy as np
 
@@ -25,14 +26,6 @@ cdef enum:
 cdef inline int crossing_cost(int weight) noexcept nogil:
     """The power 1.5 favours several doubtful edges over one sure edge."""
     return <int>(weight * sqrtf(weight))
-
-
-cdef inline int root_of(Node* nodes, int u) noexcept nogil:
-    cdef int root = nodes[nodes[u].parent].parent
-    while nodes[root].parent != root:
-        root = nodes[root].parent
-    nodes[u].parent = root
-    return root
 
 
 cdef inline int leaving_value(int charge, int side, int d) noexcept nogil:
@@ -84,7 +77,7 @@ cdef inline void grow_lone(BeliefClusterKernel self, int u) noexcept nogil:
     cdef int exit = first & EXIT_MASK, paid = max(<int>(first >> EXIT_BITS) - START_TIME, 0)
     for side in range(SIDES):
         self.progress[edges[side]] += paid
-    requeue(self, merge(self, exit, u, root_of(self.nodes, self.beyond(exit))))
+    requeue(self, merge(self, exit, u, root_among(self.nodes, sizeof(Node), self.beyond(exit))))
 
 
 cdef void open_boundary(BeliefClusterKernel self, int part, int root, int64_t now) noexcept nogil:
@@ -100,7 +93,7 @@ cdef void open_boundary(BeliefClusterKernel self, int part, int root, int64_t no
         # Which sides lead out is unpredictable, so all four get the same work and no branch.
         for side in range(SIDES):
             neighbour = self.beyond(SIDES * u + side)
-            other = root_of(nodes, neighbour)
+            other = root_among(nodes, sizeof(Node), neighbour)
             leads_out = (other != part) & (other != root)
             edge = edge_between(u, neighbour, side, self.area)
             key = now + cost_of(self.beliefs, edge, charge, side) - self.progress[edge]
@@ -137,7 +130,7 @@ cdef void grow(BeliefClusterKernel self, int root) noexcept nogil:
     while not done and self.frontier.count:
         key = heap_pop(&self.frontier)
         exit = key & EXIT_MASK
-        other = root_of(nodes, self.beyond(exit))
+        other = root_among(nodes, sizeof(Node), self.beyond(exit))
         if other == root:
             continue
         now = max(now, <int64_t>(key >> EXIT_BITS))

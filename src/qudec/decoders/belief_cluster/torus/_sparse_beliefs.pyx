@@ -8,6 +8,7 @@ from libc.stdint cimport uint8_t
 from libc.string cimport memset
 
 from qudec.decoders.belief_cluster.propagation._peaks cimport (
+    LEAST_FLOOR,
     MOST_PEAKS,
     Message,
     Peak,
@@ -19,8 +20,7 @@ from qudec.support._modular cimport add_mod, subtract_mod, value_t
 from qudec.models.codes._torus cimport EAST, SIDES, SOUTH, edge_between, write_neighbours
 from qudec.decoders.belief_cluster.torus._beliefs cimport Beliefs, log_steps
 
-cdef double LEAST_FLOOR = 1e-12  # the floor is 1 − Σ weights, so rounding would swamp less
-cdef double SETTLED = 1e-3  # a message that moves less than this does not wake its receiver
+from qudec.decoders.belief_cluster import tuning
 
 ctypedef struct Prior:
     int value  # the likeliest
@@ -31,6 +31,7 @@ ctypedef struct Prior:
 cdef class SparseBeliefs(Beliefs):
     cdef int sweeps
     cdef float least_weight  # lighter peaks join the floor
+    cdef double waking_change
     cdef int* neighbours
     cdef Prior* priors  # by edge
     cdef Message* inbox  # by plaquette and side, with the edge's prior applied
@@ -44,7 +45,8 @@ cdef class SparseBeliefs(Beliefs):
         self.size = size
         self.dimension = priors.shape[1]
         self.sweeps = sweeps
-        self.least_weight = 0.01 / self.dimension
+        self.least_weight = tuning.LEAST_PEAK / self.dimension
+        self.waking_change = tuning.WAKING_CHANGE
         self.neighbours = <int*>self.allocate(SIDES * area, sizeof(int))
         write_neighbours(size, self.neighbours)
         self.inbox = <Message*>self.allocate(SIDES * area, sizeof(Message))
@@ -148,7 +150,8 @@ cdef class SparseBeliefs(Beliefs):
                 floor += weight
         message.floor = min(max(floor, LEAST_FLOOR), 1.0)
         self.awake[receiver] |= (
-            abs(message.floor - before) + abs(message.peaks[0].weight - top_before) > SETTLED
+            abs(message.floor - before) + abs(message.peaks[0].weight - top_before)
+            > self.waking_change
         )
 
     cdef inline double belief(self, int edge, int value) noexcept nogil:

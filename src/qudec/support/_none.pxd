@@ -1,0 +1,2 @@
+cdef enum:
+    NONE = -1  # in place of an index
