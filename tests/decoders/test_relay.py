@@ -15,9 +15,9 @@ from small_models import model_of
 import qudec
 from qudec import ErrorModel
 from qudec.decoders.relay import tuning
-from qudec.decoders.relay._kernel import RelayKernel, Stage
+from qudec.decoders.relay._kernel import RelayKernel, RelayStage
 from qudec.decoders.relay.sectors import target_groups
-from qudec.decoders.relay.tables import Tables
+from qudec.decoders.relay.tables import RelayTables
 from qudec.models.lines import Lines
 from qudec.support.errors import LimitError, UnexplainedShotError
 from qudec.support.vectors import INSTRUCTION_SETS, instruction_set, widest_supported
@@ -37,9 +37,9 @@ def random_checks(seed, d, shape=(7, 16)):
 @given(st.integers(0, 10**6), st.sampled_from([2, 3, 5, 7]))
 def test_the_kernel_equals_the_plain_one(seed, d):
     model = ErrorModel.from_check_matrix(*random_checks(seed, d), d)
-    tables = Tables.of(Lines.of(model), d, np.ones(7, dtype=bool))
+    tables = RelayTables.of(Lines.of(model), d, np.ones(7, dtype=bool))
     schedule = replace(tuning.FINAL, most_legs=4, patience=1 + seed % 3)
-    kernel = RelayKernel(None, Stage(tables, schedule, instruction_set()), None, 2)
+    kernel = RelayKernel(None, RelayStage(tables, schedule, instruction_set()), None, 2)
     shots = model.sample(3, seed)[0]
     found = np.zeros((3, len(tables.weights)), dtype=np.int32)
     kernel.solve_into(shots, found)

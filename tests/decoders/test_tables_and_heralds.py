@@ -18,8 +18,8 @@ import qudec
 from qudec.decoders.belief_cluster import graphlike
 from qudec.decoders.belief_cluster.clustering.graphs import star_graph, watched_pieces
 from qudec.decoders.relay import tuning
-from qudec.decoders.relay._kernel import RelayKernel, Stage
-from qudec.decoders.relay.tables import Tables
+from qudec.decoders.relay._kernel import RelayKernel, RelayStage
+from qudec.decoders.relay.tables import RelayTables
 from qudec.models.graphlike import NotGraphlikeError
 from qudec.models.lines import Lines
 from qudec.support.errors import UnexplainedShotError
@@ -216,9 +216,9 @@ def test_an_erasure_is_to_the_beliefs_a_fault_that_surely_fired(d):
 def test_relay_equals_the_plain_one(seed, d, erasure):
     noise = qudec.PauliNoise(np.random.default_rng(seed).random((d, d)) ** 4, 0.3, erasure=erasure)
     model = qudec.error_model(qudec.ColourCode(3, d), noise)
-    tables = Tables.of(Lines.of(model), d, np.arange(model.num_detectors) < 6)
+    tables = RelayTables.of(Lines.of(model), d, np.arange(model.num_detectors) < 6)
     schedule = replace(tuning.FINAL, most_legs=3)
-    kernel = RelayKernel(None, Stage(tables, schedule, instruction_set()), None, 2)
+    kernel = RelayKernel(None, RelayStage(tables, schedule, instruction_set()), None, 2)
     shots = model.sample(3, seed)[0]
     found = np.zeros((3, len(tables.weights)), dtype=np.int32)
     kernel.solve_into(shots, found)

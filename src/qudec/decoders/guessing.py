@@ -12,7 +12,7 @@ from qudec.decoders._model_kernel import ModelKernel
 from qudec.decoders.threads import KernelPool
 from qudec.decoders.trellis._trellis import Trellis
 from qudec.decoders.trellis.shapes import TooLargeError
-from qudec.decoders.trellis.tables import Tables
+from qudec.decoders.trellis.tables import TrellisTables
 from qudec.decoders.trellis.tuning import Budget
 from qudec.models.centring import centred
 from qudec.models.faults import Faults
@@ -29,14 +29,14 @@ class FirstGuess:
         self.model, self.effort = model, effort
         self.centred, self.usual, self._offset = centred(model)
         self.has_offset = bool(self._offset.any())
-        self.trellis_tables: Tables | None = None
+        self.trellis_tables: TrellisTables | None = None
         self._kernels: KernelPool[Any] = KernelPool()
 
     def set_up_trellis(self) -> None:
         """Call this last, since the first guess may refuse the model."""
         if self.effort and self.model.num_observables:
             with suppress(TooLargeError):
-                self.trellis_tables = Tables(self.centred)
+                self.trellis_tables = TrellisTables(self.centred)
 
     def new_trellis(self) -> Trellis | None:
         if self.trellis_tables is None:

@@ -13,7 +13,7 @@ from qudec.models.noise.base import Channels, Noise
 from qudec.support.ragged import Integers, ones
 
 
-class _Block(NamedTuple):
+class _FaultBlock(NamedTuple):
     """Some faults. The first four arrays are by fault, and the next is by generator."""
 
     probabilities: NDArray[np.float64]
@@ -30,7 +30,7 @@ def assembled(code: Code, noise: Noise) -> ErrorModel:
     d, checks, heralds = code.dimension, noise.num_detectors(code), noise.num_heralds(code)
     tables: list[Table] = []
     blocks = list(_blocks(noise, noise.channels(code), d, checks, tables))
-    whole = _Block(*(np.concatenate(arrays) for arrays in zip(*blocks, strict=True)))
+    whole = _FaultBlock(*(np.concatenate(arrays) for arrays in zip(*blocks, strict=True)))
     return ErrorModel(
         d,
         checks + heralds,
@@ -48,7 +48,7 @@ def assembled(code: Code, noise: Noise) -> ErrorModel:
 
 def _blocks(
     noise: Noise, channels: list[Channels], d: int, herald: int, tables: list[Table]
-) -> Iterator[_Block]:
+) -> Iterator[_FaultBlock]:
     """Appends to `tables`. `herald` is the first one's detector."""
     for p, effects, count, table in channels:
         lengths = np.diff(effects.indptr)
@@ -62,10 +62,10 @@ def _blocks(
             kept, q = generators > 0, chances * (1 - noise.erasure)
             q = q * d**count / (d**count - 1) if table is None else q
             own = none[kept] if table is None else _numbers(table, is_effective[kept], tables)
-            yield _Block(q[kept], generators[kept], own, none[kept], *entries)
+            yield _FaultBlock(q[kept], generators[kept], own, none[kept], *entries)
         if noise.erasure:
             heralds = herald + np.arange(len(generators))
-            yield _Block(chances * noise.erasure, generators, none, heralds, *entries)
+            yield _FaultBlock(chances * noise.erasure, generators, none, heralds, *entries)
             herald += len(generators)
 
 

@@ -9,8 +9,8 @@ from shots import draw, failed, problems
 
 import qudec
 from qudec.decoders.belief_cluster.torus._belief_cluster import BeliefClusterKernel
-from qudec.decoders.belief_cluster.torus._dense_beliefs import DenseBeliefs
-from qudec.decoders.belief_cluster.torus._sparse_beliefs import SparseBeliefs
+from qudec.decoders.belief_cluster.torus._dense_beliefs import TorusDenseBeliefs
+from qudec.decoders.belief_cluster.torus._sparse_beliefs import TorusSparseBeliefs
 from qudec.sampling.method import Method
 from qudec.support.vectors import instruction_set
 
@@ -28,7 +28,7 @@ def dense_beliefs(code, noise, syndrome, sweeps):
     priors = uneven_priors(code, noise)
     rows = np.arange(code.num_plaquettes).reshape(code.size, -1).tolist()
     exact = plain.log_odds(code.size, priors, syndrome, rows * sweeps, on_sending=True)
-    return DenseBeliefs(code.size, priors, sweeps, instruction_set()), exact
+    return TorusDenseBeliefs(code.size, priors, sweeps, instruction_set()), exact
 
 
 def assert_dense_matches(code, noise, syndrome, sweeps):
@@ -58,7 +58,7 @@ def test_sparse_beliefs_match_plain_sum_product_while_all_values_fit(size, d, p)
     priors = np.tile(noise.prior(code), (code.num_edges, 1)).astype(np.float32)
     priors[::3] = np.roll(priors[::3], 1, axis=1)
     exact = plain.log_odds(size, priors, syndrome, checkerboard(size) * 3)
-    assert SparseBeliefs(size, priors, 3).log_odds(syndrome) == pytest.approx(exact, abs=0.25)
+    assert TorusSparseBeliefs(size, priors, 3).log_odds(syndrome) == pytest.approx(exact, abs=0.25)
 
 
 def test_sparse_beliefs_find_the_values_that_plain_sum_product_is_sure_of():
@@ -66,7 +66,7 @@ def test_sparse_beliefs_find_the_values_that_plain_sum_product_is_sure_of():
     priors = np.tile(noise.prior(code), (code.num_edges, 1)).astype(np.float32)
     exact = plain.log_odds(12, priors, syndrome, checkerboard(12) * 5)
     sure = np.sort(exact, axis=1)[:, 1] > 6
-    likeliest = SparseBeliefs(12, priors, 5).log_odds(syndrome).argmin(axis=1)
+    likeliest = TorusSparseBeliefs(12, priors, 5).log_odds(syndrome).argmin(axis=1)
     assert (exact.argmin(axis=1)[sure] != 0).sum() > 20
     assert (likeliest == exact.argmin(axis=1))[sure].all()
 

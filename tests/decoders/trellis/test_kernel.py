@@ -15,7 +15,7 @@ from small_models import model_of
 import qudec
 from qudec.decoders.trellis._trellis import Trellis
 from qudec.decoders.trellis.families import Families
-from qudec.decoders.trellis.tables import Tables
+from qudec.decoders.trellis.tables import TrellisTables
 from qudec.decoders.trellis.tuning import Budget
 from qudec.support.vectors import instruction_set
 
@@ -23,7 +23,7 @@ UNPRUNED = Budget(listed=1e3, width=200, states=2000)
 
 
 def trellis_of(model, budget):
-    return Trellis(Tables(model), budget, instruction_set())
+    return Trellis(TrellisTables(model), budget, instruction_set())
 
 
 def drawn(model, seed):

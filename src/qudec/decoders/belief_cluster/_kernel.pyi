@@ -4,7 +4,7 @@ from qudec.decoders.belief_cluster.clustering.graphs import Graph
 from qudec.decoders.belief_cluster.predecoder._gap_test import GapTest
 from qudec.decoders.trellis._trellis import Trellis
 
-class Stage:
+class GrowthStage:
     shots_tried: int
     gap_test: GapTest | None
     trellis: Trellis | None
@@ -24,5 +24,5 @@ class Stage:
     def last_merged(self) -> list[int]: ...
 
 class GraphlikeKernel(ModelKernel):
-    stages: dict[str, Stage]
-    def __init__(self, stages: dict[str, Stage]) -> None: ...
+    stages: dict[str, GrowthStage]
+    def __init__(self, stages: dict[str, GrowthStage]) -> None: ...

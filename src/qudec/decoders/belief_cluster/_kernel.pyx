@@ -24,7 +24,7 @@ cdef enum:  # what the stages so far have made of a shot
 
 
 @cython.final
-cdef class Stage:
+cdef class GrowthStage:
     """Grows clusters on fixed weights or on beliefs, for shots of up to `most_lit` events.
 
     With a `gap_test` it settles those that pass. With a `sure_gap` it settles those whose gap is at
@@ -124,7 +124,7 @@ cdef class GraphlikeKernel(ModelKernel):
     cdef int* tried  # those that the present stage works on
 
     def __init__(self, dict stages):
-        cdef Stage stage
+        cdef GrowthStage stage
         self.stages = stages
         self.in_order = <void**>self.allocate(len(stages), sizeof(void*))
         for stage in stages.values():
@@ -145,10 +145,10 @@ cdef class GraphlikeKernel(ModelKernel):
         for index in range(count):
             self.open_shots[index] = index
         for index in range(self.num_stages):
-            count = self.run(<Stage>self.in_order[index], count, predictions, gaps)
+            count = self.run(<GrowthStage>self.in_order[index], count, predictions, gaps)
         return 0
 
-    cdef int run(self, Stage stage, int count, value_t* predictions, double* gaps) except -1 nogil:
+    cdef int run(self, GrowthStage stage, int count, value_t* predictions, double* gaps) except -1 nogil:
         """Decode the first `count` open shots, and return how many stay open."""
         cdef int index, shot, lane, total = 0, left = 0
         cdef size_t size = self.num_observables * sizeof(value_t)
@@ -204,7 +204,7 @@ cdef class GraphlikeKernel(ModelKernel):
                     left += stage.gap_test.flush(self.open_shots + left)
         return left
 
-    cdef inline bint skips(self, Stage stage, int shot) noexcept nogil:
+    cdef inline bint skips(self, GrowthStage stage, int shot) noexcept nogil:
         if self.shots.starts[shot + 1] - self.shots.starts[shot] > stage.most_lit:
             return True
         if stage.trellis is self.trellis:
@@ -215,7 +215,7 @@ cdef class GraphlikeKernel(ModelKernel):
             or self.trellis.may_be_one_fault(self.shots, shot)
         )
 
-    cdef inline void settle_by_trellis(self, Stage stage, int shot, double* gaps) noexcept nogil:
+    cdef inline void settle_by_trellis(self, GrowthStage stage, int shot, double* gaps) noexcept nogil:
         cdef double gap
         if not self.trellis.recall_or_start(self.shots, shot, stage.growth.observables, &gap):
             stage.pass_to_trellis()

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
 from qudec.decoders.belief_cluster import tuning
-from qudec.decoders.belief_cluster._kernel import GraphlikeKernel, Stage
+from qudec.decoders.belief_cluster._kernel import GraphlikeKernel, GrowthStage
 from qudec.decoders.belief_cluster.clustering._growth import FixedWeights, ValueWeights
 from qudec.decoders.belief_cluster.clustering.graphs import (
     detector_components,
@@ -75,10 +75,10 @@ class GraphlikeDecoder(FirstGuess):
         """That share of what random detectors would show."""
         return int(share * (self.model.num_detectors * (1 - 1 / self.model.dimension)))
 
-    def _belief_stages(self) -> dict[str, Stage]:
+    def _belief_stages(self) -> dict[str, GrowthStage]:
         beliefs, count = self.beliefs.new_kernel(), self.model.num_detectors
         trellis = self.new_trellis()
-        stage = partial(Stage, weights=beliefs, most_lit=count, sweeps=self.sweeps)
+        stage = partial(GrowthStage, weights=beliefs, most_lit=count, sweeps=self.sweeps)
         if not trellis:
             return {"full beliefs": stage(self.graph)}
         return {
@@ -86,13 +86,13 @@ class GraphlikeDecoder(FirstGuess):
             "trellis": stage(self.whole_graph, trellis=trellis),
         }
 
-    def _predecoder_stages(self) -> dict[str, Stage]:
+    def _predecoder_stages(self) -> dict[str, GrowthStage]:
         if self.erased and (self.erased.odds == 1).all():
             on_erasures = ErasedWeights(self.erased, self.priors)
-            return {"erasures": Stage(self.graph, on_erasures, self.model.num_detectors)}
+            return {"erasures": GrowthStage(self.graph, on_erasures, self.model.num_detectors)}
         if not (tables := self.predecoder):
             return {}
-        stage = partial(Stage, tables.graph, gap_test=GapTest(tables.gap_test, instruction_set()))
+        stage = partial(GrowthStage, tables.graph, gap_test=GapTest(tables.gap_test, instruction_set()))
         priors = (ValueWeights if tables.weights.ndim == 2 else FixedWeights)(tables.weights)
         stages = {"priors": stage(priors, self._most_lit(tuning.MOST_LIT_FOR_PRIORS))}
         if self.short_beliefs:

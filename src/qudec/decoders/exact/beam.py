@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from qudec.decoders.exact._beam import BeamKernel
 from qudec.decoders.exact.faults import Fault, span_size
-from qudec.decoders.exact.order import Sweep
+from qudec.decoders.exact.order import SweepOrder
 from qudec.support.spans import multiples
 
 MAX_DIMENSION = 256  # a charge is a byte
@@ -33,11 +33,11 @@ TANNER_EDGE = np.dtype(
 )
 
 
-def largest_span(sweep: Sweep) -> int:
+def largest_span(sweep: SweepOrder) -> int:
     return max((span_size(visit.fault.rows, sweep.dimension) for visit in sweep.visits), default=1)
 
 
-def beam_bytes(sweep: Sweep) -> tuple[int, int]:
+def beam_bytes(sweep: SweepOrder) -> tuple[int, int]:
     """The memory that one thread's kernel takes: a fixed part, and a part for each state."""
     d = sweep.dimension
     shapes = {_shape(visit.fault): visit.fault for visit in sweep.visits}
@@ -55,7 +55,7 @@ def _bits(d: int) -> int:
     return (d - 1).bit_length()
 
 
-def _words(sweep: Sweep) -> int:
+def _words(sweep: SweepOrder) -> int:
     return sweep.width // (64 // _bits(sweep.dimension)) + 1
 
 
@@ -80,7 +80,7 @@ def _elements(fault: Fault, d: int) -> NDArray[np.uint8]:
 class BeamPlan:
     """The faults of a sweep, as the kernel reads them. A Tanner edge joins a fault to a target."""
 
-    def __init__(self, sweep: Sweep, states: int) -> None:
+    def __init__(self, sweep: SweepOrder, states: int) -> None:
         d, bits = sweep.dimension, _bits(sweep.dimension)
         visits: list[tuple[float, ...]] = []
         tanner_edges: list[tuple[int, ...]] = []

@@ -7,7 +7,7 @@ from itertools import count
 
 from qudec.decoders.exact import beam
 from qudec.decoders.exact.faults import count_elements
-from qudec.decoders.exact.order import Sweep, narrowest_sweep, safest_sweep
+from qudec.decoders.exact.order import SweepOrder, narrowest_sweep, safest_sweep
 from qudec.decoders.exact.table import INDEX_BYTES, TABLE_BYTES, TablePlan, table_bytes
 from qudec.models.codes.base import Code
 from qudec.models.model import ErrorModel
@@ -71,7 +71,7 @@ def _max_width(d: int, states: int | None = None) -> int:
     return next(width for width in count() if d ** (width + 1) > most)
 
 
-def _table_sweep(model: ErrorModel, states: int | None = None) -> Sweep | None:
+def _table_sweep(model: ErrorModel, states: int | None = None) -> SweepOrder | None:
     max_width = _max_width(model.dimension, states)
     sweep = narrowest_sweep(model, max_width)
     return sweep if sweep and sweep.width <= max_width and table_bytes(sweep) <= MAX_BYTES else None
@@ -141,7 +141,7 @@ def _too_wide(model: ErrorModel) -> LimitError:
     )
 
 
-def _check_beam(sweep: Sweep, states: int) -> None:
+def _check_beam(sweep: SweepOrder, states: int) -> None:
     if sweep.dimension > beam.MAX_DIMENSION:
         raise ValueError(
             f"exact with states is limited to dimension {beam.MAX_DIMENSION}; got "

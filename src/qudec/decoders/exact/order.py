@@ -31,7 +31,7 @@ class Visit:
 
 
 @dataclass(frozen=True)
-class Sweep:
+class SweepOrder:
     """A model's faults in order. Their observables have `shifts` times the detectors added."""
 
     dimension: int
@@ -46,29 +46,29 @@ class Sweep:
         return max([self.num_observables, *(visit.width for visit in self.visits)])
 
 
-def narrowest_sweep(model: ErrorModel, max_width: int) -> Sweep | None:
+def narrowest_sweep(model: ErrorModel, max_width: int) -> SweepOrder | None:
     """The best sweep for a table; None if each has more than `max_width` targets open at once."""
 
-    def widths(sweep: Sweep) -> list[int]:
+    def widths(sweep: SweepOrder) -> list[int]:
         return sorted((visit.width for visit in sweep.visits), reverse=True)
 
     return min(_sweeps(model, max_width), key=widths, default=None)
 
 
-def safest_sweep(model: ErrorModel, max_width: int) -> Sweep | None:
+def safest_sweep(model: ErrorModel, max_width: int) -> SweepOrder | None:
     """The best sweep for a beam: narrow, and with its front along the logical operators.
 
     A beam that sweeps from one boundary to the other must carry each rival class all the way. On
     the rotated code it then fails far more often, at equal width.
     """
 
-    def risk(sweep: Sweep) -> float:
+    def risk(sweep: SweepOrder) -> float:
         return sum(visit.width for visit in sweep.visits) * (1 + sweep.lateness)
 
     return min(_sweeps(model, max_width), key=risk, default=None)
 
 
-def _sweeps(model: ErrorModel, max_width: int) -> Iterator[Sweep]:
+def _sweeps(model: ErrorModel, max_width: int) -> Iterator[SweepOrder]:
     d, num_detectors, num_observables = model.dimension, model.num_detectors, model.num_observables
     faults = distinct_faults(model)
     if any(len(fault.targets) > max_width + 1 for fault in faults):
@@ -93,7 +93,7 @@ def _sweeps(model: ErrorModel, max_width: int) -> Iterator[Sweep]:
             greedy = _greedy_visits(own_faults, ranks, num_detectors, d)
             visits = list(takewhile(lambda visit: visit.width <= max_width, greedy))
             if len(visits) == len(faults):
-                yield Sweep(d, num_detectors, num_observables, visits, own_shifts, lateness)
+                yield SweepOrder(d, num_detectors, num_observables, visits, own_shifts, lateness)
 
 
 def _greedy_visits(

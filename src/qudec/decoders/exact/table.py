@@ -10,7 +10,7 @@ import numpy as np
 
 from qudec.decoders.exact._table import SHOTS, StepKind, TableKernel
 from qudec.decoders.exact.faults import Fault
-from qudec.decoders.exact.order import Sweep, Visit
+from qudec.decoders.exact.order import SweepOrder, Visit
 from qudec.support.spans import Row, multiples, scaled
 from qudec.support.vectors import instruction_set
 
@@ -27,7 +27,7 @@ STEP = np.dtype(
 )
 
 
-def table_bytes(sweep: Sweep) -> int:
+def table_bytes(sweep: SweepOrder) -> int:
     """The memory that one thread's kernel takes."""
     tables = 1 if all(_mixes_in_place(visit.fault) for visit in sweep.visits) else 2
     indices = 2 if any(visit.fault.elements for visit in sweep.visits) else 1
@@ -41,7 +41,7 @@ def _mixes_in_place(fault: Fault) -> bool:
 class TablePlan:
     """The steps of a sweep, as the kernel reads them."""
 
-    def __init__(self, sweep: Sweep) -> None:
+    def __init__(self, sweep: SweepOrder) -> None:
         planner = _Planner(sweep.dimension)
         for visit in sweep.visits:
             planner.visit(visit)

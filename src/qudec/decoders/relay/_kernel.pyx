@@ -49,7 +49,7 @@ ctypedef struct Lane:
 
 
 @cython.final
-cdef class Stage(Workspace):
+cdef class RelayStage(Workspace):
     """One set of lines, and the schedule of its legs."""
 
     cdef MinSum job
@@ -117,7 +117,7 @@ cdef class Stage(Workspace):
 
 
 cdef class RelayKernel(ModelKernel):
-    cdef readonly Stage first, final  # there is no first one for corrections
+    cdef readonly RelayStage first, final  # there is no first one for corrections
     cdef readonly Trellis trellis  # or None
     cdef int64_t* first_gaps  # by shot: what the first stage found
     cdef value_t* spare  # a prediction that is not kept
@@ -126,7 +126,7 @@ cdef class RelayKernel(ModelKernel):
     cdef bint keeps_solutions
     cdef double weight_unit
 
-    def __init__(self, Stage first, Stage final not None, Trellis trellis, int num_observables):
+    def __init__(self, RelayStage first, RelayStage final not None, Trellis trellis, int num_observables):
         ModelKernel.__init__(self, final.job.dimension, final.job.detectors.count, num_observables)
         self.first, self.final, self.trellis = first, final, trellis
         self.weight_unit = WEIGHT_UNIT
@@ -151,7 +151,7 @@ cdef class RelayKernel(ModelKernel):
             count = self.run(self.first, count, predictions, gaps)
         return self.run(self.final, count, predictions, gaps)
 
-    cdef int run(self, Stage stage, int count, value_t* predictions, double* gaps) except -1 nogil:
+    cdef int run(self, RelayStage stage, int count, value_t* predictions, double* gaps) except -1 nogil:
         """Decode the first `count` open shots, and return how many stay open."""
         cdef int lane, outcome, taken = 0, left = 0, busy = 0
         cdef Lane* own
@@ -195,7 +195,7 @@ cdef class RelayKernel(ModelKernel):
                 busy -= 1
 
     cdef int end_shot(
-        self, Stage stage, int lane, int outcome, value_t* predictions, double* gaps, int place
+        self, RelayStage stage, int lane, int outcome, value_t* predictions, double* gaps, int place
     ) except -1 nogil:
         """Return True if the shot stays open for the final stage, at that place."""
         cdef const Lane* own = stage.lanes + lane
@@ -219,17 +219,17 @@ cdef class RelayKernel(ModelKernel):
         self.release(stage, lane)
         return stays_open
 
-    cdef inline void release(self, Stage stage, int lane) noexcept nogil:
+    cdef inline void release(self, RelayStage stage, int lane) noexcept nogil:
         stage.clear_charges(lane)
         if stage.value_costs is not None:
             stage.value_costs.set_costs(self.shots, stage.lanes[lane].shot, lane, False)
         stage.lanes[lane].shot = NONE
 
-    cdef inline void weigh_heralds(self, Stage stage, int shot, bint heralded) noexcept nogil:
+    cdef inline void weigh_heralds(self, RelayStage stage, int shot, bint heralded) noexcept nogil:
         if stage.value_costs is not None:
             stage.value_costs.set_weights(self.shots, shot, heralded)
 
-    cdef int is_erasure(self, Stage stage, int lane) except -1 nogil:
+    cdef int is_erasure(self, RelayStage stage, int lane) except -1 nogil:
         """Set a new shot's costs, and find out whether its erased lines alone explain it.
 
         Elimination takes the cheapest lines first, so it finds such a solution if there is one.
@@ -251,7 +251,7 @@ cdef class RelayKernel(ModelKernel):
         stage.solution.write(&own.lightest)
         return is_explained
 
-    cdef void load(self, Stage stage, int lane, int shot) noexcept nogil:
+    cdef void load(self, RelayStage stage, int lane, int shot) noexcept nogil:
         cdef Py_ssize_t index
         cdef Lit lit
         stage.lanes[lane].shot, stage.lanes[lane].gap = shot, self.first_gaps[shot]
@@ -260,7 +260,7 @@ cdef class RelayKernel(ModelKernel):
             if stage.is_decoded[lit.detector]:
                 stage.job.charges[<size_t>lit.detector * stage.num_lanes + lane] = lit.charge
 
-    cdef int end_leg(self, Stage stage, int lane) except -1 nogil:
+    cdef int end_leg(self, RelayStage stage, int lane) except -1 nogil:
         """Make a solution of the likeliest values, merge it with the lightest, and judge that."""
         cdef Lane* own = stage.lanes + lane
         cdef int place, value
@@ -308,7 +308,7 @@ cdef class RelayKernel(ModelKernel):
         )
 
     cdef int pass_to_trellis(
-        self, Stage stage, const Lane* own, value_t* prediction, double* gap
+        self, RelayStage stage, const Lane* own, value_t* prediction, double* gap
     ) except -1 nogil:
         """Improve the prediction, and replace the gap that the legs found."""
         cdef const Term* term

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from qudec.decoders.guessing import FirstGuess
 from qudec.decoders.relay import tuning
-from qudec.decoders.relay._kernel import RelayKernel, Stage
+from qudec.decoders.relay._kernel import RelayKernel, RelayStage
 from qudec.decoders.relay.sectors import target_groups
-from qudec.decoders.relay.tables import MOST_MESSAGES, Tables
+from qudec.decoders.relay.tables import MOST_MESSAGES, RelayTables
 from qudec.decoders.trellis.tuning import MOST_LETTERS
 from qudec.models.faults import Faults
 from qudec.models.lines import MAX_LINE_ENTRIES, Lines, line_entries
@@ -29,19 +29,19 @@ class Stages(FirstGuess):
         super().__init__(model, effort)
         model, d, count = self.centred, model.dimension, model.num_detectors
         is_check = ~np.isin(np.arange(count), model.herald_detectors)
-        self.first: Tables | None = None
+        self.first: RelayTables | None = None
         groups = None
         if count and not corrects and model.num_columns is None:
             groups, is_needed = target_groups(model)
             sectors = np.where(is_needed, groups, -1)
             if len(np.unique(sectors[:count][is_check])) > 1:
-                self.first = Tables.of(Lines.of(model, sectors), d, is_check & is_needed[:count])
+                self.first = RelayTables.of(Lines.of(model, sectors), d, is_check & is_needed[:count])
         sector_entries = self.first.detectors.nnz if self.first else np.inf
         most = tuning.MOST_WHOLE_ENTRIES * sector_entries
         most = min(most, MAX_LINE_ENTRIES, MOST_DETECTOR_WORK * count / d**2)
         is_whole = not self.first or line_entries(model) <= most
         self._lines = Lines.of(model, None if is_whole else groups)
-        self.final = Tables.of(self._lines, d, is_check)
+        self.final = RelayTables.of(self._lines, d, is_check)
         least = tuning.LEAST_WHOLE_ENTRIES * sector_entries
         if is_whole and self.final.detectors.nnz < least:
             self.first = None if corrects else self.final
@@ -54,8 +54,8 @@ class Stages(FirstGuess):
         self._is_thorough = corrects or (effort > 0 and not leans_on_trellis)
 
     def new_kernel(self) -> RelayKernel:
-        def stage(tables: Tables, schedule: tuning.Schedule) -> Stage:
-            return Stage(tables, schedule.with_effort(self.effort), instruction_set())
+        def stage(tables: RelayTables, schedule: tuning.Schedule) -> RelayStage:
+            return RelayStage(tables, schedule.with_effort(self.effort), instruction_set())
 
         first = stage(self.first, tuning.FIRST) if self.first else None
         final = stage(self.final, tuning.THOROUGH if self._is_thorough else tuning.FINAL)
@@ -77,7 +77,7 @@ class Stages(FirstGuess):
         return by_fault
 
 
-def _require_room(stages: list[Tables]) -> None:
+def _require_room(stages: list[RelayTables]) -> None:
     needed = sum(tables.memory_bytes for tables in stages)
     if needed > (memory := physical_memory_bytes()):
         raise LimitError(

@@ -30,7 +30,7 @@ class Heralded(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Tables:
+class RelayTables:
     """Only lines that light a detector.
 
     If the model has tables or heralds, there is `heralded`, and weights and costs are by value too.
@@ -50,7 +50,7 @@ class Tables:
     heralded: Heralded | None
 
     @classmethod
-    def of(cls, lines: Lines, d: int, is_decoded: NDArray[np.bool_]) -> "Tables":
+    def of(cls, lines: Lines, d: int, is_decoded: NDArray[np.bool_]) -> "RelayTables":
         count, q = len(is_decoded), lines.probabilities
         kept = np.flatnonzero(np.diff(lines.matrix[:, :count].indptr))
         matrix, q = lines.matrix[kept], np.clip(q[kept], LEAST_CHANCE, 1)

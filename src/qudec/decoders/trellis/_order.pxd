@@ -8,7 +8,7 @@ ctypedef struct Node:  # a detector, while the order is found
     int seen_by  # the last detector whose neighbours included it
 
 
-cdef class Order(Workspace):
+cdef class OutcomeOrder(Workspace):
     cdef Shortlist shortlist
     cdef Node* nodes  # by detector
     cdef int* neighbours

@@ -11,7 +11,7 @@ cdef enum:
     MEAN_NEIGHBOURS = 8  # the room for each entry
 
 
-cdef bint list_neighbours(Order self) noexcept nogil:
+cdef bint list_neighbours(OutcomeOrder self) noexcept nogil:
     """Return False if there is no room."""
     cdef const Entry* entries = self.shortlist.entries
     cdef const Entry* entry
@@ -38,7 +38,7 @@ cdef bint list_neighbours(Order self) noexcept nogil:
     return True
 
 
-cdef inline void open_detector(Order self, int detector) noexcept nogil:
+cdef inline void open_detector(OutcomeOrder self, int detector) noexcept nogil:
     cdef Node* nodes = self.nodes
     cdef int other
     nodes[detector].is_opened = True
@@ -48,7 +48,7 @@ cdef inline void open_detector(Order self, int detector) noexcept nogil:
         nodes[other].unopened -= 1
 
 
-cdef inline void place(Order self, int number) noexcept nogil:
+cdef inline void place(OutcomeOrder self, int number) noexcept nogil:
     """An outcome and the others of its fault, with the guessed one first."""
     cdef const Outcome* outcome = self.shortlist.outcomes + number
     cdef int first = self.count
@@ -68,7 +68,7 @@ cdef inline void place(Order self, int number) noexcept nogil:
         number = self.next_of_fault[number]
 
 
-cdef int next_to_close(Order self) noexcept nogil:
+cdef int next_to_close(OutcomeOrder self) noexcept nogil:
     """With none open, the next cluster starts at its narrowest place. NONE when all are done."""
     cdef const Node* nodes = self.nodes
     cdef int index, detector, best = NONE, least = 1 << 30
@@ -90,7 +90,7 @@ cdef int next_to_close(Order self) noexcept nogil:
     return detector
 
 
-cdef class Order(Workspace):
+cdef class OutcomeOrder(Workspace):
     def __init__(self, families, Shortlist shortlist not None):
         cdef int count = shortlist.num_detectors, most = shortlist.most_outcomes
         self.shortlist = shortlist

@@ -6,7 +6,7 @@ from qudec.support._barrett cimport Modulus
 from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport value_t
 
-ctypedef struct Shape:
+ctypedef struct PartShape:
     int32_t width, num_detectors
     int32_t num_effects, num_charts  # one of them is 0
     int32_t values  # where those start
@@ -32,7 +32,7 @@ cdef class Search(Workspace):
     cdef Modulus modulus
     cdef int num_shapes, num_families, impossible_cost
     cdef int most_lit  # by one outcome
-    cdef const Shape* shapes
+    cdef const PartShape* shapes
     cdef const value_t* values
     cdef const int32_t* shape_of  # by part
     cdef const int32_t* target_starts  # by part

@@ -23,7 +23,7 @@ cdef double IMPOSSIBLE_ODDS = 1e-30  # in the beliefs, of a guessed effect that 
 
 
 cdef inline int value_of(
-    Search self, const Shape* shape, const Effect* effect, int column
+    Search self, const PartShape* shape, const Effect* effect, int column
 ) noexcept nogil:
     cdef const value_t* values = self.values + shape.values
     if shape.num_effects:
@@ -37,7 +37,7 @@ cdef inline int value_of(
 
 cdef inline Effect chosen_effect(Search self, int part, int choice) noexcept nogil:
     """Several charts may give one effect, so it is named by the first."""
-    cdef const Shape* shape = self.shapes + self.shape_of[part]
+    cdef const PartShape* shape = self.shapes + self.shape_of[part]
     cdef Effect effect, named
     named.number = named.charges[0] = named.charges[1] = 0
     if shape.num_effects:
@@ -57,7 +57,7 @@ cdef inline Effect chosen_effect(Search self, int part, int choice) noexcept nog
     return named
 
 
-cdef float pull_on_part(Search self, const Shape* shape, int part) noexcept nogil:
+cdef float pull_on_part(Search self, const PartShape* shape, int part) noexcept nogil:
     """At large d: set the pull on each choice, and return the best."""
     cdef const int32_t* targets = self.targets + self.target_starts[part]
     cdef const value_t* chart = self.values + shape.values
@@ -86,7 +86,7 @@ cdef float pull_on_part(Search self, const Shape* shape, int part) noexcept nogi
 
 
 cdef inline float pull_on(
-    Search self, const Shape* shape, const int32_t* targets, const Effect* effect
+    Search self, const PartShape* shape, const int32_t* targets, const Effect* effect
 ) noexcept nogil:
     cdef int column, charge
     cdef double pull = 1
@@ -98,7 +98,7 @@ cdef inline float pull_on(
     return min(pull, MOST_PULL)
 
 
-cdef inline void pull_on_shape(Search self, const Shape* shape, int lit) noexcept nogil:
+cdef inline void pull_on_shape(Search self, const PartShape* shape, int lit) noexcept nogil:
     """The same at small d, for all the parts of a shape that has `lit` detectors."""
     cdef const int32_t* targets = self.targets + self.target_starts[shape.first_part]
     cdef const float* by_charge = self.messages.pulls
@@ -124,7 +124,7 @@ cdef inline void pull_on_shape(Search self, const Shape* shape, int lit) noexcep
 
 cdef void pull_on_parts(Search self) noexcept nogil:
     """The common numbers of detectors get loops of their own."""
-    cdef const Shape* shape
+    cdef const PartShape* shape
     cdef int part
     for shape in self.shapes[:self.num_shapes]:
         if not self.messages.pulls:
@@ -156,7 +156,7 @@ cdef int keep_best(Search self, int found, int count, float* least) noexcept nog
 
 cdef int write_terms(Search self, int family, const Effect* effects) noexcept nogil:
     """Put an outcome into `terms`, the detectors first, and return their number."""
-    cdef const Shape* shape
+    cdef const PartShape* shape
     cdef const int32_t* targets
     cdef Term* terms = self.terms
     cdef int half, part, column, value, place, lit, count = 0, d = self.shortlist.dimension
@@ -214,7 +214,7 @@ cdef inline void start_beliefs(Search self, Outcome* outcome, double odds) noexc
 
 cdef bint is_wanted(Search self, int part, int number, Effect* effect) noexcept nogil:
     """Whether this effect of a part has the `wanted` charges. On charts, only one can."""
-    cdef const Shape* shape = self.shapes + self.shape_of[part]
+    cdef const PartShape* shape = self.shapes + self.shape_of[part]
     cdef const int32_t* targets = self.targets + self.target_starts[part]
     cdef const value_t* chart = self.values + shape.values
     cdef int column
@@ -305,7 +305,7 @@ cdef class Search(Workspace):
         self.num_shapes, self.num_families = len(shapes), len(families.odds)
         self.most_lit = shapes[:, 1][families.shape_of][families.parts].sum(axis=1).max(initial=0)
         self.impossible_cost = tables.impossible_cost
-        self.shapes = <Shape*>self.hold(shapes, np.int32)
+        self.shapes = <PartShape*>self.hold(shapes, np.int32)
         self.values = <value_t*>self.hold(values, np.int16)
         self.shape_of = <int32_t*>self.hold(families.shape_of, np.int32)
         self.target_starts = <int32_t*>self.hold(families.target_starts, np.int32)

@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 
-from qudec.decoders.trellis._order cimport Order
+from qudec.decoders.trellis._order cimport OutcomeOrder
 from qudec.decoders.trellis._shortlist cimport LETTERS, Shortlist
 from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport value_t
@@ -41,9 +41,9 @@ ctypedef struct Track:  # a detector in the sweep
     int lookup  # its place among the present step's
 
 
-cdef class Sweep(Workspace):
+cdef class StateSweep(Workspace):
     cdef Shortlist shortlist
-    cdef Order order
+    cdef OutcomeOrder order
     cdef int instruction_set, letters
     cdef int width, least_states, most_states  # as in tuning.py, in the units of costs
     cdef double look_ahead_scale, sum_scale, nats_per_unit

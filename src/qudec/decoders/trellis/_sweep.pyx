@@ -10,7 +10,7 @@ from libc.math cimport M_LN2
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from qudec.decoders.trellis._order cimport Order
+from qudec.decoders.trellis._order cimport OutcomeOrder
 from qudec.decoders.trellis._shortlist cimport LETTERS, Entry, Outcome, Shortlist
 from qudec.support._modular cimport add_mod, value_t
 from qudec.support._none cimport NONE
@@ -30,7 +30,7 @@ cdef enum:
 cdef float LEAST_CHANCE = 1e-18
 
 
-cdef inline int summed_cost(Sweep self, int a, int b) noexcept nogil:
+cdef inline int summed_cost(StateSweep self, int a, int b) noexcept nogil:
     """The cost of the sum of two odds."""
     cdef double distance = abs(a - b) * self.sum_scale
     if distance >= (SUM_ENTRIES - 1) << SUM_STEP_BITS:
@@ -40,7 +40,7 @@ cdef inline int summed_cost(Sweep self, int a, int b) noexcept nogil:
     return min(a, b) - near[0] - ((near[1] - near[0]) * rest >> SUM_STEP_BITS)
 
 
-cdef inline int plan_at(Sweep self, int letters) noexcept nogil:
+cdef inline int plan_at(StateSweep self, int letters) noexcept nogil:
     """List the steps and their visits from the last back, with look-aheads. Count the steps."""
     cdef const int* order = self.order.outcomes
     cdef const Outcome* outcome
@@ -94,7 +94,7 @@ cdef inline int plan_at(Sweep self, int letters) noexcept nogil:
     return steps
 
 
-cdef int plan(Sweep self) noexcept nogil:
+cdef int plan(StateSweep self) noexcept nogil:
     if self.letters == 2:
         return plan_at(self, 2)
     if self.letters == 3:
@@ -102,7 +102,7 @@ cdef int plan(Sweep self) noexcept nogil:
     return plan_at(self, self.letters)
 
 
-cdef inline bint take_slot(Sweep self, int detector) noexcept nogil:
+cdef inline bint take_slot(StateSweep self, int detector) noexcept nogil:
     """Return False if too many are open."""
     cdef int slot, first = (self.num_columns - self.first_slot_column) * SLOTS_PER_WORD
     if not self.num_free:
@@ -119,13 +119,13 @@ cdef inline bint take_slot(Sweep self, int detector) noexcept nogil:
     return True
 
 
-cdef inline const int32_t* ahead_after(Sweep self, int visit) noexcept nogil:
+cdef inline const int32_t* ahead_after(StateSweep self, int visit) noexcept nogil:
     cdef int later = self.visits[visit].later
     return &self.closed[0] if later == NONE else self.aheads + later * self.letters
 
 
 cdef inline void fill_lookup(
-    Sweep self, Lookup* lookup, int visit, const uint8_t* after, int letters
+    StateSweep self, Lookup* lookup, int visit, const uint8_t* after, int letters
 ) noexcept nogil:
     """The change of a detector's look-ahead, under an outcome or, with no `after`, under none."""
     cdef const Track* track = self.tracks + self.visits[visit].detector
@@ -144,7 +144,7 @@ cdef inline void fill_lookup(
                 lookup.costs[letter ^ mask] = DEAD
 
 
-cdef inline int list_changes(Sweep self, const Outcome* outcome) noexcept nogil:
+cdef inline int list_changes(StateSweep self, const Outcome* outcome) noexcept nogil:
     """Where in a state an outcome acts, and how. Return the number of such places."""
     cdef const Entry* entry
     cdef const Track* track
@@ -168,7 +168,7 @@ cdef inline int list_changes(Sweep self, const Outcome* outcome) noexcept nogil:
     return outcome.stop - outcome.first
 
 
-cdef inline int branch(Sweep self, int parent, int num_changes) noexcept nogil:
+cdef inline int branch(StateSweep self, int parent, int num_changes) noexcept nogil:
     """Add a state's branch to the equal state, or make it a new one. NONE if there is no room."""
     cdef Change* change
     cdef uint32_t* columns = self.columns
@@ -199,7 +199,7 @@ cdef inline int branch(Sweep self, int parent, int num_changes) noexcept nogil:
     return state
 
 
-cdef int cut_to_size(Sweep self, int best, int limit) noexcept nogil:
+cdef int cut_to_size(StateSweep self, int best, int limit) noexcept nogil:
     """A lower limit, under which at most `most_states` lie."""
     cdef int[CUT_BUCKETS + 1] histogram
     cdef int state, bucket = 0, count = 0, shift = 0
@@ -214,13 +214,13 @@ cdef int cut_to_size(Sweep self, int best, int limit) noexcept nogil:
     return min(limit, best + (max(bucket, 1) << shift) - 1)
 
 
-cdef inline int list_dearer(Sweep self, int limit) noexcept nogil:
+cdef inline int list_dearer(StateSweep self, int limit) noexcept nogil:
     return list_between(
         self.instruction_set, self.found, self.next_costs, self.num_states, limit + 1, 2 * DEAD
     )
 
 
-cdef inline void prune(Sweep self, int best, int limit) noexcept nogil:
+cdef inline void prune(StateSweep self, int best, int limit) noexcept nogil:
     """The last state takes the place of each one that goes."""
     cdef uint32_t* columns = self.columns
     cdef size_t column, room = self.room
@@ -242,14 +242,14 @@ cdef inline void prune(Sweep self, int best, int limit) noexcept nogil:
             self.guess = state
 
 
-cdef inline int limit_of(Sweep self, int best, int guessed) noexcept nogil:
+cdef inline int limit_of(StateSweep self, int best, int guessed) noexcept nogil:
     """The greatest cost that is kept. A few states are as quick as one, so those all stay."""
     if self.num_states < self.least_states:
         return best + MOST_COST
     return best + min(max(<long long>self.scale * self.width, guessed - best), self.reach)
 
 
-cdef inline bint run_at(Sweep self, int letters) noexcept nogil:
+cdef inline bint run_at(StateSweep self, int letters) noexcept nogil:
     cdef const Outcome* outcome
     cdef const Entry* entry
     cdef Track* track
@@ -314,8 +314,8 @@ cdef inline bint run_at(Sweep self, int letters) noexcept nogil:
     return True
 
 
-cdef class Sweep(Workspace):
-    def __init__(self, tables, budget, Order order not None, int instruction_set):
+cdef class StateSweep(Workspace):
+    def __init__(self, tables, budget, OutcomeOrder order not None, int instruction_set):
         cdef Shortlist shortlist = order.shortlist
         cdef size_t most = shortlist.most_entries
         cdef int letter

@@ -1,10 +1,10 @@
 from libc.stdint cimport uint8_t, uint64_t
 
 from qudec.decoders.trellis._messages cimport Messages
-from qudec.decoders.trellis._order cimport Order
+from qudec.decoders.trellis._order cimport OutcomeOrder
 from qudec.decoders.trellis._search cimport Search
 from qudec.decoders.trellis._shortlist cimport Shortlist, Term
-from qudec.decoders.trellis._sweep cimport Sweep
+from qudec.decoders.trellis._sweep cimport StateSweep
 from qudec.models._shots cimport Shots
 from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport value_t
@@ -18,8 +18,8 @@ cdef class Trellis(Workspace):
     cdef Shortlist shortlist
     cdef Messages messages
     cdef Search search
-    cdef Order order
-    cdef Sweep sweep
+    cdef OutcomeOrder order
+    cdef StateSweep sweep
     cdef int rounds, sweeps
     cdef double listed, spare_events  # as in tuning.py
     cdef bint takes_every_shot

@@ -9,10 +9,10 @@ from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from qudec.decoders.trellis._messages cimport Messages
-from qudec.decoders.trellis._order cimport Order
+from qudec.decoders.trellis._order cimport OutcomeOrder
 from qudec.decoders.trellis._search cimport Search
 from qudec.decoders.trellis._shortlist cimport Entry, Outcome, Shortlist, Term
-from qudec.decoders.trellis._sweep cimport Sweep
+from qudec.decoders.trellis._sweep cimport StateSweep
 from qudec.models._shots cimport Lit, Shots
 from qudec.support._modular cimport add_mod, value_t
 from qudec.support._random cimport scramble
@@ -27,8 +27,8 @@ cdef class Trellis(Workspace):
         self.shortlist = Shortlist(tables.families, tables.most_outcomes)
         self.messages = Messages(tables, budget, self.shortlist)
         self.search = Search(tables, self.messages)
-        self.order = Order(tables.families, self.shortlist)
-        self.sweep = Sweep(tables, budget, self.order, instruction_set)
+        self.order = OutcomeOrder(tables.families, self.shortlist)
+        self.sweep = StateSweep(tables, budget, self.order, instruction_set)
         self.rounds, self.sweeps = budget.rounds, budget.sweeps
         self.listed, self.spare_events = budget.listed, budget.spare_events
         self.takes_every_shot = tables.takes_every_shot

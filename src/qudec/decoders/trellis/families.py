@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qudec.decoders.trellis.shapes import Pattern, Shape, TooLargeError, pattern_of
+from qudec.decoders.trellis.shapes import Pattern, PartShape, TooLargeError, pattern_of
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import Table
 from qudec.models.faults import Faults
@@ -35,7 +35,7 @@ class Families:
     dimension: int
     num_detectors: int
     num_observables: int
-    shapes: list[Shape]
+    shapes: list[PartShape]
     shape_of: Integers  # by part
     target_starts: Integers  # by part
     targets: Integers
@@ -48,7 +48,7 @@ class Families:
     @classmethod
     def of(cls, model: Faults, most_pooled_chance: float) -> "Families":
         """Raises TooLargeError before it takes the memory of more than MOST_FAMILIES."""
-        shapes = {Shape(model.dimension, (), 0, is_span=False): 0}
+        shapes = {PartShape(model.dimension, (), 0, is_span=False): 0}
         none = np.zeros(0, dtype=np.int64)
         blocks = [(np.zeros(1, np.int64), none, none.reshape(0, 2), np.zeros(0), none, none)]
         num_parts, num_families, hides_logical_error = 1, 0, False

@@ -30,7 +30,7 @@ class TooLargeError(Exception):
 
 
 @dataclass(frozen=True)
-class Shape:
+class PartShape:
     """The elements of the span of `rows` that light every detector, or else the one row itself."""
 
     dimension: int
@@ -81,7 +81,7 @@ class Shape:
 class Part(NamedTuple):
     """A shape on some of a fault's columns."""
 
-    shape: Shape
+    shape: PartShape
     columns: tuple[int, ...]
 
 
@@ -185,7 +185,7 @@ def _part(rows: Rows, num_detectors: int, d: int, is_span: bool) -> Part:
     return Part(_shape(d, rows, lit, is_span), tuple(columns))
 
 
-_shape = lru_cache(maxsize=4096)(Shape)  # so that equal shapes share their cached effects
+_shape = lru_cache(maxsize=4096)(PartShape)  # so that equal shapes share their cached effects
 
 
 def _lit_columns(rows: Rows, count: int) -> list[int]:

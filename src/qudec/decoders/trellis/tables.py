@@ -17,7 +17,7 @@ OUTCOMES_PER_DETECTOR, OUTCOME_RANGE = 16, (1 << 13, 1 << 17)  # the room in one
 IMPOSSIBLE_BITS = 40  # by which a term that no fault has is dearer than any outcome
 
 
-class Tables:
+class TrellisTables:
     """Under weak noise the beliefs and the widths see all odds raised to one `power`."""
 
     def __init__(self, model: Faults) -> None:
@@ -60,7 +60,7 @@ class Tables:
 
     @property
     def shapes(self) -> tuple[Integers, Integers]:
-        """A row for each, as `Shape` in _search.pxd; and the values that the rows point into."""
+        """A row for each, as `PartShape` in _search.pxd; and the values that the rows point into."""
         shapes, rows, values, place = self.families.shapes, [], [], 0
         starts = starts_of(self.families.shape_of, len(shapes))
         for number, shape in enumerate(shapes):

@@ -35,7 +35,7 @@ def dem_lines(model: Faults, *, split_all: bool = False) -> Iterator[str]:
         for fault, p in enumerate(_chances(model))
         for split in (_errors(model, fault) if p else ())
     ]
-    edges = _Edges((part for _, split in errors for part in split), count)
+    edges = _WrittenEdges((part for _, split in errors for part in split), count)
     merged: dict[Split, float] = {}
     for p, split in errors:
         parts = [e for part in split for e in edges.split(part)] if split_all else split
@@ -79,7 +79,7 @@ def _errors(model: Faults, fault: int) -> list[Split]:
         for part in parts:
             whole ^= part
         span += [error ^ whole for error in span]
-    edges = _Edges(span, model.num_detectors)
+    edges = _WrittenEdges(span, model.num_detectors)
     return [edges.split(error, in_channel=True) for error in span if error]
 
 
@@ -92,7 +92,7 @@ def _parts(model: Faults, generator: int) -> Split:
     return tuple(filter(None, parts.values()))
 
 
-class _Edges:
+class _WrittenEdges:
     """The errors on one or two detectors, by those detectors."""
 
     def __init__(self, errors: Iterable[Error], num_detectors: int) -> None:

@@ -2,7 +2,7 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from qudec.support._modular cimport value_t
 from qudec.models.codes._torus cimport SIDES
-from qudec.decoders.belief_cluster.torus._beliefs cimport Beliefs
+from qudec.decoders.belief_cluster.torus._beliefs cimport TorusBeliefs
 from qudec.support._heap cimport Heap
 from qudec.decoders._kernel cimport Kernel
 
@@ -17,7 +17,7 @@ ctypedef struct Node:
 
 
 cdef class BeliefClusterKernel(Kernel):
-    cdef Beliefs beliefs
+    cdef TorusBeliefs beliefs
     cdef int strides[1 << SIDES][SIDES]  # to each neighbour, by `seam_sides`
     cdef Node* nodes
     cdef int* progress  # by edge: the cost that clusters on either side have paid

@@ -11,7 +11,7 @@ from libc.string cimport memset
 
 from qudec.support._modular cimport add_mod, subtract_mod, subtract_values, value_t
 from qudec.models.codes._torus cimport SIDES, edge_between, write_neighbours, write_syndrome
-from qudec.decoders.belief_cluster.torus._beliefs cimport Beliefs
+from qudec.decoders.belief_cluster.torus._beliefs cimport TorusBeliefs
 from qudec.support._heap cimport heap_pop, heap_push
 from qudec.support._union_find cimport root_among
 
@@ -50,7 +50,7 @@ cdef inline int merge(BeliefClusterKernel self, int exit, int first, int second)
     return first
 
 
-cdef inline int cost_of(Beliefs beliefs, int edge, int charge, int side) noexcept nogil:
+cdef inline int cost_of(TorusBeliefs beliefs, int edge, int charge, int side) noexcept nogil:
     cdef int d = beliefs.dimension, gain = leaving_value(charge, side, d)
     if beliefs.table:
         return crossing_cost(beliefs.table[<size_t>edge * (d - 1) + gain - 1])
@@ -164,7 +164,7 @@ cdef void drain_trees(BeliefClusterKernel self, value_t* correction) noexcept no
 
 
 cdef class BeliefClusterKernel(Kernel):
-    def __init__(self, Beliefs beliefs not None):
+    def __init__(self, TorusBeliefs beliefs not None):
         Kernel.__init__(self, beliefs.size, beliefs.dimension)
         self.beliefs = beliefs
         self.nodes = <Node*>self.allocate(self.area, sizeof(Node))

@@ -5,7 +5,7 @@ from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport value_t
 
 
-cdef class Beliefs(Workspace):
+cdef class TorusBeliefs(Workspace):
     cdef int size, dimension
     cdef uint16_t* table  # weights by edge and gain from 1; NULL if `weight` must be asked
 

@@ -1,5 +1,5 @@
 import numpy as np
 from numpy.typing import NDArray
 
-class Beliefs:
+class TorusBeliefs:
     def log_odds(self, syndrome: NDArray[np.int16]) -> NDArray[np.float64]: ...

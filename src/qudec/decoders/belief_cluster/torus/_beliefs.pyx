@@ -3,7 +3,7 @@
 import numpy as np
 
 
-cdef class Beliefs(Workspace):
+cdef class TorusBeliefs(Workspace):
     cdef void infer(self, const value_t* syndrome, value_t* likeliest) noexcept nogil:
         """Propagate beliefs, and write each edge's likeliest value."""
 

@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, uint16_t
 
 from qudec.support._modular cimport value_t
 from qudec.models.codes._torus cimport SIDES
-from qudec.decoders.belief_cluster.torus._beliefs cimport Beliefs
+from qudec.decoders.belief_cluster.torus._beliefs cimport TorusBeliefs
 from qudec.support._lanes cimport LANES, MAX_DENSE_DIMENSION
 
 import numpy as np
@@ -23,7 +23,7 @@ cdef extern from "_belief_sweeps.h" nogil:
     void propagate(const Sweeps* job)
 
 
-cdef class DenseBeliefs(Beliefs):
+cdef class TorusDenseBeliefs(TorusBeliefs):
     cdef Sweeps job
 
     def __init__(self, int size, priors, int sweeps, int instruction_set):

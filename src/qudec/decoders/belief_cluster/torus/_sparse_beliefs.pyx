@@ -18,7 +18,7 @@ from qudec.decoders.belief_cluster.propagation._peaks cimport (
 )
 from qudec.support._modular cimport add_mod, subtract_mod, value_t
 from qudec.models.codes._torus cimport EAST, SIDES, SOUTH, edge_between, write_neighbours
-from qudec.decoders.belief_cluster.torus._beliefs cimport Beliefs, log_steps
+from qudec.decoders.belief_cluster.torus._beliefs cimport TorusBeliefs, log_steps
 
 from qudec.decoders.belief_cluster import tuning
 
@@ -28,7 +28,7 @@ ctypedef struct Prior:
     float other  # the probability of each other value
 
 
-cdef class SparseBeliefs(Beliefs):
+cdef class TorusSparseBeliefs(TorusBeliefs):
     cdef int sweeps
     cdef float least_weight  # lighter peaks join the floor
     cdef double waking_change

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 from qudec.decoders.base import TorusDecoder
 from qudec.decoders.belief_cluster.torus import _dense_beliefs, _narrow_beliefs
 from qudec.decoders.belief_cluster.torus._belief_cluster import BeliefClusterKernel
-from qudec.decoders.belief_cluster.torus._sparse_beliefs import SparseBeliefs
+from qudec.decoders.belief_cluster.torus._sparse_beliefs import TorusSparseBeliefs
 from qudec.decoders.belief_cluster.tuning import MAX_DENSE_DIMENSION_ON_TORUS, TORUS_SWEEPS
 from qudec.models.codes.base import Code
 from qudec.models.codes.toric import ToricCode
@@ -40,10 +40,10 @@ class TorusBeliefCluster(TorusDecoder):
     def new_kernel(self) -> BeliefClusterKernel:
         size, sweeps = self.code.size, self._sweeps
         if self.code.dimension > MAX_DENSE_DIMENSION_ON_TORUS:
-            return BeliefClusterKernel(SparseBeliefs(size, self._priors, sweeps))
+            return BeliefClusterKernel(TorusSparseBeliefs(size, self._priors, sweeps))
         vectors = instruction_set()
         dense = _dense_beliefs if INSTRUCTION_SETS[vectors] == "avx512" else _narrow_beliefs
-        return BeliefClusterKernel(dense.DenseBeliefs(size, self._priors, sweeps, vectors))
+        return BeliefClusterKernel(dense.TorusDenseBeliefs(size, self._priors, sweeps, vectors))
 
 
 def sharpened(priors: NDArray[np.float64]) -> NDArray[np.float64]:
