@@ -7,28 +7,28 @@ import numpy as np
 from rare_models import Majority
 
 from qudec.sampling.splitting.chains import Chains
+from qudec.sampling.splitting.injection import FaultInjection
 from qudec.sampling.splitting.paths import Paths
-from qudec.sampling.splitting.planting import Planting
 from qudec.sampling.splitting.tempering import Tempering
 
 
 def chains_at(model, beta=1.0):
     chains = Chains(model, Majority(model))
     chains.moves.start((1, 2, 3, 4))
-    chains.go_to(Tempering(chains.firing).level(beta))
+    chains.go_to(Tempering(chains.active).level(beta))
     return chains
 
 
-def planting_of(model):
+def injection_of(model):
     chains = chains_at(model)
-    paths = Paths.of(model, chains.firing, chains.effects)
-    return chains, Planting(paths, chains.effects, 0.4)
+    paths = Paths.of(model, chains.active, chains.effects)
+    return chains, FaultInjection(paths, chains.effects, 0.4)
 
 
-def listed(model, firing, population):
+def listed(model, active, population):
     """As the plain version holds shots."""
     shots = [[None] * model.num_faults for _ in range(len(population))]
-    faults, counts = firing.faults.tolist(), firing.generators.tolist()
+    faults, counts = active.faults.tolist(), active.generators.tolist()
     owners = np.repeat(np.arange(len(population)), population.sizes).tolist()
     for shot, (fault, *values) in zip(owners, population.events.tolist(), strict=True):
         assert shots[shot][faults[fault]] is None

@@ -81,7 +81,7 @@ def walks(steps, chances, state=0):
 
 def slotted_walks(paths):
     """Every walk with every charge: its chance, and its slots."""
-    d = paths.firing.dimension
+    d = paths.active.dimension
     for chance, edges in walks(paths.steps.tolist(), paths.chances):
         for a in range(1, d):
             yield chance / (d - 1), [edge * d + (-a if back else a) % d for edge, back in edges]
@@ -96,9 +96,9 @@ def path_sum(paths, slot_weights):
 
 def parts(paths, shot, weights):
     """What each event adds to the weight of each slot."""
-    d, found = paths.firing.dimension, []
+    d, found = paths.active.dimension, []
     for fault, *values in shot.events.tolist():
-        count = paths.firing.generators[fault]
+        count = paths.active.generators[fault]
         outcome = paths.outcome_starts[fault] + np.ravel_multi_index(values[:count], (d,) * count)
         part = np.zeros((paths.num_slots // d, d))
         for slot in filter(None, paths.outcome_slots[outcome]):
@@ -116,7 +116,7 @@ def sites(paths, empty, parts):
     total, chances = path_sum(paths, weights), defaultdict(float)
     for chance, slots in slotted_walks(paths):
         term = chance * math.prod(weights[slot] for slot in slots) / total
-        real = [slot for slot in slots if slot < paths.num_slots - paths.firing.dimension]
+        real = [slot for slot in slots if slot < paths.num_slots - paths.active.dimension]
         for slot, (event, part) in product(real, enumerate([empty, *parts], -1)):
             if part[slot]:
                 chances[slot, event] += term / len(real) * part[slot] / weights[slot]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Integers = NDArray[np.signedinteger[Any]]
+Floats = NDArray[np.float64]
 
 
 def owners(starts: Integers) -> Integers:

@@ -220,7 +220,7 @@ def test_the_interval_allows_for_large_runs_that_a_sample_may_lack():
 
 @pytest.mark.parametrize(("length", "rate"), [(3, 1.111111e-06), (5, 1.880110e-09)])
 def test_a_change_to_a_seeds_runs_raises_the_revision(length, rate):
-    """Only runs of this revision can be replayed. The longer line starts from planted faults."""
+    """Only runs of this revision can be replayed. The longer line starts from injected faults."""
     result = rare_failure_rate(line(3, [1e-3] * length), Majority, runs=1, seed=1)
     assert (REVISION, result.rate) == (6, pytest.approx(rate, rel=1e-6, abs=0))
 

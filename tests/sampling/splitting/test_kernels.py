@@ -41,7 +41,7 @@ def odd_models(draw):
 def test_shots_have_the_models_chances_and_effects(model):
     chains = chains_at(model)
     population = chains.moves.sample(3000)
-    shots = listed(model, chains.firing, population)
+    shots = listed(model, chains.active, population)
     assert_drawn_from(plain.shots(model), shots)
     detectors, observables = np.zeros((50, 6), np.int32), np.zeros((50, 1), np.int32)
     chains.effects.load(population)
@@ -57,7 +57,7 @@ def test_a_move_keeps_the_chances_and_is_as_likely_as_its_reverse(model, move):
     before = chains.moves.sample(4000)
     changed, proposals = chains.moves.propose(before, np.tile(np.array(move, float), (4000, 1)))
     after = before.replaced(changed, proposals, np.arange(len(changed)))
-    old, new = (listed(model, chains.firing, each) for each in (before, after))
+    old, new = (listed(model, chains.active, each) for each in (before, after))
     assert_drawn_from(plain.shots(model), new)
     assert_reversible(old, new)
 
@@ -77,8 +77,8 @@ def test_weights_lead_from_any_level_to_the_model(model, beta):
     chains = chains_at(model, beta)
     population = chains.moves.sample(4000)
     tempered = chains.moves.log_chances(population)
-    chains.go_to(Tempering(chains.firing).level(1.0))
+    chains.go_to(Tempering(chains.active).level(1.0))
     weights = np.exp(chains.moves.log_chances(population) - tempered)
-    shots, chances = listed(model, chains.firing, population), plain.shots(model)
+    shots, chances = listed(model, chains.active, population), plain.shots(model)
     by_shot = dict(zip(shots, weights, strict=True))
     assert_drawn_from({shot: chances[shot] / weight for shot, weight in by_shot.items()}, shots)

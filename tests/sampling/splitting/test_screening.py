@@ -7,21 +7,21 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from plain import splitting as plain
-from rare_chains import planting_of
+from rare_chains import injection_of
 from rare_models import marked_model
 
 import qudec
 from qudec.sampling.method import Method
 from qudec.sampling.shards import Point
 from qudec.sampling.splitting import tuning
-from qudec.sampling.splitting.ending import Ending, ScreenedEnding, surpluses
 from qudec.sampling.splitting.excursions import Excursions
+from qudec.sampling.splitting.failure_check import FailureCheck
 from qudec.sampling.splitting.interval import combined
-from qudec.sampling.splitting.judge import Judge
 from qudec.sampling.splitting.population import Population
 from qudec.sampling.splitting.rivals import Rivals, rival_weights
 from qudec.sampling.splitting.run_store import RunStore
 from qudec.sampling.splitting.splitter import Run, Splitter
+from qudec.sampling.splitting.stopping import ScreenedStoppingRule, StoppingRule, surpluses
 from qudec.support.vectors import INSTRUCTION_SETS
 
 
@@ -34,8 +34,8 @@ def hinted_line(d, n, q):
 
 
 def paths_of(model):
-    chains, planting = planting_of(model)
-    return chains, planting.paths
+    chains, injection = injection_of(model)
+    return chains, injection.paths
 
 
 @settings(max_examples=8)
@@ -52,7 +52,7 @@ def test_the_odds_are_those_of_the_listed_walks(d, seed):
 
 def test_a_hint_helps_a_rival_beside_it_and_gives_away_an_error_under_it():
     chains, paths = paths_of(hinted_line(2, 5, 1e-4))
-    number = np.argsort(chains.firing.faults)
+    number = np.argsort(chains.active.faults)
     events = [[number[2], 1, 0], [number[7], 1, 1], [number[7], 0, 1]]
     shots = Population(np.array([0, 0, 1, 2, 3]), np.array(events, np.int32))
     empty, error, hinted_error, hint = Rivals(paths, chains.effects).log_odds(shots)
@@ -73,15 +73,15 @@ def test_every_instruction_set_gives_the_same_odds(monkeypatch):
 def test_excursions_meet_the_exact_rate_whatever_the_screen_does(sign):
     model = hinted_line(2, 5, 2e-3)
     decoder = qudec.make_decoder("belief-cluster", model)
-    chains, planting = planting_of(model)
-    chains.fails = Judge(model, decoder, chains.effects).fails
-    rate, rivals = plain.failure_rate(model, decoder), Rivals(planting.paths, chains.effects)
+    chains, injection = injection_of(model)
+    chains.fails = FailureCheck(model, decoder, chains.effects).fails
+    rate, rivals = plain.failure_rate(model, decoder), Rivals(injection.paths, chains.effects)
     log_cap = -math.log(rate) - 2
-    drawn = planting.with_gains(planting.planted(chains.moves.sample(2000), chains.moves))
+    drawn = injection.with_gains(injection.injected(chains.moves.sample(2000), chains.moves))
     surplus = surpluses(rivals, drawn, log_cap)[abs(drawn.log_gains - log_cap) < 3]
-    ending = ScreenedEnding(log_cap, rivals, surplus.mean(), sign * surplus.std())
-    assert np.ptp(ending.chances(drawn)) > 0.5
-    found = Excursions(chains, planting, ending, draws=60_000).estimate()
+    stopping = ScreenedStoppingRule(log_cap, rivals, surplus.mean(), sign * surplus.std())
+    assert np.ptp(stopping.chances(drawn)) > 0.5
+    found = Excursions(chains, injection, stopping, draws=60_000).estimate()
     assert found.lineages > 50
     assert found.rate == pytest.approx(rate, rel=3.5 / math.sqrt(found.lineages), abs=0)
 
@@ -105,17 +105,17 @@ def at_any_size(monkeypatch):
 
 @pytest.mark.usefixtures("at_any_size")
 @pytest.mark.parametrize(
-    ("noise", "decoder", "ending"),
+    ("noise", "decoder", "stopping"),
     [
-        (qudec.DepolarizingNoise(1e-4), None, ScreenedEnding),
-        (qudec.DepolarizingNoise(1e-4), Coin, Ending),
-        (qudec.ShiftNoise(1e-4), None, Ending),
+        (qudec.DepolarizingNoise(1e-4), None, ScreenedStoppingRule),
+        (qudec.DepolarizingNoise(1e-4), Coin, StoppingRule),
+        (qudec.ShiftNoise(1e-4), None, StoppingRule),
     ],
 )
-def test_only_a_decoder_whose_failures_have_strong_rivals_gets_a_screen(noise, decoder, ending):
+def test_only_a_decoder_whose_failures_have_strong_rivals_gets_a_screen(noise, decoder, stopping):
     model = qudec.error_model(qudec.RotatedCode(9, 2), noise)
     decoder = decoder(model) if decoder else qudec.make_decoder("belief-cluster", model)
-    assert type(Splitter(model, decoder, seed=1).plan.ending) is ending
+    assert type(Splitter(model, decoder, seed=1).plan.stopping) is stopping
 
 
 @pytest.mark.parametrize(("size", "is_screened"), [(5, False), (7, True)])
@@ -141,10 +141,10 @@ def test_a_screen_finds_more_failures_for_each_shot_decoded(monkeypatch):
     for separation in (tuning.LEAST_SEPARATION, math.inf):
         monkeypatch.setattr(tuning, "LEAST_SEPARATION", separation)
         plan = Splitter(model, decoder, seed=1).plan
-        chains, planting = plan.chains, plan.planting
-        drawn = planting.with_gains(planting.planted(chains.moves.sample(8000), chains.moves))
-        at_cap = drawn[np.flatnonzero(abs(plan.ending.heights(drawn)) < 1)]
+        chains, injection = plan.chains, plan.injection
+        drawn = injection.with_gains(injection.injected(chains.moves.sample(8000), chains.moves))
+        at_cap = drawn[np.flatnonzero(abs(plan.stopping.heights(drawn)) < 1)]
         successes.append(
-            np.average(chains.fails(at_cap.shots), weights=plan.ending.chances(at_cap))
+            np.average(chains.fails(at_cap.shots), weights=plan.stopping.chances(at_cap))
         )
     assert successes[0] > 1.8 * successes[1]

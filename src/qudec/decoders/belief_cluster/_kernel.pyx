@@ -148,7 +148,9 @@ cdef class GraphlikeKernel(ModelKernel):
             count = self.run(<GrowthStage>self.in_order[index], count, predictions, gaps)
         return 0
 
-    cdef int run(self, GrowthStage stage, int count, value_t* predictions, double* gaps) except -1 nogil:
+    cdef int run(
+        self, GrowthStage stage, int count, value_t* predictions, double* gaps
+    ) except -1 nogil:
         """Decode the first `count` open shots, and return how many stay open."""
         cdef int index, shot, lane, total = 0, left = 0
         cdef size_t size = self.num_observables * sizeof(value_t)
@@ -215,7 +217,9 @@ cdef class GraphlikeKernel(ModelKernel):
             or self.trellis.may_be_one_fault(self.shots, shot)
         )
 
-    cdef inline void settle_by_trellis(self, GrowthStage stage, int shot, double* gaps) noexcept nogil:
+    cdef inline void settle_by_trellis(
+        self, GrowthStage stage, int shot, double* gaps
+    ) noexcept nogil:
         cdef double gap
         if not self.trellis.recall_or_start(self.shots, shot, stage.growth.observables, &gap):
             stage.pass_to_trellis()

@@ -92,7 +92,9 @@ class GraphlikeDecoder(FirstGuess):
             return {"erasures": GrowthStage(self.graph, on_erasures, self.model.num_detectors)}
         if not (tables := self.predecoder):
             return {}
-        stage = partial(GrowthStage, tables.graph, gap_test=GapTest(tables.gap_test, instruction_set()))
+        stage = partial(
+            GrowthStage, tables.graph, gap_test=GapTest(tables.gap_test, instruction_set())
+        )
         priors = (ValueWeights if tables.weights.ndim == 2 else FixedWeights)(tables.weights)
         stages = {"priors": stage(priors, self._most_lit(tuning.MOST_LIT_FOR_PRIORS))}
         if self.short_beliefs:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from qudec.decoders.base import ModelDecoder
 from qudec.decoders.exact._sweep import SweepKernel
+from qudec.decoders.exact._table import SHOTS
 from qudec.decoders.exact.limits import plan_sweep, planned_bytes
 from qudec.decoders.exact.table import TablePlan
 from qudec.decoders.takes import Takes

@@ -125,7 +125,9 @@ class _Planner:
             self.finish_relay()
         pivot, closing = (self.relay[0], self.relay[1:]) if self.relay else (min(row), None)
         self.relay = None
-        self.add(StepKind.MIX, self.line(row, pivot), closing, fault.clean - fault.faulty, fault.faulty)
+        self.add(
+            StepKind.MIX, self.line(row, pivot), closing, fault.clean - fault.faulty, fault.faulty
+        )
 
     def fold(self, fault: Fault, detector: int) -> None:
         self.finish_relay()

@@ -18,6 +18,10 @@ class RelayKernel(ModelKernel):
     final: RelayStage
     trellis: Trellis | None
     def __init__(
-        self, first: RelayStage | None, final: RelayStage, trellis: Trellis | None, num_observables: int
+        self,
+        first: RelayStage | None,
+        final: RelayStage,
+        trellis: Trellis | None,
+        num_observables: int,
     ) -> None: ...
     def solve_into(self, detectors: NDArray[Any], solutions: NDArray[np.int32]) -> bool: ...

@@ -126,7 +126,9 @@ cdef class RelayKernel(ModelKernel):
     cdef bint keeps_solutions
     cdef double weight_unit
 
-    def __init__(self, RelayStage first, RelayStage final not None, Trellis trellis, int num_observables):
+    def __init__(
+        self, RelayStage first, RelayStage final not None, Trellis trellis, int num_observables
+    ):
         ModelKernel.__init__(self, final.job.dimension, final.job.detectors.count, num_observables)
         self.first, self.final, self.trellis = first, final, trellis
         self.weight_unit = WEIGHT_UNIT
@@ -151,7 +153,9 @@ cdef class RelayKernel(ModelKernel):
             count = self.run(self.first, count, predictions, gaps)
         return self.run(self.final, count, predictions, gaps)
 
-    cdef int run(self, RelayStage stage, int count, value_t* predictions, double* gaps) except -1 nogil:
+    cdef int run(
+        self, RelayStage stage, int count, value_t* predictions, double* gaps
+    ) except -1 nogil:
         """Decode the first `count` open shots, and return how many stay open."""
         cdef int lane, outcome, taken = 0, left = 0, busy = 0
         cdef Lane* own

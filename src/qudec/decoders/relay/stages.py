@@ -35,7 +35,9 @@ class Stages(FirstGuess):
             groups, is_needed = target_groups(model)
             sectors = np.where(is_needed, groups, -1)
             if len(np.unique(sectors[:count][is_check])) > 1:
-                self.first = RelayTables.of(Lines.of(model, sectors), d, is_check & is_needed[:count])
+                self.first = RelayTables.of(
+                    Lines.of(model, sectors), d, is_check & is_needed[:count]
+                )
         sector_entries = self.first.detectors.nnz if self.first else np.inf
         most = tuning.MOST_WHOLE_ENTRIES * sector_entries
         most = min(most, MAX_LINE_ENTRIES, MOST_DETECTOR_WORK * count / d**2)

@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
 from qudec.decoders.relay.tuning import SURE_LINES, TYPICAL_COST
-from qudec.models.graphlike.pieces import Floats
 from qudec.models.lines import Lines
 from qudec.support.modular_matrix import Matrix, inverses
-from qudec.support.ragged import Integers, starts_of
+from qudec.support.ragged import Floats, Integers, starts_of
 
 WEIGHT_UNIT = 2.0**-20  # of a natural logarithm
 MOST_EXACT_COST, MOST_COST = 1000, 1500

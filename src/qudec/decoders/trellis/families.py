@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qudec.decoders.trellis.shapes import Pattern, PartShape, TooLargeError, pattern_of
+from qudec.decoders.trellis.shapes import PartShape, Pattern, TooLargeError, pattern_of
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import Table
 from qudec.models.faults import Faults

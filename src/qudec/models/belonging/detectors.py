@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.special import gammainc
 
-from qudec.models.belonging.pairs import Events, Floats, strongest_pairs
+from qudec.models.belonging.pairs import Events, strongest_pairs
 from qudec.models.belonging.signs import negated_detectors
 from qudec.models.belonging.twin import Shots, shots_to_check, twin_of
 from qudec.models.faults import Faults
 from qudec.models.lit_shares import lit_shares
-from qudec.support.ragged import Integers
+from qudec.support.ragged import Floats, Integers
 
 MAX_PAIRED_DETECTORS = 100_000  # past these, the pairs would take gigabytes
 OTHER_EXPERIMENT = "Are they of another distance, basis or number of rounds, or in another order?"

@@ -3,14 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from qudec.models.belonging.twin import Shots
 from qudec.models.faults import Faults
-from qudec.support.ragged import Integers, owners
-
-Floats = NDArray[np.float64]
+from qudec.support.ragged import Floats, Integers, owners
 
 _PARTNERS = 4  # of each detector
 _LEAST_CONTRAST = 0.2

@@ -14,8 +14,7 @@ from qudec.models.calibration.level import is_adjustable, levelled_probabilities
 from qudec.models.calibration.parities import Parities
 from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
-
-Floats = NDArray[np.float64]
+from qudec.support.ragged import Floats
 
 WIDTHS = (0.05, 1.5)  # of the prior, in the logarithm of a rate; under the first, none is fitted
 _CLEAR = 4.0  # standard errors by which a mean must pass 0 to have a useful logarithm

@@ -6,9 +6,7 @@ from numpy.typing import NDArray
 from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
 from qudec.models.lit_shares import lit_shares
-from qudec.support.ragged import owners
-
-Floats = NDArray[np.float64]
+from qudec.support.ragged import Floats, owners
 
 _CLEAR = 3.0  # standard errors by which a count must differ to change the level
 _SATURATED = 0.95  # of the share that a random detector is lit

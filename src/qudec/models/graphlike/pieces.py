@@ -5,14 +5,11 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_matrix, vstack
 
 from qudec.models.codes.base import ABSENT
 from qudec.support.modular_matrix import Matrix
-from qudec.support.ragged import Integers, equal_rows, starts_of, taken_rows
-
-Floats = NDArray[np.float64]
+from qudec.support.ragged import Floats, Integers, equal_rows, starts_of, taken_rows
 
 
 @dataclass(frozen=True, eq=False)

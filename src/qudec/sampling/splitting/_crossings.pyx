@@ -1,4 +1,4 @@
-"""Places outcomes on a lattice."""
+"""Places outcomes on a `LayeredGraph`."""
 
 from libc.stdint cimport int32_t, int64_t
 
@@ -10,15 +10,17 @@ from qudec.support._random cimport scramble
 import numpy as np
 
 
-def crossings(Effects effects not None, const int64_t[::1] outcome_starts, lattice, int sector):
-    """For each outcome, three of the nodes that it lights, two sums, a count and a hash.
+def crossings(Effects effects not None, const int64_t[::1] outcome_starts, graph, int sector):
+    """For each outcome, a row of seven numbers about its detection events.
 
-    The nodes are the first, one in between, and the last, with 0 for none. One sum is of the
-    charges of all lit nodes, and the other is over the last one's layer, without the first. The
-    count is of the lit detectors, in all sectors. The hash is of those outside this sector, or 0.
+    0 to 2: the first of their nodes in this sector, one in between, and the last; 0 for none.
+    3: the sum of the charges on all those nodes.
+    4: that sum over the last node's layer, without the first node.
+    5: the number of detection events in all sectors.
+    6: a hash of those outside this sector, or 0.
     """
-    cdef const int32_t[::1] nodes = lattice.nodes[sector]
-    cdef const int64_t[::1] layers = lattice.layers, scales = lattice.scales
+    cdef const int32_t[::1] nodes = graph.nodes[sector]
+    cdef const int64_t[::1] layers = graph.layers, scales = graph.scales
     cdef Py_ssize_t outcome, faults = outcome_starts.shape[0] - 1
     cdef int32_t[:, ::1] found = np.zeros((outcome_starts[faults], 7), np.int32)
     cdef int32_t[::1] event = np.zeros(effects.width, np.int32)

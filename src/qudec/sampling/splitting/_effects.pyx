@@ -12,19 +12,19 @@ import numpy as np
 
 @cython.final
 cdef class Effects(ShotSampler):
-    """The detectors and observables of a population's shots. `Firing` explains the arrays."""
+    """The detectors and observables of a population's shots. `ActiveFaults` explains the arrays."""
 
-    def __init__(self, firing):
-        ShotSampler.__init__(self, firing.dimension, firing.num_detectors, firing.num_observables)
+    def __init__(self, active):
+        ShotSampler.__init__(self, active.dimension, active.num_detectors, active.num_observables)
         cdef int targets = self.num_detectors + self.num_observables
-        self.modulus, self.width = modulus_of(self.dimension), firing.width
-        self.generators = <int32_t*>self.hold(firing.generators, np.int32)
-        self.heralds = <int32_t*>self.hold(firing.heralds, np.int32)
-        self.contact_starts = <int32_t*>self.hold(firing.contact_starts, np.int32)
-        self.contact_targets = <int32_t*>self.hold(firing.contact_targets, np.int32)
-        self.entry_starts = <int32_t*>self.hold(firing.entry_starts, np.int32)
-        self.entry_generators = <int32_t*>self.hold(firing.entry_generators, np.int32)
-        self.coefficients = <int32_t*>self.hold(firing.coefficients, np.int32)
+        self.modulus, self.width = modulus_of(self.dimension), active.width
+        self.generators = <int32_t*>self.hold(active.generators, np.int32)
+        self.heralds = <int32_t*>self.hold(active.heralds, np.int32)
+        self.contact_starts = <int32_t*>self.hold(active.contact_starts, np.int32)
+        self.contact_targets = <int32_t*>self.hold(active.contact_targets, np.int32)
+        self.entry_starts = <int32_t*>self.hold(active.entry_starts, np.int32)
+        self.entry_generators = <int32_t*>self.hold(active.entry_generators, np.int32)
+        self.coefficients = <int32_t*>self.hold(active.coefficients, np.int32)
         self.charges = <value_t*>self.allocate(targets, sizeof(value_t))
         self.touched = <uint64_t*>self.allocate(targets // 64 + 1, sizeof(uint64_t))
 

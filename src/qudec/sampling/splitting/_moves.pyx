@@ -61,17 +61,17 @@ cdef class Moves(Workspace):
     cdef Py_ssize_t size
     cdef uint8_t* has_fired  # by fault: all 0 between shots
 
-    def __init__(self, firing, Effects effects not None):
+    def __init__(self, active, Effects effects not None):
         self.effects = effects
-        self.dimension, self.num_faults, self.width = firing.dimension, len(firing), firing.width
-        self.table_of = <int32_t*>self.hold(firing.table_of, np.int32)
-        self.table_starts = <int64_t*>self.hold(firing.table_starts, np.int64)
-        self.pivots = <Pivot*>self.hold(firing.pivots, np.int32)
-        self.pivot_starts = <int32_t*>self.hold(firing.pivot_starts, np.int32)
-        self.pivots_by_detector = <int32_t*>self.hold(firing.pivots_by_detector, np.int32)
-        self.detector_starts = <int32_t*>self.hold(firing.detector_starts, np.int32)
-        self.swap_logs = <double*>self.hold(firing.swap_logs, np.float64)
-        self.tables = firing.table_starts[1:len(firing.table_starts) - 1]
+        self.dimension, self.num_faults, self.width = active.dimension, len(active), active.width
+        self.table_of = <int32_t*>self.hold(active.table_of, np.int32)
+        self.table_starts = <int64_t*>self.hold(active.table_starts, np.int64)
+        self.pivots = <Pivot*>self.hold(active.pivots, np.int32)
+        self.pivot_starts = <int32_t*>self.hold(active.pivot_starts, np.int32)
+        self.pivots_by_detector = <int32_t*>self.hold(active.pivots_by_detector, np.int32)
+        self.detector_starts = <int32_t*>self.hold(active.detector_starts, np.int32)
+        self.swap_logs = <double*>self.hold(active.swap_logs, np.float64)
+        self.tables = active.table_starts[1:len(active.table_starts) - 1]
         self.shot = <int32_t*>self.allocate(self.num_faults + 1, self.width * sizeof(int32_t))
         self.has_fired = <uint8_t*>self.allocate(self.num_faults, 1)
 

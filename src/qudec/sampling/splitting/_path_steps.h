@@ -1,4 +1,4 @@
-/* One pass over the steps of a lattice, for each charge. Each lane is a shot. */
+/* One pass over the steps of a graph, for each charge. Each lane is a shot. */
 #ifndef QUDEC_PATH_STEPS_H
 #define QUDEC_PATH_STEPS_H
 

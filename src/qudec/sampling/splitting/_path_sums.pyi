@@ -2,9 +2,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qudec.sampling.splitting._effects import Effects
-from qudec.sampling.splitting.firing import Floats
 from qudec.sampling.splitting.paths import Paths, SlotWeights
 from qudec.sampling.splitting.population import Population
+from qudec.support.ragged import Floats
 
 class PathSums:
     def __init__(self, paths: Paths, effects: Effects, weights: SlotWeights) -> None: ...

@@ -1,4 +1,4 @@
-"""Sums a product of weights over all paths of a lattice, and draws a path by its term."""
+"""Sums a product of weights over all paths of a graph, and draws a path by its term."""
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t
@@ -96,10 +96,10 @@ cdef class PathSums(Workspace):
         return np.asarray(sums)
 
     def sites(self, shots, const double[:, ::1] uniforms):
-        """Draw for each shot how it may have been planted, and pick one edge of that walk.
+        """Draw for each shot how it may have been injected, and pick one edge of that walk.
 
         A walk is as likely as its term of the sum, and an event on it as its part of the weight.
-        Returns each shot's slot on that edge, and the row of the event planted there, or −1. Each
+        Returns each shot's slot on that edge, and the row of the event injected there, or −1. Each
         shot has three `uniforms`, and one more for each step of the longest walk. The weights must
         have no hints.
         """

@@ -10,10 +10,10 @@ import numpy as np
 
 from qudec.sampling.splitting import tuning
 from qudec.sampling.splitting.chains import Chains
-from qudec.sampling.splitting.finding import Finding
-from qudec.sampling.splitting.firing import Floats
 from qudec.sampling.splitting.population import Population
 from qudec.sampling.splitting.tempering import Tempering
+from qudec.sampling.splitting.weighted_failures import WeightedFailures
+from qudec.support.ragged import Floats
 
 
 @dataclass(frozen=True)
@@ -26,16 +26,16 @@ class Annealing:
 
     @property
     def direct_shots(self) -> int:
-        """Those of a run that come from the model itself."""
+        """How many shots a run draws from the model itself, at noise that is not raised."""
         return self.start_shots if self.betas == [1] else 0
 
-    def estimate(self) -> Finding:
+    def estimate(self) -> WeightedFailures:
         chains = self.chains
         chains.go_to(self.tempering.level(self.betas[0]))
         failing = chains.failures(self.start_shots)
         rate = len(failing) / self.start_shots
         if self.direct_shots or not len(failing):
-            return Finding.of_equals(rate, failing)
+            return WeightedFailures.of_equals(rate, failing)
 
         lineages = chains.resampled(np.ones(len(failing)), tuning.CHAINS)
         shots = failing[lineages]
@@ -54,7 +54,7 @@ class Annealing:
             if beta < 1:
                 shots = self._mixed(shots)
         by_lineage = np.bincount(lineages, np.exp(logs)).astype(np.float64)
-        return Finding(math.exp(log_rate), by_lineage, shots, shots, np.exp(logs))
+        return WeightedFailures(math.exp(log_rate), by_lineage, shots, shots, np.exp(logs))
 
     def _mixed(self, shots: Population) -> Population:
         bounds = np.cumsum(tuning.MOVE_SHARES)[:-1]

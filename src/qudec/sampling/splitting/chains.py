@@ -10,11 +10,10 @@ from qudec.models.model import ErrorModel
 from qudec.sampling.splitting import tuning
 from qudec.sampling.splitting._effects import Effects
 from qudec.sampling.splitting._moves import Moves
-from qudec.sampling.splitting.firing import Firing, Floats, Level
-from qudec.sampling.splitting.judge import Judge
+from qudec.sampling.splitting.active_faults import ActiveFaults, Level
+from qudec.sampling.splitting.failure_check import FailureCheck
 from qudec.sampling.splitting.population import Population
-
-STRONGEST = np.array([1.0, 1.0, 8.0])  # of each move: a whole shot redrawn; swaps for each event
+from qudec.support.ragged import Floats
 
 _BATCH_EVENTS = 1 << 20  # bounds the memory of the shots drawn at once
 
@@ -23,10 +22,10 @@ class Chains:
     """Markov chains on the shots that a decoder fails, at one level of noise at a time."""
 
     def __init__(self, model: ErrorModel, decoder: Any) -> None:
-        self.firing = Firing(model)
-        self.effects = Effects(self.firing)
-        self.moves = Moves(self.firing, self.effects)
-        self.fails = Judge(model, decoder, self.effects).fails
+        self.active = ActiveFaults(model)
+        self.effects = Effects(self.active)
+        self.moves = Moves(self.active, self.effects)
+        self.fails = FailureCheck(model, decoder, self.effects).fails
         self._batch = 1
 
     def go_to(self, level: Level) -> None:
@@ -34,19 +33,19 @@ class Chains:
         self._batch = 1 + int(_BATCH_EVENTS / (32 + np.minimum(level.hazards, 1).sum()))
 
     def batches(self, shots: int) -> Iterator[Population]:
-        """So many independent shots."""
+        """Draw `shots` independent shots, a batch at a time."""
         for first in range(0, shots, self._batch):
             yield self.moves.sample(min(self._batch, shots - first))
 
     def failures(self, shots: int) -> Population:
-        """Those among so many independent shots."""
+        """Draw `shots` independent shots, and return those that fail."""
         failing = self.moves.sample(0)
         for drawn in self.batches(shots):
             failing += drawn[np.flatnonzero(self.fails(drawn))]
         return failing
 
     def resampled(self, weights: Floats, count: int) -> NDArray[np.intp]:
-        """So many parents, drawn systematically: that loses the fewest lineages."""
+        """Draw `count` indices by systematic resampling, which loses the fewest lineages."""
         sums = np.cumsum(weights)
         marks = (np.arange(count) + self.moves.uniforms(1)) / count * sums[-1]
         return np.asarray(np.searchsorted(sums[:-1], marks, side="right"))
@@ -54,7 +53,7 @@ class Chains:
     def moved(
         self, shots: Population, kinds: NDArray[np.intp], strengths: Floats
     ) -> tuple[Population, NDArray[np.bool_]]:
-        """The shots after one move each, and which of them refused theirs.
+        """The shots after one move each, and where the move was refused: it did not fail.
 
         Move 0 redraws a stretch of the faults, 1 redraws a share of them all, and 2 swaps.
         """
@@ -74,7 +73,7 @@ class Chains:
             return None
         count, uniforms = tuning.STRIPPED_SHOTS, self.moves.uniforms
         shots = failing.lightest(count)
-        is_certain = self.firing.is_certain
+        is_certain = self.active.is_certain
         for _ in range(tuning.STRIPPING_ROUNDS):
             shares = np.repeat(0.5 * 8 ** -uniforms(count), shots.sizes)
             lighter = shots.keeping(

@@ -25,9 +25,15 @@ def rare_failure_rate(
 ) -> RareFailureRate:
     """Estimate how often a decoder fails per shot, where that is too rare to sample.
 
-    `model` is an ErrorModel, or a model or circuit of stim or sdim. `decoder` is a name or a class,
-    which is set up with the `options`, or a decoder that is set up already. With a seed, more runs
-    extend the same list of runs.
+    Args:
+        model: An ErrorModel, or a model or circuit of stim or sdim.
+        decoder: A decoder's name, its class, or a decoder that is set up already.
+        runs: The number of independent estimates, from 1 to 100,000.
+        seed: With the same seed, more runs extend the same list. None gives new runs on each call.
+        **options: The decoder's options, if it is given by name or class.
+
+    Returns:
+        The `rate`, with its 95% interval from `low` to `high`, a `status` and a `note`.
 
     >>> lines = [f"error(1e-6) D{i} D{i + 1}" for i in range(3)]
     >>> text = "\\n".join(["error(1e-6) D0 L0", *lines, "error(1e-6) D3"])

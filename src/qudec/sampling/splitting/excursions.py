@@ -1,13 +1,13 @@
-"""Estimates the failure rate from excursions of Markov chains among planted failures.
+"""Estimates the failure rate from excursions of Markov chains among failing shots.
 
-Planting makes failures common, but most have more faults than they need, and so a high gain and
-little weight. Those that matter have a low gain, and are rare even there. So chains start from
-failures whose gain is near a *cap*, are split as they descend, and end when they come back.
+Fault injection makes failures common. Most of them have more faults than they need, and so a high
+gain and little weight. Those that matter have a low gain, and stay rare. So chains start from
+failures whose gain is near a *cap*, are split as their gain falls, and stop when it comes back.
 
 Let π be the chance of a failing shot times its gain, or times the cap if that is less, and let r
-be any chance above 0. Start chains that keep π from π·r, and end each with the chance r after
+be any chance above 0. Start chains that keep π from π·r, and stop each with the chance r after
 every step. Then they visit each shot π times on average, however slowly they mix (Kac's formula).
-The `Ending` chooses r.
+The `StoppingRule` chooses r.
 """
 
 import math
@@ -18,33 +18,32 @@ import numpy as np
 
 from qudec.sampling.splitting import tuning
 from qudec.sampling.splitting.chains import Chains
-from qudec.sampling.splitting.ending import Ending
-from qudec.sampling.splitting.finding import Finding
-from qudec.sampling.splitting.firing import Floats
-from qudec.sampling.splitting.judge import Verdicts
-from qudec.sampling.splitting.planting import Planted, Planting
-from qudec.support.ragged import Integers
+from qudec.sampling.splitting.failure_check import CachedFailureCheck
+from qudec.sampling.splitting.injection import FaultInjection, InjectedShots
+from qudec.sampling.splitting.stopping import StoppingRule
+from qudec.sampling.splitting.weighted_failures import WeightedFailures
+from qudec.support.ragged import Floats, Integers
 
 
 @dataclass(frozen=True)
 class Excursions:
-    """The `chains` and the `planting` stand at the boosted noise, and visits are weighed back."""
+    """It samples at the boosted noise, and weights each visit back to the model's own."""
 
     chains: Chains
-    planting: Planting
-    ending: Ending
-    draws: int  # the planted shots of a run
+    injection: FaultInjection
+    stopping: StoppingRule
+    draws: int  # the shots that a run injects faults into
     log_boost: float = 0.0  # of every fault's odds
     visits_kept: int = 0  # of each step, to be searched for fatal sets
 
-    def estimate(self) -> Finding:
-        self.chains.go_to(self.planting.paths.firing.level)
-        verdicts, failing = Verdicts(self.chains.fails), self._starts()
+    def estimate(self) -> WeightedFailures:
+        self.chains.go_to(self.injection.paths.active.level)
+        check, failing = CachedFailureCheck(self.chains.fails), self._starts()
         lineages, weights = np.arange(len(failing)), np.ones(len(failing))
         visits, lightest = np.zeros(len(failing)), failing.shots
         visited, visited_weights = failing.shots[lineages[:0]], weights[:0]
         for age in count(1):
-            heights = self.ending.heights(failing)
+            heights = self.stopping.heights(failing)
             logs = -np.minimum(heights, 0) - self.log_boost * failing.shots.sizes
             added = weights * np.exp(logs)
             visits += np.bincount(lineages, added, len(visits))
@@ -55,22 +54,22 @@ class Excursions:
             parents, weights = self.split(heights, weights, age)
             if not len(parents):
                 break
-            failing, lineages = self.moved(failing[parents], verdicts), lineages[parents]
-            weights *= 1 - self.ending.chances(failing)
-        own, boosted = self.chains.firing.level, self.planting.paths.firing.level
-        scale = math.exp(boosted.hazards.sum() - own.hazards.sum() - self.ending.log_cap)
+            failing, lineages = self.moved(failing[parents], check), lineages[parents]
+            weights *= 1 - self.stopping.chances(failing)
+        own, boosted = self.chains.active.level, self.injection.paths.active.level
+        scale = math.exp(boosted.hazards.sum() - own.hazards.sum() - self.stopping.log_cap)
         rate = float(visits.sum()) * scale / self.draws
-        return Finding(rate, visits, lightest, visited, visited_weights)
+        return WeightedFailures(rate, visits, lightest, visited, visited_weights)
 
-    def moved(self, failing: Planted, verdicts: Verdicts) -> Planted:
+    def moved(self, failing: InjectedShots, check: CachedFailureCheck) -> InjectedShots:
         """One step of each chain, which keeps π."""
-        changed, shots = self.planting.toggled(failing.shots, self.chains.moves)
-        proposals = self.planting.with_gains(shots)
-        # A toggle keeps the distribution of planted shots, which exceeds π above the cap.
-        old = np.maximum(self.ending.heights(failing)[changed], 0)
-        chances = np.exp(old - np.maximum(self.ending.heights(proposals), 0))
+        changed, shots = self.injection.toggled(failing.shots, self.chains.moves)
+        proposals = self.injection.with_gains(shots)
+        # A toggle keeps the distribution of injected shots, which exceeds π above the cap.
+        old = np.maximum(self.stopping.heights(failing)[changed], 0)
+        chances = np.exp(old - np.maximum(self.stopping.heights(proposals), 0))
         passing = np.flatnonzero(self.chains.moves.uniforms(len(chances)) < chances)
-        accepted = passing[verdicts.fails(shots[passing])]
+        accepted = passing[check.fails(shots[passing])]
         chosen = np.arange(len(failing))
         chosen[changed[accepted]] = len(failing) + accepted
         return (failing + proposals)[chosen]
@@ -82,7 +81,7 @@ class Excursions:
         """
         depths = np.clip(-heights, 0, tuning.DEEPEST_SPLIT)
         copies = weights * np.exp(tuning.SPLITTING_SLOPE * depths)
-        copies *= self.ending.copies * self.planting.paths.longest_walk / 2
+        copies *= self.stopping.copies * self.injection.paths.longest_walk / 2
         copies *= min(tuning.OLD_AGE / age, 1) ** 2
         copies[(copies > 0.5) & (copies < 2)] = 1
         most = tuning.MOST_CHAINS * min(tuning.CROWDED_AGE / age, 1) ** 2
@@ -93,13 +92,13 @@ class Excursions:
         parents = order[np.searchsorted(sums, marks, side="right")]
         return parents, weights[parents] / copies[parents]
 
-    def _starts(self) -> Planted:
-        chains, planting = self.chains, self.planting
-        near = planting.with_gains(chains.moves.sample(0))
+    def _starts(self) -> InjectedShots:
+        chains, injection = self.chains, self.injection
+        near = injection.with_gains(chains.moves.sample(0))
         for drawn in chains.batches(self.draws):
-            planted = planting.with_gains(planting.planted(drawn, chains.moves))
-            for chances in (self.ending.capped, self.ending.chances):  # the cheaper first
-                is_kept = chains.moves.uniforms(len(planted)) < chances(planted)
-                planted = planted[np.flatnonzero(is_kept)]
-            near += planted
+            injected = injection.with_gains(injection.injected(drawn, chains.moves))
+            for chances in (self.stopping.capped, self.stopping.chances):  # the cheaper first
+                is_kept = chains.moves.uniforms(len(injected)) < chances(injected)
+                injected = injected[np.flatnonzero(is_kept)]
+            near += injected
         return near[np.flatnonzero(chains.fails(near.shots))]

@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 
 from qudec.sampling.splitting import tuning
 from qudec.sampling.splitting.chains import Chains
-from qudec.sampling.splitting.finding import Finding
 from qudec.sampling.splitting.outcome_lists import Listing, pairs, singles
 from qudec.sampling.splitting.population import Population
+from qudec.sampling.splitting.weighted_failures import WeightedFailures
 
 
 @dataclass(frozen=True)
 class FatalSets:
-    """The lists of the pilot. A run draws its own in place of one that is not complete."""
+    """The fatal sets that the pilot found. Where it could not try all, each run draws more."""
 
     chains: Chains
     fatal_singles: Listing
@@ -29,7 +29,7 @@ class FatalSets:
     @classmethod
     def of(cls, chains: Chains) -> "FatalSets | None":
         """None if there are none, or if some fault always fires, so that no shot is that small."""
-        if not len(chains.firing) or chains.firing.is_certain.any():
+        if not len(chains.active) or chains.active.is_certain.any():
             return None
         fatal, harmless = _by_verdict(chains, singles(chains, tuning.DRAWN_BY_PILOT))
         drawn = pairs(chains, harmless, tuning.DRAWN_BY_PILOT, np.zeros(0, np.int32))
@@ -37,7 +37,7 @@ class FatalSets:
         found = fatal.chances.any() or fatal_pairs.chances.any()
         return cls(chains, fatal, harmless, fatal_pairs) if found else None
 
-    def added_to(self, of_chains: Finding) -> Finding:
+    def added_to(self, of_chains: WeightedFailures) -> WeightedFailures:
         """Replace the part of the chains' estimate that comes from shots with a fatal set."""
         rest = 0.0
         if of_chains.rate:
@@ -48,19 +48,19 @@ class FatalSets:
         by_lineage = [
             each.by_lineage * (rate / each.by_lineage.sum()) for each, rate in parts if rate
         ]
-        # The caution that a point needs goes by its fewest faults, which a trifle must not set.
+        # The fewest faults decide how many runs a point needs, so negligible sets do not count.
         matters = own.rate > tuning.LEAST_FATAL_SHARE * rest
         shown = own if matters else of_chains
         return shown._replace(rate=own.rate + rest, by_lineage=np.concatenate([[], *by_lineage]))
 
-    def _estimate(self) -> Finding:
+    def _estimate(self) -> WeightedFailures:
         chains, lists = self.chains, self._lists()
         sets = lists[0].shots + lists[1].shots
         chances = np.concatenate([each.chances for each in lists])
         if not chances.any():
-            return Finding.of_equals(0.0, sets)
-        chains.go_to(chains.firing.level)
-        pairs_within = (2 + chains.firing.level.hazards.sum()) ** 2 / 2
+            return WeightedFailures.of_equals(0.0, sets)
+        chains.go_to(chains.active.level)
+        pairs_within = (2 + chains.active.level.hazards.sum()) ** 2 / 2
         count = int(np.clip(tuning.DRAWN_BY_PILOT / pairs_within, *tuning.FATAL_SHOTS))
         chosen = chains.resampled(chances, count)
         shots = chains.moves.sample(count).overwritten_by(sets[chosen])
@@ -71,7 +71,9 @@ class FatalSets:
         is_listed = np.repeat([each.is_complete for each in lists], [len(e.shots) for e in lists])
         lineages = np.where(is_listed[chosen], np.arange(count), count + chosen)[failing]
         by_lineage = np.bincount(lineages, weights).astype(np.float64)
-        return Finding(float(weights.sum()), by_lineage, sets[chosen], shots[failing], weights)
+        return WeightedFailures(
+            float(weights.sum()), by_lineage, sets[chosen], shots[failing], weights
+        )
 
     def _lists(self) -> tuple[Listing, Listing]:
         chains, draws = self.chains, tuning.DRAWN_BY_RUN

@@ -3,48 +3,26 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
+from qudec.sampling.splitting import tuning
 from qudec.sampling.splitting.splitter import Run
 from qudec.support.intervals import rate_interval
 
-
-class _Caution(NamedTuple):
-    """What a point needs if its median run has fewer `lineages`, and fails from `faults` up."""
-
-    lineages: float
-    faults: int
-    runs: int
-    next_run: float  # the top allows for one more run that lies so many means above the mean
-    unseen_run: float = 0  # and on top of all else for one of so many means, among `runs` or more
-
-
-LEAST_RUNS = 4
-# The more faults a failure needs, the more room there is for a lighter one that most runs miss.
-# Runs that miss it agree well, and have more lineages than those that find it.
-_CAUTIONS = (
-    _Caution(math.inf, 0, runs=LEAST_RUNS, next_run=1),
-    _Caution(200, 3, runs=16, next_run=4),
-    _Caution(50, 5, runs=32, next_run=1, unseen_run=16),
-    # Runs that rest on few lineages have rare, huge values, which a small sample seldom holds.
-    _Caution(10, 0, runs=16, next_run=1),
-    _Caution(3, 0, runs=128, next_run=1),
-)
 _UNKNOWN_LINEAGES = 128  # of a run in the first stored format, which had so many chains
-_MOST_SCREENED_LINEAGES = 128  # that count: a screen adds common failures more than rare ones
-ENOUGH_EFFECTIVE_RUNS = 6.0  # or, of fewer than eight runs, three quarters
-_SKEWED_RUNS = 16  # past so many, the allowance for skew fades with the error
 
 
 @dataclass(frozen=True)
 class RareFailureRate:
     """A failure rate per shot, with a 95% interval that holds where the `status` is "ok".
 
-    Otherwise the status is "too few runs", "uneven runs" or "no failures", and the `note` says
-    what to do. `fewest_faults` is the least number of faults that were seen to make the decoder
-    fail, and `rates` holds each run's estimate.
+    Attributes:
+        rate, low, high: The mean of the runs, and the ends of the interval.
+        status: "ok", "too few runs", "uneven runs" or "no failures".
+        note: What to do where the status is not "ok".
+        fewest_faults: The fewest faults that were seen to make the decoder fail, or None.
+        rates: Each run's estimate.
     """
 
     rate: float
@@ -61,10 +39,10 @@ class RareFailureRate:
 
 
 def combined(runs: Sequence[Run]) -> RareFailureRate:
-    """Student's interval for the logarithm of the mean, drawn out at the top.
+    """Student's interval for the logarithm of the mean, widened at the upper end.
 
     Runs are skewed to the right, so a sample that lacks the large ones has a low mean and a small
-    spread at once. The top therefore reaches further, by twice the runs' relative spread.
+    spread at once. The upper end therefore reaches further, by twice their relative spread.
 
     >>> result = combined([Run(rate, 3, 0) for rate in (1e-9, 2e-9, 1.5e-9, 30e-9)])
     >>> result.status, result.fewest_faults
@@ -93,7 +71,7 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
         # The rule of three: runs may agree exactly, yet all lack a rare shot that does not fail.
         lineages = sum(run.lineages or _UNKNOWN_LINEAGES for run in runs)
         low = mean * math.exp(-max(reach, 3 / lineages))
-        high = mean * math.exp(reach * (1 + 2 * error * math.sqrt(min(count, _SKEWED_RUNS))))
+        high = mean * math.exp(reach * (1 + 2 * error * math.sqrt(min(count, tuning.SKEWED_RUNS))))
         high = max(high, mean * (1 + max(caution.next_run for caution in cautions) / count))
         high += mean * sum(each.unseen_run / max(count, each.runs) for each in cautions)
     if all(run.rate == 1 for run in runs) and direct:
@@ -104,23 +82,23 @@ def combined(runs: Sequence[Run]) -> RareFailureRate:
     )
 
 
-def _cautions(runs: Sequence[Run]) -> list[_Caution]:
-    """Those that hold for the median run. Direct sampling hides no lighter failure."""
+def _cautions(runs: Sequence[Run]) -> list[tuning.Caution]:
+    """The cautions that apply to the median run. Direct sampling hides no lighter failure."""
     known = [run.lineages for run in runs if run.lineages is not None]
     lineages = float(np.median(known or [_UNKNOWN_LINEAGES]))
     if any(run.is_screened for run in runs):
-        lineages = min(lineages, _MOST_SCREENED_LINEAGES)
+        lineages = min(lineages, tuning.MOST_SCREENED_LINEAGES)
     faults = np.median([0 if run.direct_shots else run.fewest_faults or 0 for run in runs])
-    return [each for each in _CAUTIONS if lineages < each.lineages and faults >= each.faults]
+    return [each for each in tuning.CAUTIONS if lineages < each.lineages and faults >= each.faults]
 
 
 def _verdict(count: int, effective: float, needed: int) -> tuple[str, str]:
-    if count >= LEAST_RUNS and effective < min(ENOUGH_EFFECTIVE_RUNS, 0.75 * count):
+    if count >= tuning.LEAST_RUNS and effective < min(tuning.ENOUGH_EFFECTIVE_RUNS, 0.75 * count):
         return "uneven runs", (
             f"About {effective:.0f} of the {count} runs carry the mean, so the rate may lie above "
             f"the interval. Raise runs to {max(4 * count, needed)}."
         )
     if count < needed:
-        why = "A few runs may all miss a rare kind of failure here. " * (needed > LEAST_RUNS)
+        why = "A few runs may all miss a rare kind of failure here. " * (needed > tuning.LEAST_RUNS)
         return "too few runs", f"{why}An interval needs {needed} runs or more. Raise runs."
     return "ok", ""

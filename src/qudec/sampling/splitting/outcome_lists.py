@@ -9,16 +9,19 @@ from typing import Self
 
 import numpy as np
 
+from qudec.sampling.splitting.active_faults import ActiveFaults
 from qudec.sampling.splitting.chains import Chains
-from qudec.sampling.splitting.firing import Firing, Floats
 from qudec.sampling.splitting.population import Population
 from qudec.sampling.splitting.tuning import MOST_LISTED
-from qudec.support.ragged import Integers, owners, starts_of
+from qudec.support.ragged import Floats, Integers, owners, starts_of
 
 
 @dataclass(frozen=True)
 class Listing:
-    """Summed over any kind of shot, `chances` give the mean number of them within a real shot."""
+    """Shots of one fault each, or of two, with the chance that a real shot contains each.
+
+    Unless the list `is_complete`, an entry's chance includes those of the shots that it stands for.
+    """
 
     shots: Population
     chances: Floats
@@ -30,22 +33,22 @@ class Listing:
 
 def singles(chains: Chains, draws: int) -> Listing:
     """All outcomes, in the order of their faults, or else about `draws`: equally many of each."""
-    firing, moves = chains.firing, chains.moves
-    fires = -np.expm1(-firing.level.hazards)
-    counts = float(firing.dimension) ** firing.generators
-    if (counts - (firing.heralds < 0)).sum() <= max(MOST_LISTED, len(firing)):
-        shots, shares = _all_outcomes(firing, counts.astype(np.int64))
+    active, moves = chains.active, chains.moves
+    fires = -np.expm1(-active.level.hazards)
+    counts = float(active.dimension) ** active.generators
+    if (counts - (active.heralds < 0)).sum() <= max(MOST_LISTED, len(active)):
+        shots, shares = _all_outcomes(active, counts.astype(np.int64))
         return Listing(shots, fires[shots.events[:, 0]] * shares, is_complete=True)
 
     # Half of a table's draws follow its chances, and the other half take its values evenly.
-    table, is_possible = owners(firing.table_starts), np.isfinite(firing.value_logs)
+    table, is_possible = owners(active.table_starts), np.isfinite(active.value_logs)
     evenly = np.where(is_possible, -np.log(np.bincount(table, is_possible))[table], -np.inf)
-    mixed = np.logaddexp(firing.value_logs, evenly) - np.log(2)
-    each = max(draws // len(firing), 1)
-    moves.set_level(replace(firing.level, value_logs=mixed))
-    shots = moves.singles(np.repeat(np.arange(len(firing)), each))
+    mixed = np.logaddexp(active.value_logs, evenly) - np.log(2)
+    each = max(draws // len(active), 1)
+    moves.set_level(replace(active.level, value_logs=mixed))
+    shots = moves.singles(np.repeat(np.arange(len(active)), each))
     logs = -moves.log_chances(shots)
-    moves.set_level(firing.level)
+    moves.set_level(active.level)
     logs += moves.log_chances(shots)
     return Listing(shots, np.repeat(fires, each) * np.exp(logs) / each, is_complete=False)
 
@@ -67,18 +70,18 @@ def pairs(chains: Chains, outcomes: Listing, draws: int, suspects: Integers) -> 
     return Listing(shots, chances[is_possible], is_listed)
 
 
-def _all_outcomes(firing: Firing, counts: Integers) -> tuple[Population, Floats]:
+def _all_outcomes(active: ActiveFaults, counts: Integers) -> tuple[Population, Floats]:
     """Each outcome, and its share of its fault's chance."""
     starts = np.append(0, np.cumsum(counts))
-    faults, d = owners(starts), firing.dimension
+    faults, d = owners(starts), active.dimension
     places = np.arange(len(faults)) - starts[faults]
-    hides_zero = firing.heralds < 0
+    hides_zero = active.heralds < 0
     shares = ((places > 0) | ~hides_zero[faults]) / (counts - hides_zero)[faults]
-    tables = firing.table_of[faults]
+    tables = active.table_of[faults]
     tabled = np.flatnonzero(tables >= 0)
-    shares[tabled] = np.exp(firing.value_logs[firing.table_starts[tables[tabled]] + places[tabled]])
+    shares[tabled] = np.exp(active.value_logs[active.table_starts[tables[tabled]] + places[tabled]])
     faults, places, shares = (each[shares > 0] for each in (faults, places, shares))
-    powers = firing.generators[faults, None] - np.arange(1, firing.width)
+    powers = active.generators[faults, None] - np.arange(1, active.width)
     values = np.where(powers >= 0, places[:, None] // d ** np.maximum(powers, 0) % d, 0)
     events = np.column_stack([faults, values]).astype(np.int32)
     return Population.of_rows(events, np.arange(len(events))[:, None]), shares
@@ -95,16 +98,16 @@ def _drawn_pairs(
     """
     from scipy.sparse import csr_matrix  # slow to import
 
-    firing, faults = chains.firing, outcomes.shots.events[:, 0]
+    active, faults = chains.active, outcomes.shots.events[:, 0]
     decades = np.floor(np.log10(np.maximum(outcomes.chances, 1e-300)))
     _, decade, sizes = np.unique(decades, return_inverse=True, return_counts=True)
     weights = 1 / (len(sizes) * sizes[decade]) + outcomes.chances / outcomes.chances.sum()
     is_suspect = np.isin(faults, suspects)
     weights += is_suspect / max(is_suspect.sum(), 1)
-    by_fault = np.bincount(faults, weights, len(firing))
+    by_fault = np.bincount(faults, weights, len(active))
 
-    members = np.append(owners(firing.contact_starts), np.arange(len(firing)))
-    groups = np.append(firing.contact_targets + 1, np.zeros(len(firing), np.int64))
+    members = np.append(owners(active.contact_starts), np.arange(len(active)))
+    groups = np.append(active.contact_targets + 1, np.zeros(len(active), np.int64))
     members, groups = members[by_fault[members] > 0], groups[by_fault[members] > 0]
     groups = np.unique(groups, return_inverse=True)[1]
     count = int(groups.max()) + 1
@@ -120,8 +123,8 @@ def _drawn_pairs(
     in_order = members[np.argsort(groups, kind="stable")]
     group = np.repeat(chains.resampled(shares, draws), 2)
     both = in_order[drawn(group, starts_of(groups, count), by_fault[in_order])]
-    found = drawn(both, starts_of(faults, len(firing)), weights).reshape(-1, 2)
-    in_group = csr_matrix((np.ones(len(groups)), (members, groups)), (len(firing), count))
+    found = drawn(both, starts_of(faults, len(active)), weights).reshape(-1, 2)
+    in_group = csr_matrix((np.ones(len(groups)), (members, groups)), (len(active), count))
     shared = in_group[both[::2]].multiply(in_group[both[1::2]])
     density = shared @ (shares / (by_fault @ in_group) ** 2) * weights[found].prod(axis=1)
     return found, 2 * draws * density

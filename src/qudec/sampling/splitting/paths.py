@@ -1,4 +1,4 @@
-"""A random walk across a lattice, along which failures are likely to lie."""
+"""A random walk across a `LayeredGraph`, along which failures are likely to lie."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,16 +11,15 @@ from qudec.models.faults import Faults
 from qudec.sampling.splitting import tuning
 from qudec.sampling.splitting._crossings import crossings
 from qudec.sampling.splitting._effects import Effects
-from qudec.sampling.splitting.firing import Firing, Floats
-from qudec.support.ragged import Integers, owners, starts_of
+from qudec.sampling.splitting.active_faults import ActiveFaults
+from qudec.support.ragged import Floats, Integers, owners, starts_of
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
-    from qudec.sampling.splitting.lattice import Lattice
+    from qudec.sampling.splitting.layered_graph import LayeredGraph
 
 _MOST_OBSERVABLES = 32
-_MOST_EXTRAS = 4
 _BATCH = 1 << 18
 
 
@@ -41,7 +40,7 @@ class SlotWeights(NamedTuple):
 
 @dataclass(frozen=True)
 class Paths:
-    """The walk's steps, and the slots of the `Lattice` that each outcome lies in.
+    """The walk's steps, and the slots of the `LayeredGraph` that each outcome lies in.
 
     An *outcome* is a fault with a combination of values, numbered as in a flattened table.
 
@@ -53,88 +52,95 @@ class Paths:
     outside a sector are its *pattern* for that sector.
     """
 
-    firing: Firing
+    active: ActiveFaults
     outcome_starts: NDArray[np.int64]  # by fault
     outcome_slots: NDArray[np.int32]  # by outcome: two for each sector
     favours: NDArray[np.float32]  # by outcome
     patterns: NDArray[np.int32]  # by outcome and sector: a number for each, and 0 for none
     is_triangle: NDArray[np.bool_]  # by outcome: whether it lights three nodes of a sector
     num_slots: int
-    steps: NDArray[np.int32]  # as `Lattice.steps`; the walk starts at state 0 and ends at the last
+    steps: NDArray[
+        np.int32
+    ]  # as `LayeredGraph.steps`; the walk starts at state 0 and ends at the last
     chances: Floats  # of each step, from its first state
     longest_walk: int  # in steps
-    typical_events: float  # on the lattice in a shot, if every edge had the median odds
+    typical_events: float  # the mean number in a shot, if every edge had the median odds
 
     @property
     def num_edges(self) -> int:
-        """With the last, which is that of a step in place."""
-        return self.num_slots // self.firing.dimension
+        """One more than the graph has: the last stands for a step that stays at its node."""
+        return self.num_slots // self.active.dimension
 
     @property
     def num_states(self) -> int:
         return int(self.steps[:, 1].max()) + 1
 
     @classmethod
-    def of(cls, model: Faults, firing: Firing, effects: Effects) -> "Paths | None":
+    def of(cls, model: Faults, active: ActiveFaults, effects: Effects) -> "Paths | None":
         """None where failures need not follow such paths, or the outcomes are too many to list."""
-        from qudec.sampling.splitting.lattice import Lattice, distances  # SciPy is slow to import
+        from qudec.sampling.splitting.layered_graph import (  # SciPy is slow to import
+            LayeredGraph,
+            distances,
+        )
 
         d = model.dimension
         if (
             model.has_heralds
             or model.num_observables > _MOST_OBSERVABLES
-            or d > tuning.MOST_PLANTED_DIMENSION
+            or d > tuning.MOST_INJECTED_DIMENSION
         ):
             return None
-        counts = float(d) ** firing.generators
-        if not 0 < counts.sum() <= tuning.MOST_OUTCOMES or firing.log_odds.max() > 0:
+        counts = float(d) ** active.generators
+        if not 0 < counts.sum() <= tuning.MOST_OUTCOMES or active.log_odds.max() > 0:
             return None
-        if (lattice := Lattice.of(model)) is None:
+        if (graph := LayeredGraph.of(model)) is None:
             return None
-        starts, count = np.append(0, np.cumsum(counts)).astype(np.int64), len(lattice.ends)
+        starts, count = np.append(0, np.cumsum(counts)).astype(np.int64), len(graph.ends)
         placed = [
-            _placed(lattice, crossings(effects, starts, lattice, sector))
-            for sector in range(len(lattice.nodes))
+            _placed(graph, crossings(effects, starts, graph, sector))
+            for sector in range(len(graph.nodes))
         ]
         slots, extras, hashes, is_triangle = map(np.hstack, zip(*placed, strict=True))
         favours = np.float32(tuning.EXTRA_DETECTOR) ** extras.min(axis=1)
-        odds = outcome_odds(firing, starts) * favours
+        odds = outcome_odds(active, starts) * favours
         sums = np.bincount(slots.ravel(), np.repeat(odds, slots.shape[1]), count * d)
         means = sums.reshape(count, d)[:, 1:].mean(axis=1)
         lengths = np.append(-np.log(np.clip(4 * means, 1e-300, 0.5)) / 2, 0.0)
-        steps = lattice.steps()
+        steps = graph.steps()
         onward = _log_sums_onward(steps, lengths)
-        shortest = distances(lattice.ends, lengths, len(lattice.layers), 0)[-1]
+        shortest = distances(graph.ends, lengths, len(graph.layers), 0)[-1]
         if onward[0] < -shortest - 1e-9:  # the likeliest path of all winds too much
             return None
         steps = steps[np.isfinite(onward[steps[:, 1]])]
         chances = np.exp(onward[steps[:, 1]] - lengths[steps[:, 2]] - onward[steps[:, 0]])
-        longest = 2 * int(lattice.layers.max()) + 1
+        longest = 2 * int(graph.layers.max()) + 1
         typical = float(np.median(means)) * count * (d - 1)
         patterns = np.searchsorted(np.union1d(hashes, 0), hashes).astype(np.int32)
         by_outcome = slots, favours, patterns, np.asarray(is_triangle.any(axis=1))
-        return cls(firing, starts, *by_outcome, (count + 1) * d, steps, chances, longest, typical)
+        return cls(active, starts, *by_outcome, (count + 1) * d, steps, chances, longest, typical)
 
 
-def _placed(lattice: "Lattice", crossed: Integers) -> tuple[NDArray[Any], ...]:
-    """Columns by outcome: its slots, how many detectors it lights besides the ends of its edge,
+def _placed(graph: "LayeredGraph", crossed: Integers) -> tuple[NDArray[Any], ...]:
+    """Columns by outcome: its slots, its number of detection events off the ends of its edge,
     the hash of its pattern, and whether it is a triangle.
     """
     batches = np.array_split(crossed, 1 + len(crossed) // _BATCH)  # there may be millions
     first, middle, last, _, _, lit, hashes = np.hsplit(crossed, 7)
-    extras = np.minimum(lit - (first > 0) - (last > first), _MOST_EXTRAS).astype(np.uint8)
-    slots = np.vstack([lattice.slots(batch) for batch in batches])
+    extras = np.minimum(lit - (first > 0) - (last > first), tuning.MOST_EXTRA_DETECTORS).astype(
+        np.uint8
+    )
+    slots = np.vstack([graph.slots(batch) for batch in batches])
     return slots, extras, hashes.copy(), middle != 0
 
 
-def outcome_odds(firing: Firing, starts: Integers) -> Floats:
-    """Those of a zero combination mean nothing, and it lies in slot 0."""
+def outcome_odds(active: ActiveFaults, starts: Integers) -> Floats:
+    """Each outcome's odds. The entry of a fault's zero combination is never used."""
     faults = owners(starts)
-    logs = (firing.log_odds - np.where(firing.table_of < 0, np.log(np.diff(starts) - 1), 0))[faults]
-    tabled = np.flatnonzero(firing.table_of[faults] >= 0)
+    logs = (active.log_odds - np.where(active.table_of < 0, np.log(np.diff(starts) - 1), 0))[faults]
+    tabled = np.flatnonzero(active.table_of[faults] >= 0)
     own = faults[tabled]
-    logs[tabled] += firing.value_logs[
-        firing.table_starts[firing.table_of[own]] + tabled - starts[own]
+    logs[tabled] += active.value_logs[
+        active.table_starts[active.table_of[own]] + tabled - starts[own]
     ]
     return np.asarray(np.exp(logs))
 

@@ -59,7 +59,7 @@ class Population:
         return Population(starts_of(shots[kept], len(self)), events[kept])
 
     def lightest(self, count: int) -> "Population":
-        """So many of the shots with the fewest events. They repeat if there are too few."""
+        """The `count` shots with the fewest events. They repeat if there are too few."""
         order = np.argsort(self.sizes, kind="stable")
         return self[np.resize(order, count) if len(order) else order]
 

@@ -12,9 +12,9 @@ import numpy as np
 from qudec.sampling.splitting import tuning
 from qudec.sampling.splitting._effects import Effects
 from qudec.sampling.splitting._path_sums import PathSums
-from qudec.sampling.splitting.firing import Floats
 from qudec.sampling.splitting.paths import Paths, SlotWeights, outcome_odds
 from qudec.sampling.splitting.population import Population
+from qudec.support.ragged import Floats
 
 _LEAST_ODDS = 1e-30  # their inverse must fit single precision
 
@@ -37,7 +37,7 @@ def rival_weights(paths: Paths) -> SlotWeights:
     """
     from scipy.sparse import csr_matrix  # slow to import
 
-    d, odds = paths.firing.dimension, outcome_odds(paths.firing, paths.outcome_starts)
+    d, odds = paths.active.dimension, outcome_odds(paths.active, paths.outcome_starts)
     sectors, num_edges = paths.patterns.shape[1], paths.num_edges
     outcomes, columns = np.nonzero(paths.outcome_slots * ~paths.is_triangle[:, None])
     edges = paths.outcome_slots[outcomes, columns] // d

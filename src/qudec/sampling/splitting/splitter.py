@@ -8,10 +8,10 @@ from typing import Any
 from qudec.models.model import ErrorModel
 from qudec.sampling.splitting.annealing import Annealing
 from qudec.sampling.splitting.chains import Chains
-from qudec.sampling.splitting.ending import ScreenedEnding
 from qudec.sampling.splitting.excursions import Excursions
 from qudec.sampling.splitting.fatal_sets import FatalSets
 from qudec.sampling.splitting.pilot import find_plan
+from qudec.sampling.splitting.stopping import ScreenedStoppingRule
 from qudec.sampling.splitting.tuning import VISITS_KEPT
 from qudec.support.streams import stream_key
 
@@ -23,7 +23,9 @@ class Run:
     rate: float
     fewest_faults: int | None  # None: no shot failed
     direct_shots: int  # drawn from the model itself. Where all runs are 0, they bound the rate
-    lineages: float | None = None  # as `Finding` counts them; the first stored format has none
+    lineages: float | None = (
+        None  # as `WeightedFailures` counts them; the first stored format has none
+    )
     is_screened: bool = False  # whether its starts were chosen by their rivals
 
 
@@ -57,6 +59,8 @@ class Splitter:
         found = plan.estimate()
         if fatal_sets:
             found = fatal_sets.added_to(found)
-        is_screened = isinstance(plan, Excursions) and isinstance(plan.ending, ScreenedEnding)
+        is_screened = isinstance(plan, Excursions) and isinstance(
+            plan.stopping, ScreenedStoppingRule
+        )
         fewest = self._chains.fewest_faults(found.lightest)
         return Run(found.rate, fewest, direct_shots, found.lineages, is_screened)

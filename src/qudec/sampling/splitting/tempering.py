@@ -11,27 +11,27 @@ from functools import cached_property
 
 import numpy as np
 
-from qudec.sampling.splitting.firing import CERTAIN, Firing, Floats, Level
-from qudec.support.ragged import owners
+from qudec.sampling.splitting.active_faults import CERTAIN, ActiveFaults, Level
+from qudec.support.ragged import Floats, owners
 
 LEAST_STEP = 2e-4  # in β. It bounds the levels of a run, whatever the model
 
 
 @dataclass(frozen=True)
 class Tempering:
-    firing: Firing
+    active: ActiveFaults
 
     @cached_property
     def hottest(self) -> Floats:
         """Each fault's log-odds at β = 0."""
-        return np.where(self.firing.is_certain, CERTAIN, 0.0)
+        return np.where(self.active.is_certain, CERTAIN, 0.0)
 
     def level(self, beta: float) -> Level:
-        firing = self.firing
-        log_odds = np.minimum(beta * firing.log_odds + (1 - beta) * self.hottest, CERTAIN)
-        logs = firing.value_logs.copy()
+        active = self.active
+        log_odds = np.minimum(beta * active.log_odds + (1 - beta) * self.hottest, CERTAIN)
+        logs = active.value_logs.copy()
         logs[np.isfinite(logs)] *= beta
-        table = owners(firing.table_starts)
+        table = owners(active.table_starts)
         return Level(log_odds, logs - np.log(np.bincount(table, np.exp(logs)))[table])
 
     def step(self, beta: float, spread: float) -> float:
@@ -39,16 +39,16 @@ class Tempering:
 
         A failing shot has the faults of any shot, and about one more to spare in its chain.
         """
-        firing, level = self.firing, self.level(beta)
-        table, chances = owners(firing.table_starts), np.exp(level.value_logs)
-        logs = np.where(chances > 0, firing.value_logs, 0.0)
+        active, level = self.active, self.level(beta)
+        table, chances = owners(active.table_starts), np.exp(level.value_logs)
+        logs = np.where(chances > 0, active.value_logs, 0.0)
         means = np.bincount(table, chances * logs)
         variances = np.append(np.bincount(table, chances * (logs - means[table]) ** 2), 0.0)
         fired = -np.expm1(-level.hazards)
         unsure = fired * (1 - fired)
-        slopes = (firing.log_odds - self.hottest) ** 2
+        slopes = (active.log_odds - self.hottest) ** 2
         variance = (unsure * slopes).sum() * (1 + 1 / max(unsure.sum(), 1e-300))
-        variance += (fired * variances[firing.table_of]).sum()
+        variance += (fired * variances[active.table_of]).sum()
         return max(spread / max(math.sqrt(variance), spread), LEAST_STEP)
 
     def ladder(self, beta: float, spread: float) -> list[float]:
@@ -60,7 +60,7 @@ class Tempering:
 
     def beta_of_boost(self, boost: float) -> float:
         """The level that multiplies the odds of a typical fault by this."""
-        log_odds = self.firing.log_odds
+        log_odds = self.active.log_odds
         chances = np.exp(np.minimum(log_odds, 0))
         typical = (chances * np.abs(log_odds)).sum() / max(chances.sum(), 1e-300)
         return 1 - math.log(boost) / max(float(typical), math.log(boost))

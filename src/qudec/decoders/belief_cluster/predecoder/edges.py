@@ -9,8 +9,7 @@ from qudec.decoders.belief_cluster.clustering.graphs import Graph, star_graph
 from qudec.decoders.belief_cluster.tuning import LEAST_GAP
 from qudec.models.codes.base import ABSENT
 from qudec.models.graphlike import Decomposition
-from qudec.models.graphlike.pieces import Floats
-from qudec.support.ragged import Integers, owners
+from qudec.support.ragged import Floats, Integers, owners
 
 LEAST_CHANCE = 1e-307
 

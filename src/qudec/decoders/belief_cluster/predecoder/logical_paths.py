@@ -13,8 +13,8 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from qudec.decoders.belief_cluster.clustering.graphs import Graph, gauge_of
-from qudec.models.graphlike.pieces import Floats, sorted_distinct
-from qudec.support.ragged import Integers
+from qudec.models.graphlike.pieces import sorted_distinct
+from qudec.support.ragged import Floats, Integers
 
 SOURCE, TARGET = 0, 1
 FREE = -1  # in place of an edge, between a seam and the source or the target

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qudec.decoders.belief_cluster.predecoder._gap_test import FARTHEST
 from qudec.decoders.belief_cluster.clustering.graphs import (
     MOST_GAP_OBSERVABLES,
     Graph,
     integer_weights,
 )
+from qudec.decoders.belief_cluster.predecoder._gap_test import FARTHEST
 from qudec.decoders.belief_cluster.predecoder.edges import IndependentEdges
 from qudec.decoders.belief_cluster.predecoder.logical_paths import TARGET, LogicalPaths
 from qudec.decoders.belief_cluster.tuning import GAP_TEST_TURNS, LEAST_GAP

@@ -8,8 +8,8 @@ from qudec.decoders.belief_cluster.clustering.graphs import value_weights
 from qudec.decoders.belief_cluster.predecoder.edges import LEAST_CHANCE, IndependentEdges
 from qudec.decoders.belief_cluster.tuning import LEAST_GAP
 from qudec.models.graphlike import Decomposition
-from qudec.models.graphlike.pieces import EdgeTables, Floats
-from qudec.support.ragged import Integers
+from qudec.models.graphlike.pieces import EdgeTables
+from qudec.support.ragged import Floats, Integers
 
 
 def independent_table_edges(pieces: Decomposition, watched: Integers) -> IndependentEdges | None:

@@ -4,12 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qudec.sampling.splitting.firing import Floats
 from qudec.sampling.splitting.population import Population
+from qudec.support.ragged import Floats
 
 
-class Finding(NamedTuple):
-    """A *lineage* is a failure that the run began with, together with all that descends from it."""
+class WeightedFailures(NamedTuple):
+    """A run's estimate of the failure rate, and the failing shots behind it.
+
+    A *lineage* is a failure that the run began with, together with all that descends from it.
+    """
 
     rate: float
     by_lineage: Floats  # in proportion to what each added to the rate
@@ -18,15 +21,15 @@ class Finding(NamedTuple):
     weights: Floats
 
     @classmethod
-    def of_equals(cls, rate: float, failing: Population) -> "Finding":
-        """From independent failures."""
+    def of_equals(cls, rate: float, failing: Population) -> "WeightedFailures":
+        """From independent failures, which all have one weight."""
         return cls(rate, np.ones(len(failing)), failing, failing, np.ones(len(failing)))
 
     @property
     def lineages(self) -> float:
-        """How many equal ones would be as good as these. A run's error goes as 1/√ of it.
+        """The effective number of lineages, by Kish's formula. A run's error goes as 1/√ of it.
 
-        >>> Finding(1e-9, np.array([3.0, 0, 3]), None, None, None).lineages
+        >>> WeightedFailures(1e-9, np.array([3.0, 0, 3]), None, None, None).lineages
         2.0
         """
         total = self.by_lineage.sum()

@@ -10,15 +10,14 @@ from scipy.sparse.csgraph import dijkstra
 from qudec.decoders.belief_cluster.clustering.graphs import star_graph
 from qudec.models.faults import Faults
 from qudec.models.graphlike import NotGraphlikeError, decompose
-from qudec.sampling.splitting.firing import Floats
-from qudec.sampling.splitting.tuning import SHORTEST_PLANTED_PATH
-from qudec.support.ragged import Integers
+from qudec.sampling.splitting.tuning import SHORTEST_INJECTED_PATH
+from qudec.support.ragged import Floats, Integers
 
 _MOST_SECTORS = 2
 
 
 @dataclass(frozen=True)
-class Lattice:
+class LayeredGraph:
     """Its nodes are detectors, numbered from 1 by their distance from the near boundary.
 
     Node 0 is that boundary, and the last node is the far one. A *layer* is all the nodes at one
@@ -34,7 +33,7 @@ class Lattice:
     nodes: NDArray[np.int32]  # by sector and target, or 0
 
     @classmethod
-    def of(cls, model: Faults) -> "Lattice | None":
+    def of(cls, model: Faults) -> "LayeredGraph | None":
         """None unless every logical error is a long path between the two boundaries of a sector."""
         try:
             sides = decompose(model).sides()[0]
@@ -57,7 +56,7 @@ class Lattice:
         ends = np.column_stack([graph.tails, heads])[np.isin(component[graph.tails], sectors)]
         is_last = ends[:, 1] == far
         layers = distances(ends[~is_last], np.ones(len(ends)), far + 1, near)
-        if layers[ends[is_last, 0]].min() + 1 < SHORTEST_PLANTED_PATH:
+        if layers[ends[is_last, 0]].min() + 1 < SHORTEST_INJECTED_PATH:
             return None
 
         order = np.argsort(layers, kind="stable")[: np.isfinite(layers).sum()]
@@ -74,7 +73,7 @@ class Lattice:
         )
 
     def slots(self, crossings: Integers) -> NDArray[np.int32]:
-        """Two for each outcome, from its row of `crossings`. No walk takes both.
+        """Two slots for each outcome, from its row of `crossings`. No walk takes both.
 
         An outcome that lights three corners of a triangle, of which a boundary may be one, moves
         charge from one layer to the next by either of two sides.
@@ -103,10 +102,12 @@ class Lattice:
         return np.where(is_found, edges * self.dimension + charges % self.dimension, 0)
 
     def steps(self) -> NDArray[np.int32]:
-        """Rows of two states, an edge, and whether it is taken backwards. No row leads back.
+        """A row for each step: from which state, to which later one, by which edge, and whether
+        that edge is taken backwards.
 
         A walk enters a layer, may take one edge within it, and leaves for the next. So a node has
-        a state for entering and one for leaving, and between those the edge one past the last.
+        a state for entering and one for leaving. The step between those two has the edge number
+        len(ends), which stands for staying in place.
         """
         far, count = len(self.layers) - 1, len(self.ends)
         inner = np.arange(1, far)

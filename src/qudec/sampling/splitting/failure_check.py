@@ -18,8 +18,8 @@ from qudec.sampling.splitting.population import Population
 _MOST_VERDICTS = 100_000  # bounds their memory
 
 
-class Judge:
-    """The decoder sees detectors alone. A compiled one gets them sparse, without Python."""
+class FailureCheck:
+    """Decodes the detectors of each shot, and compares the prediction with its observables."""
 
     def __init__(self, model: ErrorModel, decoder: Any, effects: Effects) -> None:
         self._model, self._decoder, self._effects = model, decoder, effects
@@ -45,7 +45,7 @@ class Judge:
         return marks.view(np.bool_)
 
 
-class Verdicts:
+class CachedFailureCheck:
     """Remembers which shots fail, since the copies of a chain often propose the same one."""
 
     def __init__(self, fails: Callable[[Population], NDArray[np.bool_]]) -> None:

@@ -1,4 +1,4 @@
-"""Adds events to shots, in the slots of a lattice."""
+"""Injects faults into shots, in the slots of a `LayeredGraph`."""
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
@@ -15,7 +15,7 @@ from qudec.support.ragged import starts_of
 
 
 @cython.final
-cdef class Choice:
+cdef class WeightedChoice:
     """Draws an item from a group. The items come sorted by group, with their chances within it."""
 
     cdef const int64_t[::1] starts
@@ -33,15 +33,17 @@ cdef class Choice:
 
 
 @cython.final
-cdef class Sower:
-    """A slot gets an event with the chance `filled`: its own with `shares`, or else a stray.
+cdef class FaultInjector:
+    """The kernel of `FaultInjection`, which defines the terms.
 
-    `in_slot` draws an outcome of a slot, and `on_edge` a slot of an edge.
+    A slot gets an event with the chance `filled`. The part `shares` of that chance is for events of
+    the slot itself, and the rest is for strays. `in_slot` draws an outcome of a slot, and `on_edge`
+    a slot of an edge.
     """
 
     cdef Effects effects
     cdef Generator generator
-    cdef Choice from_state, in_slot, on_edge
+    cdef WeightedChoice from_state, in_slot, on_edge
     cdef const double[::1] shares, filled
     cdef const int32_t[:, ::1] steps
     cdef const double[::1] outcome_starts
@@ -51,21 +53,22 @@ cdef class Sower:
     cdef bint is_doubled  # whether a fault fires twice in it
 
     def __init__(
-        self, paths, Effects effects not None, Choice in_slot not None, Choice on_edge not None,
-        shares, filled,
+        self, paths, Effects effects not None, WeightedChoice in_slot not None,
+        WeightedChoice on_edge not None, shares, filled,
     ):
         numbers, states = np.arange(len(paths.steps)), paths.num_states
-        self.from_state = Choice(paths.steps[:, 0], numbers, paths.chances, states)
+        self.from_state = WeightedChoice(paths.steps[:, 0], numbers, paths.chances, states)
         self.in_slot, self.on_edge, self.shares, self.filled = in_slot, on_edge, shares, filled
         self.steps, self.outcome_starts = paths.steps, paths.outcome_starts.astype(np.float64)
-        self.effects, self.num_faults = effects, len(paths.firing)
-        self.dimension, self.width = paths.firing.dimension, paths.firing.width
+        self.effects, self.num_faults = effects, len(paths.active)
+        self.dimension, self.width = paths.active.dimension, paths.active.width
         self.last_state, self.longest_walk = states - 1, paths.longest_walk
 
-    def sown(self, shots, moves, const int64_t[::1] slots=None):
-        """The shots after planting, and whether each is kept, because no fault fires twice in it.
+    def injected(self, shots, moves, const int64_t[::1] slots=None):
+        """The shots after injection, and which of them to keep: those where no fault fires twice.
 
-        Each gets an event in its own slot, unless that is 0. Without `slots` it gets a walk's.
+        Shot k gets one event in slots[k], or none if that is 0. Without `slots`, each shot gets
+        events along a random walk.
         """
         cdef const uint64_t[::1] key = moves.uniforms(4).view(np.uint64)
         start_stream(&self.generator, &key[0], 0)
@@ -73,20 +76,20 @@ cdef class Sower:
         cdef const int32_t[:, ::1] events = shots.events
         cdef Py_ssize_t index, count = len(shots)
         room = len(shots.events) + count * (self.longest_walk if slots is None else 1)
-        cdef int32_t[:, ::1] sown = np.empty((room, self.width), np.int32)
+        cdef int32_t[:, ::1] written = np.empty((room, self.width), np.int32)
         cdef int64_t[::1] ends = np.zeros(count + 1, np.int64)
         cdef uint8_t[::1] is_kept = np.empty(count, np.uint8)
         for index in range(count):
-            self.shot, self.size = &sown[ends[index], 0], starts[index + 1] - starts[index]
+            self.shot, self.size = &written[ends[index], 0], starts[index + 1] - starts[index]
             self.is_doubled = False
             if self.size:
                 memcpy(self.shot, &events[starts[index], 0], self.bytes_of(self.size))
             if slots is None:
                 self.walk()
             elif slots[index]:
-                self.plant(slots[index], next_uniform(&self.generator) * self.filled[slots[index]])
+                self.inject(slots[index], next_uniform(&self.generator) * self.filled[slots[index]])
             ends[index + 1], is_kept[index] = ends[index] + self.size, not self.is_doubled
-        whole = Population(np.asarray(ends), np.asarray(sown)[: ends[count]])
+        whole = Population(np.asarray(ends), np.asarray(written)[: ends[count]])
         return whole, np.asarray(is_kept).view(np.bool_)
 
     cdef inline size_t bytes_of(self, Py_ssize_t events) noexcept nogil:
@@ -102,10 +105,10 @@ cdef class Sower:
             slot = self.steps[step, 2] * d + (d - charge if self.steps[step, 3] else charge)
             mark = next_uniform(&self.generator)
             if mark < self.filled[slot]:
-                self.plant(slot, mark)
+                self.inject(slot, mark)
 
-    cdef void plant(self, int slot, double mark) noexcept nogil:
-        """The mark is uniform below the slot's `filled`."""
+    cdef void inject(self, int slot, double mark) noexcept nogil:
+        """Add one event. `mark` is uniform from 0 to filled[slot], and decides if it is a stray."""
         if mark >= self.shares[slot]:
             slot = self.on_edge.draw(slot // self.dimension, &self.generator)
         cdef int outcome = self.in_slot.draw(slot, &self.generator)

@@ -9,11 +9,9 @@ from numpy.typing import NDArray
 
 from qudec.models._outcomes import Outcomes
 from qudec.models.faults import Faults
-from qudec.support.ragged import Integers, owners, starts_of
+from qudec.support.ragged import Floats, Integers, owners, starts_of
 
 CERTAIN = 36.0  # the log-odds of a fault that always fires: no double tells its chance from 1
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class Level:
         return np.log1p(np.exp(self.log_odds))
 
 
-class Firing:
+class ActiveFaults:
     """The faults that can change a shot, in the order of their first detectors.
 
     Here a fault *fires* when it shows: it adds a non-zero combination of its generators, or it
@@ -82,7 +80,7 @@ class Firing:
     def level(self) -> Level:
         return Level(self.log_odds, self.value_logs)
 
-    def boosted(self, log_boost: float) -> "Firing":
+    def boosted(self, log_boost: float) -> "ActiveFaults":
         """The same faults, with the odds of each multiplied by one factor."""
         other = copy.copy(self)
         other.log_odds = self.log_odds + log_boost
