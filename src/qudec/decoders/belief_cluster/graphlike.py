@@ -31,8 +31,6 @@ from qudec.models.graphlike.qubit_flips import as_flips, merged_by_effect
 from qudec.support.errors import UnexplainedShotError
 from qudec.support.vectors import instruction_set
 
-SLICE_VALUES = 1 << 17  # charges are summed in slices that stay in the cache
-
 
 class GraphlikeDecoder(FirstGuess):
     """`graph` has the edges that bear on an observable. `whole_graph` adds the rest to those."""
@@ -108,7 +106,7 @@ class GraphlikeDecoder(FirstGuess):
         super().require_explained(rows)
         if not self._conserved.nnz:
             return
-        d, step = self.model.dimension, 1 + SLICE_VALUES // self.model.num_detectors
+        d, step = self.model.dimension, 1 + tuning.SLICE_VALUES // self.model.num_detectors
         for first in range(0, len(rows), step):
             charges = self._conserved @ rows[first : first + step].T.astype(np.int64) % d
             for shot, row in np.argwhere(charges.T)[:1]:

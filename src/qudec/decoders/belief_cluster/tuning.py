@@ -15,14 +15,19 @@ MAX_DENSE_DIMENSION_ON_TORUS = 128  # where full messages come to cost twice as 
 LEAST_PEAK = 0.01  # in such a message, times 1/d: a less likely value joins the flat floor
 WAKING_CHANGE = 1e-3  # such a message wakes its receivers only if it moves by more
 MOST_WEIGHT_OF_LIKELIEST_FAULT = 8.0  # past it, all weights are scaled down alike
+MOST_SPREAD_OF_VALUES = 16.0  # between the weights of one edge's values, as a natural logarithm
+
+# The cache. These two change no count.
+MOST_WIDE_VALUES = 250_000  # in all messages of a shot: sixteen lanes of more would not fit
+SLICE_VALUES = 1 << 17  # the detectors of a batch are checked in slices of this size
 
 # The gap that settles a shot without the trellis; see doubt.py.
 SURE_SHARE = 0.43  # of the weight of the lightest logical path
 LEAST_PATH_WEIGHT = 8.0  # a lighter one counts as this
 ECHO_POWER = 3  # of the factor by which the other pieces of its faults raise that weight
 
-# The predecoder. These two only save time: past such shares of lit detectors a stage seldom
-# settles a shot. Each is a share of what random detectors would show, 1 − 1/d.
+# The predecoder. A stage skips the shots with more detection events than this, since it seldom
+# settles them. Each is a share of the events that random detectors would show, 1 − 1/d of all.
 MOST_LIT_FOR_PRIORS = 1 / 10
 MOST_LIT_FOR_SHORT_BELIEFS = 1 / 3
 SHORT_SWEEPS = 2
@@ -30,4 +35,5 @@ SHORT_SWEEPS = 2
 # The gap test.
 LEAST_GAP = 2 * math.log(1 / 0.03)  # by Chernoff's bound, the predecoder then adds 3% of failures
 GAP_TEST_TURNS = 1  # how often a rival's path may turn back on its way across the code
+FINEST_GAP_UNIT = 1 / 8  # of a length, as a natural logarithm
 MOST_GAP_TEST_LANES = 8  # of one shot, each of which tries one charge

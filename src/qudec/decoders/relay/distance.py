@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
+from qudec.decoders.relay.tuning import TRIALS
 from qudec.models.model import ErrorModel
 from qudec.support.checks import whole_number
-
-TRIALS = 256
 
 
 @dataclass(frozen=True)

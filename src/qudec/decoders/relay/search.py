@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_matrix, hstack
 
+from qudec.decoders.relay import tuning
 from qudec.decoders.relay.decoder import Relay
 from qudec.decoders.relay.sectors import target_groups
 from qudec.models.lines import Lines, line_entries
@@ -11,10 +12,6 @@ from qudec.support.checks import is_prime
 from qudec.support.errors import UnexplainedShotError
 from qudec.support.modular_matrix import Matrix
 from qudec.support.ragged import owners
-
-SEARCH_P = 0.01  # the same for every fault, so that the lightest error has the fewest
-MOST_WHOLE_ENTRIES = 300_000
-MOST_OBSERVABLES = 16  # that are tried, each alone
 
 
 def fewest_faults(model: ErrorModel, trials: int) -> int | None:
@@ -25,7 +22,7 @@ def fewest_faults(model: ErrorModel, trials: int) -> int | None:
         )
     count = model.num_detectors
     lines = _free_lines(model)
-    flipped = np.unique(lines[:, count:].indices)[:MOST_OBSERVABLES].tolist()
+    flipped = np.unique(lines[:, count:].indices)[: tuning.MOST_SEARCHED_OBSERVABLES].tolist()
     each = -(-trials // max(len(flipped), 1))
     found = (_search(lines, count, count + j, model.dimension, each) for j in flipped)
     return min(filter(None, found), default=None)
@@ -38,7 +35,7 @@ def _free_lines(model: ErrorModel) -> Matrix:
     model = ErrorModel(
         *sizes, model.probabilities, *lists, tables=model.tables, table_of=model.table_of
     )
-    if not model.tables and line_entries(model) > MOST_WHOLE_ENTRIES:
+    if not model.tables and line_entries(model) > tuning.MOST_SEARCHED_ENTRIES:
         return _within_sectors(model)
     lines = Lines.of(model)
     if lines.table_odds is not None and not lines.table_odds[lines.probabilities == 0, 1:].all():
@@ -59,7 +56,7 @@ def _within_sectors(model: ErrorModel) -> Matrix:
     faults, kept = faults[is_kept], generators[np.flatnonzero(is_kept)]
     starts = np.append(np.unique(faults, return_index=True)[1], len(faults))
     sizes = model.dimension, model.num_detectors, model.num_observables
-    chances = np.full(len(starts) - 1, SEARCH_P)
+    chances = np.full(len(starts) - 1, tuning.SEARCH_P)
     return Lines.of(
         ErrorModel(*sizes, chances, starts, kept.indptr, kept.indices, kept.data)
     ).matrix
@@ -68,7 +65,9 @@ def _within_sectors(model: ErrorModel) -> Matrix:
 def _search(lines: Matrix, count: int, observable: int, d: int, trials: int) -> int | None:
     """The observable becomes one more detector, which the explanation must get wrong."""
     checks = csr_matrix(hstack([lines[:, :count], lines[:, [observable]]]))
-    model = ErrorModel.from_check_matrix(checks.T, np.zeros(checks.shape[0], int), SEARCH_P, d)
+    model = ErrorModel.from_check_matrix(
+        checks.T, np.zeros(checks.shape[0], int), tuning.SEARCH_P, d
+    )
     flipping = np.flatnonzero(checks[:, [count]].toarray())
     starts = flipping[np.unique(np.linspace(0, len(flipping) - 1, trials).astype(int))]
     syndromes = checks[starts].toarray()

@@ -8,14 +8,11 @@ so a poor one costs accuracy or time, and never correctness.
 import numpy as np
 from numpy.typing import NDArray
 
+from qudec.decoders.relay import tuning
 from qudec.models.faults import Faults
 from qudec.support.forest import components
 from qudec.support.modular_matrix import Matrix
 from qudec.support.ragged import Integers, owners
-
-# Smaller sectors are heralds, or shreds of a small code, and the others cannot do without them.
-LEAST_SECTOR, LEAST_SECTOR_OF_GENERATORS = 16, 2
-PEELING_ROUNDS = 4
 
 
 def target_groups(model: Faults) -> tuple[Integers, NDArray[np.bool_]]:
@@ -58,9 +55,11 @@ def _sectors(model: Faults, supports: Matrix) -> tuple[Integers, int]:
     Where faults have several generators, each generator is taken to lie in one sector.
     """
     if (np.diff(model.fault_starts) <= 1).all():
-        return _of_single_generators(supports), LEAST_SECTOR
+        return _of_single_generators(supports), tuning.LEAST_SECTOR
     firsts = supports.indices[supports.indptr[owners(supports.indptr)]]
-    return components(model.num_detectors, supports.indices, firsts), LEAST_SECTOR_OF_GENERATORS
+    return components(
+        model.num_detectors, supports.indices, firsts
+    ), tuning.LEAST_SECTOR_OF_GENERATORS
 
 
 def _of_single_generators(supports: Matrix) -> Integers:
@@ -88,7 +87,7 @@ def _are_free(supports: Matrix, detectors: Integers) -> np.ndarray:
     is_outside[detectors] = False
     inside = supports[np.flatnonzero(supports @ is_outside.astype(np.int64) == 0)][:, detectors]
     is_free = np.zeros(len(detectors), dtype=bool)
-    for _ in range(PEELING_ROUNDS):
+    for _ in range(tuning.PEELING_ROUNDS):
         left = np.flatnonzero(~is_free)
         rest = inside[:, left]
         sizes, starts = np.diff(rest.indptr), rest.indptr[:-1]

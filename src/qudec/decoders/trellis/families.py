@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qudec.decoders.trellis import tuning
 from qudec.decoders.trellis.shapes import PartShape, Pattern, TooLargeError, pattern_of
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import Table
@@ -23,7 +24,6 @@ from qudec.models.faults import Faults
 from qudec.support.ragged import Integers, equal_rows, owners, starts_of, taken_rows
 
 MOST_FAMILIES = 1 << 24  # before equal ones are pooled
-MOST_SECOND_ORDER = 4.0  # in a pooled fault: the odds of two errors, over those of their sum
 MOST_LISTED_EFFECTS = 1 << 26  # of all parts, since a search goes through them
 LEAST_NOTHING = 1e-30  # a certain fault keeps this chance to add nothing, so that it has odds
 
@@ -65,7 +65,7 @@ class Families:
             q = np.where(heralds == ABSENT, model.probabilities[alike.faults], 1)
             nothing = np.maximum(1 - q + q * pattern.nothing, LEAST_NOTHING)
             is_pooled = (1 - nothing < most_pooled_chance) & (heralds == ABSENT)
-            is_pooled &= q / nothing * pattern.lopsidedness < MOST_SECOND_ORDER
+            is_pooled &= q / nothing * pattern.lopsidedness < tuning.MOST_SECOND_ORDER
             blocks.append(
                 (
                     np.tile(np.array(numbers, np.int64), count),

@@ -13,8 +13,6 @@ from qudec.support.ragged import Integers, owners, starts_of
 
 UNITS_PER_BIT = 1 << 14  # of a cost, which is −log₂ of odds
 LEAST_ODDS, MOST_ODDS = 1e-20, 1e6  # in the beliefs; costs have the true ones
-OUTCOMES_PER_DETECTOR, OUTCOME_RANGE = 16, (1 << 13, 1 << 17)  # the room in one shot
-IMPOSSIBLE_BITS = 40  # by which a term that no fault has is dearer than any outcome
 
 
 class TrellisTables:
@@ -33,7 +31,9 @@ class TrellisTables:
         self.odds = np.clip(families.odds**self.power, LEAST_ODDS, MOST_ODDS)
         bits = -self.power * np.log2(np.maximum(families.odds, 1e-307))
         self.costs = np.rint(UNITS_PER_BIT * bits)
-        self.impossible_cost = int(self.costs.max(initial=0)) + IMPOSSIBLE_BITS * UNITS_PER_BIT
+        self.impossible_cost = (
+            int(self.costs.max(initial=0)) + tuning.IMPOSSIBLE_BITS * UNITS_PER_BIT
+        )
         # The odds that the unheralded faults put some one charge on a detector.
         by_charge = families.by_detector(self.odds * (heralds == ABSENT)) / (d - 1)
         self.backgrounds = np.clip(by_charge, 1e-12, 1)
@@ -44,7 +44,7 @@ class TrellisTables:
         self.is_biased_herald = np.zeros(families.num_detectors, dtype=np.bool_)
         self.is_biased_herald[heralds[(heralds != ABSENT) & ~np.isclose(families.odds, 1)]] = True
         self.most_outcomes = int(
-            np.clip(OUTCOMES_PER_DETECTOR * families.num_detectors, *OUTCOME_RANGE)
+            np.clip(tuning.OUTCOMES_PER_DETECTOR * families.num_detectors, *tuning.OUTCOME_RANGE)
         )
 
         # A set of detectors is known by the sum of its members' keys.
@@ -60,7 +60,7 @@ class TrellisTables:
 
     @property
     def shapes(self) -> tuple[Integers, Integers]:
-        """A row for each, as `PartShape` in _search.pxd; and the values that the rows point into."""
+        """A row for each `PartShape` of _search.pxd, and the values that the rows point into."""
         shapes, rows, values, place = self.families.shapes, [], [], 0
         starts = starts_of(self.families.shape_of, len(shapes))
         for number, shape in enumerate(shapes):

@@ -15,18 +15,22 @@ MOST_SMALL_DETECTORS = 12  # without the heralds; on such a model every shot goe
 ONE_FAULT_FACTOR = 16  # on the outcomes, width and states there, if one fault may explain the shot
 MOST_WEIGHT = 3.0  # of the likeliest detection event; past it, all weights are scaled down alike
 MOST_POOLED_CHANCE = 1 / 16  # a likelier fault keeps its outcomes exclusive; see families.py
+MOST_SECOND_ORDER = 4.0  # so does one where two errors are so many times as likely as their sum
+IMPOSSIBLE_BITS = 40  # by which a guessed effect that no fault has costs more than any outcome
+OUTCOMES_PER_DETECTOR = 16  # the room on a shot's shortlist,
+OUTCOME_RANGE = 1 << 13, 1 << 17  # within these bounds in all
 
 
 @dataclass(frozen=True)
 class Budget:
     """What the trellis may spend on one shot. Widths are natural logarithms of odds."""
 
-    rounds: int = 2  # of a search for outcomes, each followed by
-    sweeps: int = 2  # of belief propagation
+    rounds: int = 2  # searches for outcomes
+    sweeps: int = 2  # of belief propagation, after each search
     background: float = 0.05  # the share of a detector's prior odds that unlisted outcomes keep
     memory: float = 0.7  # of the running means: the last sweep alone is too sure
     guess_pull: float = 0.1  # on the guess's charges in the first search, beside a detection event
-    listed: float = 10  # by each search, for each detection event of a qubit model
+    listed: float = 10  # outcomes that a search lists for each detection event, at d = 2
     spare_events: float = 4  # are added to a shot's own, so that a quiet one gets outcomes too
     width: float = 11  # states are kept this far behind the best, or up to the first guess's,
     least_states: int = 16  # or however far while there are fewer than this,

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from qudec.decoders.belief_cluster import tuning
 from qudec.models.codes.base import ABSENT
 from qudec.models.graphlike import Decomposition
 from qudec.models.graphlike.pieces import any_fires
@@ -17,7 +18,6 @@ from qudec.support.ragged import Integers, owners, starts_of
 MOST_GAP_OBSERVABLES = 32
 UNITS_PER_NAT = 256 / math.log(2)  # growth's units
 MOST_WEIGHT = 32767  # in those
-MOST_SPREAD_OF_VALUES = 16.0  # between the weights of one edge, as a natural logarithm
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +125,7 @@ def value_weights(chances: NDArray[np.float64]) -> NDArray[np.float64]:
     """The log odds against each value of each row, within a bounded range."""
     logs = np.log(np.maximum(chances, 1e-298))
     weights = np.maximum(logs[:, :1] - logs, 0)
-    most = weights[:, 1:].min(axis=1, keepdims=True) + MOST_SPREAD_OF_VALUES
+    most = weights[:, 1:].min(axis=1, keepdims=True) + tuning.MOST_SPREAD_OF_VALUES
     return np.asarray(np.minimum(weights, most))
 
 

@@ -17,12 +17,11 @@ from qudec.decoders.belief_cluster.clustering.graphs import (
 from qudec.decoders.belief_cluster.predecoder._gap_test import FARTHEST
 from qudec.decoders.belief_cluster.predecoder.edges import IndependentEdges
 from qudec.decoders.belief_cluster.predecoder.logical_paths import TARGET, LogicalPaths
-from qudec.decoders.belief_cluster.tuning import GAP_TEST_TURNS, LEAST_GAP
+from qudec.decoders.belief_cluster.tuning import FINEST_GAP_UNIT, GAP_TEST_TURNS, LEAST_GAP
 from qudec.models.graphlike import Decomposition
 from qudec.support.ragged import Integers, starts_of
 
-FINEST_UNIT = 1 / 8  # of a length in the test, as a natural logarithm
-LONGEST_EDGE = 255  # in those units
+LONGEST_EDGE = 255  # in the gap test's units
 MOST_DEGREE = 15000  # the test holds the places of steps in 16 bits
 
 
@@ -47,7 +46,7 @@ class GapTestTables:
 
     @classmethod
     def of(cls, paths: LogicalPaths, edges: IndependentEdges) -> "GapTestTables":
-        unit = max(FINEST_UNIT, edges.all_weights.max() / LONGEST_EDGE)
+        unit = max(FINEST_GAP_UNIT, edges.all_weights.max() / LONGEST_EDGE)
         rival, own = (np.rint(each / unit) for each in (edges.rival_weights, edges.weights))
         shortest = min(paths.distances(rival)[TARGET], FARTHEST)
         number = paths.node_order(edges.weights)

@@ -17,8 +17,6 @@ from qudec.models.graphlike import Decomposition
 from qudec.support.ragged import Integers
 from qudec.support.vectors import INSTRUCTION_SETS, instruction_set
 
-MOST_WIDE_VALUES = 250_000  # in all messages: sixteen lanes of more would not stay in the cache
-
 
 @dataclass(frozen=True, eq=False)
 class Propagation:
@@ -45,7 +43,9 @@ class Propagation:
             return TableBeliefs(self.factors, vectors)
         if self.factors.dimension > tuning.MAX_DENSE_DIMENSION:
             return SparseBeliefs(self.factors)
-        is_wide = INSTRUCTION_SETS[vectors] == "avx512" and self.num_values <= MOST_WIDE_VALUES
+        is_wide = (
+            INSTRUCTION_SETS[vectors] == "avx512" and self.num_values <= tuning.MOST_WIDE_VALUES
+        )
         if is_wide:
             return _wide_beliefs.DenseBeliefs(self.factors, vectors)
         return _dense_beliefs.DenseBeliefs(self.factors, vectors)
