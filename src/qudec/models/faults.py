@@ -24,6 +24,7 @@ MAX_DETECTORS = 1 << 24
 MAX_OBSERVABLES = 1 << 20
 MAX_ENTRIES = 1 << 29
 MAX_GENERATORS = 64  # of one fault
+LEAST_CHANCE = 1e-307  # stands in for a probability of 0 where a logarithm is taken
 
 _LISTS = ("fault_starts", "generator_starts", "targets", "coefficients")
 _MARKS = ("table_of", "heralds")

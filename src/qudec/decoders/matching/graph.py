@@ -6,11 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from qudec.models.codes.base import ABSENT
+from qudec.models.faults import LEAST_CHANCE
 from qudec.models.graphlike import Decomposition
 from qudec.models.graphlike.qubit_flips import as_flips
 from qudec.support.ragged import owners
-
-LEAST_PROBABILITY = 1e-307  # an edge of probability 0 would vanish
 
 
 def dem_lines(pieces: Decomposition, correlated: bool) -> Iterator[str]:
@@ -29,7 +28,8 @@ def dem_lines(pieces: Decomposition, correlated: bool) -> Iterator[str]:
     # Of parallel edges, PyMatching keeps the observables of the first: let it be the likeliest.
     for fault in np.argsort(-edges.probabilities, kind="stable").tolist():
         parts = " ^ ".join(words[edge] for edge in own[starts[fault] : starts[fault + 1]])
-        yield f"error({max(float(edges.probabilities[fault]) / 2, LEAST_PROBABILITY)!r}) {parts}\n"
+        # PyMatching would drop an edge of probability 0.
+        yield f"error({max(float(edges.probabilities[fault]) / 2, LEAST_CHANCE)!r}) {parts}\n"
     if edges.num_detectors:
         yield f"detector D{edges.num_detectors - 1}\n"
     if effects.shape[1]:

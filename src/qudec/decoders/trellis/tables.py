@@ -8,7 +8,7 @@ from qudec.decoders.trellis import tuning
 from qudec.decoders.trellis.families import Families
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import MAX_TABLE_DIMENSION
-from qudec.models.faults import Faults
+from qudec.models.faults import LEAST_CHANCE, Faults
 from qudec.support.ragged import Integers, owners, starts_of
 
 UNITS_PER_BIT = 1 << 14  # of a cost, which is −log₂ of odds
@@ -29,7 +29,7 @@ class TrellisTables:
         likeliest = families.by_detector(families.odds * (heralds == ABSENT)).max(initial=0)
         self.power = tuning.MOST_WEIGHT / max(-math.log(likeliest or 1), tuning.MOST_WEIGHT)
         self.odds = np.clip(families.odds**self.power, LEAST_ODDS, MOST_ODDS)
-        bits = -self.power * np.log2(np.maximum(families.odds, 1e-307))
+        bits = -self.power * np.log2(np.maximum(families.odds, LEAST_CHANCE))
         self.costs = np.rint(UNITS_PER_BIT * bits)
         self.impossible_cost = (
             int(self.costs.max(initial=0)) + tuning.IMPOSSIBLE_BITS * UNITS_PER_BIT

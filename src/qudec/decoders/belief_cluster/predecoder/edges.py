@@ -8,10 +8,9 @@ import numpy as np
 from qudec.decoders.belief_cluster.clustering.graphs import Graph, star_graph
 from qudec.decoders.belief_cluster.tuning import LEAST_GAP
 from qudec.models.codes.base import ABSENT
+from qudec.models.faults import LEAST_CHANCE
 from qudec.models.graphlike import Decomposition
 from qudec.support.ragged import Floats, Integers, owners
-
-LEAST_CHANCE = 1e-307
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,20 +13,20 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from qudec.decoders.belief_cluster.clustering.graphs import Graph, gauge_of
+from qudec.models.codes.base import ABSENT
 from qudec.models.graphlike.pieces import sorted_distinct
 from qudec.support.ragged import Floats, Integers
 
 SOURCE, TARGET = 0, 1
-FREE = -1  # in place of an edge, between a seam and the source or the target
 
 
 @dataclass(frozen=True, eq=False)
 class LogicalPaths:
-    """An undirected graph. Each of its links stands for an edge of the original, or is FREE."""
+    """An undirected graph. Each of its links stands for an edge of the original."""
 
     num_nodes: int
     ends: Integers  # (links, 2): the edge's tail, and its head
-    edges: Integers
+    edges: Integers  # by link; ABSENT for the free links from a seam to the source or the target
 
     @classmethod
     def of(cls, graph: Graph) -> "LogicalPaths | None":
@@ -130,6 +130,6 @@ def _copies(graph: Graph, observable: int) -> list[Integers] | None:
         for nodes, chosen, end in (near, ~is_far, SOURCE), (far, is_far | within, TARGET):
             edges = np.flatnonzero(present[tails] & chosen)
             blocks.append(np.column_stack([nodes[tails[edges]], nodes[heads[edges]], edges]))
-            blocks.append(np.column_stack(np.broadcast_arrays(nodes[seam], end, FREE)))
+            blocks.append(np.column_stack(np.broadcast_arrays(nodes[seam], end, ABSENT)))
         copies.append(np.vstack(blocks))
     return copies

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from qudec.decoders.belief_cluster.clustering.graphs import value_weights
-from qudec.decoders.belief_cluster.predecoder.edges import LEAST_CHANCE, IndependentEdges
+from qudec.decoders.belief_cluster.predecoder.edges import IndependentEdges
 from qudec.decoders.belief_cluster.tuning import LEAST_GAP
+from qudec.models.faults import LEAST_CHANCE
 from qudec.models.graphlike import Decomposition
 from qudec.models.graphlike.pieces import EdgeTables
 from qudec.support.ragged import Floats, Integers

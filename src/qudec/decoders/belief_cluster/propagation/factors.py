@@ -12,6 +12,7 @@ from qudec.decoders.belief_cluster.tuning import (
     MOST_WEIGHT_OF_LIKELIEST_FAULT,
 )
 from qudec.models.codes.base import ABSENT
+from qudec.models.faults import LEAST_CHANCE
 from qudec.models.graphlike import Decomposition
 from qudec.support.ragged import Floats, Integers, owners, starts_of, taken_rows
 
@@ -154,7 +155,7 @@ def _tempered(pieces: Decomposition) -> Floats:
 
 def tempering(chances: Floats) -> float:
     """A power to raise them to. If all are tiny, a root keeps the order of their products."""
-    weight = -np.log(chances.max(initial=1e-307))
+    weight = -np.log(chances.max(initial=LEAST_CHANCE))
     return float(MOST_WEIGHT_OF_LIKELIEST_FAULT / max(weight, MOST_WEIGHT_OF_LIKELIEST_FAULT))
 
 
