@@ -21,7 +21,7 @@ IMPORT = re.compile(r"^\s*(?:from|c?import) qudec(?:\.| import )?(\w*)", re.MULT
 
 def test_every_module_lies_in_a_layer():
     found = {path.relative_to(PACKAGE).parts[0] for path in PACKAGE.rglob("*.py")}
-    assert found == {*LAYERS, "__init__.py", "code.py", "noise.py"}
+    assert found == {*LAYERS, "__init__.py"}
 
 
 @pytest.mark.parametrize("layer", LAYERS)
@@ -35,8 +35,6 @@ def test_a_layer_imports_only_itself_and_those_before_it(layer):
 @pytest.mark.parametrize(
     "target",
     [
-        "qudec.code:ToricCode",
-        "qudec.noise:IndependentNoise",
         "qudec.decoders.base:Decoder",
         "qudec.decoders.hdrg:HDRG",
         "qudec.decoders.enhanced_hdrg:EnhancedHDRG",

@@ -11,33 +11,27 @@ True
 
 from typing import TYPE_CHECKING, Any
 
-from qudec.code import (
-    BicycleCode,
-    ColourCode,
-    CSSCode,
-    PlanarCode,
-    RotatedCode,
-    ToricCode,
-    XZZXCode,
-)
 from qudec.decoders.base import Decoder
 from qudec.decoders.registry import decoder_names, make_decoder
 from qudec.decoders.relay.distance import lightest_logical_error
 from qudec.decoders.sinter_adapter import sinter_decoders
 from qudec.decoders.takes import Takes
+from qudec.models.codes.bicycle import BicycleCode
+from qudec.models.codes.colour import ColourCode
+from qudec.models.codes.css import CSSCode
+from qudec.models.codes.planar import PlanarCode
+from qudec.models.codes.rotated import RotatedCode
+from qudec.models.codes.toric import ToricCode
+from qudec.models.codes.xzzx import XZZXCode
 from qudec.models.hashing import hashing_threshold
 from qudec.models.model import ErrorModel
+from qudec.models.noise.circuit import CircuitNoise
+from qudec.models.noise.decoherence import DecoherenceNoise
+from qudec.models.noise.depolarizing import DepolarizingNoise
+from qudec.models.noise.independent import IndependentNoise
+from qudec.models.noise.phenomenological import PhenomenologicalNoise
+from qudec.models.noise.tabled import BiasedNoise, PauliNoise, ShiftNoise
 from qudec.models.registry import error_model
-from qudec.noise import (
-    BiasedNoise,
-    CircuitNoise,
-    DecoherenceNoise,
-    DepolarizingNoise,
-    IndependentNoise,
-    PauliNoise,
-    PhenomenologicalNoise,
-    ShiftNoise,
-)
 from qudec.sampling.splitting.estimate import rare_failure_rate
 
 if TYPE_CHECKING:

@@ -152,9 +152,6 @@ class TorusDecoder(Decoder):
         return classes_of_corrections(self, detectors, threads)
 
 
-CompiledDecoder = TorusDecoder  # its released name
-
-
 def classes_of_corrections(decoder: Any, syndromes: ArrayLike, threads: int) -> NDArray[np.int32]:
     """Through the decoder's own `decode_batch`, which in a subclass need not take `threads`."""
     options = {} if threads == 1 else {"threads": threads}
