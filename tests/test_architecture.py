@@ -1,6 +1,7 @@
 """Imports point one way, and the import paths that users know stay where they are."""
 
 import importlib
+import inspect
 import re
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import qudec
+from qudec.decoders.registry import BUILT_IN, decoder_class
 
 PACKAGE = Path(qudec.__file__).parent
 LAYERS = [
@@ -48,6 +50,25 @@ def test_a_layer_imports_only_itself_and_those_before_it(layer):
 def test_a_released_import_path_works(target):
     module, name = target.split(":")
     assert callable(getattr(importlib.import_module(module), name))
+
+
+def public_callables():
+    """What `qudec` exports, the built-in decoders, and the public methods of the classes."""
+    for each in [*(getattr(qudec, name) for name in qudec.__all__), *map(decoder_class, BUILT_IN)]:
+        yield each, each
+        for name, method in inspect.getmembers(each, callable):
+            if inspect.isclass(each) and not name.startswith("_"):
+                yield each, method
+
+
+def test_the_docstring_of_every_public_callable_or_of_its_class_names_each_argument():
+    undocumented = []
+    for owner, each in public_callables():
+        own = inspect.getdoc(each) or ""
+        words = {"self", *re.findall(r"\w+", f"{own} {inspect.getdoc(owner)}")}
+        if (missing := set(inspect.signature(each).parameters) - words) or not own:
+            undocumented.append((each.__qualname__, missing))
+    assert not undocumented
 
 
 def test_the_modules_of_models_import_each_other_in_no_circle():

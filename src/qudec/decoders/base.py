@@ -24,6 +24,10 @@ class Decoder:
 
     A subclass for any model overrides `predict_batch`, and is set up from the model. One for the
     torus with independent noise overrides `decode` or `decode_batch`, and has `code` and `noise`.
+
+    Args:
+        code: An ErrorModel, or else a code.
+        noise: The noise, if a code was given.
     """
 
     takes: ClassVar[Takes | None] = None  # None: it follows from the methods that a class defines
@@ -34,26 +38,30 @@ class Decoder:
 
     @cached_property
     def model(self) -> ErrorModel:
+        """The error model, which is built on first use."""
         return self._setting.model
 
     @classmethod
     def model_memory_bytes(cls, setting: Setting) -> int:
-        """An estimate of the working memory of `predict_batch`, on top of the model's."""
+        """An estimate of the bytes that `predict_batch` needs in a `setting`, beside the model."""
         return 2 * setting.model_bytes
 
     @classmethod
     def memory_bytes(cls, code: ToricCode) -> int:
-        """The same for corrections on the torus. The workflow plans its jobs by these two."""
+        """The same for corrections on a toric `code`. The workflow plans its jobs by these two."""
         return 256 * code.num_plaquettes
 
     @classmethod
     def settled_options(cls, options: Mapping[str, Any], on_torus: bool) -> Mapping[str, Any]:
-        """Resolve the defaults that depend on the model, and drop the options without effect."""
+        """Return the `options` with their defaults resolved, and without those that do nothing.
+
+        `on_torus` says whether the model is the toric code with independent noise.
+        """
         return options
 
     @classmethod
     def point_revision(cls, setting: Setting) -> str:
-        """Marks the points whose counts changed while the decoder's revision stood."""
+        """A mark for a `setting` whose counts changed while the revision stood, or else ""."""
         return ""
 
     def new_kernel(self) -> Kernel | None:
@@ -65,11 +73,25 @@ class Decoder:
         return None
 
     def predict_batch(self, detectors: ArrayLike) -> NDArray[np.int32]:
-        """Predict the observables: shape (shots, num_detectors) to (shots, num_observables)."""
+        """Predict the observables.
+
+        Args:
+            detectors: Values 0 … d−1, of shape (shots, num_detectors).
+
+        Returns:
+            Values 0 … d−1, of shape (shots, num_observables).
+        """
         return self._torus.logical_class(self.decode_batch(detectors))
 
     def decode(self, syndrome: ArrayLike) -> NDArray[np.int32]:
-        """Estimate the error behind one syndrome: on the torus, shape (L²,) to (2 L²,)."""
+        """Estimate the error behind one syndrome.
+
+        Args:
+            syndrome: Values 0 … d−1, of shape (L²,) on the torus.
+
+        Returns:
+            A correction with the same syndrome, of shape (2 L²,) on the torus.
+        """
         if type(self).decode_batch is Decoder.decode_batch:
             _ = self._torus
             raise NotImplementedError(f"{type(self).__name__} must define decode or decode_batch.")
@@ -81,7 +103,7 @@ class Decoder:
         return np.asarray(self.decode_batch(np.asarray(syndrome)[np.newaxis])[0])
 
     def decode_batch(self, syndromes: ArrayLike) -> NDArray[np.int32]:
-        """Estimate the errors behind many syndromes: shape (shots, L²) to (shots, 2 L²)."""
+        """The same as `decode` for `syndromes` of shape (shots, L²). Returns (shots, 2 L²)."""
         batch = self._checked_batch(syndromes).astype(np.int32)
         if not len(batch):
             return np.empty((0, self._torus.num_edges), dtype=np.int32)
@@ -134,9 +156,9 @@ class TorusDecoder(Decoder):
         raise NotImplementedError
 
     def decode_batch(self, syndromes: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
-        """Estimate the errors behind many syndromes: shape (shots, L²) to (shots, 2 L²).
+        """Map `syndromes` (shots, L²) on the torus to corrections (shots, 2 L²).
 
-        The corrections are the same at any number of `threads`.
+        The result is the same at any number of `threads`.
         """
         batch = self._checked_batch(syndromes)
         corrections = np.empty((len(batch), self.code.num_edges), dtype=np.int32)
@@ -148,7 +170,10 @@ class TorusDecoder(Decoder):
         return corrections
 
     def predict_batch(self, detectors: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
-        """The logical class of each correction: shape (shots, L²) to (shots, 2)."""
+        """Map `detectors` (shots, L²) to the classes (shots, 2) of their corrections.
+
+        The result is the same at any number of `threads`.
+        """
         return classes_of_corrections(self, detectors, threads)
 
 

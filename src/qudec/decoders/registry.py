@@ -29,7 +29,7 @@ BUILT_IN = {
 
 
 def decoder_names() -> list[str]:
-    """The built-in decoders and those that installed packages register."""
+    """The sorted names of the built-in decoders, and of those that installed packages register."""
     return sorted({*BUILT_IN, *_entry_points()})
 
 
@@ -39,7 +39,16 @@ def make_decoder(
     noise: Noise | None = None,
     **options: Any,
 ) -> Decoder:
-    """Set up a decoder for a model, or for a code and a noise, with its options by keyword.
+    """Set up a decoder.
+
+    Args:
+        name: One of `decoder_names()`, or "module:Class" for a class of your own.
+        code: An ErrorModel, or else a code.
+        noise: The noise, if a code was given.
+        **options: The decoder's own, which docs/decoders.md lists.
+
+    Returns:
+        The decoder. Its `predict_batch` maps detectors to observables.
 
     >>> from qudec import IndependentNoise, ToricCode
     >>> make_decoder("hdgr", ToricCode(8, 3), IndependentNoise(0.1))  # doctest: +ELLIPSIS

@@ -8,19 +8,30 @@ from qudec.support.checks import is_prime
 
 @dataclass(frozen=True)
 class Takes:
-    """The default is any model of uniform faults, at any d. The first four fields narrow that."""
+    """The models that a decoder takes. The default is any model of uniform faults, at any d.
 
-    torus_only: bool = False  # the toric code with independent noise
-    graphlike: bool = False  # which only decomposing the model can show
+    Args:
+        torus_only: It takes only the toric code with independent noise.
+        graphlike: It takes only models that decompose into edges and triangles.
+        prime_dimension: It takes only a prime d.
+        qubits_only: It takes only d = 2.
+        corrects_torus: On the torus it returns the error itself, and not only its class.
+        tables: It also takes faults with a table of chances.
+        heralds: It also takes faults that a detector announces.
+    """
+
+    torus_only: bool = False
+    graphlike: bool = False
     prime_dimension: bool = False
     qubits_only: bool = False
-    corrects_torus: bool = False  # there it returns the error itself, and not only its class
-    tables: bool = False  # faults with a table of chances
-    heralds: bool = False  # faults that a detector announces
+    corrects_torus: bool = False
+    tables: bool = False
+    heralds: bool = False
 
     @property
     def in_words(self) -> str:
-        """
+        """The declaration as a phrase.
+
         >>> Takes(graphlike=True, qubits_only=True).in_words
         'a graphlike model, at d = 2'
         """
@@ -31,7 +42,7 @@ class Takes:
         return f"{models}, also with {extras}" if extras else models
 
     def view(self, name: str, setting: Setting) -> Setting:
-        """What the decoder `name` is set up from: the setting, but for stim's heralded circuits."""
+        """The `setting`, or for a decoder `name` that takes no heralds, stim's model of it."""
         if self.heralds or setting.given_model is None:
             return setting
         model = setting.given_model.as_stim_sees_it(name)

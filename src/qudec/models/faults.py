@@ -31,22 +31,7 @@ _MARKS = ("table_of", "heralds")
 
 
 class Faults:
-    """Independent faults that add to detectors and observables, mod `dimension`.
-
-    Fault f fires with probability q = probabilities[f], and then adds a uniformly random element
-    of the span of its generators, zero included. So q may pass 1, up to 1/(1 − d^−k) for k
-    generators, where the fault is never trivial.
-
-    Fault f has the generators from fault_starts[f] up to fault_starts[f + 1], and a generator has
-    the entries of `targets` and `coefficients` that `generator_starts` marks likewise. Target i is
-    detector i, and target num_detectors + j is observable j. Entries of one target add up.
-
-    Where table_of[f] is not −1, that one of `tables` gives the chance of each combination of the
-    generators, in place of the uniform one. Where heralds[f] is not −1, that detector reads 1
-    exactly when the fault fires, and nothing else may touch it. Either way q is at most 1.
-
-    `parts` numbers, for each entry, the edge of its generator that it belongs to, as stim's `^`
-    does. `places` gives each fault's line or column for messages, and `place_word` says which.
+    """The lists of an `ErrorModel`, which documents them, without the ways to read and write it.
 
     >>> model = Faults(3, 2, 1, [1.5], [0, 1], [0, 3], [0, 1, 2], [1, 2, 1])
     >>> detectors, observables = model.sample(shots=100, seed=1)
@@ -105,7 +90,7 @@ class Faults:
     def reweighted(
         cls, model: "Faults", probabilities: ArrayLike, tables: Sequence[Table], table_of: ArrayLike
     ) -> Self:
-        """The generators, places, heralds and coordinates of a model, with other chances."""
+        """A `model` with other `probabilities`, `tables` and `table_of`, shaped as in the class."""
         other = cls(
             model.dimension,
             model.num_detectors,
@@ -195,7 +180,7 @@ class Faults:
             yield q, [dict(zip(targets[a:b], values[a:b], strict=True)) for a, b in rows]
 
     def generator_matrix(self) -> Operators:
-        """A new sparse matrix with a row for each generator and a column for each target."""
+        """A new sparse matrix of shape (generators, num_detectors + num_observables)."""
         from qudec.support.modular_matrix import sparse_mod  # imports SciPy, which is slow
 
         shape = (len(self.generator_starts) - 1, self.num_detectors + self.num_observables)
@@ -203,16 +188,21 @@ class Faults:
         return sparse_mod(rows, self.targets, self.coefficients, shape, self.dimension)
 
     def place(self, fault: int) -> str:
-        """Where a fault came from, such as 'line 12'."""
+        """Where the `fault` of this number came from, such as 'line 12'."""
         return f"{self.place_word} {fault if self.places is None else self.places[fault]}"
 
     def sample(
         self, shots: int, seed: int | None = None, *, shard: int = 0, first_shot: int = 0
     ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        """Draw detectors (shots, num_detectors) and observables (shots, num_observables).
+        """Draw shots. Shot k depends only on the model, the seed, the shard and k.
 
-        Shot k depends only on the model, the seed, the shard and k, so `shard` and `first_shot`
-        replay any shot of a workflow run. Without a seed the shots are new on each call.
+        Args:
+            shots: How many to draw.
+            seed: The same seed gives the same shots. None gives new ones on each call.
+            shard, first_shot: The stream, and where in it to start. They replay a workflow's shots.
+
+        Returns:
+            The detectors (shots, num_detectors) and the observables (shots, num_observables).
         """
         shots = whole_number("shots", shots, 0, MAX_SEED)
         first_shot = whole_number("first_shot", first_shot, 0, MAX_SEED)
@@ -224,11 +214,11 @@ class Faults:
         return detectors, observables
 
     def sampler(self, seed: int, shard: int) -> ShotSampler:
-        """The compiled source of one shard's shots, for the Monte Carlo loop."""
+        """The compiled source of shots for a `seed` and a `shard`, for the Monte Carlo loop."""
         return FaultSampler(self._table, stream_key(seed, self._stream_name, shard))
 
     def checked_detectors(self, detectors: ArrayLike) -> NDArray[np.int16]:
-        """Return a contiguous copy of a batch of shape (shots, num_detectors), or refuse it."""
+        """Return a contiguous copy of `detectors`, of shape (shots, num_detectors), or raise."""
         shape = np.shape(detectors)
         if len(shape) != 2 or shape[1] != self.num_detectors:
             raise ValueError(

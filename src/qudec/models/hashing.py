@@ -7,7 +7,10 @@ from qudec.support.checks import whole_number
 
 
 def hashing_threshold(dimension: int) -> float:
-    """Of independent noise: the p that solves H₂(p) + p·log₂(d−1) = ½·log₂ d.
+    """The hashing bound of independent noise, for qudits with d = `dimension` levels.
+
+    Returns:
+        The p that solves H₂(p) + p·log₂(d−1) = ½·log₂ d.
 
     >>> round(hashing_threshold(3), 4)
     0.1595

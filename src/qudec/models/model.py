@@ -17,7 +17,30 @@ __all__ = ["MAX_DETECTORS", "ErrorModel", "as_error_model"]
 
 
 class ErrorModel(Faults):
-    """Independent faults, as `Faults` describes them, and the ways to read and to write them."""
+    """Independent faults that add to detectors and observables, mod `dimension`.
+
+    Most models come from `qudec.error_model` or from one of the `from_` methods.
+
+    A fault fires with probability q, and then adds a uniformly random element of the span of its
+    generators, zero included. So q may pass 1, up to 1/(1 − d^−k) for k generators, where the
+    fault is never trivial. With a table or a herald, q is at most 1.
+
+    Args:
+        dimension: d, from 2 to 32767.
+        num_detectors, num_observables: Target i is detector i, and the observables follow.
+        probabilities: Each fault's q, of shape (faults,).
+        fault_starts: Shape (faults + 1,). Fault f has the generators from fault_starts[f] up to
+            fault_starts[f + 1].
+        generator_starts: Shape (generators + 1,). It marks each generator's entries likewise.
+        targets, coefficients: Shape (entries,). A generator's entries on one target add up.
+        parts: Shape (entries,): the edge of its generator that each belongs to, as stim's `^` says.
+        places: Shape (faults,): the line or column that each came from, for messages.
+        place_word: What a place is, such as "line".
+        tables: Arrays of shape (d,) * k: the chance of each combination of k generators.
+        table_of: Shape (faults,): the table that replaces the uniform choice, or −1.
+        heralds: Shape (faults,): the detector that reads 1 exactly when the fault fires, or −1.
+            Nothing else may touch that detector.
+    """
 
     code: Code | None = None  # set, with the noise, by error_model
     noise: Noise | None = None
@@ -26,7 +49,7 @@ class ErrorModel(Faults):
 
     @staticmethod
     def from_text(text: str) -> "ErrorModel":
-        r"""Read sdim's .qdem or stim's .dem. A mistake raises ValueError with its line.
+        r"""Read a model from `text` in sdim's .qdem or stim's .dem. An error names its line.
 
         >>> ErrorModel.from_text("error(0.1) D0 D1\nerror(0.1) D1 L0")
         <ErrorModel: dimension 2, 2 detectors, 1 observables, 2 faults>
@@ -37,16 +60,18 @@ class ErrorModel(Faults):
 
     @staticmethod
     def from_file(path: StrPath) -> "ErrorModel":
-        """Read a .qdem or .dem file. Its content tells which, not its name."""
+        """Read a model from the .qdem or .dem file at `path`. Its content tells which it is."""
         from qudec.models.formats.text import from_file
 
         return as_model(from_file(path))
 
     @staticmethod
     def from_stim(model_or_circuit: Any, *, allow_gauge_detectors: bool = False) -> "ErrorModel":
-        """Convert a stim.DetectorErrorModel, or a stim.Circuit by way of its decomposed model.
+        """Convert a model of stim, and return the ErrorModel.
 
-        `allow_gauge_detectors` admits a circuit whose detectors are random even without noise.
+        Args:
+            model_or_circuit: A stim.DetectorErrorModel, or a stim.Circuit, which is decomposed.
+            allow_gauge_detectors: Admit a circuit whose detectors are random even without noise.
         """
         from qudec.models.formats.objects import from_stim
 
@@ -54,7 +79,7 @@ class ErrorModel(Faults):
 
     @staticmethod
     def from_sdim(model: Any) -> "ErrorModel":
-        """Convert an sdim.dem.DetectorErrorModel, or an sdim.Circuit by way of its model."""
+        """Return the ErrorModel of `model`: an sdim.dem.DetectorErrorModel or an sdim.Circuit."""
         from qudec.models.formats.objects import from_sdim
 
         return as_model(from_sdim(model))
@@ -63,10 +88,14 @@ class ErrorModel(Faults):
     def from_check_matrix(
         checks: Any, observables: Any, p: ArrayLike, dimension: int
     ) -> "ErrorModel":
-        """Make a fault of each column of `checks` (detectors, n) and `observables` (k, n).
+        """Return a model with a fault for each of the n columns of a check matrix.
 
-        Both may be dense or sparse, and are taken mod `dimension`. With probability `p`, one number
-        or one a column, a column adds a uniformly random non-zero multiple of itself.
+        Args:
+            checks: Shape (detectors, n), dense or sparse. Its entries are taken mod d.
+            observables: Shape (observables, n), likewise.
+            p: One number, or shape (n,): the probability that a column adds a uniformly random
+                non-zero multiple of itself.
+            dimension: d.
 
         >>> ErrorModel.from_check_matrix([[1, -1, 0], [0, 1, -1]], [[1, 0, 0]], p=0.1, dimension=3)
         <ErrorModel: dimension 3, 2 detectors, 1 observables, 3 faults>
@@ -82,7 +111,7 @@ class ErrorModel(Faults):
         return "".join(qdem_lines(self))
 
     def lit_shares(self) -> NDArray[np.float64]:
-        """The exact probability that each detector is not 0."""
+        """The exact probability that each detector is not 0: shape (num_detectors,)."""
         return lit_shares(self)
 
     def as_stim_sees_it(self, user: str) -> "ErrorModel":
@@ -104,11 +133,14 @@ class ErrorModel(Faults):
         return as_model(read_dem(self.stims_model, trust_splits=False))
 
     def calibrated(self, detectors: ArrayLike, *, trust_shots: bool = False) -> "ErrorModel":
-        """A new model with these faults, and rates learnt from shots of shape (shots, detectors).
+        """Return a new model with these faults, and with rates learnt from measured shots.
 
         The overall level is learnt first, and rates that the shots say little about only follow it.
-        A fault keeps its table and its herald. Shots that cannot be the model's are refused,
-        unless `trust_shots` is set.
+        A fault keeps its table and its herald.
+
+        Args:
+            detectors: Values 0 … d−1, of shape (shots, num_detectors).
+            trust_shots: Use even shots that cannot be this model's, which are otherwise refused.
         """
         from qudec.models.belonging.detectors import foreign_detectors
         from qudec.models.calibration.fit import fitted_probabilities
@@ -125,7 +157,7 @@ class ErrorModel(Faults):
         return self.with_probabilities(fitted_probabilities(self, parities))
 
     def with_probabilities(self, probabilities: ArrayLike) -> "ErrorModel":
-        """A new model with these faults, each at another q. It has no code and no noise."""
+        """A new model with these `probabilities`, of shape (num_faults,), and no code or noise."""
         return ErrorModel.reweighted(self, probabilities, self.tables, self.table_of)
 
     def sampler(self, seed: int, shard: int) -> ShotSampler:

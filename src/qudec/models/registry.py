@@ -118,7 +118,14 @@ def check_size(code: Code, noise: Noise) -> None:
 
 
 def error_model(code: Code, noise: Noise) -> ErrorModel:
-    """The faults of a noise on a code.
+    """List the faults of a noise on a code.
+
+    Args:
+        code: A code, such as RotatedCode(5, 3).
+        noise: A noise, such as CircuitNoise(0.001).
+
+    Returns:
+        The ErrorModel, which keeps both as its `code` and its `noise`.
 
     >>> error_model(RotatedCode(size=3, dimension=3), IndependentNoise(p=0.1))
     <ErrorModel: dimension 3, 4 detectors, 1 observables, 9 faults>

@@ -19,7 +19,12 @@ _GRAPH_DEFAULTS = {"sweeps": None, "shortcut": True, "priors": None}
 
 
 class Auto(ModelDecoder):
-    """`chosen` names the decoder that runs. All options but `effort` are belief-cluster's.
+    """Runs belief-cluster if the model is graphlike, and else relay. `chosen` names which.
+
+    Args:
+        model: An ErrorModel.
+        effort: Scales the work on shots in doubt, from 0 to 100. 0 is the first guess alone.
+        sweeps, shortcut, priors: As in `BeliefCluster`. They are refused where relay runs.
 
     >>> Auto(ErrorModel.from_text("error(0.1) D0 D1 D2 L0")).chosen
     'relay'
@@ -67,7 +72,7 @@ class Auto(ModelDecoder):
 
     @staticmethod
     def choice(setting: Setting) -> str:
-        """The name of the decoder that runs, without setting it up."""
+        """The name of the decoder that would run in a `setting`, without setting it up."""
         from qudec.models.graphlike import NotGraphlikeError, decompose
 
         try:
@@ -82,17 +87,32 @@ class Auto(ModelDecoder):
         return None if on_torus else self._decoder.new_model_kernel()
 
     def predict_batch(self, detectors: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
-        """Predict the observables: shape (shots, num_detectors) to (shots, num_observables)."""
+        """Map `detectors` (shots, num_detectors) to the observables (shots, num_observables).
+
+        The result is the same at any number of `threads`.
+        """
         return self._decoder.predict_batch(detectors, threads=threads)
 
     def predict_with_gaps(
         self, detectors: ArrayLike, *, threads: int = 1
     ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
-        """Those of `predict_batch`, and each shot's gap: the smaller, the more in doubt."""
+        """Predict the observables, and say how sure each prediction is.
+
+        Args:
+            detectors: Values 0 … d−1, of shape (shots, num_detectors).
+            threads: How many share the work. The result does not depend on it.
+
+        Returns:
+            The predictions of `predict_batch`, and gaps of shape (shots,): the smaller, the more
+            in doubt. Where the trellis ran, a gap is ln of the odds of the best two classes.
+        """
         return self._decoder.predict_with_gaps(detectors, threads=threads)
 
     def decode_batch(self, syndromes: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
-        """The corrections of the chosen decoder, where it has them."""
+        """Map `syndromes` (shots, num_detectors) to the corrections of the chosen decoder.
+
+        The result is the same at any number of `threads`.
+        """
         return self._decoder.decode_batch(syndromes, threads=threads)
 
 

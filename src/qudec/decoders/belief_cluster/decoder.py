@@ -29,15 +29,20 @@ MAX_SWEEPS = 1000
 
 
 class BeliefCluster(Decoder):
-    """Runs `sweeps` of belief propagation, then clusters the charge that it leaves unexplained.
+    """Runs belief propagation, then clusters the charge that it leaves unexplained.
 
-    It takes any model that decomposes into edges and triangles, at any dimension. With `shortcut`,
-    a predecoder settles the shots in which every other logical class is far less likely. The
-    shots that the clusters leave in doubt go to the trellis, on which `effort` scales the work.
+    It takes any model that decomposes into edges and triangles, at any dimension. The shots that
+    the clusters leave in doubt go to the trellis. The torus with independent noise has kernels of
+    its own, which give corrections too and need no trellis.
 
-    The torus with independent noise has kernels of its own, which give corrections too and need no
-    trellis. There `priors`, of shape (2 L², d), gives each edge's probabilities in place of the
-    noise model's; an erased edge has 1/d throughout. Above d = 128 a prior keeps only its peak.
+    Args:
+        code: An ErrorModel, or else a code.
+        noise: The noise, if a code was given.
+        sweeps: The number of sweeps of belief propagation. None chooses it from the model.
+        priors: On the torus, shape (2 L², d): each edge's probabilities, in place of the noise's.
+            An erased edge has 1/d throughout. Above d = 128 a prior keeps only its peak.
+        shortcut: Let a predecoder settle the shots in which every other class is far less likely.
+        effort: Scales the work on shots in doubt, from 0 to 100. 0 is the first guess alone.
 
     >>> from qudec import IndependentNoise
     >>> code = ToricCode(size=4, dimension=3)
@@ -111,9 +116,9 @@ class BeliefCluster(Decoder):
         return None if self._graphlike.has_offset else self._graphlike.new_kernel()
 
     def predict_batch(self, detectors: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
-        """Predict the observables: shape (shots, num_detectors) to (shots, num_observables).
+        """Map `detectors` (shots, num_detectors) to the observables (shots, num_observables).
 
-        The predictions are the same at any number of `threads`.
+        The result is the same at any number of `threads`.
         """
         if self._on_torus:
             return classes_of_corrections(self, detectors, threads)
@@ -122,9 +127,9 @@ class BeliefCluster(Decoder):
     def predict_with_gaps(
         self, detectors: ArrayLike, *, threads: int = 1
     ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
-        """Those of `predict_batch`, and each shot's gap: the smaller, the more in doubt.
+        """Map `detectors` (shots, num_detectors) to predictions and gaps (shots,), as in `Auto`.
 
-        Where the trellis ran, a gap is the natural logarithm of the odds of the best two classes.
+        The result is the same at any number of `threads`.
         """
         if self._has_own_priors:
             raise ValueError(
@@ -144,7 +149,10 @@ class BeliefCluster(Decoder):
         return self._on_torus.new_kernel() if self._on_torus else None
 
     def decode_batch(self, syndromes: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
-        """Estimate the errors on the torus: shape (shots, L²) to (shots, 2 L²)."""
+        """Map `syndromes` (shots, L²) on the torus to corrections (shots, 2 L²).
+
+        The result is the same at any number of `threads`.
+        """
         if self._on_torus:
             return self._on_torus.decode_batch(syndromes, threads=threads)
         return super().decode_batch(syndromes)  # which refuses, and says why

@@ -12,7 +12,10 @@ from qudec.models.noise.independent import IndependentNoise
 class EnhancedHDRG(HDRG):
     """Breaks up percolating clusters with the step I(r, s), then runs HDRG.
 
-    `depth` is (r, s) with s ≤ r ≤ 6; (0, 0) is plain HDRG. Any size and dimension.
+    Args:
+        code: A ToricCode.
+        noise: An IndependentNoise.
+        depth: (r, s), with s ≤ r ≤ 6. (0, 0) is plain HDRG.
     """
 
     revision = 1

@@ -27,8 +27,13 @@ TIE = 1e-9  # classes this close are equally likely, whichever way they were rou
 class Exact(ModelDecoder):
     """Sums the probability of every error with the syndrome, class by class.
 
-    Time and memory grow as d to the power of the model's width. With `states`, only that many of
-    the likeliest patterns are kept, and the results are estimates unless `is_exact`.
+    Time and memory grow as d to the power of the model's width. Each method takes `detectors` of
+    shape (shots, num_detectors), and gives the same result at any number of `threads`.
+
+    Args:
+        model: An ErrorModel.
+        states: Keep only so many of the likeliest patterns. The results are then estimates, unless
+            `is_exact`. None keeps all.
 
     >>> from qudec import IndependentNoise, RotatedCode, error_model
     >>> decoder = Exact(error_model(RotatedCode(size=3, dimension=3), IndependentNoise(p=0.1)))

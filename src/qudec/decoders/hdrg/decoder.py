@@ -9,6 +9,10 @@ class HDRG(TorusDecoder):
     """Clusters charges at growing distances, and annihilates each cluster once it is neutral.
 
     It ignores the noise model, and takes any size and dimension; a large d costs no more.
+
+    Args:
+        code: A ToricCode.
+        noise: An IndependentNoise.
     """
 
     revision = 1

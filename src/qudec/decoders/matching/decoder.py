@@ -23,8 +23,12 @@ LIT_PER_CALL = 50_000
 class Matching(Decoder):
     """The standard qubit decoder, as an outside check: d = 2 only. Needs the `matching` extra.
 
-    `correlated` turns on PyMatching's second pass, for faults that flip several edges. The torus
-    with independent noise has none, and there all edges weigh the same whatever p is.
+    On the torus with independent noise, all edges weigh the same whatever p is.
+
+    Args:
+        code: An ErrorModel, or else a code.
+        noise: The noise, if a code was given.
+        correlated: Turn on PyMatching's second pass, for faults that flip several edges.
     """
 
     revision, torus_revision = 2, 1
@@ -70,7 +74,7 @@ class Matching(Decoder):
         return np.asarray(self._matched(batch) ^ _is_the_rule(self.noise), dtype=np.int32)
 
     def predict_batch(self, detectors: ArrayLike) -> NDArray[np.int32]:
-        """Predict the observables: shape (shots, num_detectors) to (shots, num_observables)."""
+        """Map `detectors` (shots, num_detectors) to the observables (shots, num_observables)."""
         if self._setting.is_toric_code_capacity:
             return super().predict_batch(detectors)
         usual_detectors, usual_observables = np.split(self._offset, [self.model.num_detectors])

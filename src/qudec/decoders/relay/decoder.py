@@ -24,7 +24,11 @@ class Relay(ModelDecoder):
     """Runs several legs of min-sum belief propagation, and merges their solutions part by part.
 
     A leg that does not converge is completed by elimination, so each answer explains its syndrome.
-    Shots on which the legs disagree go to the trellis. `effort` scales the work of both.
+    Shots on which the legs disagree go to the trellis.
+
+    Args:
+        model: An ErrorModel at a prime dimension of at most 251.
+        effort: Scales the work of the legs and of the trellis, from 0 to 100. 0 skips the trellis.
 
     >>> hamming = [[1, 1, 1, 0], [0, 1, 2, 1]]
     >>> model = ErrorModel.from_check_matrix(hamming, [[1, 0, 0, 0]], p=0.01, dimension=3)
@@ -57,22 +61,30 @@ class Relay(ModelDecoder):
         return None if self._stages.has_offset else self._stages.new_kernel()
 
     def predict_batch(self, detectors: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
-        """Predict the observables: shape (shots, num_detectors) to (shots, num_observables).
+        """Map `detectors` (shots, num_detectors) to the observables (shots, num_observables).
 
-        The predictions are the same at any number of `threads`.
+        The result is the same at any number of `threads`.
         """
         return self._stages.predict(detectors, threads)[0]
 
     def predict_with_gaps(
         self, detectors: ArrayLike, *, threads: int = 1
     ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
-        """Those of `predict_batch`, and each shot's gap: the smaller, the more in doubt."""
+        """Map `detectors` (shots, num_detectors) to predictions and gaps (shots,), as in `Auto`.
+
+        The result is the same at any number of `threads`.
+        """
         return self._stages.predict(detectors, threads, with_gaps=True)
 
     def decode_batch(self, syndromes: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
-        """A value for each column of the model's check matrix, or else for each of its faults.
+        """The lightest error that many legs find, which need not lie in the likeliest class.
 
-        It is the lightest error that many legs find, which need not lie in the likeliest class.
+        Args:
+            syndromes: Values 0 … d−1, of shape (shots, num_detectors).
+            threads: How many share the work. The result does not depend on it.
+
+        Returns:
+            Shape (shots, n): a value for each column of the check matrix, or else for each fault.
         """
         model = self.model
         if (np.diff(model.fault_starts) != 1).any():

@@ -21,10 +21,17 @@ class DistanceBound:
 
 
 def lightest_logical_error(model: ErrorModel, trials: int = TRIALS) -> DistanceBound | None:
-    """The fewest faults that a search finds; None if it finds no logical error.
+    """Search for the fewest faults that change an observable without a detection event.
 
     Each trial starts from one fault that flips an observable, and lets relay explain that fault's
     detectors by others that leave the observable as it is.
+
+    Args:
+        model: An ErrorModel at a prime dimension.
+        trials: The most faults to start from.
+
+    Returns:
+        An upper bound on the distance, whose `faults` is the number; None if none was found.
 
     >>> from qudec import IndependentNoise, RotatedCode, error_model
     >>> print(lightest_logical_error(error_model(RotatedCode(5, 3), IndependentNoise(0.1))))

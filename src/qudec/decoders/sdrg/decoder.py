@@ -12,10 +12,14 @@ MAX_ROUNDS = 100
 
 
 class SDRG(TorusDecoder):
-    """Renormalizes the noise model cell by cell, with `rounds` of belief propagation a level.
+    """Renormalizes the noise model cell by cell.
 
-    The size must be a power of two, and the dimension at most 256: a cell costs d². It finds the
-    likeliest class, so a correction is some member of that class and not one of low weight.
+    It finds the likeliest class, so a correction is some member of that class, of any weight.
+
+    Args:
+        code: A ToricCode whose size is a power of two, at a dimension of at most 256.
+        noise: An IndependentNoise.
+        rounds: The rounds of belief propagation at each level, from 1 to 100.
     """
 
     revision = 1

@@ -4,7 +4,7 @@ from typing import Any
 
 
 def sinter_decoders() -> dict[str, Any]:
-    """The `custom_decoders` for `sinter.collect`. Needs the `sinter` extra.
+    """Return the decoders by name, as `custom_decoders` for `sinter.collect`. Needs sinter.
 
     >>> list(sinter_decoders())
     ['qudec-belief-cluster', 'qudec-relay', 'qudec']

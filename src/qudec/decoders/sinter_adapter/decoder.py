@@ -16,7 +16,12 @@ from qudec.models.model import ErrorModel, as_model
 
 
 class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
-    """Any decoder of models, by its name and options. sinter pickles it for its workers."""
+    """Any decoder of models, for sinter, which pickles it for its workers.
+
+    Args:
+        name: The decoder, as `make_decoder` takes it.
+        **options: That decoder's options.
+    """
 
     def __init__(self, name: str, **options: Any) -> None:
         self.name = name

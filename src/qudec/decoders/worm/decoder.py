@@ -17,8 +17,11 @@ MAX_STEPS = 10**10  # about half a minute a shot, during which Ctrl-C is not hea
 class Worm(TorusDecoder):
     """Starts from belief-cluster's correction, and returns the class that worms visit most.
 
-    A shot takes `effort` · L² steps. The result nears maximum likelihood as `effort` grows, and
-    depends only on the syndrome and `seed`. The dimension is at most 256.
+    Args:
+        code: A ToricCode, at a dimension of at most 256.
+        noise: An IndependentNoise.
+        effort: A shot takes `effort` · L² steps, and nears maximum likelihood as that grows.
+        seed: A correction depends only on the syndrome and on this.
     """
 
     revision = 1

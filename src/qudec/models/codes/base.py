@@ -44,11 +44,12 @@ class Code:
 
     @classmethod
     def has_size(cls, size: int) -> bool:
+        """Whether the family has a code of this `size`."""
         return 2 <= size <= MAX_SIZE
 
     @property
     def distance(self) -> int | None:
-        """None where it is not known."""
+        """The distance, or None where it is not known."""
         return self.size
 
     @property
@@ -69,7 +70,7 @@ class Code:
 
     @property
     def num_qudits(self) -> int:
-        """The data qudits."""
+        """The number of data qudits."""
         raise NotImplementedError
 
     @property
@@ -82,18 +83,22 @@ class Code:
 
     @property
     def z_checks(self) -> Operators:
+        """A sparse matrix of shape (num_z_checks, num_qudits)."""
         raise NotImplementedError
 
     @property
     def x_checks(self) -> Operators:
+        """A sparse matrix of shape (num_x_checks, num_qudits)."""
         raise NotImplementedError
 
     @property
     def z_logicals(self) -> Operators:
+        """A sparse matrix of shape (num_logical, num_qudits)."""
         raise NotImplementedError
 
     @property
     def x_logicals(self) -> Operators:
+        """A sparse matrix of shape (num_logical, num_qudits)."""
         raise NotImplementedError
 
     @property
@@ -102,9 +107,13 @@ class Code:
         return np.zeros(0, dtype=np.int64)
 
     def physical_errors(self, effects: Operators) -> Operators:
-        """From a row for each qudit's X and then each qudit's Z, to two rows for each qudit.
+        """What each qudit's own X and Z do, which a Fourier gate turns into Z⁻¹ and X.
 
-        Those are the effects of its own X and Z, which a Fourier gate turns into Z⁻¹ and X.
+        Args:
+            effects: Shape (2 · qudits, targets): every X and then every Z, before those gates.
+
+        Returns:
+            The same shape, with the X and the Z of each qudit in consecutive rows.
         """
         rows, turned = np.arange(effects.shape[0]).reshape(2, -1).T, self.fourier_qudits
         rows[turned] = rows[turned, ::-1]

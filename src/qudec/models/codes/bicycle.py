@@ -22,6 +22,12 @@ Terms = dict[tuple[int, int], int]  # the powers of x and y, and their coefficie
 class BicycleCode(CSSCode):
     """H_X = [A | B] and H_Z = [Bᵀ | −Aᵀ], for polynomials in shifts with x^l = y^m = 1.
 
+    Args:
+        l, m: The periods of x and y. The code has 2·l·m qudits.
+        a, b: The polynomials A and B, as text.
+        dimension: d, a prime.
+        distance: The code's distance, if you know it.
+
     >>> BicycleCode(l=6, m=6, a="x^3+y+y^2", b="y^3+x+x^2", dimension=3)
     <BicycleCode: [[72, 8]] at d = 3>
     """

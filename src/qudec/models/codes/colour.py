@@ -16,6 +16,10 @@ class ColourCode(Code):
     Each face has an X check and a Z check. A qudit's power is 1 in X checks; in Z checks it is +1
     on one sublattice and −1 on the other.
 
+    Args:
+        size: L, the distance: odd, and at least 3.
+        dimension: d, the number of levels of a qudit, from 2 to 32767.
+
     >>> ColourCode(size=3, dimension=5).z_checks.shape
     (3, 7)
     """

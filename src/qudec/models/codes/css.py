@@ -18,10 +18,12 @@ MOST_TRIALS = 20
 
 
 class CSSCode(Code):
-    """Both matrices have a row for each check and a column for each qudit, dense or sparse.
+    """Any CSS code, from its checks. Its `size` is only a label: the number of its qudits.
 
-    The code has no family of sizes, so `size` is only a label: the number of its qudits. Give its
-    `distance` if you know it.
+    Args:
+        x_checks, z_checks: Integer matrices of shape (checks, qudits), dense or sparse.
+        dimension: d, a prime.
+        distance: The code's distance, if you know it.
 
     >>> code = CSSCode([[1, 1, 1]], [[1, 1, 1]], dimension=3)
     >>> code.num_logical, code.distance_bound

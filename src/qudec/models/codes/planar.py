@@ -12,6 +12,10 @@ class PlanarCode(Code):
     Z checks form L rows of L − 1. The first L² qudits lead along the rows, from the left boundary
     to the right one, and the others from each row to the next.
 
+    Args:
+        size: L, the distance, from 2 to 8192.
+        dimension: d, the number of levels of a qudit, from 2 to 32767.
+
     >>> PlanarCode(size=3, dimension=5).z_checks.shape
     (6, 13)
     """

@@ -18,6 +18,10 @@ class RotatedCode(Code):
     Qudit j·L + i sits at (2i + 1, 2j + 1), and checks at even places, numbered row by row. A
     qudit's power in an X check is its x offset from the check, and in a Z check its y offset.
 
+    Args:
+        size: L, the distance, from 2 to 8192.
+        dimension: d, the number of levels of a qudit, from 2 to 32767.
+
     >>> RotatedCode(size=3, dimension=5).z_places.tolist()
     [[2, 2], [6, 2], [0, 4], [4, 4]]
     """

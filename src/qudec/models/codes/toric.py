@@ -14,6 +14,10 @@ class ToricCode(Code):
 
     Plaquette u = y·L + x. Edge u leads from u to (x+1, y), and edge L² + u to (x, y+1).
 
+    Args:
+        size: L, from 2 to 8192.
+        dimension: d, the number of levels of a qudit, from 2 to 32767.
+
     >>> code = ToricCode(size=3, dimension=5)
     >>> error = np.zeros(code.num_edges, dtype=int)
     >>> error[2] = 1
@@ -72,15 +76,28 @@ class ToricCode(Code):
         return self._operators([along[0], down[:, 0]])
 
     def syndrome(self, errors: ArrayLike) -> NDArray[np.int32]:
-        """What leaves each plaquette minus what enters it, mod d: (…, 2 L²) to (…, L²)."""
+        """What leaves each plaquette minus what enters it, mod d.
+
+        Args:
+            errors: Values 0 … d−1, of shape (2 L²,) or (shots, 2 L²).
+
+        Returns:
+            Shape (L²,) or (shots, L²).
+        """
         values = qudit_values("errors", errors, self.num_edges, self.dimension)
         syndromes = _torus.syndromes(np.atleast_2d(values), self.size, self.dimension)
         return syndromes.reshape(*values.shape[:-1], self.num_plaquettes).astype(np.int32)
 
     def logical_class(self, errors: ArrayLike) -> NDArray[np.int32]:
-        """The charge carried from x = L−1 to 0 and from y = L−1 to 0, mod d: (…, 2 L²) to (…, 2).
+        """The charge carried from x = L−1 to 0 and from y = L−1 to 0, mod d.
 
         A correction succeeds when it has the syndrome and the class of the error.
+
+        Args:
+            errors: Values 0 … d−1, of shape (2 L²,) or (shots, 2 L²).
+
+        Returns:
+            Shape (2,) or (shots, 2).
         """
         values = qudit_values("errors", errors, self.num_edges, self.dimension)
         along_x = values[..., self.size - 1 : self.num_plaquettes : self.size].sum(axis=-1)
@@ -88,7 +105,7 @@ class ToricCode(Code):
         return np.asarray(np.stack([along_x, along_y], axis=-1) % self.dimension, dtype=np.int32)
 
     def checked_syndromes(self, syndromes: ArrayLike) -> NDArray[np.int16]:
-        """Return a contiguous copy of one syndrome or a batch; refuse any that no error makes."""
+        """Copy `syndromes` of shape (L²,) or (shots, L²), and refuse any that no error makes."""
         values = qudit_values("syndromes", syndromes, self.num_plaquettes, self.dimension)
         charges = _torus.total_charges(np.atleast_2d(values), self.dimension)
         if charges.any():

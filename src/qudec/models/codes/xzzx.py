@@ -12,6 +12,10 @@ class XZZXCode(RotatedCode):
     Its matrices are those of the rotated code, before these gates. Z errors alone then form
     strings along one diagonal, so the code does well where they are the likeliest.
 
+    Args:
+        size: L, the distance, from 2 to 8192.
+        dimension: d, the number of levels of a qudit, from 2 to 32767.
+
     >>> XZZXCode(size=3, dimension=3).fourier_qudits.tolist()
     [1, 3, 5, 7]
     """

@@ -82,13 +82,8 @@ class Noise:
                     "more than 1. Lower one of them."
                 )
 
-    @classmethod
-    def hashing_threshold(cls, dimension: int) -> float | None:
-        """The same as `hashing_bound`, with every option at its default."""
-        return cls(0).hashing_bound(dimension)
-
     def hashing_bound(self, dimension: int) -> float | None:
-        """The p at the hashing bound of this channel; None where no such bound applies."""
+        """The p at this channel's hashing bound for the `dimension`; None where none applies."""
         return None
 
     @property
@@ -97,7 +92,7 @@ class Noise:
         return 1 / max([1, *(getattr(self, name) for name in self.ratios)])
 
     def noisiest_p(self, dimension: int) -> float:
-        """No threshold lies above this p. Past it errors are the rule, and so tell more again."""
+        """The p at which errors tell least, for this `dimension`. No threshold lies above it."""
         share = self._most_mixing(dimension)
         if self.erasure:
             share = min(share / max(1 - self.erasure, 0.01), 0.95)
@@ -107,39 +102,44 @@ class Noise:
         return 1 - 1 / dimension
 
     def check(self, code: Code) -> None:
-        """Raise a ValueError if this noise is not defined on the code."""
+        """Raise a ValueError if this noise is not defined on the `code`."""
         if self.has_tables:
             require_table_dimension(code.dimension)
 
     def channels(self, code: Code) -> list[Channels]:
+        """The independent channels of this noise on the `code`, in groups of one kind."""
         raise NotImplementedError
 
     def num_detectors(self, code: Code) -> int:
-        """Without the heralds."""
+        """The number of detectors on the `code`, without the heralds."""
         raise NotImplementedError
 
     def num_channels(self, code: Code) -> int:
+        """The number of places in the experiment on the `code` where an error can occur."""
         return sum(each.effects.shape[0] // each.generators for each in self.channels(code))
 
     def num_heralds(self, code: Code) -> int:
+        """The number of heralds on the `code`: with erasure, one for each channel."""
         return self.num_channels(code) if self.erasure else 0
 
     def num_observables(self, code: Code) -> int:
+        """The number of observables on the `code`."""
         return self.observables_per_qudit * code.num_logical
 
     def num_qudits(self, code: Code) -> int:
-        """The qudits of the experiment, with ancillas where it has them."""
+        """The number of qudits in the experiment on the `code`, with any ancillas."""
         return code.num_qudits
 
     def num_rounds(self, code: Code) -> int | None:
+        """The number of noisy rounds on the `code`; None if measurements are perfect."""
         return None
 
     def memory_bytes(self, code: Code) -> int:
-        """An estimate of the peak memory while the model is built."""
+        """An estimate of the peak memory while the model on the `code` is built."""
         return 250 * self.faults_per_detector * self.num_detectors(code) * (1 + (self.erasure > 0))
 
     def own_sampler(self, code: Code, seed: int, shard: int) -> ShotSampler | None:
-        """A sampler to use in place of the model's."""
+        """A faster sampler than the model's for the `code`, `seed` and `shard`, or None."""
         return None
 
 

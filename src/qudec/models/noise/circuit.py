@@ -35,9 +35,17 @@ class MemoryNoise(RepeatedNoise):
 class CircuitNoise(MemoryNoise):
     """Each SUM gate fails with p, and each other step with p times its ratio.
 
-    Those steps are measurements, resets, Fourier gates (`single_ratio`), and the idling of each
-    data qudit, once in a round (`data_ratio`). On the rotated code at d = 2 this is stim's
-    `surface_code:rotated_memory_z`, in stim's order of detectors. docs/models.md gives the circuit.
+    On the rotated code at d = 2 this is stim's `surface_code:rotated_memory_z`, in stim's order of
+    detectors. docs/models.md gives the circuit.
+
+    Args:
+        p: The probability of an error after each SUM gate.
+        rounds: The number of noisy rounds. The default is the code's distance.
+        basis: The logical basis that the memory keeps, "z" or "x".
+        measurement_ratio, reset_ratio: The ratios of measurements and of resets.
+        single_ratio: The ratio of Fourier gates.
+        data_ratio: The ratio of each data qudit's idling, once in a round.
+        erasure: The share of p that is a heralded erasure instead, from 0 to 1.
     """
 
     _: KW_ONLY

@@ -22,7 +22,11 @@ class CodeCapacityNoise(Noise):
     paulis: ClassVar[int]  # 1 for X errors alone, and 2 for X and Z
 
     def error_table(self, dimension: int) -> Table | None:
-        """The chance of each X^a, or X^a Z^b, given an error. None if all are as likely."""
+        """The chance of each error, given that one occurs, at d = `dimension`.
+
+        Returns:
+            Shape (d,) for X^a or (d, d) for X^a Z^b; None if all errors are as likely.
+        """
         return None
 
     def hashing_bound(self, dimension: int) -> float | None:

@@ -18,9 +18,15 @@ _TERMS = 16  # of the exponential's series, at a total rate under 1/2
 class DecoherenceNoise(MemoryNoise):
     """Every qudit decays and dephases before each step of the circuit, under Pauli twirling.
 
-    p is the time of a step over T₁, and `dephasing_ratio` is T₁/T_φ. A round's steps are the
-    Fourier gates, each layer of SUM gates, the inverse Fourier gates, and measuring with resetting.
-    The data suffers once more before its readout.
+    A round's steps are the Fourier gates, each layer of SUM gates, the inverse Fourier gates, and
+    measuring with resetting. The data suffers once more before its readout.
+
+    Args:
+        p: The time of a step over T₁.
+        rounds: The number of noisy rounds. The default is the code's distance.
+        basis: The logical basis that the memory keeps, "z" or "x".
+        dephasing_ratio: T₁/T_φ.
+        erasure: Must stay 0.
 
     >>> DecoherenceNoise(p=0.004).error_rates(dimension=2).round(6).tolist()
     [[0.0, 0.002], [0.001, 0.001]]
@@ -43,7 +49,8 @@ class DecoherenceNoise(MemoryNoise):
     def error_rates(self, dimension: int) -> Table:
         """The Poisson rate of each X^a Z^b in one step: |tr(P†J)|²/d² for each jump operator J.
 
-        Those are √p·a for the decay, and √(2·p·dephasing_ratio)·n for the dephasing.
+        Those are √p·a for the decay, and √(2·p·dephasing_ratio)·n for the dephasing. The
+        result has shape (d, d), for d = `dimension`.
         """
         require_table_dimension(dimension)
         levels, rates = np.arange(dimension), np.zeros((dimension, dimension))
@@ -52,10 +59,10 @@ class DecoherenceNoise(MemoryNoise):
         return rates * self.p / dimension**2
 
     def step_chances(self, dimension: int) -> Table:
-        """The chance that all the errors of one step multiply to X^a Z^b.
+        """The chance that all the errors of one step multiply to X^a Z^b: shape (d, d).
 
         This is the exponential of the rates, as a series of positive terms and then by squaring,
-        so that the smallest chances keep their precision.
+        so that the smallest chances keep their precision. d is the `dimension`.
         """
         rates = self.error_rates(dimension)
         squarings = max(math.frexp(2 * rates.sum())[1], 0)

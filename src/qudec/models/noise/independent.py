@@ -19,6 +19,10 @@ from qudec.support.streams import stream_key
 class IndependentNoise(CodeCapacityNoise):
     """Each qudit suffers X^j with probability p/(d−1), for each j = 1 … d−1.
 
+    Args:
+        p: The probability of an error on each data qudit.
+        erasure: The share of p that is a heralded erasure instead, from 0 to 1.
+
     >>> IndependentNoise(p=0.1).sample(ToricCode(size=4, dimension=3), shots=5, seed=1).shape
     (5, 32)
     """
@@ -32,7 +36,7 @@ class IndependentNoise(CodeCapacityNoise):
         return None
 
     def prior(self, code: Code) -> NDArray[np.float64]:
-        """The probability of each value 0 … d−1 on one qudit: shape (d,)."""
+        """The probability of each value 0 … d−1 on one qudit of the `code`: shape (d,)."""
         self._require_no_erasure()
         probabilities = np.full(code.dimension, self.p / (code.dimension - 1))
         probabilities[0] = 1 - self.p
@@ -47,10 +51,16 @@ class IndependentNoise(CodeCapacityNoise):
         shard: int = 0,
         first_shot: int = 0,
     ) -> NDArray[np.int32]:
-        """Draw errors of shape (shots, qudits), with values 0 … d−1.
+        """Draw errors. Shot k depends only on the seed, d, L, p, the shard and k.
 
-        Shot k depends only on the seed, d, L, p, the shard and k, so `shard` and `first_shot`
-        replay any shot of a workflow run. Without a seed the errors are new on each call.
+        Args:
+            code: The code whose data qudits suffer them.
+            shots: How many to draw.
+            seed: The same seed gives the same shots. None gives new ones on each call.
+            shard, first_shot: The stream, and where in it to start. They replay a workflow's shots.
+
+        Returns:
+            Values 0 … d−1, of shape (shots, qudits).
         """
         shots = whole_number("shots", shots, 0, MAX_SEED)
         first_shot = whole_number("first_shot", first_shot, 0, MAX_SEED)
@@ -58,7 +68,7 @@ class IndependentNoise(CodeCapacityNoise):
         return self.sampler(code, seed, shard).errors(first_shot, shots)
 
     def sampler(self, code: Code, seed: int, shard: int) -> Sampler:
-        """The compiled source of one shard's errors, for the Monte Carlo loop."""
+        """The compiled source of errors on the `code` for a `seed` and a `shard`."""
         self._require_no_erasure()
         key = stream_key(seed, f"{code.dimension} {code.size} {self.p.hex()}", shard)
         return Sampler(code.num_qudits, code.dimension, self.p, key)

@@ -14,6 +14,12 @@ class PhenomenologicalNoise(RepeatedNoise):
     """Each round has X errors with p, and then each outcome is off with p·`measurement_ratio`.
 
     Detector t·checks + c is the change of Z check c in round t. One perfect readout comes last.
+
+    Args:
+        p: The probability of an error on each data qudit, in each round.
+        rounds: The number of noisy rounds. The default is the code's distance.
+        measurement_ratio: The probability of a wrong outcome, over p.
+        erasure: The share of p that is a heralded erasure instead, from 0 to 1.
     """
 
     measurement_ratio: float = 1.0

@@ -15,6 +15,10 @@ from qudec.models.noise.code_capacity import CodeCapacityNoise
 class ShiftNoise(CodeCapacityNoise):
     """Each qudit suffers X or X⁻¹, each with probability p/2.
 
+    Args:
+        p: The probability of an error on each data qudit.
+        erasure: The share of p that is a heralded erasure instead, from 0 to 1.
+
     >>> ShiftNoise(0.1).error_table(5).tolist()
     [0.0, 0.5, 0.0, 0.0, 0.5]
     """
@@ -31,8 +35,12 @@ class ShiftNoise(CodeCapacityNoise):
 class BiasedNoise(CodeCapacityNoise):
     """The pure Z errors together are `bias` times as likely as all the other errors together.
 
-    Within each of the two groups, all errors are as likely. A bias of 1/d is depolarizing noise,
-    and an infinite one leaves only Z errors.
+    Within each of the two groups, all errors are as likely.
+
+    Args:
+        p: The probability of an error on each data qudit.
+        bias: 1/d is depolarizing noise, and infinity leaves only Z errors.
+        erasure: The share of p that is a heralded erasure instead, from 0 to 1.
 
     >>> BiasedNoise(0.1, bias=3).error_table(2).tolist()
     [[0.0, 0.75], [0.125, 0.125]]
@@ -64,8 +72,10 @@ class BiasedNoise(CodeCapacityNoise):
 class PauliNoise(CodeCapacityNoise):
     """Each qudit suffers X^a Z^b with a chance in proportion to table[a][b], and p in all.
 
-    Without `p` the table holds the chances themselves. Its first entry, the chance of no error,
-    may then be written as 0.
+    Args:
+        table: Shape (d, d). Its first entry, the chance of no error, may be written as 0.
+        p: The probability of an error on each data qudit. None: the table holds the chances.
+        erasure: The share of p that is a heralded erasure instead, from 0 to 1.
 
     >>> PauliNoise([[0.75, 0.125], [0.125, 0]]).p
     0.25
