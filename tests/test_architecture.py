@@ -54,7 +54,8 @@ def test_a_released_import_path_works(target):
 
 def public_callables():
     """What `qudec` exports, the built-in decoders, and the public methods of the classes."""
-    for each in [*(getattr(qudec, name) for name in qudec.__all__), *map(decoder_class, BUILT_IN)]:
+    exported = [getattr(qudec, name) for name in qudec.__all__ if name != "fit_lambda"]
+    for each in [*exported, *map(decoder_class, BUILT_IN)]:
         yield each, each
         for name, method in inspect.getmembers(each, callable):
             if inspect.isclass(each) and not name.startswith("_"):

@@ -7,7 +7,7 @@ import pytest
 import qudec
 from qudec.models.registry import make_code, make_noise
 
-# code, noise, d, L, p, detectors, the exact mean share of lit detectors, shots, failures
+# code, noise, d, L, p, detectors, the exact mean share of detection events, shots, failures
 POINTS = [
     ("rotated", "independent", 3, 15, 0.12, 112, 0.3469, 40000, 3061),
     ("rotated", "independent", 7, 15, 0.19, 112, 0.51699, 40000, 5999),

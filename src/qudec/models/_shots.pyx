@@ -1,4 +1,4 @@
-"""Shots as lists of lit detectors: the form that passes from a sampler to a decoder."""
+"""Shots as lists of detection events: the form that passes from a sampler to a decoder."""
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy

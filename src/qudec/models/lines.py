@@ -25,7 +25,7 @@ MAX_LINE_ENTRIES = 100_000_000  # before equal lines are merged
 
 
 class HeraldedLines(NamedTuple):
-    """Where heralds[i] is lit, the values of lines[i] have the odds odds[i]: 1, if it is erased."""
+    """Where heralds[i] fires, the values of lines[i] have the odds odds[i]: 1, if it is erased."""
 
     heralds: Integers
     lines: Integers

@@ -201,7 +201,7 @@ def test_auto_passes_options_on_or_says_why_not():
 
 
 def test_four_faults_on_which_the_beliefs_run_away_are_corrected_at_distance_9():
-    """Splitting found these shots. Each has its lit detectors by value, and its observable."""
+    """Splitting found these shots. Each has its detection events by value, and its observable."""
     shots = [
         ([607, 616, 635, 676, 692], [625, 634, 693, 694], 0),
         ([84, 156, 190], [49, 110, 163, 189], 0),

@@ -2,7 +2,8 @@
 
 A gap adds the beliefs' weights along a logical path, so it is judged against the weight of such a
 path under the priors. Where the pieces of a fault tell much about each other, as under biased
-noise, the beliefs hear their own echo and grow too sure, so the gap must then be far larger.
+noise, evidence returns to where it came from (an *echo*) and is counted twice. The beliefs are then
+too sure, so the gap must be far larger.
 """
 
 import numpy as np
@@ -16,7 +17,7 @@ from qudec.support.ragged import Floats
 
 
 def sure_gap(edges: IndependentEdges, effort: float) -> float:
-    """As a natural logarithm of odds. It is 0 if no path changes an observable."""
+    """The least gap that settles a shot, as ln of odds; 0 if no path changes an observable."""
 
     def lightest_path(weights: Floats) -> float:
         fixed = FixedWeights(np.minimum(UNITS_PER_NAT * weights, MOST_WEIGHT).astype(np.int64))

@@ -70,7 +70,7 @@ class GraphlikeDecoder(FirstGuess):
         return GraphlikeKernel(self._predecoder_stages() | self._belief_stages())
 
     def _most_lit(self, share: float) -> int:
-        """That share of what random detectors would show."""
+        """A number of detection events: this share of those that random detectors would show."""
         return int(share * (self.model.num_detectors * (1 - 1 / self.model.dimension)))
 
     def _belief_stages(self) -> dict[str, GrowthStage]:
@@ -111,7 +111,7 @@ class GraphlikeDecoder(FirstGuess):
             charges = self._conserved @ rows[first : first + step].T.astype(np.int64) % d
             for shot, row in np.argwhere(charges.T)[:1]:
                 one, *others = self._conserved[row].indices
-                cause = f"D{one} is lit, and no fault with a probability above 0 touches it"
+                cause = f"D{one} is not 0, and no fault with a probability above 0 touches it"
                 if others:
                     cause = (
                         f"the {len(others) + 1} detectors that faults join to D{one} have total "

@@ -17,7 +17,7 @@ from qudec.models.noise.base import Noise
 from qudec.models.setting import Setting
 from qudec.support.errors import UnexplainedShotError
 
-LIT_PER_CALL = 50_000
+EVENTS_PER_CALL = 50_000
 
 
 class Matching(Decoder):
@@ -87,8 +87,8 @@ class Matching(Decoder):
         return np.asarray(flips ^ usual_observables, dtype=np.int32)
 
     def _matched(self, batch: NDArray[np.uint8], correlated: bool = False) -> NDArray[np.uint8]:
-        """PyMatching does not hear Ctrl-C, so each call gets a bounded number of lit detectors."""
-        calls = np.cumsum(np.count_nonzero(batch, axis=1) + 1) // LIT_PER_CALL
+        """PyMatching does not hear Ctrl-C, so each call gets a limited number of events."""
+        calls = np.cumsum(np.count_nonzero(batch, axis=1) + 1) // EVENTS_PER_CALL
         slices = np.split(batch, np.flatnonzero(np.diff(calls)) + 1)
         return np.vstack(
             [self._graph.decode_batch(each, enable_correlations=correlated) for each in slices]
@@ -99,7 +99,9 @@ class Matching(Decoder):
             try:
                 self._graph.decode(detectors, enable_correlations=self.correlated)
             except ValueError as error:
-                cause = "its lit detectors cannot be paired. Check that they come from this model."
+                cause = (
+                    "its detection events cannot be paired. Check that they are from this model."
+                )
                 raise UnexplainedShotError(shot, cause) from error
 
     def _build_graph(self) -> None:

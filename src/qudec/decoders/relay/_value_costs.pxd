@@ -8,7 +8,7 @@ cdef class ValueCosts(Workspace):
     cdef int dimension, lanes, num_lines
     cdef int16_t* costs  # by line, value from 1, and lane
     cdef int64_t* weights  # by line and value, for the shot whose leg has just ended
-    cdef const int16_t* usual_costs  # by line and value, while no herald is lit
+    cdef const int16_t* usual_costs  # by line and value, while no herald has fired
     cdef const int64_t* usual_weights
     cdef const int32_t* starts  # by detector: its run of the lists below
     cdef const int32_t* heralded_lines

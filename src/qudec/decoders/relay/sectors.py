@@ -38,7 +38,7 @@ def target_groups(model: Faults) -> tuple[Integers, NDArray[np.bool_]]:
     group = components(width, sector[seen.col], count + flips.col[chosen][seen.row])
     group = np.append(group[sector], group[count:])
 
-    # A small sector goes with the small ones and the observables' ones that share a fault with it.
+    # A small sector joins each group that shares a fault with it, and is small or has observables.
     faults, is_small = owners(model.fault_starts)[is_active][rows], np.bincount(sector)[own] < least
     groups = group[supports.indices]
     joins = np.isin(faults, faults[is_small]) & (is_small | np.isin(groups, group[count:]))
@@ -63,7 +63,11 @@ def _sectors(model: Faults, supports: Matrix) -> tuple[Integers, int]:
 
 
 def _of_single_generators(supports: Matrix) -> Integers:
-    """Small supports first. One joins its sectors unless its part in each is a support too."""
+    """Each detector's sector, where every fault has one generator.
+
+    Faults are taken from the fewest detectors up. A fault joins the sectors that it touches, unless
+    its part in each is the whole of some other fault, as the X and Z parts of a Y error are.
+    """
     count, sizes = supports.shape[1], np.diff(supports.indptr)
     keys = np.random.PCG64(0).random_raw(count)  # a set is known by the XOR of its members' keys
     known = np.unique(

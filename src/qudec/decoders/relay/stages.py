@@ -25,7 +25,7 @@ class Stages(FirstGuess):
     """The `first` stage looks for doubt. The `final` one has every detector, for the trellis."""
 
     def __init__(self, model: Faults, effort: float, corrects: bool = False) -> None:
-        """One that `corrects` has only the final stage, and no trellis."""
+        """With `corrects` it gives corrections, from the final stage alone and no trellis."""
         super().__init__(model, effort)
         model, d, count = self.centred, model.dimension, model.num_detectors
         is_check = ~np.isin(np.arange(count), model.herald_detectors)

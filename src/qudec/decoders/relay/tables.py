@@ -12,15 +12,15 @@ from qudec.models.lines import Lines
 from qudec.support.modular_matrix import Matrix, inverses
 from qudec.support.ragged import Floats, Integers, starts_of
 
-WEIGHT_UNIT = 2.0**-20  # of a natural logarithm
-MOST_EXACT_COST, MOST_COST = 1000, 1500
+WEIGHT_UNIT = 2.0**-20  # of a weight, as a natural logarithm of odds
+MOST_EXACT_COST, MOST_COST = 1000, 1500  # costs above the first are compressed below the second
 MOST_MESSAGE, MOST_MESSAGES = 2000, 20_000  # one, and all of a line's together
 VECTOR_BYTES = 64
-LEAST_CHANCE = 1e-304
+LEAST_CHANCE = 1e-304  # a line of probability 0 gets the weight of this
 
 
 class Heralded(NamedTuple):
-    """A lit detector i lowers the lines[starts[i] : starts[i + 1]] to these weights and costs."""
+    """When herald i fires, lines[starts[i] : starts[i + 1]] take these weights and costs."""
 
     starts: Integers
     lines: Integers
@@ -75,7 +75,7 @@ class RelayTables:
 
     @property
     def most_message(self) -> int:
-        """So that no posterior overflows."""
+        """The bound on one message under which no posterior overflows 16 bits."""
         return min(
             MOST_MESSAGE, MOST_MESSAGES // int(np.diff(self.detectors.indptr).max(initial=1))
         )
@@ -86,7 +86,7 @@ class RelayTables:
 
     @property
     def memory_bytes(self) -> int:
-        """Of one thread."""
+        """The scratch memory of one thread."""
         vectors = self.detectors.nnz + (4 if self.heralded is None else 6) * len(self.weights)
         return VECTOR_BYTES * (self.dimension - 1) * vectors
 
@@ -98,7 +98,7 @@ def _value_weights(odds: Floats) -> Floats:
 
 
 def _in_units(weights: Floats, typical: float) -> tuple[Integers, Integers]:
-    """Whole weights, and costs. Those too large for the messages are squeezed in, in order."""
+    """The weights as integers, and the 16-bit costs. Large costs are compressed, in order."""
     costs = TYPICAL_COST * weights / typical
     room = (MOST_COST - MOST_EXACT_COST) * MOST_EXACT_COST
     costs = np.where(costs > MOST_EXACT_COST, MOST_COST - room / np.maximum(costs, 1), costs)

@@ -48,5 +48,5 @@ class Schedule:
 # Short legs on priors that vary widely bring out any rival. A shot with no near one is settled.
 FIRST = Schedule(jitter=0.5, most_legs=10, patience=10)
 FINAL = Schedule(jitter=0.3, most_legs=24, patience=1)
-# In its place where the whole model is as cheap as its sectors, or gets no full trellis.
+# Replaces FINAL where the whole model is as cheap as its sectors, or gets no full trellis.
 THOROUGH = replace(FINAL, patience=5)

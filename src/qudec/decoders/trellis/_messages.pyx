@@ -52,7 +52,7 @@ cdef class Messages(Workspace):
             self.rest(detector)
 
     cdef void rest(self, int detector) noexcept nogil:
-        """Give a detector the pull of a quiet one."""
+        """Reset a detector to the pull that it has without a detection event."""
         cdef int charge, d = self.shortlist.dimension
         if self.peaks:
             self.peaks[detector].count, self.peaks[detector].rest = 0, self.backgrounds[detector]
@@ -107,7 +107,7 @@ cdef class Messages(Workspace):
         self.set_pull(detector)
 
     cdef void set_pull(self, int detector) noexcept nogil:
-        """From `sums`, which has the chance of each letter's charge."""
+        """Set a detector's pulls from `sums`, which has the chance of each letter's charge."""
         cdef const Site* site = self.shortlist.sites + detector
         cdef int charge, letter, d = self.shortlist.dimension
         cdef double scale = 1 / self.sums[site.letter]

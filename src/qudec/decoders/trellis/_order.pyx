@@ -49,7 +49,7 @@ cdef inline void open_detector(OutcomeOrder self, int detector) noexcept nogil:
 
 
 cdef inline void place(OutcomeOrder self, int number) noexcept nogil:
-    """An outcome and the others of its fault, with the guessed one first."""
+    """Append an outcome and the others of its fault to the order, the guessed one first."""
     cdef const Outcome* outcome = self.shortlist.outcomes + number
     cdef int first = self.count
     cdef const Entry* entry
@@ -69,7 +69,7 @@ cdef inline void place(OutcomeOrder self, int number) noexcept nogil:
 
 
 cdef int next_to_close(OutcomeOrder self) noexcept nogil:
-    """With none open, the next cluster starts at its narrowest place. NONE when all are done."""
+    """The detector to close next, or NONE at the end. A cluster starts at its narrowest place."""
     cdef const Node* nodes = self.nodes
     cdef int index, detector, best = NONE, least = 1 << 30
     if not self.num_opened:
@@ -104,7 +104,7 @@ cdef class OutcomeOrder(Workspace):
         self.outcomes = <int*>self.allocate(most, sizeof(int))
 
     cdef bint find(self) noexcept nogil:
-        """Return False if the detectors have too many neighbours."""
+        """Order the kept outcomes. Return False if the detectors have too many neighbours."""
         cdef const Outcome* outcome
         cdef const Site* site
         cdef int number, detector, own

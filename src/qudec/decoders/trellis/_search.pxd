@@ -41,7 +41,7 @@ cdef class Search(Workspace):
     cdef const int32_t* costs  # by family
     cdef const int32_t* faults  # by family
     cdef const float* given_odds  # by family
-    cdef float* odds  # the same, but 0 where its herald is not lit
+    cdef float* odds  # the same, but 0 while its herald has not fired
     cdef const int32_t* herald_starts  # by detector
     cdef const int32_t* heralded  # families
     cdef const uint64_t* keys  # by target

@@ -1,6 +1,7 @@
 """Finds a shot's shortlist: the outcomes that the detectors pull on most, and the guess's.
 
-An outcome's *score* is its odds times the pulls on its charges.
+An outcome's *score* is its odds times the pulls on its charges. _messages.pyx defines a pull, and
+shapes.py defines shapes, parts and charts.
 """
 
 from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t
@@ -36,7 +37,7 @@ cdef inline int value_of(
 
 
 cdef inline Effect chosen_effect(Search self, int part, int choice) noexcept nogil:
-    """Several charts may give one effect, so it is named by the first."""
+    """The effect that a choice of peaks gives, on the first chart so that it has one name."""
     cdef const PartShape* shape = self.shapes + self.shape_of[part]
     cdef Effect effect, named
     named.number = named.charges[0] = named.charges[1] = 0
@@ -99,7 +100,7 @@ cdef inline float pull_on(
 
 
 cdef inline void pull_on_shape(Search self, const PartShape* shape, int lit) noexcept nogil:
-    """The same at small d, for all the parts of a shape that has `lit` detectors."""
+    """At small d: set the pull on each effect of each part of a shape on `lit` detectors."""
     cdef const int32_t* targets = self.targets + self.target_starts[shape.first_part]
     cdef const float* by_charge = self.messages.pulls
     cdef const value_t* values
@@ -123,7 +124,7 @@ cdef inline void pull_on_shape(Search self, const PartShape* shape, int lit) noe
 
 
 cdef void pull_on_parts(Search self) noexcept nogil:
-    """The common numbers of detectors get loops of their own."""
+    """Set the pulls of all parts. Common numbers of detectors get unrolled loops."""
     cdef const PartShape* shape
     cdef int part
     for shape in self.shapes[:self.num_shapes]:

@@ -42,7 +42,7 @@ cdef class Shortlist(Workspace):
     cdef int num_letters
     cdef int num_events
     cdef Site* sites  # by detector
-    cdef int* touched  # the detectors that are lit, or that an outcome lights
+    cdef int* touched  # the detectors with an event in the shot, or with an outcome on them
     cdef int num_touched
     cdef Outcome* outcomes
     cdef Entry* entries

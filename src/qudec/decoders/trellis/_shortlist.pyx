@@ -126,7 +126,7 @@ cdef class Shortlist(Workspace):
             self.spell(self.touched[index])
 
     cdef void spell(self, int detector) noexcept nogil:
-        """Give letters to the guess's path, and to what the likeliest outcomes bring or leave."""
+        """Choose the detector's alphabet: the charges that the guess and likely outcomes need."""
         cdef Site* site = self.sites + detector
         cdef value_t* alphabet = self.alphabets + <size_t>detector * LETTERS
         cdef int* own = self.by_site + site.first

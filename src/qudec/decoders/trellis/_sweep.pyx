@@ -103,7 +103,7 @@ cdef int plan(StateSweep self) noexcept nogil:
 
 
 cdef inline bint take_slot(StateSweep self, int detector) noexcept nogil:
-    """Return False if too many are open."""
+    """Open a detector: give it a place in the states. Return False if too many are open."""
     cdef int slot, first = (self.num_columns - self.first_slot_column) * SLOTS_PER_WORD
     if not self.num_free:
         if first == MOST_SLOTS:
@@ -200,7 +200,7 @@ cdef inline int branch(StateSweep self, int parent, int num_changes) noexcept no
 
 
 cdef int cut_to_size(StateSweep self, int best, int limit) noexcept nogil:
-    """A lower limit, under which at most `most_states` lie."""
+    """Lower the limit on the cost until at most `most_states` lie under it."""
     cdef int[CUT_BUCKETS + 1] histogram
     cdef int state, bucket = 0, count = 0, shift = 0
     while (limit - best) >> shift >= CUT_BUCKETS:
@@ -221,7 +221,7 @@ cdef inline int list_dearer(StateSweep self, int limit) noexcept nogil:
 
 
 cdef inline void prune(StateSweep self, int best, int limit) noexcept nogil:
-    """The last state takes the place of each one that goes."""
+    """Drop the states that cost more than the limit. The last state fills each hole."""
     cdef uint32_t* columns = self.columns
     cdef size_t column, room = self.room
     cdef int index, state, last

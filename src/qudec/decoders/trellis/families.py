@@ -43,7 +43,7 @@ class Families:
     odds: Table  # by family: of one outcome, against nothing
     faults: Integers  # by family: a number that those of one fault share, or ABSENT if pooled
     heralds: Integers  # by family: the detector without which it cannot occur, or ABSENT
-    hides_logical_error: bool  # whether some fault does, which a graph cannot show
+    hides_logical_error: bool  # in some fault, as shapes.py defines it; a graph cannot show that
 
     @classmethod
     def of(cls, model: Faults, most_pooled_chance: float) -> "Families":
@@ -127,7 +127,10 @@ class _Alike(NamedTuple):
 
 
 def _patterns(model: Faults) -> Iterator[tuple[Pattern, _Alike]]:
-    """Each generator of an erasure takes a uniform value, and so counts as a fault of its own."""
+    """Group the faults by pattern.
+
+    Each generator of an erasure takes a uniform value, and so counts as a fault of its own.
+    """
     matrix, fault_of = model.generator_matrix(), owners(model.fault_starts)
     is_erasure = (model.heralds != ABSENT) & (model.table_of == ABSENT)
     is_first = (np.diff(fault_of, prepend=-1) != 0) | is_erasure[fault_of]

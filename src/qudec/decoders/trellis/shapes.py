@@ -44,7 +44,7 @@ class PartShape:
 
     @cached_property
     def effects(self) -> Integers:
-        """A row for each, unless the shape has `charts` in their place."""
+        """A row for each effect, unless the shape has `charts` in their place."""
         rows = np.array(self.rows, dtype=np.int64).reshape(max(len(self.rows), 1), self.width)
         if not self.is_span:
             return rows
@@ -151,7 +151,7 @@ def _hides_logical_error(generators: Integers, num_detectors: int, d: int) -> bo
 
 
 def _halves(on_detectors: Integers) -> list[Integers]:
-    """The generators of each. Sets that detectors join go to the two in turn."""
+    """Split the generators into two halves that share no detector."""
     group = np.arange(len(on_detectors))
     for column in on_detectors.T if len(group) > 1 else ():
         joined = np.isin(group, group[column != 0])
@@ -161,7 +161,7 @@ def _halves(on_detectors: Integers) -> list[Integers]:
 
 
 def _parts_of_span(rows: Rows, num_detectors: int, d: int) -> list[Part]:
-    """Each is found from a larger one, as those of its elements that are 0 on some detector."""
+    """The parts of a span. Each is the elements of a larger part that are 0 on some detector."""
     spans = [rows] if rows else []
     for span in spans:
         columns = list(range(len(span[0])))

@@ -15,7 +15,7 @@ OTHER_EXPERIMENT = "Are they of another distance, basis or number of rounds, or 
 
 _FEWEST_SHOTS, _FEWEST_OF_TWIN = 32, 8192
 _SURE = 4.0  # standard errors
-_QUIET, _RANDOM = 0.25, 0.8  # of the share that a random detector is lit
+_QUIET, _RANDOM = 0.25, 0.8  # of a random detector's rate of detection events
 _MOST_RANDOM = 0.25  # of the quiet detectors, since a device may have a few dead ancillas
 _WEAK, _MISSING = 0.2, 0.05  # of the twin's rate, for all pairs together and for one
 _MOST_SUSPECTS = 64
@@ -74,7 +74,7 @@ def _missing_pairs(seen: Events, twin: Events, pairs: Integers) -> str:
     if max(found.rate.sum(), 0) + _SURE * error < (1 - _WEAK) * expected.sum() and (
         found.rate.sum() < _WEAK * expected.sum()
     ):
-        return "The detectors that share a fault are hardly ever lit together."
+        return "The detectors that share a fault hardly ever fire together."
 
     is_missing = found.rate < _MISSING * expected + found.error
     missing = np.flatnonzero(is_missing & (expected > _SURE * found.error))
@@ -87,7 +87,7 @@ def _missing_pairs(seen: Events, twin: Events, pairs: Integers) -> str:
         return ""
     moved = np.array(sorted(detector for detector, (evidence, _) in strangers.items() if evidence))
     return (
-        f"{_names(moved)} have other partners than in the model: D{moved[0]} is lit with "
+        f"{_names(moved)} have other partners than in the model: D{moved[0]} fires with "
         f"D{strangers[moved[0]][1]}."
     )
 

@@ -1,4 +1,4 @@
-"""How often pairs of detectors are lit together, beyond what their own rates explain."""
+"""How often pairs of detectors fire together, beyond what their own rates explain."""
 
 from typing import NamedTuple
 

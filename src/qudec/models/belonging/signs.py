@@ -53,7 +53,7 @@ def negated_detectors(detectors: Shots, of_twin: Shots, pairs: Integers, d: int)
 
 
 def _ratios(shots: Shots, pairs: Integers, d: int) -> Integers:
-    """For each time that a pair is lit: its number times d, plus the ratio of its two values."""
+    """For each time that a pair fires: its number times d, plus the ratio of its two values."""
     by_detector = np.ascontiguousarray(shots.T, np.int16)
     is_lit = (np.gcd(np.arange(d), d) == 1)[by_detector]
     pair, shot = np.nonzero(is_lit[pairs[0]] & is_lit[pairs[1]])

@@ -61,7 +61,7 @@ class _Equations:
         self._is_single = parities.orders[rows] == 1
         if not self.free.any():
             return
-        # What one shot with all of a parity's detectors lit adds to its cumulant, times the shots.
+        # What a shot with events on all of a parity's detectors adds to its cumulant, × the shots.
         self._jump = d / (d - 1) * abs(self.matrix).max(axis=1).toarray().ravel()
         self._chance_jumps = parities.chance_jumps()[rows]
         lit = np.minimum(parities.lit / parities.shots, 0.95 * (1 - 1 / d))

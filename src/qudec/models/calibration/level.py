@@ -1,4 +1,4 @@
-"""The overall level of a device's noise, from how often its detectors are lit."""
+"""The overall level of a device's noise, from its rates of detection events."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ from qudec.models.lit_shares import lit_shares
 from qudec.support.ragged import Floats, owners
 
 _CLEAR = 3.0  # standard errors by which a count must differ to change the level
-_SATURATED = 0.95  # of the share that a random detector is lit
+_SATURATED = 0.95  # of a random detector's rate of detection events
 _STEPS = 4
 _MOST_SPREAD = 8.0  # the relative variance between the rates of heralds
 
@@ -23,7 +23,7 @@ def is_adjustable(model: Faults) -> NDArray[np.bool_]:
 
 
 def levelled_probabilities(model: Faults, lit: Floats, shots: int) -> Floats:
-    """Each fault's q, given how many of the shots lit each detector.
+    """Each fault's q, given each detector's number of detection events.
 
     The adjustable faults share one factor on their rate, −ln(1 − q), however large it is. A fault
     with a herald goes by that herald's count.

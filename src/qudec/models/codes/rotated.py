@@ -91,6 +91,6 @@ class RotatedCode(Code):
         return np.argsort(np.lexsort(self.x_places.T[::-1]))
 
     def qudits_at(self, places: NDArray[np.int64]) -> NDArray[np.int64]:
-        """The qudit at each odd (x, y) along the last axis; ABSENT outside the patch."""
+        """The qudit at each odd (x, y) of `places`, of shape (…, 2); ABSENT outside the patch."""
         inside = ((places > 0) & (places < 2 * self.size)).all(axis=-1)
         return np.where(inside, places[..., 1] // 2 * self.size + places[..., 0] // 2, ABSENT)

@@ -56,7 +56,7 @@ def with_heralds(model: Faults) -> Faults:
 
 
 def refuse_conditional_errors(model: Faults) -> None:
-    """deltakit-stim writes what a leak does as errors that hold only where its herald is lit.
+    """deltakit-stim writes what a leak does as errors that hold only where its herald fires.
 
     Their probabilities reach ½, where those of an ordinary detector are mostly small.
     """
@@ -70,7 +70,7 @@ def refuse_conditional_errors(model: Faults) -> None:
         herald = next(each for each in touches[[error]].indices if is_herald[each])
         raise ValueError(
             f"{model.place(int(error))}: this error(0.5) seems to hold only where the herald "
-            f"D{herald} is lit, as deltakit-stim writes leakage, and qudec cannot read that. Write "
+            f"D{herald} fires, as deltakit-stim writes leakage, and qudec cannot read that. Write "
             "the leaks as HERALDED_ERASE in the circuit, and give qudec the circuit."
         )
 

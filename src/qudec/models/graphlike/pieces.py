@@ -14,7 +14,7 @@ from qudec.support.ragged import Floats, Integers, equal_rows, starts_of, taken_
 
 @dataclass(frozen=True, eq=False)
 class Erasures:
-    """Where the detector by_herald[i] is lit, pieces[i] is non-zero with the chance chances[i].
+    """Where the detector by_herald[i] fires, pieces[i] is non-zero with the chance chances[i].
 
     Above d = 2 its charge is then uniform. `heralds` lists every detector that is one.
     """

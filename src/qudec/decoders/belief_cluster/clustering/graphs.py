@@ -16,8 +16,8 @@ from qudec.support.modular_matrix import Matrix, inverses
 from qudec.support.ragged import Integers, owners, starts_of
 
 MOST_GAP_OBSERVABLES = 32
-UNITS_PER_NAT = 256 / math.log(2)  # growth's units
-MOST_WEIGHT = 32767  # in those
+UNITS_PER_NAT = 256 / math.log(2)  # cluster growth counts weights as 256·log₂ of odds
+MOST_WEIGHT = 32767  # in those units: a weight has 16 bits
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""The places that the heralds of some shots erase, at a cost that follows the lit detectors."""
+"""Lists what the heralds of some shots erase, in time proportional to their detection events."""
 
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memset
@@ -27,7 +27,7 @@ cdef class ErasedLanes(Workspace):
         self.num_listed = 0
 
     cdef void add(self, Shots shots, int shot, int lane) noexcept nogil:
-        """Odds combine as those of two flips do, so that 1 stays 1."""
+        """Two heralds on one place combine as two flips do, so a full erasure keeps odds 1."""
         cdef Py_ssize_t index
         cdef int detector, entry, place
         cdef float given
@@ -44,7 +44,7 @@ cdef class ErasedLanes(Workspace):
 
 
 cdef class ErasedWeights(Weights):
-    """Nothing for an erased edge, and the priors' weight for any other.
+    """An erased edge weighs 0, and any other has the weight of its prior.
 
     Growth then stays on erased edges for as long as they can take the charge away, which is the
     union-find decoder of erasures (Delfosse and Nickerson, arXiv:1709.06218).

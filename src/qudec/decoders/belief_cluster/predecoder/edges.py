@@ -27,7 +27,7 @@ class IndependentEdges:
     pieces: Decomposition
     weights: Floats
     informed_weights: Floats
-    rival_weights: Floats  # what the gap test charges a rival for an edge that ours leaves alone
+    rival_weights: Floats  # what the gap test charges a rival for an edge off the correction
     value_weights: Floats | None = None  # with tables: by edge and value; `weights` are the least
 
     @property
@@ -74,7 +74,8 @@ class IndependentEdges:
         together = np.bincount(faults)[faults]
         whole = -np.log(np.maximum(chances, LEAST_CHANCE))
         whole += 0 if pieces.flips else (together - 1) * np.log(d)
-        # One that also shows elsewhere may be certain, so it alone must never pass for a gap.
+        # Other detectors may prove that a shared fault fired. So its weight is kept low enough
+        # that it cannot make a shot pass the gap test by itself.
         whole = np.minimum(np.where(together > 1, whole, np.inf), LEAST_GAP + weights.min() - 1)
         by_piece, rival = np.full(len(watched), np.inf), weights.copy()
         np.minimum.at(by_piece, hit[is_shared], (whole / together)[is_shared])
@@ -88,7 +89,7 @@ class IndependentEdges:
 def _other_pieces(pieces: Decomposition, fired: Floats) -> tuple[Floats, Floats]:
     """For each piece of each fault, two chances about the fault's other pieces.
 
-    The first is that they stay dark when it fires, and the second that other faults light them all.
+    The first is that they stay 0 when it fires, and the second that other faults hit them all.
     """
     hit, faults = pieces.fault_pieces, owners(pieces.fault_starts)
 

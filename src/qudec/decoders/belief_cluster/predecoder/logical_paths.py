@@ -89,8 +89,12 @@ class LogicalPaths:
 
 
 def _copies(graph: Graph, observable: int) -> list[Integers] | None:
-    """Rows of two nodes and an edge. Terminals may differ in more than two ways, by their effect
-    on the observable; then a copy for each bit of their number puts any two on opposite sides.
+    """Copies of the graph in which a path from SOURCE to TARGET changes this observable.
+
+    Each copy has a row of two nodes and an edge for each link. A *terminal* is the boundary, or a
+    node on a seam that cuts the graph's loops. The edges that leave terminals are ranked by their
+    effect on the observable, and a path between two ranks changes it. There is a copy for each bit
+    of the rank, so that any two ranks lie on opposite sides in some copy.
     """
     d, tails, heads = graph.dimension, graph.tails, graph.heads
     component, loops = graph.loops

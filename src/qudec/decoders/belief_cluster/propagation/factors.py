@@ -49,7 +49,7 @@ class Factors:
     fault_odds: NDArray[np.float32]
     fault_starts: NDArray[np.int32]
     fault_pieces: NDArray[np.int32]  # into `correlated`
-    erased: Erased | None  # likewise
+    erased: Erased | None  # its places index `correlated` too
     damping: float = DAMPING
 
     @classmethod
@@ -154,7 +154,10 @@ def _tempered(pieces: Decomposition) -> Floats:
 
 
 def tempering(chances: Floats) -> float:
-    """A power to raise them to. If all are tiny, a root keeps the order of their products."""
+    """The power to raise the chances to: 1, or less if all are too tiny for the kernels.
+
+    Any power keeps the order of their products.
+    """
     weight = -np.log(chances.max(initial=LEAST_CHANCE))
     return float(MOST_WEIGHT_OF_LIKELIEST_FAULT / max(weight, MOST_WEIGHT_OF_LIKELIEST_FAULT))
 
@@ -170,7 +173,7 @@ def kernel_odds(chance: Floats, against: Floats) -> Floats:
 
 
 def _ranges(groups: Integers, values: Integers, count: int) -> Integers:
-    """The least and the greatest value of each group. Every front has passed an empty one."""
+    """The least and the greatest value of each group. A sweep never waits for an empty one."""
     least, most = np.full(count, np.iinfo(np.int32).max), np.full(count, ABSENT)
     np.minimum.at(least, groups, values)
     np.maximum.at(most, groups, values)
