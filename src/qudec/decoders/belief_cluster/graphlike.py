@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
 from qudec.decoders.belief_cluster import tuning
-from qudec.decoders.belief_cluster._kernel import GraphlikeKernel, Stage
+from qudec.decoders.belief_cluster._kernel import GraphlikeKernel, GrowthStage
 from qudec.decoders.belief_cluster.clustering._growth import FixedWeights, ValueWeights
 from qudec.decoders.belief_cluster.clustering.graphs import (
     detector_components,
@@ -30,8 +30,6 @@ from qudec.models.graphlike import Decomposition, decompose
 from qudec.models.graphlike.qubit_flips import as_flips, merged_by_effect
 from qudec.support.errors import UnexplainedShotError
 from qudec.support.vectors import instruction_set
-
-SLICE_VALUES = 1 << 17  # charges are summed in slices that stay in the cache
 
 
 class GraphlikeDecoder(FirstGuess):
@@ -72,13 +70,13 @@ class GraphlikeDecoder(FirstGuess):
         return GraphlikeKernel(self._predecoder_stages() | self._belief_stages())
 
     def _most_lit(self, share: float) -> int:
-        """That share of what random detectors would show."""
+        """A number of detection events: this share of those that random detectors would show."""
         return int(share * (self.model.num_detectors * (1 - 1 / self.model.dimension)))
 
-    def _belief_stages(self) -> dict[str, Stage]:
+    def _belief_stages(self) -> dict[str, GrowthStage]:
         beliefs, count = self.beliefs.new_kernel(), self.model.num_detectors
         trellis = self.new_trellis()
-        stage = partial(Stage, weights=beliefs, most_lit=count, sweeps=self.sweeps)
+        stage = partial(GrowthStage, weights=beliefs, most_lit=count, sweeps=self.sweeps)
         if not trellis:
             return {"full beliefs": stage(self.graph)}
         return {
@@ -86,13 +84,15 @@ class GraphlikeDecoder(FirstGuess):
             "trellis": stage(self.whole_graph, trellis=trellis),
         }
 
-    def _predecoder_stages(self) -> dict[str, Stage]:
+    def _predecoder_stages(self) -> dict[str, GrowthStage]:
         if self.erased and (self.erased.odds == 1).all():
             on_erasures = ErasedWeights(self.erased, self.priors)
-            return {"erasures": Stage(self.graph, on_erasures, self.model.num_detectors)}
+            return {"erasures": GrowthStage(self.graph, on_erasures, self.model.num_detectors)}
         if not (tables := self.predecoder):
             return {}
-        stage = partial(Stage, tables.graph, gap_test=GapTest(tables.gap_test, instruction_set()))
+        stage = partial(
+            GrowthStage, tables.graph, gap_test=GapTest(tables.gap_test, instruction_set())
+        )
         priors = (ValueWeights if tables.weights.ndim == 2 else FixedWeights)(tables.weights)
         stages = {"priors": stage(priors, self._most_lit(tuning.MOST_LIT_FOR_PRIORS))}
         if self.short_beliefs:
@@ -106,12 +106,12 @@ class GraphlikeDecoder(FirstGuess):
         super().require_explained(rows)
         if not self._conserved.nnz:
             return
-        d, step = self.model.dimension, 1 + SLICE_VALUES // self.model.num_detectors
+        d, step = self.model.dimension, 1 + tuning.SLICE_VALUES // self.model.num_detectors
         for first in range(0, len(rows), step):
             charges = self._conserved @ rows[first : first + step].T.astype(np.int64) % d
             for shot, row in np.argwhere(charges.T)[:1]:
                 one, *others = self._conserved[row].indices
-                cause = f"D{one} is lit, and no fault with a probability above 0 touches it"
+                cause = f"D{one} is not 0, and no fault with a probability above 0 touches it"
                 if others:
                     cause = (
                         f"the {len(others) + 1} detectors that faults join to D{one} have total "

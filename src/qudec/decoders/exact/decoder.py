@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from qudec.decoders.base import ModelDecoder
 from qudec.decoders.exact._sweep import SweepKernel
+from qudec.decoders.exact._table import SHOTS
 from qudec.decoders.exact.limits import plan_sweep, planned_bytes
 from qudec.decoders.exact.table import TablePlan
 from qudec.decoders.takes import Takes
@@ -19,7 +20,6 @@ from qudec.support.checks import whole_number
 from qudec.support.errors import UnexplainedShotError
 from qudec.support.spans import Row, echelon, remainder
 
-LANES = 4  # shots that the table takes at once
 BATCH_WEIGHTS = 1 << 20  # bounds the memory between the kernel and the result
 TIE = 1e-9  # classes this close are equally likely, whichever way they were rounded
 
@@ -27,8 +27,13 @@ TIE = 1e-9  # classes this close are equally likely, whichever way they were rou
 class Exact(ModelDecoder):
     """Sums the probability of every error with the syndrome, class by class.
 
-    Time and memory grow as d to the power of the model's width. With `states`, only that many of
-    the likeliest patterns are kept, and the results are estimates unless `is_exact`.
+    Time and memory grow as d to the power of the model's width. Each method takes `detectors` of
+    shape (shots, num_detectors), and gives the same result at any number of `threads`.
+
+    Args:
+        model: An ErrorModel.
+        states: Keep only so many of the likeliest patterns. The results are then estimates, unless
+            `is_exact`. None keeps all.
 
     >>> from qudec import IndependentNoise, RotatedCode, error_model
     >>> decoder = Exact(error_model(RotatedCode(size=3, dimension=3), IndependentNoise(p=0.1)))
@@ -94,7 +99,7 @@ class Exact(ModelDecoder):
         threads: int,
     ) -> None:
         """Hand the class probabilities to `take`, some shots at a time."""
-        most = max(LANES, BATCH_WEIGHTS // self.num_classes)
+        most = max(SHOTS, BATCH_WEIGHTS // self.num_classes)
         abandoned = Event()
 
         def heed() -> None:
@@ -117,7 +122,7 @@ class Exact(ModelDecoder):
                     )
                 take(shots, weights / totals)
 
-        self._kernels.run(self._plan.new_kernel, work, len(batch), threads, LANES, abandoned)
+        self._kernels.run(self._plan.new_kernel, work, len(batch), threads, SHOTS, abandoned)
 
     def _spans(self, detectors: NDArray[np.int16]) -> bool:
         lit = {int(detector): int(detectors[detector]) for detector in np.flatnonzero(detectors)}

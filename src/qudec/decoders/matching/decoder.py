@@ -17,14 +17,18 @@ from qudec.models.noise.base import Noise
 from qudec.models.setting import Setting
 from qudec.support.errors import UnexplainedShotError
 
-LIT_PER_CALL = 50_000
+EVENTS_PER_CALL = 50_000
 
 
 class Matching(Decoder):
     """The standard qubit decoder, as an outside check: d = 2 only. Needs the `matching` extra.
 
-    `correlated` turns on PyMatching's second pass, for faults that flip several edges. The torus
-    with independent noise has none, and there all edges weigh the same whatever p is.
+    On the torus with independent noise, all edges weigh the same whatever p is.
+
+    Args:
+        code: An ErrorModel, or else a code.
+        noise: The noise, if a code was given.
+        correlated: Turn on PyMatching's second pass, for faults that flip several edges.
     """
 
     revision, torus_revision = 2, 1
@@ -70,7 +74,7 @@ class Matching(Decoder):
         return np.asarray(self._matched(batch) ^ _is_the_rule(self.noise), dtype=np.int32)
 
     def predict_batch(self, detectors: ArrayLike) -> NDArray[np.int32]:
-        """Predict the observables: shape (shots, num_detectors) to (shots, num_observables)."""
+        """Map `detectors` (shots, num_detectors) to the observables (shots, num_observables)."""
         if self._setting.is_toric_code_capacity:
             return super().predict_batch(detectors)
         usual_detectors, usual_observables = np.split(self._offset, [self.model.num_detectors])
@@ -83,8 +87,8 @@ class Matching(Decoder):
         return np.asarray(flips ^ usual_observables, dtype=np.int32)
 
     def _matched(self, batch: NDArray[np.uint8], correlated: bool = False) -> NDArray[np.uint8]:
-        """PyMatching does not hear Ctrl-C, so each call gets a bounded number of lit detectors."""
-        calls = np.cumsum(np.count_nonzero(batch, axis=1) + 1) // LIT_PER_CALL
+        """PyMatching does not hear Ctrl-C, so each call gets a limited number of events."""
+        calls = np.cumsum(np.count_nonzero(batch, axis=1) + 1) // EVENTS_PER_CALL
         slices = np.split(batch, np.flatnonzero(np.diff(calls)) + 1)
         return np.vstack(
             [self._graph.decode_batch(each, enable_correlations=correlated) for each in slices]
@@ -95,7 +99,9 @@ class Matching(Decoder):
             try:
                 self._graph.decode(detectors, enable_correlations=self.correlated)
             except ValueError as error:
-                cause = "its lit detectors cannot be paired. Check that they come from this model."
+                cause = (
+                    "its detection events cannot be paired. Check that they are from this model."
+                )
                 raise UnexplainedShotError(shot, cause) from error
 
     def _build_graph(self) -> None:

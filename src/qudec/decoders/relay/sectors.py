@@ -8,14 +8,11 @@ so a poor one costs accuracy or time, and never correctness.
 import numpy as np
 from numpy.typing import NDArray
 
+from qudec.decoders.relay import tuning
 from qudec.models.faults import Faults
 from qudec.support.forest import components
 from qudec.support.modular_matrix import Matrix
 from qudec.support.ragged import Integers, owners
-
-# Smaller sectors are heralds, or shreds of a small code, and the others cannot do without them.
-LEAST_SECTOR, LEAST_SECTOR_OF_GENERATORS = 16, 2
-PEELING_ROUNDS = 4
 
 
 def target_groups(model: Faults) -> tuple[Integers, NDArray[np.bool_]]:
@@ -41,7 +38,7 @@ def target_groups(model: Faults) -> tuple[Integers, NDArray[np.bool_]]:
     group = components(width, sector[seen.col], count + flips.col[chosen][seen.row])
     group = np.append(group[sector], group[count:])
 
-    # A small sector goes with the small ones and the observables' ones that share a fault with it.
+    # A small sector joins each group that shares a fault with it, and is small or has observables.
     faults, is_small = owners(model.fault_starts)[is_active][rows], np.bincount(sector)[own] < least
     groups = group[supports.indices]
     joins = np.isin(faults, faults[is_small]) & (is_small | np.isin(groups, group[count:]))
@@ -58,13 +55,19 @@ def _sectors(model: Faults, supports: Matrix) -> tuple[Integers, int]:
     Where faults have several generators, each generator is taken to lie in one sector.
     """
     if (np.diff(model.fault_starts) <= 1).all():
-        return _of_single_generators(supports), LEAST_SECTOR
+        return _of_single_generators(supports), tuning.LEAST_SECTOR
     firsts = supports.indices[supports.indptr[owners(supports.indptr)]]
-    return components(model.num_detectors, supports.indices, firsts), LEAST_SECTOR_OF_GENERATORS
+    return components(
+        model.num_detectors, supports.indices, firsts
+    ), tuning.LEAST_SECTOR_OF_GENERATORS
 
 
 def _of_single_generators(supports: Matrix) -> Integers:
-    """Small supports first. One joins its sectors unless its part in each is a support too."""
+    """Each detector's sector, where every fault has one generator.
+
+    Faults are taken from the fewest detectors up. A fault joins the sectors that it touches, unless
+    its part in each is the whole of some other fault, as the X and Z parts of a Y error are.
+    """
     count, sizes = supports.shape[1], np.diff(supports.indptr)
     keys = np.random.PCG64(0).random_raw(count)  # a set is known by the XOR of its members' keys
     known = np.unique(
@@ -88,7 +91,7 @@ def _are_free(supports: Matrix, detectors: Integers) -> np.ndarray:
     is_outside[detectors] = False
     inside = supports[np.flatnonzero(supports @ is_outside.astype(np.int64) == 0)][:, detectors]
     is_free = np.zeros(len(detectors), dtype=bool)
-    for _ in range(PEELING_ROUNDS):
+    for _ in range(tuning.PEELING_ROUNDS):
         left = np.flatnonzero(~is_free)
         rest = inside[:, left]
         sizes, starts = np.diff(rest.indptr), rest.indptr[:-1]

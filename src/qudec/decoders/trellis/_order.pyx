@@ -4,13 +4,14 @@ A detector is *open* from its first outcome to its last. The open one with the f
 neighbours is closed next, by taking all its outcomes. The outcomes of one fault stand together.
 """
 
-from qudec.decoders.trellis._shortlist cimport NONE, Entry, Outcome, Shortlist, Site
+from qudec.decoders.trellis._shortlist cimport Entry, Outcome, Shortlist, Site
+from qudec.support._none cimport NONE
 
 cdef enum:
     MEAN_NEIGHBOURS = 8  # the room for each entry
 
 
-cdef bint list_neighbours(Order self) noexcept nogil:
+cdef bint list_neighbours(OutcomeOrder self) noexcept nogil:
     """Return False if there is no room."""
     cdef const Entry* entries = self.shortlist.entries
     cdef const Entry* entry
@@ -37,7 +38,7 @@ cdef bint list_neighbours(Order self) noexcept nogil:
     return True
 
 
-cdef inline void open_detector(Order self, int detector) noexcept nogil:
+cdef inline void open_detector(OutcomeOrder self, int detector) noexcept nogil:
     cdef Node* nodes = self.nodes
     cdef int other
     nodes[detector].is_opened = True
@@ -47,8 +48,8 @@ cdef inline void open_detector(Order self, int detector) noexcept nogil:
         nodes[other].unopened -= 1
 
 
-cdef inline void place(Order self, int number) noexcept nogil:
-    """An outcome and the others of its fault, with the guessed one first."""
+cdef inline void place(OutcomeOrder self, int number) noexcept nogil:
+    """Append an outcome and the others of its fault to the order, the guessed one first."""
     cdef const Outcome* outcome = self.shortlist.outcomes + number
     cdef int first = self.count
     cdef const Entry* entry
@@ -67,8 +68,8 @@ cdef inline void place(Order self, int number) noexcept nogil:
         number = self.next_of_fault[number]
 
 
-cdef int next_to_close(Order self) noexcept nogil:
-    """With none open, the next cluster starts at its narrowest place. NONE when all are done."""
+cdef int next_to_close(OutcomeOrder self) noexcept nogil:
+    """The detector to close next, or NONE at the end. A cluster starts at its narrowest place."""
     cdef const Node* nodes = self.nodes
     cdef int index, detector, best = NONE, least = 1 << 30
     if not self.num_opened:
@@ -89,7 +90,7 @@ cdef int next_to_close(Order self) noexcept nogil:
     return detector
 
 
-cdef class Order(Workspace):
+cdef class OutcomeOrder(Workspace):
     def __init__(self, families, Shortlist shortlist not None):
         cdef int count = shortlist.num_detectors, most = shortlist.most_outcomes
         self.shortlist = shortlist
@@ -103,7 +104,7 @@ cdef class Order(Workspace):
         self.outcomes = <int*>self.allocate(most, sizeof(int))
 
     cdef bint find(self) noexcept nogil:
-        """Return False if the detectors have too many neighbours."""
+        """Order the kept outcomes. Return False if the detectors have too many neighbours."""
         cdef const Outcome* outcome
         cdef const Site* site
         cdef int number, detector, own

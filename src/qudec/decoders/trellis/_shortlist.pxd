@@ -5,7 +5,6 @@ from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport value_t
 
 cdef enum:
-    NONE = -1
     LETTERS = 16  # above d = 15, the last stands for every charge that has no letter of its own
     BUCKETS = 1024  # of scores: four to a factor of two
 
@@ -43,7 +42,7 @@ cdef class Shortlist(Workspace):
     cdef int num_letters
     cdef int num_events
     cdef Site* sites  # by detector
-    cdef int* touched  # the detectors that are lit, or that an outcome lights
+    cdef int* touched  # the detectors with an event in the shot, or with an outcome on them
     cdef int num_touched
     cdef Outcome* outcomes
     cdef Entry* entries

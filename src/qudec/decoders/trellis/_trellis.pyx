@@ -1,6 +1,7 @@
 """The trellis as a first guess sees it.
 
-For a shot in doubt that it does not `recall`: `start`, add the guess's effects, and `improve`.
+For a shot in doubt, call `recall_or_start`. Unless that knew the answer, add the effects of the
+guess with `add_term` and `end_effect`, and call `improve`.
 """
 
 from libc.math cimport INFINITY
@@ -8,10 +9,10 @@ from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from qudec.decoders.trellis._messages cimport Messages
-from qudec.decoders.trellis._order cimport Order
+from qudec.decoders.trellis._order cimport OutcomeOrder
 from qudec.decoders.trellis._search cimport Search
 from qudec.decoders.trellis._shortlist cimport Entry, Outcome, Shortlist, Term
-from qudec.decoders.trellis._sweep cimport Sweep
+from qudec.decoders.trellis._sweep cimport StateSweep
 from qudec.models._shots cimport Lit, Shots
 from qudec.support._modular cimport add_mod, value_t
 from qudec.support._random cimport scramble
@@ -26,8 +27,8 @@ cdef class Trellis(Workspace):
         self.shortlist = Shortlist(tables.families, tables.most_outcomes)
         self.messages = Messages(tables, budget, self.shortlist)
         self.search = Search(tables, self.messages)
-        self.order = Order(tables.families, self.shortlist)
-        self.sweep = Sweep(tables, budget, self.order, instruction_set)
+        self.order = OutcomeOrder(tables.families, self.shortlist)
+        self.sweep = StateSweep(tables, budget, self.order, instruction_set)
         self.rounds, self.sweeps = budget.rounds, budget.sweeps
         self.listed, self.spare_events = budget.listed, budget.spare_events
         self.takes_every_shot = tables.takes_every_shot
@@ -67,8 +68,10 @@ cdef class Trellis(Workspace):
             place < self.search.num_families and self.search.supports[place] == support
         )
 
-    cdef bint recall(self, Shots shots, int shot, value_t* prediction, double* gap) noexcept nogil:
-        """Write the answer to an equal shot, if one is kept. Equal shots get equal guesses."""
+    cdef bint recall_or_start(
+        self, Shots shots, int shot, value_t* prediction, double* gap
+    ) noexcept nogil:
+        """Write the kept answer to an equal shot, or else start on this one and return False."""
         cdef const Lit* lit
         cdef size_t width = self.shortlist.num_observables
         self.shot = 0
@@ -77,6 +80,7 @@ cdef class Trellis(Workspace):
         self.shot = scramble(self.shot) | 1ULL << 63
         cdef size_t place = self.shot & self.answer_mask
         if self.answers[place].shot != self.shot:
+            self.start(shots, shot)
             return False
         memcpy(prediction, self.predictions + place * width, width * sizeof(value_t))
         gap[0] = self.answers[place].gap

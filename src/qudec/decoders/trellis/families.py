@@ -16,14 +16,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qudec.decoders.trellis.shapes import Pattern, Shape, TooLargeError, pattern_of
+from qudec.decoders.trellis import tuning
+from qudec.decoders.trellis.shapes import PartShape, Pattern, TooLargeError, pattern_of
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import Table
 from qudec.models.faults import Faults
 from qudec.support.ragged import Integers, equal_rows, owners, starts_of, taken_rows
 
 MOST_FAMILIES = 1 << 24  # before equal ones are pooled
-MOST_SECOND_ORDER = 4.0  # in a pooled fault: the odds of two errors, over those of their sum
 MOST_LISTED_EFFECTS = 1 << 26  # of all parts, since a search goes through them
 LEAST_NOTHING = 1e-30  # a certain fault keeps this chance to add nothing, so that it has odds
 
@@ -35,7 +35,7 @@ class Families:
     dimension: int
     num_detectors: int
     num_observables: int
-    shapes: list[Shape]
+    shapes: list[PartShape]
     shape_of: Integers  # by part
     target_starts: Integers  # by part
     targets: Integers
@@ -43,12 +43,12 @@ class Families:
     odds: Table  # by family: of one outcome, against nothing
     faults: Integers  # by family: a number that those of one fault share, or ABSENT if pooled
     heralds: Integers  # by family: the detector without which it cannot occur, or ABSENT
-    hides_logical_error: bool  # whether some fault does, which a graph cannot show
+    hides_logical_error: bool  # in some fault, as shapes.py defines it; a graph cannot show that
 
     @classmethod
     def of(cls, model: Faults, most_pooled_chance: float) -> "Families":
         """Raises TooLargeError before it takes the memory of more than MOST_FAMILIES."""
-        shapes = {Shape(model.dimension, (), 0, is_span=False): 0}
+        shapes = {PartShape(model.dimension, (), 0, is_span=False): 0}
         none = np.zeros(0, dtype=np.int64)
         blocks = [(np.zeros(1, np.int64), none, none.reshape(0, 2), np.zeros(0), none, none)]
         num_parts, num_families, hides_logical_error = 1, 0, False
@@ -65,7 +65,7 @@ class Families:
             q = np.where(heralds == ABSENT, model.probabilities[alike.faults], 1)
             nothing = np.maximum(1 - q + q * pattern.nothing, LEAST_NOTHING)
             is_pooled = (1 - nothing < most_pooled_chance) & (heralds == ABSENT)
-            is_pooled &= q / nothing * pattern.lopsidedness < MOST_SECOND_ORDER
+            is_pooled &= q / nothing * pattern.lopsidedness < tuning.MOST_SECOND_ORDER
             blocks.append(
                 (
                     np.tile(np.array(numbers, np.int64), count),
@@ -127,7 +127,10 @@ class _Alike(NamedTuple):
 
 
 def _patterns(model: Faults) -> Iterator[tuple[Pattern, _Alike]]:
-    """Each generator of an erasure takes a uniform value, and so counts as a fault of its own."""
+    """Group the faults by pattern.
+
+    Each generator of an erasure takes a uniform value, and so counts as a fault of its own.
+    """
     matrix, fault_of = model.generator_matrix(), owners(model.fault_starts)
     is_erasure = (model.heralds != ABSENT) & (model.table_of == ABSENT)
     is_first = (np.diff(fault_of, prepend=-1) != 0) | is_erasure[fault_of]

@@ -5,21 +5,23 @@ from numpy.typing import NDArray
 
 from qudec.decoders.base import TorusDecoder
 from qudec.decoders.belief_cluster.torus.decoder import TorusBeliefCluster
-from qudec.decoders.worm._worm import WormKernel
+from qudec.decoders.worm._worm import MAX_DIMENSION, WormKernel
 from qudec.models.codes.toric import ToricCode
 from qudec.models.noise.independent import IndependentNoise
 from qudec.support.checks import MAX_SEED, whole_number
 from qudec.support.vectors import LEAST_PROBABILITY
 
-MAX_DIMENSION = 256
 MAX_STEPS = 10**10  # about half a minute a shot, during which Ctrl-C is not heard
 
 
 class Worm(TorusDecoder):
     """Starts from belief-cluster's correction, and returns the class that worms visit most.
 
-    A shot takes `effort` · L² steps. The result nears maximum likelihood as `effort` grows, and
-    depends only on the syndrome and `seed`. The dimension is at most 256.
+    Args:
+        code: A ToricCode, at a dimension of at most 256.
+        noise: An IndependentNoise.
+        effort: A shot takes `effort` · L² steps, and nears maximum likelihood as that grows.
+        seed: A correction depends only on the syndrome and on this.
     """
 
     revision = 1

@@ -14,8 +14,7 @@ from qudec.models.calibration.level import is_adjustable, levelled_probabilities
 from qudec.models.calibration.parities import Parities
 from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
-
-Floats = NDArray[np.float64]
+from qudec.support.ragged import Floats
 
 WIDTHS = (0.05, 1.5)  # of the prior, in the logarithm of a rate; under the first, none is fitted
 _CLEAR = 4.0  # standard errors by which a mean must pass 0 to have a useful logarithm
@@ -62,7 +61,7 @@ class _Equations:
         self._is_single = parities.orders[rows] == 1
         if not self.free.any():
             return
-        # What one shot with all of a parity's detectors lit adds to its cumulant, times the shots.
+        # What a shot with events on all of a parity's detectors adds to its cumulant, × the shots.
         self._jump = d / (d - 1) * abs(self.matrix).max(axis=1).toarray().ravel()
         self._chance_jumps = parities.chance_jumps()[rows]
         lit = np.minimum(parities.lit / parities.shots, 0.95 * (1 - 1 / d))

@@ -18,6 +18,10 @@ class RotatedCode(Code):
     Qudit j·L + i sits at (2i + 1, 2j + 1), and checks at even places, numbered row by row. A
     qudit's power in an X check is its x offset from the check, and in a Z check its y offset.
 
+    Args:
+        size: L, the distance, from 2 to 8192.
+        dimension: d, the number of levels of a qudit, from 2 to 32767.
+
     >>> RotatedCode(size=3, dimension=5).z_places.tolist()
     [[2, 2], [6, 2], [0, 4], [4, 4]]
     """
@@ -87,6 +91,6 @@ class RotatedCode(Code):
         return np.argsort(np.lexsort(self.x_places.T[::-1]))
 
     def qudits_at(self, places: NDArray[np.int64]) -> NDArray[np.int64]:
-        """The qudit at each odd (x, y) along the last axis; ABSENT outside the patch."""
+        """The qudit at each odd (x, y) of `places`, of shape (…, 2); ABSENT outside the patch."""
         inside = ((places > 0) & (places < 2 * self.size)).all(axis=-1)
         return np.where(inside, places[..., 1] // 2 * self.size + places[..., 0] // 2, ABSENT)

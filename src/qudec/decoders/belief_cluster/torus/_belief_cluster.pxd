@@ -2,13 +2,13 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from qudec.support._modular cimport value_t
 from qudec.models.codes._torus cimport SIDES
-from qudec.decoders.belief_cluster.torus._beliefs cimport Beliefs
+from qudec.decoders.belief_cluster.torus._beliefs cimport TorusBeliefs
 from qudec.support._heap cimport Heap
 from qudec.decoders._kernel cimport Kernel
 
 # Sixteen bytes: on a large lattice growth waits on memory.
 ctypedef struct Node:
-    int parent
+    int parent  # first, for `root_among`
     int count  # at a root: the plaquettes of its cluster
     int next  # a ring through the root and every member that may lie on the boundary
     value_t charge  # at a root: the cluster's
@@ -17,7 +17,7 @@ ctypedef struct Node:
 
 
 cdef class BeliefClusterKernel(Kernel):
-    cdef Beliefs beliefs
+    cdef TorusBeliefs beliefs
     cdef int strides[1 << SIDES][SIDES]  # to each neighbour, by `seam_sides`
     cdef Node* nodes
     cdef int* progress  # by edge: the cost that clusters on either side have paid
