@@ -14,7 +14,8 @@ from qudec.sampling.entropy import mean_and_error
 from qudec.sampling.method import Method
 from qudec.sampling.revisions import method_label, revision
 from qudec.sampling.shard_files import PointFolder, ShardFolder, read_row
-from qudec.sampling.shards import Point
+from qudec.sampling.shards import Goal, Point
+from qudec.sampling.shards_store import PointStore
 from qudec.sampling.splitting.run_store import FOLDER, RunStore
 from qudec.tables.importing import import_points
 from qudec.tables.stored import (
@@ -30,6 +31,7 @@ from qudec.workflow.config import load_config
 from qudec.workflow.records import read_window
 
 FORMAT_3 = Path(__file__).with_name("stored") / "format-3"
+FORMAT_4 = FORMAT_3.with_name("format-4")
 COUNTS = ["d", "L", "p", "shots", "failures"]
 # Revisions whose counts have changed on purpose. Any other name that drifts strands its shards.
 SUPERSEDED = {("belief-cluster", "r1-m1"), ("belief-cluster", "r2-m1"), ("matching", "r1-m1")}
@@ -64,7 +66,7 @@ def test_the_config_means_what_it_meant_to_the_run(stored):
 def test_a_table_keeps_every_cell(stored, name, read):
     path = stored / f"{name}.csv"
     if stored.name != "format-3" and not path.exists():
-        pytest.skip("that format had no such table")
+        pytest.skip("that example has no such table")
     written = csv.DictReader(path.read_text().splitlines())
     for cells, row in zip(written, read(path).to_dict("records"), strict=True):
         for column, cell in cells.items():
@@ -92,6 +94,36 @@ def test_a_shard_opens_and_its_seed_still_gives_its_count(stored):
         place = {name: int(row[name]) for name in ("seed", "shard", "first_shot", "shots")}
         point = {"size": int(row["L"]), "dimension": int(row["d"]), "p": float(row["p"])}
         assert method.count(**point, **place) == int(row["failures"])
+
+
+def test_a_shard_is_written_as_the_stored_one_of_the_present_format(tmp_path):
+    example = read_row(FORMAT_4 / "shards/L-4_p-0.11.csv")
+    store = PointStore(tmp_path, Method.create("hdrg"), Point(3, 4, 0.11, seed=5), Goal(2000))
+    store.fill(range(2000))
+    (written,) = map(read_row, store.directory.iterdir())
+    timed = dict.fromkeys(["seconds", "checksum"])
+    assert list((written | timed).items()) == list((example | timed).items())
+
+
+def test_old_shards_are_topped_up_with_new_ones_and_import_joined(stored, tmp_path):
+    old = read_row(shards(stored)[0])
+    noise = {"name": old.get("noise")} | json.loads(old.get("noise_options", "{}"))
+    method = Method.create(
+        old["decoder"], None, json.loads(old["options"]), old.get("code_name"), noise
+    )
+    if revision(method) != old["code"]:
+        pytest.skip("that decoder's counts have changed since")
+    point = Point(int(old["d"]), int(old["L"]), float(old["p"]), int(old["seed"]))
+    store = PointStore(tmp_path, method, point, Goal(int(old["shots"]) + 100))
+    store.directory.mkdir(parents=True)
+    shutil.copy(shards(stored)[0], store.directory / f"shard-0_shots-0-{old['shots']}.csv")
+    (added,) = store.fill(range(store.goal.shots))
+    assert added.tally.shots == 100
+    points = import_points(joined([*store.directory.iterdir(), *shards(stored)[1:]]))
+    assert len(points) == len(shards(stored))
+    assert points["options"].nunique() == 1
+    (row,) = points.query("L == @point.size and p == @point.p").to_dict("records")
+    assert (row["shots"], row["failures"]) == (store.tally.shots, store.tally.total)
 
 
 def test_a_shard_of_entropies_opens_and_gives_its_row():

@@ -1,8 +1,9 @@
 """Shard files: one small CSV for each run of shots, written once and never changed.
 
-A file has the lowest format that can hold it. Format 2 adds columns for the experiment, sums for
-the entropy, and shots that run on past the end of the shard in which they start. Format 3 adds the
-digest of a user's model, and the joint failures of several decoders. Format 4 adds the discards.
+Files are written in the present format, and read in any. Format 2 added columns for the
+experiment, sums for the entropy, and shots that run on past the end of the shard in which they
+start. Format 3 added the digest of a user's model, and the joint failures of several decoders.
+Format 4 added the discards.
 """
 
 import csv
@@ -22,6 +23,14 @@ from qudec.support.fingerprint import digest
 FORMAT = 4
 
 _ENTROPY_COLUMNS = ("nano_entropy_sum", "nano_entropy_square_sum")
+# What an earlier file means where it lacks a column.
+_IMPLIED_CELLS = {
+    "code_name": "toric",
+    "noise": "independent",
+    "noise_options": "{}",
+    "model": "",
+    "discards": "0",
+}
 
 
 @dataclass(frozen=True)
@@ -44,14 +53,14 @@ def checksum(row: dict[str, str]) -> str:
     return digest("\n".join(cell for column, cell in row.items() if column != "checksum"))
 
 
-def read_row(path: Path, latest: int = FORMAT) -> dict[str, str]:
+def read_row(path: Path) -> dict[str, str]:
     """The one row of a shard file. A ValueError says why the file cannot be trusted."""
     try:
         rows = list(csv.reader(path.read_text(encoding="utf-8").splitlines()))
     except (UnicodeError, csv.Error, IsADirectoryError):
         raise ValueError("is not a shard") from None
     row = dict(zip(*rows[:2], strict=False)) if len(rows) > 1 else {}
-    if row.get("format", "").isdecimal() and int(row["format"]) > latest:
+    if row.get("format", "").isdecimal() and int(row["format"]) > FORMAT:
         raise ValueError(f"has format {row['format']}, from a newer qudec: upgrade to read it")
     if len(rows) > 2:
         raise ValueError("has more than one row: duplicated, or not a shard")
@@ -63,17 +72,20 @@ def read_row(path: Path, latest: int = FORMAT) -> dict[str, str]:
 
 
 def _method_cells(method: Method) -> dict[str, str]:
-    cells = {"options": method.options_json, "code": revision(method)}
-    if not (source := method.source).is_toric_code_capacity:
-        cells |= {"code_name": source.code, "noise": source.noise}
-        cells |= {"noise_options": source.noise_options_json}
-    return cells
+    return {
+        "options": method.options_json,
+        "code": revision(method),
+        "code_name": method.source.code,
+        "noise": method.source.noise,
+        "noise_options": method.source.noise_options_json,
+    }
 
 
 def _coordinates_mark(method: Method, point: Point) -> dict[str, str]:
-    """They are no part of a model's content, since most decoders ignore them.
+    """A digest of the detectors' coordinates, for a user's decoder that may read them.
 
-    A fourth coordinate is no place, but a note to the decoder, such as a colour for Chromobius.
+    A model's own digest leaves them out, since most decoders ignore them. A fourth coordinate
+    always counts, because it is a note to the decoder, such as a colour for Chromobius.
     """
     if not (is_users(method) and method.source.is_known_by_content):
         return {}
@@ -95,7 +107,7 @@ def has_other_revision(root: Path, method: Method) -> bool:
     for folder in root.glob(label.rpartition("_")[0] + "_*"):
         if folder.name != label and (path := next(folder.rglob("*.csv"), None)):
             try:
-                if wanted.items() <= read_row(path).items():
+                if wanted.items() <= (_IMPLIED_CELLS | read_row(path)).items():
                     return True
             except ValueError:
                 continue
@@ -125,7 +137,8 @@ class PointFolder:
             "L": str(point.size),
             "p": repr(point.p),
             "seed": str(point.seed),
-        } | ({"model": marks["model"]} if "model" in marks else {})
+            "model": marks.get("model", ""),
+        }
 
     @property
     def has_other_versions(self) -> bool:
@@ -139,23 +152,19 @@ class PointFolder:
         # A leading dot marks a write in progress, or a file manager's own notes.
         return [path.name for path in paths if not path.name.startswith(".")]
 
-    @property
-    def method_cells(self) -> dict[str, str]:
-        return _method_cells(self._method)
-
-    def read_own_row(self, name: str, latest: int) -> dict[str, str]:
+    def read_own_row(self, name: str) -> dict[str, str]:
         """A ValueError says why the file is not a sound one of this point."""
-        row = read_row(self.path / name, latest)
-        for column, expected in (self._point_cells | self.method_cells).items():
+        row = _IMPLIED_CELLS | read_row(self.path / name)
+        for column, expected in (self._point_cells | _method_cells(self._method)).items():
             if column not in row:
                 raise ValueError(f"is foreign or edited: it has no column {column!r}")
             if row[column] != expected:
                 raise ValueError(f"is foreign: its {column} is {row[column]}, not {expected}")
         return row
 
-    def write_row(self, name: str, cells: Mapping[str, object], version: int) -> None:
+    def write_row(self, name: str, cells: Mapping[str, object]) -> None:
         row = self._point_cells | {column: str(cell) for column, cell in cells.items()}
-        row |= {"checksum": "", "format": str(version)}
+        row |= _method_cells(self._method) | {"checksum": "", "format": str(FORMAT)}
         row["checksum"] = checksum(row)
         if is_users(self._method):
             record_files(self.path)
@@ -176,7 +185,7 @@ class ShardFolder(PointFolder):
         return f"shard-{number}_shots-{first}-{first + shard.tally.shots}.csv"
 
     def read(self, name: str) -> Shard:
-        row = self.read_own_row(name, FORMAT)
+        row = self.read_own_row(name)
         try:
             start = int(row["shard"]) * self._length + int(row["first_shot"])
             shard = Shard(start, self._tally(row), float(row["seconds"]))
@@ -191,7 +200,7 @@ class ShardFolder(PointFolder):
             lists = map(json.loads, (row["joint_failures"], row["decoder_seconds"]))
             return Tally.of_decoders(int(row["shots"]), *lists)
         sums = int(row[self._sums[0]]), int(row[self._sums[-1]])
-        return Tally(int(row["shots"]), *sums, discards=int(row.get("discards", 0)))
+        return Tally(int(row["shots"]), *sums, discards=int(row["discards"]))
 
     def write(self, shard: Shard) -> None:
         method, tally = self._method, shard.tally
@@ -202,14 +211,7 @@ class ShardFolder(PointFolder):
             cells |= {"joint_failures": json.dumps(tally.joint), "decoder_seconds": seconds}
         else:
             cells |= dict(zip(self._sums, (tally.total, tally.squares), strict=False))
-        if tally.discards:
-            cells["discards"] = tally.discards
-        cells |= {"seconds": f"{shard.seconds:.6f}"} | self.method_cells
-        plain = method.source.is_toric_code_capacity
-        if not plain:
-            shape = method.source.shape(self._point.size, self._point.dimension)
-            cells |= {"rounds": shape.rounds or "", "observables": shape.observables}
-        plain &= not method.is_entropy and first + tally.shots <= self._length
-        is_third = "model" in self._point_cells or method.members
-        needs = {1: True, 2: not plain, 3: is_third, 4: tally.discards}
-        self.write_row(self.name(shard), cells, max(each for each in needs if needs[each]))
+        shape = method.source.shape(self._point.size, self._point.dimension)
+        cells |= {"discards": tally.discards, "seconds": f"{shard.seconds:.6f}"}
+        cells |= {"rounds": shape.rounds or "", "observables": shape.observables}
+        self.write_row(self.name(shard), cells)

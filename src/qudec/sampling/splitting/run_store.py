@@ -11,7 +11,6 @@ from qudec.sampling.shards import Point
 from qudec.sampling.splitting.splitter import Run, Splitter
 from qudec.sampling.splitting.tuning import REVISION
 
-FORMAT = 3
 FOLDER = "splitting-r1"  # within that of the shards; later revisions share it
 _SEARCHING_REVISION = 6  # the first that searches for fatal sets
 _MOST_EVEN_RATIO = 100  # between the chances of a list, for earlier revisions to have seen them all
@@ -89,10 +88,10 @@ class RunStore:
             "splitting": stored.revision,
         }
         name = _name(number, stored.revision)
-        self._folder.write_row(name, cells | self._folder.method_cells, FORMAT)
+        self._folder.write_row(name, cells)
 
     def _read(self, name: str) -> tuple[int, StoredRun]:
-        row = self._folder.read_own_row(name, FORMAT)
+        row = self._folder.read_own_row(name)
         if row.get("splitting", "") not in map(str, range(1, REVISION + 1)):
             raise ValueError("is foreign: it is no run of this or an earlier revision of splitting")
         number, revision = int(row["run"]), int(row["splitting"])
