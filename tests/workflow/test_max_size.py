@@ -10,8 +10,10 @@ from workflow_runs import study
 
 from qudec.sampling.larger_sizes import next_size, size_within
 from qudec.sampling.method import Method
+from qudec.sampling.window import POINTS_PER_SIZE
 from qudec.workflow import additions
 from qudec.workflow.config import parse_config
+from qudec.workflow.estimate import estimate
 from qudec.workflow.paths import WINDOWS
 from qudec.workflow.plan import Plan
 from qudec.workflow.tasks import run_pilot
@@ -112,3 +114,13 @@ def test_the_next_size_is_larger_and_of_the_same_parity(sizes):
 def test_a_max_size_that_cannot_work_is_refused_before_any_shot(changes, advice):
     with pytest.raises(ValueError, match=advice):
         parse_config({"studies": {"a": GROWING | changes}, "limits": {"memory_gb": 0.01}})
+
+
+def test_the_plan_ranges_from_no_added_size_to_all_until_the_study_is_finished(here):
+    least, most = estimate(planned(GROWING))[1]
+    assert (least.files, most.files) == (2 * POINTS_PER_SIZE, 4 * POINTS_PER_SIZE)
+    assert most.seconds > least.seconds
+    finish(here, GROWING)
+    least, most = estimate(planned(GROWING))[1]
+    assert least == most
+    assert most.remaining_seconds == 0

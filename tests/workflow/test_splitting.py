@@ -19,8 +19,8 @@ from qudec.workflow.estimate import estimate
 from qudec.workflow.plan import Plan
 from qudec.workflow.posted_jobs import PostedJobs
 from qudec.workflow.progress import Progress
-from qudec.workflow.replay import require_same_runs
-from qudec.workflow.splitting_jobs import make_runs
+from qudec.workflow.replay import require_same_results
+from qudec.workflow.tasks import run_portions
 
 ESTIMATES = "results/estimates.csv"
 DEEP = {"decoder": "auto", "code": "rotated", "dimensions": 2, "sizes": 3, "p": 1e-5}
@@ -61,7 +61,7 @@ def stored(root, method):
     [
         (lambda path: path.write_text(path.read_text()[:-9]), "truncated"),
         (
-            lambda path: path.write_text(path.read_text().replace("0.01,1,0,", "0.01,1,1,")),
+            lambda path: path.write_text(path.read_text().replace("0.01,1,,0,", "0.01,1,,1,")),
             "checksum",
         ),
         (lambda path: path.write_text(path.read_text()[:-2] + "9\n"), "newer qudec"),
@@ -69,11 +69,14 @@ def stored(root, method):
     ],
 )
 def test_a_damaged_run_is_named_and_never_counted(tmp_path, damage, problem):
-    store = stored(tmp_path, Method.create("auto", code="rotated"))
-    damage(store.directory / "run-0-searched.csv")
+    first = stored(tmp_path, Method.create("auto", code="rotated"))
+    damage(first.directory / "run-0-searched.csv")
+    store = RunStore(tmp_path, first.method, first.point, runs=2)
     (found,) = store.load().problems
     assert problem in found
-    assert store.missing(range(2)) == ([1] if "duplicate" in problem else [0, 1])
+    assert [gap.start for gap in store.gaps(range(2))] == (
+        [1] if "duplicate" in problem else [0, 1]
+    )
 
 
 def test_runs_of_a_decoder_whose_data_changed_are_not_topped_up(tmp_path, monkeypatch):
@@ -87,10 +90,10 @@ def test_runs_of_a_decoder_whose_data_changed_are_not_topped_up(tmp_path, monkey
     monkeypatch.syspath_prepend(tmp_path)
     method = Method.create("guessing:Guess", code="rotated")
     store = stored(tmp_path, method)
-    require_same_runs(method, [store])
+    require_same_results([store])
     method.subject.value = 1
     with pytest.raises(ValueError, match="has changed"):
-        require_same_runs(method, [store])
+        require_same_results([store])
 
 
 def test_runs_of_an_earlier_revision_count_and_are_not_replayed(tmp_path, monkeypatch):
@@ -101,14 +104,14 @@ def test_runs_of_an_earlier_revision_count_and_are_not_replayed(tmp_path, monkey
     assert list(store.load().counted) == [0]
     assert "foreign" in store.problems[0]
     monkeypatch.setattr("qudec.workflow.replay.own_files", lambda method: ["mine.py"])
-    require_same_runs(method, [store])
+    require_same_results([store])
 
 
 def test_earlier_runs_that_may_have_missed_a_rare_fatal_error_are_kept_but_made_anew(tmp_path):
     method = Method.create("exact", code="rotated", noise={"name": "biased", "bias": 1e5})
     store = RunStore(tmp_path, method, Point(3, 2, 0.001, seed=1), runs=1)
     store.write(0, StoredRun(Run(1e-11, 4, 0), 0.1, revision=5))
-    assert (store.load().missing(range(1)), store.problems) == ([0], [])
+    assert (store.load().gaps(range(1)), store.problems) == ([range(1)], [])
     store.write(0, store.simulate(0))
     assert store.load().counted[0].revision == REVISION
     assert len(list(store.directory.iterdir())) == 2
@@ -146,8 +149,8 @@ def test_a_clusters_node_makes_the_posted_runs_of_a_folder_of_models(tmp_path, m
     entry = {"decoder": "auto", "circuits": "L={L},p={p}.qdem", "estimator": "splitting", "runs": 2}
     plan = Plan(parse_config({"studies": {"files": entry}}))
     Progress(plan).post_jobs()
-    assert estimate(plan)[-1].remaining_seconds > 0
-    for name in plan.splitting_jobs:
-        make_runs(*PostedJobs().posting(name).lines.split("\n"), tmp_path / "receipt.done")
-    assert plan.splitting[0].load().is_complete
-    assert estimate(plan)[-1].remaining_seconds == 0
+    assert estimate(plan)[1].most.remaining_seconds > 0
+    for name in plan.jobs:
+        run_portions(*PostedJobs().posting(name).lines.split("\n"), tmp_path / "receipt.done")
+    assert plan.series[0].load()[0].is_complete
+    assert estimate(plan)[1].most.remaining_seconds == 0

@@ -119,6 +119,7 @@ class PointFolder:
 
     def __init__(self, root: Path, method: Method, point: Point) -> None:
         marks = method.point_marks(point) | _coordinates_mark(method, point)
+        self.root = root
         self.path = root.joinpath(
             method_label(method),
             f"seed-{point.seed}",

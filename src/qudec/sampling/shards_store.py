@@ -5,15 +5,14 @@ after it fails. The clock decides where one file ends, but never which shots cou
 """
 
 import time
-from collections.abc import Iterable
 from functools import reduce
 from operator import add
 from pathlib import Path
-from typing import Protocol
 
 from qudec.sampling.method import Method
 from qudec.sampling.shard_files import Shard, ShardFolder
 from qudec.sampling.shards import Goal, Point, Tally
+from qudec.sampling.store import Store
 
 # A file holds a quarter as many shots as lie before it, within these bounds of CPU time.
 # So a kill costs a small share of a point, and a long point has few files.
@@ -28,29 +27,15 @@ def expected_files(seconds: float) -> int:
     return 1 + int(min(seconds / shortest, 24) + seconds / longest)
 
 
-class PointStore:
-    """The files that hold a point's shots up to its goal. Those that cannot count are `problems`.
+class PointStore(Store):
+    """The shards of a point. Those that are `counted` are disjoint and in order."""
 
-    `counted` are disjoint and in order. The point ends at `end` or, while it has gaps, earlier.
-    """
+    _folder: ShardFolder
 
     def __init__(self, root: Path, method: Method, point: Point, goal: Goal) -> None:
-        self.point, self.goal = point, goal
-        self.problems: list[str] = []
+        super().__init__(ShardFolder(root, method, point), method, point, goal)
         self.counted: list[Shard] = []
-        self.end = goal.shots
-        self._method = method
-        self._folder = ShardFolder(root, method, point)
         self._files: dict[str, Shard] = {}
-
-    @property
-    def directory(self) -> Path:
-        return self._folder.path
-
-    @property
-    def is_superseded(self) -> bool:
-        """Whether the point starts afresh, beside shards that no longer count."""
-        return not self.counted and self._folder.has_other_versions
 
     @property
     def tally(self) -> Tally:
@@ -60,24 +45,7 @@ class PointStore:
     def seconds(self) -> float:
         return sum(shard.seconds for shard in self.counted)
 
-    @property
-    def is_complete(self) -> bool:
-        return self.tally.shots == self.end
-
-    def load(self) -> "PointStore":
-        """Read the files that are new since the last call."""
-        self.problems = []
-        for name in self._folder.names():
-            try:
-                if name not in self._files:
-                    self._files[name] = self._folder.read(name)
-            except ValueError as error:
-                self.problems.append(f"{self.directory / name} {error}")
-        self._choose()
-        return self
-
     def gaps(self, shots: range) -> list[range]:
-        """Those of the shots that the point may need, and that no counted file holds."""
         starts = [0, *(shard.stop for shard in self.counted)]
         stops = [*(shard.start for shard in self.counted), self.end]
         gaps = (
@@ -86,17 +54,16 @@ class PointStore:
         )
         return [gap for gap in gaps if gap]
 
-    def fill(self, shots: range) -> list[Shard]:
-        """Simulate, store and return what the point lacks of these shots."""
-        new = []
-        # Between files, see what other jobs have added: the point may have failures enough.
-        while gaps := self.load().gaps(shots):
-            require_sound([self])
-            for shard in self._simulate(gaps[0]):
-                self._folder.write(shard)
-                self._files[self._folder.name(shard)] = shard
-                new.append(shard)
-        return new
+    def _read(self, name: str) -> None:
+        if name not in self._files:
+            self._files[name] = self._folder.read(name)
+
+    def _add(self, gap: range) -> list[Shard]:
+        shards = self._simulate(gap)
+        for shard in shards:
+            self._folder.write(shard)
+            self._files[self._folder.name(shard)] = shard
+        return shards
 
     def _choose(self) -> None:
         """Files overlap once a goal has been lowered. The longest that fits is taken."""
@@ -119,14 +86,14 @@ class PointStore:
         stop = gap.stop
         if before.shots < gap.start:
             stop = min(stop, goal.checkpoint_after(gap.start))
-        self._method.tally(self.point, range(0))  # the set-up is no part of a shot's time
+        self.method.tally(self.point, range(0))  # the set-up is no part of a shot's time
         batches: list[Shard] = []
         whole, length = Shard(gap.start, Tally(), 0.0), _FIRST_BATCH
         while whole.stop < stop and not _is_due(whole):
             checkpoint = goal.checkpoint_after(whole.stop)
             shots = range(whole.stop, min(whole.stop + length, checkpoint, stop))
             began = time.process_time(), time.perf_counter()
-            tally = self._method.tally(self.point, shots)
+            tally = self.method.tally(self.point, shots)
             batches.append(Shard(shots.start, tally, time.process_time() - began[0]))
             whole += batches[-1]
             if len(shots) == length and time.perf_counter() - began[1] < SAVE_SECONDS[0] / 8:
@@ -142,17 +109,3 @@ class PointStore:
 def _is_due(unsaved: Shard) -> bool:
     shortest, longest = SAVE_SECONDS
     return unsaved.seconds > (shortest if 4 * unsaved.tally.shots >= unsaved.start else longest)
-
-
-class Store(Protocol):
-    problems: list[str]
-
-
-def require_sound(stores: Iterable[Store]) -> None:
-    """Stop, naming every file that is damaged, duplicated or out of place."""
-    if problems := sorted({problem for store in stores for problem in store.problems}):
-        raise ValueError(
-            "these files cannot be counted:\n  "
-            + "\n  ".join(problems)
-            + "\nDelete them or move them away, and run again: only missing shots are simulated."
-        )

@@ -35,18 +35,29 @@ def typical_rate(sweep: Sweep) -> float:
 
 
 def time_point(sweep: Sweep, size: int, p: float, budget: float) -> tuple[float, float]:
+    """CPU seconds to set a point up, and of one shot or one run of splitting."""
+    if not sweep.is_splitting:
+        return _time_shot(sweep, size, p, budget)
+    # The shots of splitting fail, and so cost what they do at the threshold.
+    method, dimension = sweep.method, sweep.dimension
+    if not method.source.is_known_by_content:  # a user may have no model near the threshold
+        p = method.scale(size, dimension).likely
+    detectors, shot = method.detectors(size, dimension), _time_shot(sweep, size, p, budget)[1]
+    return 0.0, likely_shots(detectors) * max(shot, _LEAST_DETECTOR_SECONDS * (detectors + 10))
+
+
+def _time_shot(sweep: Sweep, size: int, p: float, budget: float) -> tuple[float, float]:
     """CPU seconds to set a point up, and of one shot.
 
     A size that would overrun the budget is scaled up from a smaller one.
     """
     method, dimension, half = sweep.method, sweep.dimension, size // 2
-    if sweep.method.detectors(size, dimension) >= 4 * _FEWEST_TIMED_DETECTORS and _allows(
-        sweep, half
-    ):
+    is_large = method.detectors(size, dimension) >= 4 * _FEWEST_TIMED_DETECTORS
+    if is_large and _allows(sweep, half):
         growth = method.detectors(size, dimension) / max(method.detectors(half, dimension), 1)
         # An exact decoder's time follows its memory, which outgrows the detectors.
         memory = method.memory_bytes(size, dimension) / max(method.memory_bytes(half, dimension), 1)
-        set_up, shot = time_point(sweep, half, p, budget)
+        set_up, shot = _time_shot(sweep, half, p, budget)
         set_up, shot = set_up * growth, shot * max(growth, memory)
         if TIMED_SHOTS * shot > budget or set_up > _SET_UP_SHARE * budget:
             return set_up, shot
@@ -82,16 +93,6 @@ def _measure(method: Method, point: Point, budget: float) -> tuple[float, float]
     return set_up, spent / shots
 
 
-def time_run(sweep: Sweep, budget: float) -> float:
-    """CPU seconds of a run of splitting. Its shots fail, and so cost what they do at threshold."""
-    method, dimension, (size,) = sweep.method, sweep.dimension, sweep.sizes
-    detectors = method.detectors(size, dimension)
-    is_own = method.source.is_known_by_content  # and so may have no model near threshold
-    p = typical_rate(sweep) if is_own else method.scale(size, dimension).likely
-    shot = time_point(sweep, size, p, budget)[1]
-    return likely_shots(detectors) * max(shot, _LEAST_DETECTOR_SECONDS * (detectors + 10))
-
-
 class Costs:
     """The timings of this directory's earlier runs, and new ones where those are lacking."""
 
@@ -101,16 +102,12 @@ class Costs:
         self._seconds: dict[str, float] = read_notes(COSTS)
 
     def of(self, sweep: Sweep, size: int) -> float:
+        """The seconds of one shot, or of one run of splitting."""
         rate = typical_rate(sweep) if sweep.rates else "auto"
-        key = f"{method_label(sweep.method)} d={sweep.dimension} L={size} p={rate}"
+        kind = "splitting" if sweep.is_splitting else f"p={rate}"
+        key = f"{method_label(sweep.method)} d={sweep.dimension} L={size} {kind}"
         if key not in self._seconds:
             _, self._seconds[key] = time_point(sweep, size, typical_rate(sweep), self.BUDGET)
-        return self._seconds[key]
-
-    def of_run(self, sweep: Sweep) -> float:
-        key = f"{method_label(sweep.method)} d={sweep.dimension} L={sweep.sizes[0]} splitting"
-        if key not in self._seconds:
-            self._seconds[key] = time_run(sweep, self.BUDGET)
         return self._seconds[key]
 
     def save(self) -> None:

@@ -2,20 +2,19 @@
 
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
+from qudec.sampling.larger_sizes import size_within
 from qudec.sampling.pilot import ROUNDS
 from qudec.sampling.shards import Goal, Point, Tally
-from qudec.sampling.shards_store import PointStore, expected_files
-from qudec.sampling.splitting.run_store import RunStore
-from qudec.sampling.window import pilot_budget
-from qudec.workflow.costs import TIMED_SHOTS, time_point, time_run, typical_rate
-from qudec.workflow.jobs import Job, job_count
+from qudec.sampling.store import Store
+from qudec.sampling.window import POINTS_PER_SIZE, pilot_budget
+from qudec.workflow.costs import TIMED_SHOTS, time_point, typical_rate
+from qudec.workflow.jobs import Job, file_count, job_count
 from qudec.workflow.plan import Plan
 from qudec.workflow.progress import Survey
 from qudec.workflow.series import Series
-from qudec.workflow.splitting_jobs import pack_runs
-from qudec.workflow.splitting_points import SplittingPoint
 from qudec.workflow.tasks import Sweep
 
 TIMING_SECONDS = 6.0  # shared among the sweeps
@@ -25,19 +24,35 @@ _FAILURES_TO_JUDGE = 5
 
 
 @dataclass(frozen=True)
-class Estimate:
-    """The cost of one study, or of all. `remaining_seconds` leaves out the stored shots.
+class Expense:
+    """What some points cost. `remaining_seconds` leaves out the stored shots.
 
     `is_bound` if a point that may stop early is priced at its cap, for want of its failure rate.
     """
 
-    study: str
-    jobs: int
-    files: int
-    seconds: float
-    remaining_seconds: float
-    memory_mb: int
+    jobs: int = 0
+    files: int = 0
+    seconds: float = 0.0
+    remaining_seconds: float = 0.0
+    memory_mb: int = 0
     is_bound: bool = False
+
+    def __add__(self, other: "Expense") -> "Expense":
+        return Expense(
+            self.jobs + other.jobs,
+            self.files + other.files,
+            self.seconds + other.seconds,
+            self.remaining_seconds + other.remaining_seconds,
+            max(self.memory_mb, other.memory_mb),
+            self.is_bound or other.is_bound,
+        )
+
+
+class ExpenseRange(NamedTuple):
+    """With no further size, and with all those that `max_size` allows."""
+
+    least: Expense
+    most: Expense
 
 
 def _likely_rate(sweep: Sweep, budget: float) -> float:
@@ -82,78 +97,84 @@ def _probe(sweep: Sweep, point: Point, seconds: float) -> tuple[Tally, float]:
     return seen, (time.process_time() - began) / seen.shots
 
 
-def _point_costs(
-    series: Series, stores: list[PointStore], p: float, budget: float
-) -> Iterator[tuple[float, float, bool]]:
-    """For each point its seconds, those that remain, and whether they are only a bound."""
+def _point_expense(sweep: Sweep, store: Store, p: float, budget: float, probe: float) -> Expense:
+    """`budget` is the seconds for a timing, and `probe` those for a look at the failure rate."""
+    set_up, cost = time_point(sweep, store.point.size, p, budget)
+    seen = store.tally
+    if seen.shots:
+        cost = store.seconds / seen.shots
+    elif store.goal.max_failures and set_up + TIMED_SHOTS * cost < 2 * probe:
+        seen, cost = _probe(sweep, store.point, probe)
+    likely = store.end if store.is_complete else _likely_shots(store.goal, seen)
+    shots = likely or store.goal.shots
+    left = 0 if store.is_complete else set_up + max(shots - store.tally.shots, 0) * cost
+    files = file_count(sweep, shots, cost)
+    return Expense(0, files, set_up + shots * cost, left, is_bound=likely is None)
+
+
+def _sampling_expense(sweep: Sweep, stores: list[Store], p: float, budget: float) -> Expense:
+    """A store that is listed several times stands for as many points."""
+    probe = 4 * budget / len(set(stores))
+    each = {store: _point_expense(sweep, store, p, budget, probe) for store in set(stores)}
+    points = sum((each[store] for store in stores), Expense())
+    jobs, jobs_left = job_count(points.seconds), job_count(points.remaining_seconds)
+    sizes = tuple({store.point.size for store in stores})
+    memory = Job(replace(sweep, sizes=sizes), 0).memory_mb
+    return points + Expense(jobs, 0, START_UP_SECONDS * jobs, START_UP_SECONDS * jobs_left, memory)
+
+
+def _pilot_expense(sweep: Sweep, p: float, budget: float) -> Expense:
+    seconds = START_UP_SECONDS
+    for size, shots in pilot_budget(sweep.method, sweep.dimension, sweep.sizes).items():
+        set_up, cost = time_point(sweep, size, p, budget)
+        seconds += 2 * ROUNDS * set_up + shots * cost
+    return Expense(1, 0, seconds, seconds if sweep.awaits_pilot else 0.0)
+
+
+def _sizes_to_add(series: Series) -> Iterator[int]:
+    """Those that reviews would add if the crossing never settled."""
     sweep = series.sweep
-    # Until the pilot has run, one point stands for all of its size.
-    repeats = 1 if stores else sweep.slots(sweep.sizes[0])
-    stores = stores or [sweep.store(size, p, goal) for size, goal in series.goals.items()]
-    for store in stores:
-        set_up, cost = time_point(sweep, store.point.size, p, budget)
-        seen, share = store.tally, 4 * budget / len(stores)
-        if seen.shots:
-            cost = store.seconds / seen.shots
-        elif series.stops_early and set_up + TIMED_SHOTS * cost < 2 * share:
-            seen, cost = _probe(sweep, store.point, share)
-        shots = store.end if store.is_complete else _likely_shots(store.goal, seen)
-        whole = shots or store.goal.shots
-        left = 0 if store.is_complete else set_up + max(whole - store.tally.shots, 0) * cost
-        yield from [(set_up + whole * cost, left, shots is None)] * repeats
+    if series.max_size and not series.extension()["final"]:
+        sizes = sorted(sweep.sizes if sweep.awaits_pilot else series.rates_by_size())
+        while size := size_within(sweep.method, sweep.dimension, sizes, series.max_size):
+            sizes.append(size)
+            yield size
 
 
-def _series_estimate(series: Series, stores: list[PointStore], budget: float) -> Estimate:
+def _series_range(series: Series, stores: list[Store], budget: float) -> ExpenseRange:
     sweep, p = series.sweep, _likely_rate(series.sweep, budget)
-    wholes, lefts, bounds = zip(*_point_costs(series, stores, p, budget), strict=True)
-    jobs = job_count(sum(wholes))
-    seconds = sum(wholes) + START_UP_SECONDS * jobs
-    left = sum(lefts) + START_UP_SECONDS * job_count(sum(lefts))
+
+    def window(size: int) -> list[Store]:
+        """One point stands for all those of a size whose values of p are not chosen yet."""
+        return [sweep.store(size, p, series.goal(size))] * POINTS_PER_SIZE
+
+    stores = stores or [store for size in sweep.sizes for store in window(size)]
+    least = _sampling_expense(sweep, stores, p, budget)
     if not sweep.rates:
-        pilot = START_UP_SECONDS
-        for size, shots in pilot_budget(sweep.method, sweep.dimension, sweep.sizes).items():
-            set_up, cost = time_point(sweep, size, p, budget)
-            pilot += 2 * ROUNDS * set_up + shots * cost
-        jobs, seconds, left = jobs + 1, seconds + pilot, left + pilot * sweep.awaits_pilot
-    files, memory = sum(map(expected_files, wholes)), Job(sweep, 0).memory_mb
-    return Estimate(series.study, jobs, files, seconds, left, memory, any(bounds))
+        least += _pilot_expense(sweep, p, budget)
+    added = (_sampling_expense(sweep, window(size), p, budget) for size in _sizes_to_add(series))
+    return ExpenseRange(least, sum(added, least))
 
 
-def _splitting_estimate(point: SplittingPoint, store: RunStore, budget: float) -> Estimate:
-    done = len(store.counted)
-    run = store.seconds / done if done else time_run(point.sweep, budget)
-    jobs = pack_runs(point.sweep, point.runs, run)
-    seconds = point.runs * run + START_UP_SECONDS * len(jobs)
-    left = seconds * (1 - done / point.runs)
-    return Estimate(point.study, len(jobs), point.runs, seconds, left, jobs[0].memory_mb)
+def _total(ranges: Iterable[ExpenseRange]) -> ExpenseRange:
+    least = most = Expense()
+    for each in ranges:
+        least, most = least + each.least, most + each.most
+    return ExpenseRange(least, most)
 
 
-def _total(study: str, parts: Iterable[Estimate]) -> Estimate:
-    rows = list(parts)
-    return Estimate(
-        study,
-        sum(row.jobs for row in rows),
-        sum(row.files for row in rows),
-        sum(row.seconds for row in rows),
-        sum(row.remaining_seconds for row in rows),
-        max(row.memory_mb for row in rows),
-        any(row.is_bound for row in rows),
-    )
+def estimate(plan: Plan) -> tuple[dict[str, ExpenseRange], ExpenseRange]:
+    """The cost of each study, and the total, in which a shared series counts once."""
 
+    def key(series: Series) -> object:
+        return series.sweep, series.max_size, *series.goals.values()
 
-def estimate(plan: Plan) -> list[Estimate]:
-    """One estimate for each study, then the total, in which a shared series counts once."""
-    budget = min(0.5, TIMING_SECONDS / (len(plan.series) + len(plan.splitting)) / 2)
-    distinct: dict[object, Estimate] = {}
-    by_study: dict[str, list[Estimate]] = {}
-    survey = Survey(plan)
-    for series, stores in survey.points:
-        key = series.sweep, *series.goals.values()
-        if key not in distinct:
-            distinct[key] = _series_estimate(series, stores, budget)
-        by_study.setdefault(series.study, []).append(distinct[key])
-    for point, store in sorted(survey.splitting, key=lambda each: each[0].runs):
-        distinct[point.sweep] = _splitting_estimate(point, store, budget)
-        by_study.setdefault(point.study, []).append(distinct[point.sweep])
-    totals = [_total(study, rows) for study, rows in sorted(by_study.items())]
-    return [*totals, _total("all studies", distinct.values())]
+    budget = min(0.5, TIMING_SECONDS / len(plan.series) / 2)
+    ranges: dict[object, ExpenseRange] = {}
+    by_study: dict[str, list[ExpenseRange]] = {}
+    for series, stores in Survey(plan).points:
+        if key(series) not in ranges:
+            ranges[key(series)] = _series_range(series, stores, budget)
+        by_study.setdefault(series.study, []).append(ranges[key(series)])
+    total = _total(ranges[each] for each in set(map(key, plan.with_own_jobs())))
+    return {study: _total(by_study[study]) for study in sorted(by_study)}, total

@@ -12,7 +12,6 @@ from qudec.workflow.progress import Progress
 from qudec.workflow.records import read_notes
 from qudec.workflow.seals import Seals, Step, marker
 from qudec.workflow.series import models_digest
-from qudec.workflow.splitting_points import folders_digest
 
 _KEPT = (
     f"Stored shots are kept and never simulated twice. To discard them: rm -r {SHARDS} {WINDOWS}"
@@ -38,14 +37,8 @@ def before_planning(workflow: Any, progress: Progress) -> Seals:
     """Once the rules are read, whatever the command: find what is out of date."""
     sealed = (rule for rule in workflow.rules if marker(rule.name) in rule.input)
     seals = Seals({rule.name: _step(rule) for rule in sealed})
-    models = models_digest(store for _, points in progress.at_start.points for store in points)
-    summary, runs = read_notes(SUMMARY), progress.at_start.run_stores
-    is_stale = (
-        progress.at_start.unfinished
-        or summary.get("models") != models
-        or not all(store.is_complete for store in runs)
-        or (runs and summary.get("splitting") != folders_digest(runs))
-    )
+    has_other_models = read_notes(SUMMARY).get("models") != models_digest(progress.at_start.stores)
+    is_stale = progress.at_start.unfinished or has_other_models
     seals.mark_outdated(also=["aggregate"] if is_stale else [])
     if revised := progress.revised_methods():
         _say(

@@ -12,12 +12,15 @@ from functools import cached_property
 from typing import Any
 
 from qudec.sampling.pilot import BATCH
+from qudec.sampling.shards_store import expected_files
+from qudec.sampling.splitting.tuning import planting_bytes
 from qudec.support.fingerprint import digest
 from qudec.workflow.tasks import Portion, Sweep
 
 JOB_SECONDS = (20.0, 1800.0)  # long beside a job's start-up, short beside a cluster's time limit
 JOBS_PER_SWEEP = 24  # within those bounds: enough to leave no core idle at the end
 INTERPRETER_MB = 400  # Python with NumPy, and on a cluster the Snakemake that starts it
+LEAST_RUNS = 2  # of splitting in a job, since each job repeats the pilot of splitting
 
 # Shots to simulate, and the CPU seconds of one of them.
 Work = Sequence[tuple[Portion, float]]
@@ -47,12 +50,20 @@ class Job:
     def memory_mb(self) -> int:
         sweep = self.sweep
         working = max(sweep.method.memory_bytes(size, sweep.dimension) for size in self.sizes)
-        return INTERPRETER_MB + math.ceil(1.25 * working / 1e6)
+        memory = INTERPRETER_MB + math.ceil(1.25 * working / 1e6)
+        if sweep.is_splitting:
+            detectors = sweep.method.detectors(sweep.sizes[0], sweep.dimension)
+            memory += planting_bytes(detectors, sweep.dimension) // 10**6
+        return memory
 
     @property
     def description(self) -> str:
-        sizes = ", ".join(map(str, self.sizes))
-        return f"{self.sweep.method.description}, d = {self.sweep.dimension}, L = {sizes}"
+        sweep, sizes = self.sweep, ", ".join(map(str, self.sizes))
+        text = f"{sweep.method.description}, d = {sweep.dimension}, L = {sizes}"
+        if sweep.is_splitting and sweep.rates:
+            runs = self.portions[0].span
+            text += f", p = {sweep.rates[0]}, runs {runs[0]} to {runs[-1]} of splitting"
+        return text
 
     def as_lines(self) -> str:
         """The job's standard input: an argument could not hold a long list of error rates."""
@@ -77,16 +88,22 @@ def job_count(seconds: float) -> int:
     return math.ceil(seconds / min(max(seconds / JOBS_PER_SWEEP, JOB_SECONDS[0]), JOB_SECONDS[1]))
 
 
+def file_count(sweep: Sweep, shots: int, cost: float) -> int:
+    """About how many files a point's shots fill. Each run of splitting has its own."""
+    return shots if sweep.is_splitting else expected_files(shots * cost)
+
+
 def pack(sweep: Sweep, work: Work) -> Iterator[Job]:
     """Equal jobs, not full ones and a scrap."""
     total = total_seconds(work)
     length = total / max(job_count(total), 1)
+    step = LEAST_RUNS if sweep.is_splitting else BATCH
     portions: list[Portion] = []
     seconds = 0.0
     for whole, cost in work:
         start = whole.start
         while start < whole.stop:
-            stop = min(whole.stop, start + BATCH * math.ceil((length - seconds) / (BATCH * cost)))
+            stop = min(whole.stop, start + step * math.ceil((length - seconds) / (step * cost)))
             portions.append(whole._replace(start=start, stop=stop))
             seconds += (stop - start) * cost
             start = stop

@@ -1,18 +1,13 @@
 """The jobs that follow from a config alone. Those that depend on counts come from a review."""
 
 from collections import Counter
-from collections.abc import Iterator
-from operator import attrgetter
 
 from qudec.sampling.shards import Goal
-from qudec.sampling.shards_store import expected_files
 from qudec.sampling.window import pilot_budget
 from qudec.workflow.config import Config
 from qudec.workflow.costs import Costs
-from qudec.workflow.jobs import Job, Work, job_count, pack, total_seconds
+from qudec.workflow.jobs import Job, Work, file_count, job_count, pack, total_seconds
 from qudec.workflow.series import Series, list_series
-from qudec.workflow.splitting_jobs import SplittingJob, pack_runs
-from qudec.workflow.splitting_points import list_splitting_points
 from qudec.workflow.tasks import Portion, Sweep
 
 SCOUT_SECONDS = 2.0  # of a point that may stop early, before its failure rate is known
@@ -37,34 +32,38 @@ class Plan:
         self.config = config
         self.costs = Costs()
         self.series = list_series(config)
-        works = [(series.sweep, self._first_work(series)) for series in self.series]
-        files = (expected_files(total_seconds([part])) for _, work in works for part in work)
-        self.splitting = list_splitting_points(config)
-        require_within(config, "shards", sum(files) + sum(point.runs for point in self.splitting))
+        works = [(series.sweep, self._first_work(series)) for series in self.with_own_jobs()]
+        files = (
+            file_count(sweep, len(portion.span), cost)
+            for sweep, work in works
+            for portion, cost in work
+        )
+        require_within(config, "shards", sum(files))
         counts = (job_count(total_seconds(work)) for _, work in works)
         require_within(config, "jobs", max(counts, default=0))
         pilots = (self._pilot(series.sweep) for series in self.series if not series.sweep.rates)
         self.pilots = {job.name: job for job in pilots}
         self.jobs = {job.name: job for sweep, work in works for job in pack(sweep, work)}
-        self.splitting_jobs = {job.name: job for job in self._splitting_jobs()}
-        require_within(config, "jobs", len(self.pilots) + len(self.jobs) + len(self.splitting_jobs))
+        require_within(config, "jobs", len(self.pilots) + len(self.jobs))
 
     @property
     def needs_review(self) -> bool:
         """Whether more jobs may follow. Two jobs on one point can cut it so that a gap is left."""
-        users = Counter((series.sweep.method, series.sweep.dimension) for series in self.series)
+        sweeps = (series.sweep for series in self.series if not series.sweep.is_splitting)
+        users = Counter((sweep.method, sweep.dimension) for sweep in sweeps)
         early = any(series.stops_early or series.max_size for series in self.series)
         return bool(self.pilots) or early or max(users.values(), default=0) > 1
+
+    def with_own_jobs(self) -> list[Series]:
+        """Where studies share a point of splitting, the one with the most runs makes them all."""
+        splitting = (series for series in self.series if series.sweep.is_splitting)
+        by_runs = sorted(splitting, key=lambda series: series.goal(series.sweep.sizes[0]).shots)
+        longest = {series.sweep: series for series in by_runs}
+        return [series for series in self.series if longest.get(series.sweep, series) is series]
 
     def _pilot(self, sweep: Sweep) -> Job:
         budget = pilot_budget(sweep.method, sweep.dimension, sweep.sizes)
         return Job(sweep, sum(shots * self.costs.of(sweep, size) for size, shots in budget.items()))
-
-    def _splitting_jobs(self) -> Iterator[SplittingJob]:
-        """Studies that share a point share its runs."""
-        most = {point.sweep: point.runs for point in sorted(self.splitting, key=attrgetter("runs"))}
-        for sweep, runs in most.items():
-            yield from pack_runs(sweep, runs, self.costs.of_run(sweep))
 
     def _first_work(self, series: Series) -> Work:
         work = []

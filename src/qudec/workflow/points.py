@@ -1,4 +1,4 @@
-"""A point's rows in points.csv, timings.csv, entropy.csv and comparisons.csv."""
+"""A point's rows in points.csv, timings.csv, entropy.csv, comparisons.csv and estimates.csv."""
 
 import json
 from collections.abc import Iterator
@@ -11,6 +11,8 @@ from qudec.sampling.entropy import mean_and_error
 from qudec.sampling.method import Method
 from qudec.sampling.model_sources import ModelSource
 from qudec.sampling.shards import Point, Tally
+from qudec.sampling.splitting.interval import combined
+from qudec.sampling.splitting.run_store import RunStore
 from qudec.support.intervals import paired_ratio
 from qudec.tables.columns import FORMAT
 
@@ -37,6 +39,14 @@ def comparison_rows(
             | {"baseline_failures": counts[1], "both_failures": counts[2]}
             | dict(zip(("ratio", "low", "high"), ratios, strict=True))
         )
+
+
+def estimate_row(study: str, store: RunStore) -> dict[str, Any]:
+    result = combined([stored.run for stored in store.counted.values()])
+    numbers = {name: float(f"{getattr(result, name):.6g}") for name in ("rate", "low", "high")}
+    others = {name: getattr(result, name) for name in ("runs", "status", "note", "fewest_faults")}
+    cells = point_row(study, store.method, store.point, store.tally)
+    return cells | numbers | others | {"seconds": round(store.seconds, 6)}
 
 
 def point_row(study: str, method: Method, point: Point, tally: Tally) -> dict[str, Any]:

@@ -5,27 +5,27 @@ Nothing here changes the disk before `post_jobs`, so a dry run stays dry.
 """
 
 import shutil
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
 from qudec.sampling.data_files import record_unrecorded
+from qudec.sampling.method import Method
 from qudec.sampling.revisions import is_users
 from qudec.sampling.shard_files import has_other_revision
 from qudec.sampling.shards import Point
-from qudec.sampling.shards_store import require_sound
-from qudec.sampling.splitting.run_store import FOLDER
+from qudec.sampling.store import Store, require_sound
 from qudec.support.fingerprint import digest
 from qudec.workflow.jobs import Job
 from qudec.workflow.paths import POSTED, RECEIPTS, SHARDS, STAGES
 from qudec.workflow.plan import Plan
 from qudec.workflow.posted_jobs import Posting, post
 from qudec.workflow.records import read_notes
-from qudec.workflow.replay import require_same_counts, require_same_runs
+from qudec.workflow.replay import require_same_results
 from qudec.workflow.series import Series
 from qudec.workflow.settings import settings_text
-from qudec.workflow.splitting_jobs import SplittingJob
 from qudec.workflow.tasks import Sweep
 
 
@@ -34,12 +34,10 @@ class Survey:
 
     def __init__(self, plan: Plan) -> None:
         self.points = [(series, series.load()) for series in plan.series]
-        require_sound(store for _, points in self.points for store in points)
-        self.splitting = [(point, point.load()) for point in plan.splitting]
-        self.run_stores = [store for _, store in self.splitting]
-        require_sound(self.run_stores)
-        self._stores = {
-            (series.sweep.method, store.point, store.goal): store
+        self.stores = [store for _, points in self.points for store in points]
+        require_sound(self.stores)
+        self._by_key = {
+            (series.sweep.method, series.sweep.is_splitting, store.point, store.goal): store
             for series, points in self.points
             for store in points
         }
@@ -47,6 +45,11 @@ class Survey:
     @cached_property
     def unfinished(self) -> list[Series]:
         return [series for series, points in self.points if not series.is_finished(points)]
+
+    @property
+    def awaits_counts(self) -> bool:
+        """Whether a review may find something to do. It never looks at splitting."""
+        return any(not series.sweep.is_splitting for series in self.unfinished)
 
     def is_due(self, job: Job) -> bool:
         sweep = job.sweep
@@ -56,7 +59,7 @@ class Survey:
         for portion in job.portions:
             for p in portion.rates(by_size):
                 point = Point(sweep.dimension, portion.size, p, sweep.seed)
-                store = self._stores.get((sweep.method, point, portion.goal))
+                store = self._by_key.get((sweep.method, sweep.is_splitting, point, portion.goal))
                 if store and store.gaps(portion.span):
                     return True
         return False
@@ -64,19 +67,8 @@ class Survey:
     def receipts(self, jobs: Iterable[Job]) -> list[str]:
         return [path for job in jobs for path in _receipt(job, self.is_due(job))]
 
-    def splitting_receipts(self, jobs: Iterable[SplittingJob]) -> list[str]:
-        longest = {
-            point.sweep: store
-            for point, store in sorted(self.splitting, key=lambda each: each[0].runs)
-        }
-        return [
-            path
-            for job in jobs
-            for path in _receipt(job, bool(longest[job.sweep].missing(job.runs)))
-        ]
 
-
-def _receipt(job: Job | SplittingJob, is_due: bool) -> list[str]:
+def _receipt(job: Job, is_due: bool) -> list[str]:
     """The file to ask of a job; none if it has never run and has nothing to do.
 
     A job that has run but is due again is asked for its next receipt, so that Snakemake runs it.
@@ -98,11 +90,7 @@ class Progress:
         self.plan = plan
         self.settings = settings_text(plan.config)
         self.review_inputs: dict[str, list[str]] = {}  # by stage
-        self._jobs: dict[str, Job | SplittingJob] = {
-            **plan.pilots,
-            **plan.jobs,
-            **plan.splitting_jobs,
-        }
+        self._jobs = plan.pilots | plan.jobs
         self._stage_receipts: dict[str, list[str]] = {}
         self._is_posting = False
         self._is_wanted: dict[str, bool] = {}
@@ -119,18 +107,20 @@ class Progress:
     @cached_property
     def _first_receipts(self) -> list[str]:
         pilots = chain(*self._pilot_receipts.values())
-        return [*pilots, *self.at_start.receipts(self.plan.jobs.values())]
+        jobs = (job for job in self.plan.jobs.values() if not job.sweep.is_splitting)
+        return [*pilots, *self.at_start.receipts(jobs)]
 
     @cached_property
     def _splitting_receipts(self) -> list[str]:
         """No review waits for these."""
-        return self.at_start.splitting_receipts(self.plan.splitting_jobs.values())
+        return self.at_start.receipts(
+            job for job in self.plan.jobs.values() if job.sweep.is_splitting
+        )
 
     def posting(self, name: str) -> Posting:
         """A sampling job waits for its pilot, unless the window was there without one."""
         job = self._jobs[name]
-        waits = isinstance(job, Job) and job.portions
-        receipt = self._pilot_receipts.get(job.sweep, []) if waits else []
+        receipt = self._pilot_receipts.get(job.sweep, []) if job.portions else []
         return Posting(job.as_lines(), job.description, job.seconds, job.memory_mb, receipt)
 
     def post_jobs(self) -> None:
@@ -147,13 +137,13 @@ class Progress:
             stage = digest(" ".join([stage, *receipts]))
             path = STAGES / f"{stage}.json"
             if stage not in self._is_wanted:
-                self._is_wanted[stage] = path.exists() or bool(survey.unfinished)
+                self._is_wanted[stage] = path.exists() or survey.awaits_counts
                 self.review_inputs[stage] = receipts
             if not self._is_wanted[stage]:
                 break
             reviewed(stage)
             if stage not in self._stage_receipts:
-                survey = Survey(self.plan) if self.at_start.unfinished else self.at_start
+                survey = Survey(self.plan) if self.at_start.awaits_counts else self.at_start
                 jobs = {name: Job.from_record(job) for name, job in read_notes(path).items()}
                 self._jobs |= jobs
                 if self._is_posting:
@@ -165,23 +155,18 @@ class Progress:
 
     def revised_methods(self) -> list[str]:
         """Those about to be simulated afresh, beside shards of other code or of another model."""
-        methods = {
-            series.sweep.method: None
+        fresh = {
+            (series.sweep.method, points[0].root if points else SHARDS): None
             for series, points in self.at_start.points
-            if not any(store.counted for store in points)
+            if not any(store.tally.shots for store in points)
         }
-        revised = [method for method in methods if has_other_revision(SHARDS, method)]
-        for series, points in self.at_start.points:
-            revised += [series.sweep.method] * any(store.is_superseded for store in points)
-        for store in self.at_start.run_stores:
-            is_revised = not store.counted and has_other_revision(SHARDS / FOLDER, store.method)
-            revised += [store.method] * (is_revised or store.is_superseded)
+        revised = [method for method, root in fresh if has_other_revision(root, method)]
+        revised += [store.method for store in self.at_start.stores if store.is_superseded]
         return [method.description for method in dict.fromkeys(revised)]
 
     def doubts_about_rounds(self) -> dict[str, str]:
         """By study: why its circuits do not tell their rounds."""
-        sweeps = [(each.study, each.sweep) for each in self.plan.series]
-        sweeps += [(each.study, each.sweep) for each in self.plan.splitting]
+        sweeps = [(series.study, series.sweep) for series in self.plan.series]
         shapes = (
             (study, sweep.method.source.shape(size, sweep.dimension))
             for study, sweep in sweeps
@@ -192,20 +177,16 @@ class Progress:
 
     def record_data_files(self) -> None:
         """For the points of users' decoders that an earlier version counted."""
-        for series, points in self.at_start.points:
-            for store in points if is_users(series.sweep.method) else ():
+        for store in self.at_start.stores:
+            if is_users(store.method):
                 record_unrecorded(store.directory)
-        for runs in self.at_start.run_stores:
-            if is_users(runs.method):
-                record_unrecorded(runs.directory)
 
     def replay_stored_shots(self) -> None:
         """Before more are added to those of a user's decoder."""
-        for method in dict.fromkeys(series.sweep.method for series in self.at_start.unfinished):
-            own = (
-                points for series, points in self.at_start.points if series.sweep.method == method
-            )
-            require_same_counts(method, chain(*own))
-        stores = self.at_start.run_stores
-        for method in dict.fromkeys(store.method for store in stores if not store.is_complete):
-            require_same_runs(method, [store for store in stores if store.method == method])
+        stores: dict[tuple[Method, bool], list[Store]] = defaultdict(list)
+        for series, points in self.at_start.points:
+            stores[series.sweep.method, series.sweep.is_splitting] += points
+        sweeps = (series.sweep for series in self.at_start.unfinished)
+        for key in dict.fromkeys((sweep.method, sweep.is_splitting) for sweep in sweeps):
+            if stores[key]:
+                require_same_results(stores[key])

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from qudec.sampling.shards import Goal
-from qudec.sampling.shards_store import PointStore
+from qudec.sampling.store import Store
 from qudec.support.fingerprint import digest
 from qudec.workflow.config import Config
 from qudec.workflow.records import read_window, write_window
@@ -15,6 +16,8 @@ from qudec.workflow.tasks import Sweep
 
 @dataclass(frozen=True)
 class Series:
+    """A sweep with the goals that a study sets it. In splitting, each point is a series."""
+
     study: str
     sweep: Sweep
     goals: dict[int, Goal]  # by listed size
@@ -69,7 +72,7 @@ class Series:
         """An added size takes the goal of the largest listed one."""
         return self.goals[min(size, max(self.goals))]
 
-    def load(self) -> list[PointStore]:
+    def load(self) -> list[Store]:
         """The stored shards of each point. There are no points before the pilot has run."""
         if self.sweep.awaits_pilot:
             return []
@@ -79,14 +82,15 @@ class Series:
             for p in rates
         ]
 
-    def is_finished(self, points: list[PointStore]) -> bool:
+    def is_finished(self, points: list[Store]) -> bool:
         """Whether these, from `load`, are all the shots that the series will ever need."""
         complete = bool(points) and all(store.is_complete for store in points)
         return complete and self.extension()["final"]
 
 
 def list_series(config: Config) -> list[Series]:
-    return [
+    """Those that count shots, and then those of splitting."""
+    counting = [
         Series(
             study.name,
             Sweep(study.method, dimension, study.sizes_at(dimension), config.seed, study.rates),
@@ -96,8 +100,20 @@ def list_series(config: Config) -> list[Series]:
         for study in config.studies
         for dimension in study.dimensions
     ]
+    splitting = [
+        Series(
+            study.name,
+            Sweep(method, dimension, (size,), config.seed, (p,), is_splitting=True),
+            {size: Goal(study.runs)},
+        )
+        for study in config.splitting
+        for method in study.method.members or [study.method]
+        for dimension, size, p in product(study.dimensions, study.sizes, study.rates)
+        if method.source.has_point(size, dimension, p)
+    ]
+    return counting + splitting
 
 
-def models_digest(stores: Iterable[PointStore]) -> str:
+def models_digest(stores: Iterable[Store]) -> str:
     """Changes when a user's model at any of these points does, though back to an earlier one."""
     return digest(" ".join(sorted({store.directory.as_posix() for store in stores})))

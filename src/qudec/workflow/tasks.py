@@ -4,7 +4,7 @@ A job never reads the config, and this module imports nothing heavier than NumPy
 """
 
 import json
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +14,8 @@ from qudec.sampling.method import Method
 from qudec.sampling.revisions import method_label, revision
 from qudec.sampling.shards import Goal, Point
 from qudec.sampling.shards_store import PointStore
+from qudec.sampling.splitting.run_store import RunStore
+from qudec.sampling.store import Store
 from qudec.sampling.window import POINTS_PER_SIZE, find_window
 from qudec.support.fingerprint import digest, require_fresh_kernels
 from qudec.workflow.paths import SHARDS, WINDOWS
@@ -27,13 +29,17 @@ _PILOTED = "c6352c3756d2"
 
 @dataclass(frozen=True)
 class Sweep:
-    """One method at one dimension, over sizes and error rates: the data for one threshold."""
+    """One method at one dimension, over sizes and error rates: the data for one threshold.
+
+    A sweep that `is_splitting` has a single point, and its runs take the place of shots.
+    """
 
     method: Method
     dimension: int
     sizes: tuple[int, ...]
     seed: int
     rates: tuple[float, ...] | None  # None: those in the window file
+    is_splitting: bool = False
 
     def slots(self, size: int) -> int:
         """The points at a size. It is known before the pilot runs, and so is every job."""
@@ -42,6 +48,7 @@ class Sweep:
     @cached_property
     def name(self) -> str:
         grid = digest(repr((self.sizes, self.rates or _PILOTED + self.models)))
+        grid += "_splitting" if self.is_splitting else ""
         return f"{method_label(self.method)}/seed-{self.seed}_d-{self.dimension}_{grid}"
 
     @property
@@ -71,14 +78,18 @@ class Sweep:
         found = self.read_window()["rates"]
         return {size: tuple(found.get(str(size), ())) for size in self.sizes}
 
-    def store(self, size: int, p: float, goal: Goal) -> PointStore:
-        return PointStore(SHARDS, self.method, Point(self.dimension, size, p, self.seed), goal)
+    def store(self, size: int, p: float, goal: Goal) -> Store:
+        point = Point(self.dimension, size, p, self.seed)
+        if self.is_splitting:
+            return RunStore(SHARDS, self.method, point, goal.shots)
+        return PointStore(SHARDS, self.method, point, goal)
 
     def as_json(self) -> str:
-        method = {"method": self.method.as_config(), "revision": revision(self.method)}
-        return json.dumps(
-            {f.name: getattr(self, f.name) for f in fields(self)} | method, sort_keys=True
-        )
+        record = {name: getattr(self, name) for name in ("dimension", "sizes", "seed", "rates")}
+        record |= {"method": self.method.as_config(), "revision": revision(self.method)}
+        if self.is_splitting:  # only then, since Snakemake reruns a job whose text has changed
+            record["is_splitting"] = True
+        return json.dumps(record, sort_keys=True)
 
     @classmethod
     def from_json(cls, text: str) -> "Sweep":
@@ -87,7 +98,8 @@ class Sweep:
         require_revision(method, record["revision"])
         rates = tuple(record["rates"]) if record["rates"] else None
         method = method.for_points(record["sizes"], rates)
-        return cls(method, record["dimension"], tuple(record["sizes"]), record["seed"], rates)
+        grid = record["dimension"], tuple(record["sizes"]), record["seed"], rates
+        return cls(method, *grid, record.get("is_splitting", False))
 
 
 def require_revision(method: Method, planned: str) -> None:

@@ -7,9 +7,10 @@ from pathlib import Path
 
 from qudec.sampling.method import Method
 from qudec.sampling.shard_files import PointFolder
-from qudec.sampling.shards import Point
+from qudec.sampling.shards import Goal, Point, Tally
 from qudec.sampling.splitting.splitter import Run, Splitter
 from qudec.sampling.splitting.tuning import REVISION
+from qudec.sampling.store import Store
 
 FOLDER = "splitting-r1"  # within that of the shards; later revisions share it
 _SEARCHING_REVISION = 6  # the first that searches for fatal sets
@@ -23,51 +24,48 @@ class StoredRun:
     revision: int = REVISION
 
 
-class RunStore:
-    """The files of a point's first `runs` runs. Those that cannot count are `problems`."""
+class RunStore(Store):
+    """The files of a point's first `runs` runs."""
 
     def __init__(self, root: Path, method: Method, point: Point, runs: int) -> None:
-        self.method, self.point, self.runs = method, point, runs
-        self.problems: list[str] = []
+        super().__init__(PointFolder(root / FOLDER, method, point), method, point, Goal(runs))
         self.counted: dict[int, StoredRun] = {}  # by number, in order
-        self._root = root / FOLDER
-        self._folder = PointFolder(self._root, method, point)
-        self.directory = self._folder.path
+        self._files: dict[str, tuple[int, StoredRun]] = {}
 
     @property
-    def is_superseded(self) -> bool:
-        """Whether the point starts afresh, beside runs that no longer count."""
-        return not self.counted and self._folder.has_other_versions
-
-    @property
-    def is_complete(self) -> bool:
-        return len(self.counted) == self.runs
+    def tally(self) -> Tally:
+        return Tally(len(self.counted))
 
     @property
     def seconds(self) -> float:
         return sum(stored.seconds for stored in self.counted.values())
 
-    def load(self) -> "RunStore":
-        self.problems, found = [], dict[int, StoredRun]()
-        for name in self._folder.names():
-            try:
-                number, stored = self._read(name)
-            except ValueError as error:
-                self.problems.append(f"{self.directory / name} {error}")
-                continue
-            if stored.revision >= _SEARCHING_REVISION or (
-                number not in found and not self._hid_fatal_sets(stored.run)
-            ):
-                found[number] = stored
-        self.counted = {number: found[number] for number in sorted(found) if number < self.runs}
-        return self
+    def gaps(self, shots: range) -> list[range]:
+        missing = (number for number in shots if number < self.end and number not in self.counted)
+        return [range(number, number + 1) for number in missing]
 
-    def _hid_fatal_sets(self, earlier: Run) -> bool:
-        """Whether a run from before the search may have missed a rare fatal set."""
-        return not earlier.direct_shots and _has_rare_fatal_sets(self.method, self.point)
+    def _read(self, name: str) -> None:
+        if name not in self._files:
+            self._files[name] = self._parse(name)
 
-    def missing(self, numbers: range) -> list[int]:
-        return [number for number in numbers if number not in self.counted]
+    def _choose(self) -> None:
+        """Of two files of one run, that of the later revision is taken."""
+        in_order = sorted(self._files.values(), key=lambda each: (each[0], each[1].revision))
+        self.counted = {
+            number: stored
+            for number, stored in dict(in_order).items()
+            if number < self.end and not self._may_have_missed_fatal_sets(stored)
+        }
+
+    def _add(self, gap: range) -> list[StoredRun]:
+        stored = self.simulate(gap.start)
+        self.write(gap.start, stored)
+        return [stored]
+
+    def _may_have_missed_fatal_sets(self, stored: StoredRun) -> bool:
+        if stored.revision >= _SEARCHING_REVISION or stored.run.direct_shots:
+            return False
+        return _has_rare_fatal_sets(self.method, self.point)
 
     def simulate(self, number: int) -> StoredRun:
         """The first run that a process makes of a point also pays for the pilot."""
@@ -90,7 +88,7 @@ class RunStore:
         name = _name(number, stored.revision)
         self._folder.write_row(name, cells)
 
-    def _read(self, name: str) -> tuple[int, StoredRun]:
+    def _parse(self, name: str) -> tuple[int, StoredRun]:
         row = self._folder.read_own_row(name)
         if row.get("splitting", "") not in map(str, range(1, REVISION + 1)):
             raise ValueError("is foreign: it is no run of this or an earlier revision of splitting")
