@@ -18,6 +18,8 @@ rule aggregate:
     localrule: True
     conda:
         CONDA
+    params:
+        code=source_digest("workflow"),
     message:
         "Adding up the shards"
     shell:

@@ -8,23 +8,23 @@ from qudec.workflow.errors import plain_errors
 from qudec.workflow.paths import GALLERY, RECEIPTS, STAGES, SUMMARY, source_digest
 from qudec.workflow.plan import Plan
 from qudec.workflow.posted_jobs import PostedJobs
-from qudec.workflow.progress import Progress
-from qudec.workflow.seals import marker as outdated
+from qudec.workflow.schedule import Schedule
+from qudec.workflow.checksums import marker as outdated
 
 CONDA = "../envs/environment.yaml"
 
 
 def planned(wildcards):
-    return PROGRESS.posting(wildcards.job)
+    return SCHEDULE.posting(wildcards.job)
 
 
 def piloted(wildcards):
-    return PROGRESS.posting(f"{wildcards.sweep}/pilot")
+    return SCHEDULE.posting(f"{wildcards.sweep}/pilot")
 
 
 def simulation(wildcards):
     """Every file that shows a simulation job or a review to be done."""
-    return PROGRESS.files(lambda stage: checkpoints.review.get(stage=stage))
+    return SCHEDULE.files(lambda stage: checkpoints.review.get(stage=stage))
 
 
 def command(script, *arguments):
@@ -38,7 +38,7 @@ with plain_errors():
     if workflow.is_main_process:
         hooks.before_reading(workflow)
         given = workflow.config_settings
-        PROGRESS = Progress(Plan(startup.choose_config(given.configfiles, given.config)))
+        SCHEDULE = Schedule(Plan(startup.choose_config(given.configfiles, given.config)))
     else:
-        PROGRESS = PostedJobs()
+        SCHEDULE = PostedJobs()
     startup.prepare_jobs(Path(workflow.basedir, "scripts"))

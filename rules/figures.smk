@@ -26,7 +26,7 @@ rule claims:
     conda:
         CONDA
     params:
-        code=source_digest("paper/**/*.py", "plots/*.py"),
+        code=source_digest("paper", "plots"),
     message:
         "Comparing with the paper's claims"
     shell:
@@ -47,7 +47,7 @@ rule figures:
         CONDA
     threads: 8
     params:
-        code=source_digest("plots/*.py", "paper/*.py", "report/gallery.py", "analysis/*.py"),
+        code=source_digest("plots", "paper", "report/gallery.py", "analysis"),
     message:
         "Drawing the figures"
     shell:
@@ -91,7 +91,7 @@ rule report_page:
     conda:
         CONDA
     params:
-        code=source_digest("report/*.py", "report/*.jinja", "paper/**/*.py", "plots/*.py"),
+        code=source_digest("report", "paper", "plots"),
     message:
         "Writing the report"
     shell:

@@ -20,7 +20,7 @@ rule fit:
     conda:
         CONDA
     params:
-        code=source_digest("analysis/*.py", "tables/*.py"),
+        code=source_digest("analysis", "tables"),
     message:
         "Fitting the thresholds, suppression factors and overheads"
     shell:
@@ -48,7 +48,7 @@ rule export:
     conda:
         CONDA
     params:
-        code=source_digest("tables/*.py"),
+        code=source_digest("tables"),
     message:
         "Writing the tables for LaTeX and sinter"
     shell:

@@ -5,14 +5,14 @@
 # Named after its content, and the only file in its folder.
 rule settings:
     output:
-        settings=f"{RECEIPTS}/settings/{digest(PROGRESS.settings)}.json",
+        settings=f"{RECEIPTS}/settings/{digest(SCHEDULE.settings)}.json",
     log:
         "logs/settings.log",
     localrule: True
     conda:
         CONDA
     params:
-        text=lambda wildcards: PROGRESS.settings,
+        text=lambda wildcards: SCHEDULE.settings,
     message:
         "Noting the config"
     shell:
@@ -65,7 +65,7 @@ rule sample:
 checkpoint review:
     input:
         settings=ancient(rules.settings.output.settings),
-        receipts=lambda wildcards: PROGRESS.review_inputs[wildcards.stage],
+        receipts=lambda wildcards: SCHEDULE.review_inputs[wildcards.stage],
         # Snakemake overlooks the new inputs of a rule that waits for a checkpoint.
         outdated=outdated("aggregate"),
     output:

@@ -2,17 +2,17 @@
 
 if workflow.is_main_process:
     with plain_errors():
-        SEALS = hooks.before_planning(workflow, PROGRESS)
+        CHECKSUMS = hooks.before_planning(workflow, SCHEDULE)
 
 
 onstart:
     with plain_errors():
-        hooks.on_start(workflow, PROGRESS)
+        hooks.on_start(workflow, SCHEDULE)
 
 
 onsuccess:
-    hooks.on_end(SEALS)
+    hooks.on_end(CHECKSUMS)
 
 
 onerror:
-    hooks.on_end(SEALS)
+    hooks.on_end(CHECKSUMS)

@@ -1,4 +1,4 @@
-"""Usage: export.py POINTS THRESHOLDS TIMINGS LATEX SINTER [SUMMARY [SUPPRESSION_TEX OVERHEAD_TEX]]
+"""Usage: export.py POINTS THRESHOLDS TIMINGS LATEX SINTER SUMMARY SUPPRESSION_TEX OVERHEAD_TEX
 
 SUMMARY is JSON with the run's `seed`, and in `revisions` that of each study's decoder.
 """
@@ -20,17 +20,12 @@ from qudec.tables.stored import (
 
 gc.freeze()  # spares the collector the libraries' objects, now and at the exit
 
-points, thresholds, timings, latex, sinter = sys.argv[1:6]
-summary = json.loads(Path(sys.argv[6]).read_bytes()) if sys.argv[6:] else {}
+points, thresholds, timings, latex, sinter, summary_json, *tex = map(Path, sys.argv[1:])
+suppression_tex, overhead_tex = tex
+summary = json.loads(summary_json.read_bytes())
 write_latex(read_thresholds(thresholds), latex)
 write_sinter(
-    read_points(points),
-    read_timings(timings),
-    sinter,
-    summary.get("seed"),
-    summary.get("revisions"),
+    read_points(points), read_timings(timings), sinter, summary["seed"], summary["revisions"]
 )
-if sys.argv[7:]:
-    results = Path(thresholds).parent
-    write_suppression_latex(read_suppression(results / "suppression.csv"), sys.argv[7])
-    write_overhead_latex(read_overhead(results / "overhead.csv"), sys.argv[8])
+write_suppression_latex(read_suppression(thresholds.with_name("suppression.csv")), suppression_tex)
+write_overhead_latex(read_overhead(thresholds.with_name("overhead.csv")), overhead_tex)

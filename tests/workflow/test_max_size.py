@@ -13,7 +13,7 @@ from qudec.sampling.method import Method
 from qudec.sampling.window import POINTS_PER_SIZE
 from qudec.workflow import additions
 from qudec.workflow.config import parse_config
-from qudec.workflow.estimate import estimate
+from qudec.workflow.expenses import estimate
 from qudec.workflow.paths import WINDOWS
 from qudec.workflow.plan import Plan
 from qudec.workflow.tasks import run_pilot

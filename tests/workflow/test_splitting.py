@@ -15,11 +15,11 @@ from qudec.sampling.splitting.splitter import Run
 from qudec.sampling.splitting.tuning import REVISION
 from qudec.tables.stored import read_estimates
 from qudec.workflow.config import parse_config
-from qudec.workflow.estimate import estimate
+from qudec.workflow.expenses import estimate
 from qudec.workflow.plan import Plan
 from qudec.workflow.posted_jobs import PostedJobs
-from qudec.workflow.progress import Progress
 from qudec.workflow.replay import require_same_results
+from qudec.workflow.schedule import Schedule
 from qudec.workflow.tasks import run_portions
 
 ESTIMATES = "results/estimates.csv"
@@ -148,7 +148,7 @@ def test_a_clusters_node_makes_the_posted_runs_of_a_folder_of_models(tmp_path, m
     (tmp_path / "L=3,p=0.001.qdem").write_text(line(3, [1e-3] * 3).to_text())
     entry = {"decoder": "auto", "circuits": "L={L},p={p}.qdem", "estimator": "splitting", "runs": 2}
     plan = Plan(parse_config({"studies": {"files": entry}}))
-    Progress(plan).post_jobs()
+    Schedule(plan).post_jobs()
     assert estimate(plan)[1].most.remaining_seconds > 0
     for name in plan.jobs:
         run_portions(*PostedJobs().posting(name).lines.split("\n"), tmp_path / "receipt.done")

@@ -9,7 +9,7 @@ from qudec.decoders.hdrg import HDRG
 from qudec.sampling import revisions
 from qudec.workflow.config import load_config
 from qudec.workflow.plan import Plan
-from qudec.workflow.progress import Progress
+from qudec.workflow.schedule import Schedule
 
 RELEASED = ROOT / "tests/stored/format-1/run"
 
@@ -49,8 +49,8 @@ def test_a_new_revision_is_reported_for_the_decoder_and_those_that_call_it(relea
     try:
         for cache in caches:
             cache.cache_clear()
-        progress = Progress(Plan(load_config([released.path / "config.yaml"])))
-        assert sorted(progress.revised_methods()) == ["hdrg", "own:Own"]
+        schedule = Schedule(Plan(load_config([released.path / "config.yaml"])))
+        assert sorted(schedule.revised_methods()) == ["hdrg", "own:Own"]
     finally:
         for cache in caches:
             cache.cache_clear()

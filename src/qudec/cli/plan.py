@@ -3,7 +3,7 @@
 import argparse
 
 from qudec.cli.study_arguments import add_study_arguments, planned
-from qudec.workflow.estimate import ExpenseRange, estimate
+from qudec.workflow.expenses import ExpenseRange, estimate
 from qudec.workflow.text_table import aligned
 
 add_arguments = add_study_arguments

@@ -54,7 +54,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Crossing:
+class PilotCrossing:
     """Where the lines meet, and how steep they are: `slope` at `size`, growing as L^steepening."""
 
     position: float
@@ -127,7 +127,7 @@ class Pilot:
         )
 
 
-def intersect(lines: Sequence[Line]) -> Crossing:
+def intersect(lines: Sequence[Line]) -> PilotCrossing:
     """Estimate the crossing of the largest sizes' lines, given in order of size."""
     lines = lines[-_SIZES_COMPARED:]
     last = lines[-1]
@@ -146,7 +146,9 @@ def intersect(lines: Sequence[Line]) -> Crossing:
         # Small sizes miss the crossing of large ones by more than their noise.
         errors.append(math.hypot(slope * line.position_error, 0.03 * last.size / line.size))
     (height, position), (_, position_error) = _regress(rows, values, errors)
-    return Crossing(position, position_error, height, last.size, math.exp(log_slope), steepening)
+    return PilotCrossing(
+        position, position_error, height, last.size, math.exp(log_slope), steepening
+    )
 
 
 def _regress(

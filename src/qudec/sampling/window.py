@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from qudec.sampling.pilot import BATCH, ROUNDS, Countable, Crossing, Line, Pilot, intersect
+from qudec.sampling.pilot import BATCH, ROUNDS, Countable, Line, Pilot, PilotCrossing, intersect
 
 POINTS_PER_SIZE = 11
 
@@ -101,7 +101,7 @@ def _search(pilot: Pilot, sizes: Sequence[int]) -> tuple[dict[int, tuple[float, 
     return _around(crossing, sizes), "ok"
 
 
-def _around(crossing: Crossing, sizes: Sequence[int]) -> dict[int, tuple[float, ...]]:
+def _around(crossing: PilotCrossing, sizes: Sequence[int]) -> dict[int, tuple[float, ...]]:
     """Windows of equal width in the scaling variable, all on the largest size's grid of p."""
     side = POINTS_PER_SIZE // 2
     centre = math.exp(crossing.position)

@@ -13,7 +13,7 @@ from qudec.sampling.store import Store
 from qudec.sampling.window import rates_around
 from qudec.tables.columns import ENTROPY_COLUMNS, POINT_COLUMNS
 from qudec.workflow.points import point_rows
-from qudec.workflow.series import Series
+from qudec.workflow.series import PlannedSeries
 
 # The analysis is slow to import, and a review of `max_failures` alone needs no fit.
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Rates = dict[int, list[float]]  # by size
 
 
-def added_rates(series: Series, points: list[Store]) -> Rates:
+def added_rates(series: PlannedSeries, points: list[Store]) -> Rates:
     """What to add to a series whose points are all complete. The additions are announced."""
     sweep, held = series.sweep, series.rates_by_size()
     has_grown = len(held) > len(series.goals)
@@ -46,7 +46,7 @@ def added_rates(series: Series, points: list[Store]) -> Rates:
     return rates
 
 
-def fitted_row(series: Series, points: list[Store]) -> dict[Any, Any]:
+def fitted_row(series: PlannedSeries, points: list[Store]) -> dict[Any, Any]:
     """The row that thresholds.csv would have now, for the first of several decoders."""
     from qudec.analysis.thresholds import fit_thresholds
 
@@ -55,7 +55,7 @@ def fitted_row(series: Series, points: list[Store]) -> dict[Any, Any]:
     return fit_thresholds(*tables).to_dict("records")[0]
 
 
-def _table(series: Series, points: list[Store]) -> pd.DataFrame:
+def _table(series: PlannedSeries, points: list[Store]) -> pd.DataFrame:
     from qudec.tables.stored import typed_frame
 
     method = series.sweep.method
@@ -63,7 +63,7 @@ def _table(series: Series, points: list[Store]) -> pd.DataFrame:
     return typed_frame(ENTROPY_COLUMNS if method.is_entropy else POINT_COLUMNS, rows)
 
 
-def _further_rates(series: Series, fit: dict[Any, Any]) -> Rates:
+def _further_rates(series: PlannedSeries, fit: dict[Any, Any]) -> Rates:
     direction = fit["direction"]
     if direction == "between":
         return between(series.rates_by_size(), fit["bracket_low"], fit["bracket_high"])
@@ -72,7 +72,9 @@ def _further_rates(series: Series, fit: dict[Any, Any]) -> Rates:
     return beyond(series.rates_by_size(), direction == "higher", _noisiest(series))
 
 
-def _larger_size(series: Series, max_size: int, points: list[Store], fit: dict[Any, Any]) -> Rates:
+def _larger_size(
+    series: PlannedSeries, max_size: int, points: list[Store], fit: dict[Any, Any]
+) -> Rates:
     from qudec.analysis.next_window import next_window
     from qudec.analysis.thresholds import series_counts
 
@@ -89,6 +91,6 @@ def _larger_size(series: Series, max_size: int, points: list[Store], fit: dict[A
     return {size: [p for p in rates if p <= highest]}
 
 
-def _noisiest(series: Series) -> float:
+def _noisiest(series: PlannedSeries) -> float:
     sweep = series.sweep
     return sweep.method.scale(sweep.sizes[0], sweep.dimension).noisiest

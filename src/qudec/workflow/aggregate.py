@@ -10,11 +10,11 @@ from qudec.support.csvfile import write_csv
 from qudec.tables import columns
 from qudec.workflow.points import comparison_rows, estimate_row, point_rows
 from qudec.workflow.records import write_json
-from qudec.workflow.series import Series, list_series, models_digest
+from qudec.workflow.series import PlannedSeries, list_series, models_digest
 from qudec.workflow.settings import read_settings
 
 
-def _finished_points(series: Series) -> list[Store]:
+def _finished_points(series: PlannedSeries) -> list[Store]:
     points = series.load()
     require_sound(points)
     if not series.is_finished(points):

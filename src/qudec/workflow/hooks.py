@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from qudec.workflow import cpu_time, startup
+from qudec.workflow.checksums import Checksums, Step, marker
 from qudec.workflow.gallery_files import listed_figures
 from qudec.workflow.paths import GALLERY, SHARDS, SUMMARY, WINDOWS
-from qudec.workflow.progress import Progress
 from qudec.workflow.records import read_notes
-from qudec.workflow.seals import Seals, Step, marker
+from qudec.workflow.schedule import Schedule
 from qudec.workflow.series import models_digest
 
 _KEPT = (
@@ -33,19 +33,19 @@ def before_reading(workflow: Any) -> None:
         startup.require_idle(Path())
 
 
-def before_planning(workflow: Any, progress: Progress) -> Seals:
+def before_planning(workflow: Any, schedule: Schedule) -> Checksums:
     """Once the rules are read, whatever the command: find what is out of date."""
-    sealed = (rule for rule in workflow.rules if marker(rule.name) in rule.input)
-    seals = Seals({rule.name: _step(rule) for rule in sealed})
-    has_other_models = read_notes(SUMMARY).get("models") != models_digest(progress.at_start.stores)
-    is_stale = progress.at_start.unfinished or has_other_models
-    seals.mark_outdated(also=["aggregate"] if is_stale else [])
-    if revised := progress.revised_methods():
+    checked = (rule for rule in workflow.rules if marker(rule.name) in rule.input)
+    checksums = Checksums({rule.name: _step(rule) for rule in checked})
+    has_other_models = read_notes(SUMMARY).get("models") != models_digest(schedule.at_start.stores)
+    is_stale = schedule.at_start.unfinished or has_other_models
+    checksums.mark_outdated(also=["aggregate"] if is_stale else [])
+    if revised := schedule.revised_methods():
         _say(
             f"stored shards of {'; '.join(revised)} are of another revision, model or data file. "
             f"They stay in {SHARDS}, and their points are simulated anew."
         )
-    for study, doubt in progress.doubts_about_rounds().items():
+    for study, doubt in schedule.doubts_about_rounds().items():
         _say(
             f"{study} gets no rates per round, since the rounds of its circuits are unknown: "
             f"{doubt}. If they are memory experiments, give `rounds` in the study."
@@ -53,7 +53,7 @@ def before_planning(workflow: Any, progress: Progress) -> Seals:
     if any(len(flag) > 9 and "--delete-all-output".startswith(flag) for flag in sys.argv):
         _say(_KEPT)
         atexit.register(_delete_unlisted, GALLERY.resolve(), [*map(Path.resolve, listed_figures())])
-    return seals
+    return checksums
 
 
 def _delete_unlisted(index: Path, figures: list[Path]) -> None:
@@ -63,7 +63,7 @@ def _delete_unlisted(index: Path, figures: list[Path]) -> None:
             figure.unlink(missing_ok=True)
 
 
-def on_start(workflow: Any, progress: Progress) -> None:
+def on_start(workflow: Any, schedule: Schedule) -> None:
     """Just before the first job."""
     if workflow.touch:
         raise ValueError(
@@ -71,9 +71,9 @@ def on_start(workflow: Any, progress: Progress) -> None:
             "Run without it: no stored shot is simulated again."
         )
     startup.lock_directory()
-    progress.replay_stored_shots()
-    progress.record_data_files()
-    progress.plan.costs.save()
+    schedule.replay_stored_shots()
+    schedule.record_data_files()
+    schedule.plan.costs.save()
     asked = workflow.dag_settings
     if asked.forceall or {"sample", "window"} & set(map(str, asked.forcerun)):
         _say(_KEPT)
@@ -81,11 +81,11 @@ def on_start(workflow: Any, progress: Progress) -> None:
     if workflow.local_exec:
         cpu_time.start_run()
     else:
-        progress.post_jobs()
+        schedule.post_jobs()
 
 
-def on_end(seals: Seals) -> None:
-    seals.renew()
+def on_end(checksums: Checksums) -> None:
+    checksums.renew()
     cpu_time.record_run()
 
 

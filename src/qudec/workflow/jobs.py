@@ -27,7 +27,7 @@ Work = Sequence[tuple[Portion, float]]
 
 
 @dataclass(frozen=True)
-class Job:
+class SimulationJob:
     """A pilot if it has no portions, else a sampling job."""
 
     sweep: Sweep
@@ -73,10 +73,13 @@ class Job:
         return {"lines": self.as_lines(), "seconds": self.seconds}
 
     @classmethod
-    def from_record(cls, record: dict[str, Any]) -> "Job":
+    def from_record(cls, record: dict[str, Any]) -> "SimulationJob":
         sweep, portions = record["lines"].split("\n")
         parts = tuple(map(Portion._make, json.loads(portions)))
         return cls(Sweep.from_json(sweep), record["seconds"], parts)
+
+
+Job = SimulationJob  # as tests/stages.py imports it
 
 
 def total_seconds(work: Work) -> float:
@@ -93,7 +96,7 @@ def file_count(sweep: Sweep, shots: int, cost: float) -> int:
     return shots if sweep.is_splitting else expected_files(shots * cost)
 
 
-def pack(sweep: Sweep, work: Work) -> Iterator[Job]:
+def pack(sweep: Sweep, work: Work) -> Iterator[SimulationJob]:
     """Equal jobs, not full ones and a scrap."""
     total = total_seconds(work)
     length = total / max(job_count(total), 1)
@@ -108,7 +111,7 @@ def pack(sweep: Sweep, work: Work) -> Iterator[Job]:
             seconds += (stop - start) * cost
             start = stop
             if seconds >= length:
-                yield Job(sweep, seconds, tuple(portions))
+                yield SimulationJob(sweep, seconds, tuple(portions))
                 portions, seconds = [], 0.0
     if portions:
-        yield Job(sweep, seconds, tuple(portions))
+        yield SimulationJob(sweep, seconds, tuple(portions))

@@ -18,11 +18,16 @@ RUNS = RECEIPTS / "runs"
 STAGES = RECEIPTS / "stages"
 POSTED = RECEIPTS / "posted"
 SUMMARY = RECEIPTS / "summary.json"
-SEALS = RECEIPTS / "seals.json"
+CHECKSUMS = RECEIPTS / "checksums.json"
 SCRATCH = Path(".snakemake/qudec")
 
 
-def source_digest(*patterns: str) -> str:
-    """A digest of the package's files that match, as a rule's parameter: an edit reruns it."""
-    paths = sorted({path for pattern in patterns for path in PACKAGE.glob(pattern)})
-    return digest(b"".join(path.read_bytes() for path in paths if path.is_file()))
+def source_digest(*names: str) -> str:
+    """A digest of these files and folders of the package, for a rule that an edit must rerun."""
+    paths: set[Path] = set()
+    for source in (PACKAGE / name for name in names):
+        if source.is_dir():
+            paths.update(source.rglob("*.py"), source.rglob("*.jinja"))
+        else:
+            paths.add(source)
+    return digest(b"".join(path.read_bytes() for path in sorted(paths) if path.name[0] != "."))

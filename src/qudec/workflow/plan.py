@@ -6,8 +6,8 @@ from qudec.sampling.shards import Goal
 from qudec.sampling.window import pilot_budget
 from qudec.workflow.config import Config
 from qudec.workflow.costs import Costs
-from qudec.workflow.jobs import Job, Work, file_count, job_count, pack, total_seconds
-from qudec.workflow.series import Series, list_series
+from qudec.workflow.jobs import SimulationJob, Work, file_count, job_count, pack, total_seconds
+from qudec.workflow.series import PlannedSeries, list_series
 from qudec.workflow.tasks import Portion, Sweep
 
 SCOUT_SECONDS = 2.0  # of a point that may stop early, before its failure rate is known
@@ -54,18 +54,20 @@ class Plan:
         early = any(series.stops_early or series.max_size for series in self.series)
         return bool(self.pilots) or early or max(users.values(), default=0) > 1
 
-    def with_own_jobs(self) -> list[Series]:
+    def with_own_jobs(self) -> list[PlannedSeries]:
         """Where studies share a point of splitting, the one with the most runs makes them all."""
         splitting = (series for series in self.series if series.sweep.is_splitting)
         by_runs = sorted(splitting, key=lambda series: series.goal(series.sweep.sizes[0]).shots)
         longest = {series.sweep: series for series in by_runs}
         return [series for series in self.series if longest.get(series.sweep, series) is series]
 
-    def _pilot(self, sweep: Sweep) -> Job:
+    def _pilot(self, sweep: Sweep) -> SimulationJob:
         budget = pilot_budget(sweep.method, sweep.dimension, sweep.sizes)
-        return Job(sweep, sum(shots * self.costs.of(sweep, size) for size, shots in budget.items()))
+        return SimulationJob(
+            sweep, sum(shots * self.costs.of(sweep, size) for size, shots in budget.items())
+        )
 
-    def _first_work(self, series: Series) -> Work:
+    def _first_work(self, series: PlannedSeries) -> Work:
         work = []
         for size, goal in reversed(series.goals.items()):
             cost = self.costs.of(series.sweep, size)

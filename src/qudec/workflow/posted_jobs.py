@@ -39,7 +39,7 @@ def post(postings: dict[str, Posting]) -> None:
 
 
 class PostedJobs:
-    """Stands for a run's `Progress` on a node, where only a simulation job is ever asked for."""
+    """Stands for a run's `Schedule` on a node, where only a simulation job is ever asked for."""
 
     settings = ""
 

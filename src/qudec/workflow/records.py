@@ -34,8 +34,8 @@ def read_window(path: Path, sweep: str) -> dict[str, Any]:
     version = window.get("format", WINDOW_FORMAT)
     if version not in (1, WINDOW_FORMAT):
         raise ValueError(f"{path} is from a newer qudec: upgrade to read it.")
-    is_sealed = version > 1 or "checksum" in window
-    is_whole = not is_sealed or window.pop("checksum", None) == _checksum(window)
+    has_checksum = version > 1 or "checksum" in window
+    is_whole = not has_checksum or window.pop("checksum", None) == _checksum(window)
     if not is_whole or window.get("sweep") != sweep or not _is_sound(window):
         raise ValueError(f"{path} is damaged, edited or foreign. Delete it and run again.")
     return window

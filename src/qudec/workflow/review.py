@@ -11,10 +11,10 @@ from pathlib import Path
 from qudec.sampling.store import Store, require_sound
 from qudec.workflow.additions import added_rates
 from qudec.workflow.costs import LEAST_SECONDS, Costs
-from qudec.workflow.jobs import JOB_SECONDS, Job, job_count, pack, total_seconds
+from qudec.workflow.jobs import JOB_SECONDS, SimulationJob, job_count, pack, total_seconds
 from qudec.workflow.plan import require_within
 from qudec.workflow.records import write_json
-from qudec.workflow.series import Series, list_series
+from qudec.workflow.series import PlannedSeries, list_series
 from qudec.workflow.settings import read_settings
 from qudec.workflow.tasks import Portion, Sweep
 
@@ -39,7 +39,7 @@ def next_shots(store: Store, cost: float) -> int:
     return min(store.end, goal.checkpoint_after(int(shots)))
 
 
-def _due_points(series: Series) -> list[Store]:
+def _due_points(series: PlannedSeries) -> list[Store]:
     """The points that lack shots. An earlier run may hold all those of an addition already."""
     while True:
         points = series.load()
@@ -51,7 +51,7 @@ def _due_points(series: Series) -> list[Store]:
 
 
 def _work(
-    series: Series, points: list[Store], sweep: Sweep, costs: Costs
+    series: PlannedSeries, points: list[Store], sweep: Sweep, costs: Costs
 ) -> Iterator[tuple[Portion, float]]:
     rates = sweep.rates_by_size()
     for store in reversed(points):
@@ -68,7 +68,7 @@ def _work(
 def review(settings_json: Path, output: Path) -> None:
     """Write the next stage's jobs. There are none once every series is finished."""
     config, costs = read_settings(settings_json), Costs()
-    jobs: list[Job] = []
+    jobs: list[SimulationJob] = []
     for series in list_series(config):
         if not series.sweep.is_splitting and (points := _due_points(series)):
             rates = tuple(sorted({store.point.p for store in points}))

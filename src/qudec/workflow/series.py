@@ -15,7 +15,7 @@ from qudec.workflow.tasks import Sweep
 
 
 @dataclass(frozen=True)
-class Series:
+class PlannedSeries:
     """A sweep with the goals that a study sets it. In splitting, each point is a series."""
 
     study: str
@@ -88,10 +88,10 @@ class Series:
         return complete and self.extension()["final"]
 
 
-def list_series(config: Config) -> list[Series]:
+def list_series(config: Config) -> list[PlannedSeries]:
     """Those that count shots, and then those of splitting."""
     counting = [
-        Series(
+        PlannedSeries(
             study.name,
             Sweep(study.method, dimension, study.sizes_at(dimension), config.seed, study.rates),
             {size: study.goal(size) for size in study.sizes_at(dimension)},
@@ -101,7 +101,7 @@ def list_series(config: Config) -> list[Series]:
         for dimension in study.dimensions
     ]
     splitting = [
-        Series(
+        PlannedSeries(
             study.name,
             Sweep(method, dimension, (size,), config.seed, (p,), is_splitting=True),
             {size: Goal(study.runs)},

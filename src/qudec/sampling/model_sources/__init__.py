@@ -3,12 +3,19 @@
 from collections.abc import Mapping
 from typing import Any
 
-from qudec.sampling.model_sources.base import SMALL_P, ModelSource, Shape
+from qudec.sampling.model_sources.base import SMALL_P, ModelShape, ModelSource
 from qudec.sampling.model_sources.built_in import TORIC_CODE_CAPACITY, BuiltIn
 from qudec.sampling.model_sources.circuits import Circuits
 from qudec.sampling.model_sources.function import Function
 
-__all__ = ["SMALL_P", "TORIC_CODE_CAPACITY", "Circuits", "ModelSource", "Shape", "model_source"]
+__all__ = [
+    "SMALL_P",
+    "TORIC_CODE_CAPACITY",
+    "Circuits",
+    "ModelShape",
+    "ModelSource",
+    "model_source",
+]
 
 
 def model_source(

@@ -10,7 +10,7 @@ SMALL_P = 0.001  # for questions whose answer does not depend on p
 
 
 @dataclass(frozen=True)
-class Shape:
+class ModelShape:
     """What is known of a model at one size and dimension, whatever p is."""
 
     detectors: int
@@ -75,13 +75,13 @@ class ModelSource:
         """A setting that stands for every p."""
         raise NotImplementedError
 
-    def shape(self, size: int, dimension: int) -> Shape:
+    def shape(self, size: int, dimension: int) -> ModelShape:
         setting = self.outline(size, dimension)
         counts = setting.num_detectors, setting.num_observables
         code, noise = setting.code, setting.noise
         if code is None or noise is None:
-            return Shape(*counts)
-        return Shape(*counts, noise.num_rounds(code), noise.num_qudits(code))
+            return ModelShape(*counts)
+        return ModelShape(*counts, noise.num_rounds(code), noise.num_qudits(code))
 
     def content(self, size: int, dimension: int, p: float) -> str:
         """A digest of a point's model if it `is_known_by_content`, and else empty."""

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, Self
 
 from qudec.models.model_file import ModelFile, read_decodable_file
 from qudec.models.setting import Setting
-from qudec.sampling.model_sources.base import Shape
-from qudec.sampling.model_sources.file_pattern import Place, check_pattern, matching_files
+from qudec.sampling.model_sources.base import ModelShape
+from qudec.sampling.model_sources.file_pattern import FilePoint, check_pattern, matching_files
 from qudec.sampling.model_sources.own import CUSTOM, OwnSource, shape_of
 
 
@@ -22,7 +22,7 @@ class _File(NamedTuple):
 
 class _Summary(NamedTuple):
     dimension: int
-    shape: Shape
+    shape: ModelShape
     content: str
 
 
@@ -58,7 +58,7 @@ class Circuits(OwnSource):
     def outline(self, size: int, dimension: int) -> Setting:
         return _outline(self._file(size, dimension, self.nearest_p(size, dimension, 1)))
 
-    def told_shape(self, size: int, dimension: int) -> Shape:
+    def told_shape(self, size: int, dimension: int) -> ModelShape:
         return _summary(self._file(size, dimension, self.nearest_p(size, dimension, 1))).shape
 
     def content(self, size: int, dimension: int, p: float) -> str:
@@ -117,7 +117,7 @@ class Circuits(OwnSource):
         return problems
 
     @cached_property
-    def _files(self) -> dict[Place, _File]:
+    def _files(self) -> dict[FilePoint, _File]:
         return {
             place: _File(path, _stamp(path)) for place, path in matching_files(self.code).items()
         }
@@ -142,7 +142,7 @@ def _stamp(path: Path) -> tuple[int, int]:
     return status.st_mtime_ns, status.st_size
 
 
-def _dimension(place: Place, file: _File) -> int:
+def _dimension(place: FilePoint, file: _File) -> int:
     dimension = _summary(file).dimension
     if place.dimension not in (None, dimension):
         raise ValueError(

@@ -16,7 +16,7 @@ _PIECE = re.compile(r"(\{[^{}]*\}|\*)")
 _EXAMPLE = '"c/d={L},p={p}.stim"'
 
 
-class Place(NamedTuple):
+class FilePoint(NamedTuple):
     dimension: int | None  # None if the pattern has no {d}
     size: int
     p: float
@@ -32,7 +32,7 @@ def check_pattern(pattern: str) -> None:
         )
 
 
-def matching_files(pattern: str) -> dict[Place, Path]:
+def matching_files(pattern: str) -> dict[FilePoint, Path]:
     """From the config's folder, or else from the working directory."""
     pieces = _PIECE.split(str(Path(pattern).expanduser()))
     wild = re.sub(
@@ -70,11 +70,11 @@ def _expression(pieces: list[str], loose: bool = False) -> re.Pattern[str]:
     return re.compile("".join(parts))
 
 
-def _by_place(matches: list[re.Match[str]], folder: Path) -> dict[Place, Path]:
-    files: dict[Place, Path] = {}
+def _by_place(matches: list[re.Match[str]], folder: Path) -> dict[FilePoint, Path]:
+    files: dict[FilePoint, Path] = {}
     for match in matches:
         dimension = match.groupdict().get("d")
-        place = Place(int(dimension) if dimension else None, int(match["L"]), float(match["p"]))
+        place = FilePoint(int(dimension) if dimension else None, int(match["L"]), float(match["p"]))
         if place.size < 1 or place.p > 1:
             raise ValueError(f"{match[0]}: L must be at least 1, and p a fraction from 0 to 1.")
         if files.setdefault(place, folder / match[0]) != folder / match[0]:

@@ -8,7 +8,7 @@ from typing import Any, Self
 from qudec.models.formats.circuit_facts import circuit_facts
 from qudec.models.model import as_error_model
 from qudec.models.setting import Setting
-from qudec.sampling.model_sources.base import SMALL_P, Shape
+from qudec.sampling.model_sources.base import SMALL_P, ModelShape
 from qudec.sampling.model_sources.own import CUSTOM, OwnSource, shape_of
 from qudec.support.errors import without_exit
 from qudec.support.loading import load_named
@@ -40,7 +40,7 @@ class Function(OwnSource):
     def outline(self, size: int, dimension: int) -> Setting:
         return _outline(self.code, size, dimension, self.some_p)[0]
 
-    def told_shape(self, size: int, dimension: int) -> Shape:
+    def told_shape(self, size: int, dimension: int) -> ModelShape:
         return _outline(self.code, size, dimension, self.some_p)[1]
 
     def content(self, size: int, dimension: int, p: float) -> str:
@@ -55,7 +55,7 @@ def _builder(name: str) -> Callable[[int, int, float], object]:
 
 
 @lru_cache(maxsize=1)
-def _built(name: str, size: int, dimension: int, p: float) -> tuple[Setting, Shape]:
+def _built(name: str, size: int, dimension: int, p: float) -> tuple[Setting, ModelShape]:
     call = f"{name}({dimension}, {size}, {p!r})"
     try:
         with without_exit(name):

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from qudec.models.formats.circuit_facts import CircuitFacts
 from qudec.models.model import ErrorModel
-from qudec.sampling.model_sources.base import ModelSource, Shape
+from qudec.sampling.model_sources.base import ModelShape, ModelSource
 from qudec.sampling.model_sources.by_size import BySize
 
 CUSTOM = "custom"  # the noise of a user's model, in tables
@@ -37,11 +37,11 @@ class OwnSource(ModelSource):
     def as_config(self) -> dict[str, Any]:
         return {each.key: each.as_config() for each in (self.rounds, self.qudits) if each}
 
-    def told_shape(self, size: int, dimension: int) -> Shape:
+    def told_shape(self, size: int, dimension: int) -> ModelShape:
         """The shape with the rounds and the qudits that a circuit tells."""
         raise NotImplementedError
 
-    def shape(self, size: int, dimension: int) -> Shape:
+    def shape(self, size: int, dimension: int) -> ModelShape:
         told = self.told_shape(size, dimension)
         return replace(
             told,
@@ -50,5 +50,5 @@ class OwnSource(ModelSource):
         )
 
 
-def shape_of(model: ErrorModel, facts: CircuitFacts) -> Shape:
-    return Shape(model.num_detectors, model.num_observables, *facts)
+def shape_of(model: ErrorModel, facts: CircuitFacts) -> ModelShape:
+    return ModelShape(model.num_detectors, model.num_observables, *facts)

@@ -18,13 +18,13 @@ from qudec.sampling.shard_files import has_other_revision
 from qudec.sampling.shards import Point
 from qudec.sampling.store import Store, require_sound
 from qudec.support.fingerprint import digest
-from qudec.workflow.jobs import Job
+from qudec.workflow.jobs import SimulationJob
 from qudec.workflow.paths import POSTED, RECEIPTS, SHARDS, STAGES
 from qudec.workflow.plan import Plan
 from qudec.workflow.posted_jobs import Posting, post
 from qudec.workflow.records import read_notes
 from qudec.workflow.replay import require_same_results
-from qudec.workflow.series import Series
+from qudec.workflow.series import PlannedSeries
 from qudec.workflow.settings import settings_text
 from qudec.workflow.tasks import Sweep
 
@@ -43,7 +43,7 @@ class Survey:
         }
 
     @cached_property
-    def unfinished(self) -> list[Series]:
+    def unfinished(self) -> list[PlannedSeries]:
         return [series for series, points in self.points if not series.is_finished(points)]
 
     @property
@@ -51,7 +51,7 @@ class Survey:
         """Whether a review may find something to do. It never looks at splitting."""
         return any(not series.sweep.is_splitting for series in self.unfinished)
 
-    def is_due(self, job: Job) -> bool:
+    def is_due(self, job: SimulationJob) -> bool:
         sweep = job.sweep
         if sweep.awaits_pilot:
             return True
@@ -64,11 +64,11 @@ class Survey:
                     return True
         return False
 
-    def receipts(self, jobs: Iterable[Job]) -> list[str]:
+    def receipts(self, jobs: Iterable[SimulationJob]) -> list[str]:
         return [path for job in jobs for path in _receipt(job, self.is_due(job))]
 
 
-def _receipt(job: Job, is_due: bool) -> list[str]:
+def _receipt(job: SimulationJob, is_due: bool) -> list[str]:
     """The file to ask of a job; none if it has never run and has nothing to do.
 
     A job that has run but is due again is asked for its next receipt, so that Snakemake runs it.
@@ -83,7 +83,7 @@ def _receipt(job: Job, is_due: bool) -> list[str]:
     return [str(path(visits + is_due))] if visits or is_due else []
 
 
-class Progress:
+class Schedule:
     """One run's view of its jobs. Snakemake asks often, and always gets the same answers."""
 
     def __init__(self, plan: Plan) -> None:
@@ -144,7 +144,9 @@ class Progress:
             reviewed(stage)
             if stage not in self._stage_receipts:
                 survey = Survey(self.plan) if self.at_start.awaits_counts else self.at_start
-                jobs = {name: Job.from_record(job) for name, job in read_notes(path).items()}
+                jobs = {
+                    name: SimulationJob.from_record(job) for name, job in read_notes(path).items()
+                }
                 self._jobs |= jobs
                 if self._is_posting:
                     post({name: self.posting(name) for name in jobs})

@@ -11,10 +11,10 @@ from qudec.sampling.shards import Goal, Point, Tally
 from qudec.sampling.store import Store
 from qudec.sampling.window import POINTS_PER_SIZE, pilot_budget
 from qudec.workflow.costs import TIMED_SHOTS, time_point, typical_rate
-from qudec.workflow.jobs import Job, file_count, job_count
+from qudec.workflow.jobs import SimulationJob, file_count, job_count
 from qudec.workflow.plan import Plan
-from qudec.workflow.progress import Survey
-from qudec.workflow.series import Series
+from qudec.workflow.schedule import Survey
+from qudec.workflow.series import PlannedSeries
 from qudec.workflow.tasks import Sweep
 
 TIMING_SECONDS = 6.0  # shared among the sweeps
@@ -119,7 +119,7 @@ def _sampling_expense(sweep: Sweep, stores: list[Store], p: float, budget: float
     points = sum((each[store] for store in stores), Expense())
     jobs, jobs_left = job_count(points.seconds), job_count(points.remaining_seconds)
     sizes = tuple({store.point.size for store in stores})
-    memory = Job(replace(sweep, sizes=sizes), 0).memory_mb
+    memory = SimulationJob(replace(sweep, sizes=sizes), 0).memory_mb
     return points + Expense(jobs, 0, START_UP_SECONDS * jobs, START_UP_SECONDS * jobs_left, memory)
 
 
@@ -131,7 +131,7 @@ def _pilot_expense(sweep: Sweep, p: float, budget: float) -> Expense:
     return Expense(1, 0, seconds, seconds if sweep.awaits_pilot else 0.0)
 
 
-def _sizes_to_add(series: Series) -> Iterator[int]:
+def _sizes_to_add(series: PlannedSeries) -> Iterator[int]:
     """Those that reviews would add if the crossing never settled."""
     sweep = series.sweep
     if series.max_size and not series.extension()["final"]:
@@ -141,7 +141,7 @@ def _sizes_to_add(series: Series) -> Iterator[int]:
             yield size
 
 
-def _series_range(series: Series, stores: list[Store], budget: float) -> ExpenseRange:
+def _series_range(series: PlannedSeries, stores: list[Store], budget: float) -> ExpenseRange:
     sweep, p = series.sweep, _likely_rate(series.sweep, budget)
 
     def window(size: int) -> list[Store]:
@@ -166,7 +166,7 @@ def _total(ranges: Iterable[ExpenseRange]) -> ExpenseRange:
 def estimate(plan: Plan) -> tuple[dict[str, ExpenseRange], ExpenseRange]:
     """The cost of each study, and the total, in which a shared series counts once."""
 
-    def key(series: Series) -> object:
+    def key(series: PlannedSeries) -> object:
         return series.sweep, series.max_size, *series.goals.values()
 
     budget = min(0.5, TIMING_SECONDS / len(plan.series) / 2)

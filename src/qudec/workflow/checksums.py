@@ -1,9 +1,9 @@
 """Notice a table or a figure that is out of date or damaged, whatever its file's time says.
 
-After a rule has run, its seal is a digest of all that it read and wrote. A rule whose seal no
+After a rule has run, a checksum covers all that it read and wrote. A rule whose checksum no
 longer fits finds its `marker`, one of its inputs, newer than its outputs, so Snakemake runs it.
-Seals lie in results/ and travel with a copy of it. Markers lie in .snakemake/, so that a command
-that only looks changes no result.
+Checksums lie in results/ and travel with a copy of it. Markers lie in .snakemake/, so that a
+command that only looks changes no result.
 """
 
 import os
@@ -14,7 +14,7 @@ from pathlib import Path
 
 from qudec.support.fingerprint import digest
 from qudec.workflow.gallery_files import listed_figures
-from qudec.workflow.paths import GALLERY, SCRATCH, SEALS
+from qudec.workflow.paths import CHECKSUMS, GALLERY, SCRATCH
 from qudec.workflow.records import read_notes, write_json
 
 
@@ -30,7 +30,7 @@ class Step:
     outputs: Sequence[Path]
     parameters: Sequence[str]
 
-    def seal(self) -> str:
+    def checksum(self) -> str:
         files = [*self.inputs, *self.outputs]
         parts = [digest(path.read_bytes()) if path.is_file() else "missing" for path in files]
         if GALLERY in self.outputs:
@@ -50,29 +50,29 @@ def _stat(path: Path) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 
 
-class Seals:
+class Checksums:
     def __init__(self, steps: Mapping[str, Step]) -> None:
         self._steps = steps
         self._at_start = {rule: step.stats() for rule, step in steps.items()}
 
     def mark_outdated(self, also: Iterable[str] = ()) -> None:
         """Set every rule's marker."""
-        sealed, forced = read_notes(SEALS), set(also)
+        stored, forced = read_notes(CHECKSUMS), set(also)
         SCRATCH.mkdir(parents=True, exist_ok=True)
         for rule, step in self._steps.items():
             moment = 0
-            if rule in forced or sealed.get(rule) != step.seal():
+            if rule in forced or stored.get(rule) != step.checksum():
                 moment = max(time.time_ns(), *(stamp + 10**6 for _, stamp in step.stats()))
             # Snakemake overlooks a newer input whose content is unchanged.
             Path(marker(rule)).write_text(f"{moment}\n")
             os.utime(marker(rule), ns=(moment, moment))
 
     def renew(self) -> None:
-        """Seal what this run has written."""
+        """Store the checksums of what this run has written."""
         renewed = {
-            rule: step.seal()
+            rule: step.checksum()
             for rule, step in self._steps.items()
             if step.stats() != self._at_start[rule] and all(map(Path.exists, step.outputs))
         }
         if renewed:
-            write_json(SEALS, read_notes(SEALS) | renewed)
+            write_json(CHECKSUMS, read_notes(CHECKSUMS) | renewed)
