@@ -24,4 +24,4 @@ rule all:
         rules.provenance.output,
         rules.report_page.output,
     message:
-        "Done: see results/report.html"
+        "Finishing"

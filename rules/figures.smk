@@ -28,7 +28,7 @@ rule claims:
     params:
         code=source_digest("paper", "plots"),
     message:
-        "Comparing with the paper's claims"
+        "Judging the claims"
     shell:
         command("claims.py", READ_TABLES, "{output.claims:q}")
 

@@ -22,7 +22,7 @@ rule fit:
     params:
         code=source_digest("analysis", "tables"),
     message:
-        "Fitting the thresholds, suppression factors and overheads"
+        "Fitting"
     shell:
         command("fit.py", "{input.points:q} {input.entropy:q} {output:q} {input.settings:q}")
 
@@ -50,7 +50,7 @@ rule export:
     params:
         code=source_digest("tables"),
     message:
-        "Writing the tables for LaTeX and sinter"
+        "Exporting the tables"
     shell:
         command(
             "export.py",

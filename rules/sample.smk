@@ -62,6 +62,7 @@ rule sample:
 
 
 # Lists the next stage's jobs: for points with too few failures, and for windows that missed.
+# The run's display prints its log, which announces what was added.
 checkpoint review:
     input:
         settings=ancient(rules.settings.output.settings),
@@ -78,4 +79,4 @@ checkpoint review:
     message:
         "Reviewing the counts"
     shell:
-        command("review.py", "{input.settings:q} {output.jobs:q}") + "; cat {log:q} >&2"
+        command("review.py", "{input.settings:q} {output.jobs:q}")

@@ -13,6 +13,7 @@ from qudec.models.formats.dem_writer import dem_lines
 from qudec.models.formats.qdem import qdem_lines
 from qudec.models.model import ErrorModel
 from qudec.models.model_file import read_model_file
+from qudec.workflow.progress_bar import ProgressBar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,11 +32,13 @@ def run(args: argparse.Namespace) -> int:
     model = file.model
     if not model.num_detectors:
         raise ValueError(f"{args.model} has no detector to learn from.")
-    shots, lines = ShotInput(args, file), _writer(args.target, model)
+    bar = ProgressBar("Reading")
+    shots, lines = ShotInput(args, file, bar), _writer(args.target, model)
     refuse_overwriting(args.target, shots.files)
     parities = Parities(model)
-    for batch in shots.batches():
-        parities.add(batch.detectors)
+    with bar:
+        for batch in shots.batches():
+            parities.add(batch.detectors)
     learnt = model.with_probabilities(fitted_probabilities(model, parities))
     with opened_target(args.target) as target:
         target.writelines(line.encode() for line in lines(learnt))

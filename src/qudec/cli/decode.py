@@ -1,6 +1,7 @@
 """`qudec decode`: predictions for a stream of shots."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from qudec.cli.experiment_arguments import add_option_argument, decoder_options
@@ -11,6 +12,7 @@ from qudec.models.formats.shots import rebatched, write_shots
 from qudec.models.formats.stim_shots import GROUP
 from qudec.models.model_file import read_decodable_file
 from qudec.workflow.plugins import use_plugin_folders
+from qudec.workflow.progress_bar import ProgressBar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,12 +34,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     use_plugin_folders([Path.cwd()])
     file = read_decodable_file(args.model)
-    shots = ShotInput(args, file)
+    # Predictions that go to the screen show the progress themselves.
+    bar = ProgressBar("Decoding", args.target != STANDARD_STREAM or not sys.stdout.isatty())
+    shots = ShotInput(args, file, bar)
     refuse_overwriting(args.target, shots.files)
     out_format = shot_format(args.out_format, args.target, file.model.dimension)
     decoder = Predictor(args.decoder, decoder_options(args), file.model, (args.model, shots.name))
     batches = (decoder.predict(batch.detectors) for batch in shots.batches())
-    with opened_target(args.target) as target:
+    with bar, opened_target(args.target) as target:
         for predictions in rebatched(batches, GROUP) if out_format == "ptb64" else batches:
             write_shots(target, out_format, predictions)
             target.flush()

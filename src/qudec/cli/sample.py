@@ -4,6 +4,7 @@ import argparse
 import itertools
 import sys
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,14 @@ from qudec.cli.experiment_arguments import (
     decoder_options,
     noise_entry,
 )
-from qudec.sampling.shards import Point
+from qudec.sampling.shards import Point, Tally
 from qudec.support.csvfile import write_csv
 from qudec.support.fingerprint import require_fresh_kernels
 from qudec.tables.columns import ENTROPY_COLUMNS, POINT_COLUMNS
 from qudec.workflow.config import DEFAULT_SEED, Study, parse_config
 from qudec.workflow.plugins import use_plugin_folders
 from qudec.workflow.points import point_row
+from qudec.workflow.progress_bar import ProgressBar
 from qudec.workflow.schema import ConfigError
 
 _STUDY = "sample"
@@ -71,13 +73,32 @@ def run(args: argparse.Namespace) -> int:
     if study.rates is None:
         raise ValueError("--p needs numbers; `p: auto` works in a config, with `qudec run`.")
     columns = ENTROPY_COLUMNS if study.method.is_entropy else POINT_COLUMNS
-    write_csv(sys.stdout, columns, _rows(study, study.rates, config.seed))
+    with ProgressBar("Sampling") as bar:
+        write_csv(sys.stdout, columns, _rows(study, study.rates, config.seed, bar))
     return 0
 
 
-def _rows(study: Study, rates: Sequence[float], seed: int) -> Iterator[dict[str, Any]]:
+def _rows(
+    study: Study, rates: Sequence[float], seed: int, bar: ProgressBar
+) -> Iterator[dict[str, Any]]:
     """Each is printed as soon as it is done, so that an interruption loses one point at most."""
-    for dimension, size, p in itertools.product(study.dimensions, study.shots, rates):
-        point = Point(dimension, size, p, seed)
-        yield point_row(_STUDY, study.method, point, study.method.run(point, study.goal(size)))
+    points = [Point(*at, seed) for at in itertools.product(study.dimensions, study.shots, rates)]
+    weights = [_weight(study, point) for point in points] if bar.is_shown else []
+
+    def watch(index: int, tally: Tally) -> None:
+        share = study.goal(points[index].size).share_reached(tally)
+        done = sum(weights[:index]) + weights[index] * share
+        bar.show(done / sum(weights), f"point {index + 1} of {len(points)}")
+
+    for index, point in enumerate(points):
+        watcher = partial(watch, index) if bar.is_shown else None
+        tally = study.method.run(point, study.goal(point.size), watcher)
+        bar.clear()
+        yield point_row(_STUDY, study.method, point, tally)
         sys.stdout.flush()
+
+
+def _weight(study: Study, point: Point) -> int:
+    """Roughly in proportion to the point's time. One that stops early may take any shots."""
+    shots = 1 if study.max_failures else study.shots[point.size]
+    return shots * max(study.method.detectors(point.size, point.dimension), 1)

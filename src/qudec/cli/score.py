@@ -24,6 +24,7 @@ from qudec.support.intervals import paired_ratio, rate_interval
 from qudec.tables.columns import FORMAT, SCORE_COLUMNS
 from qudec.tables.metadata import compact_json
 from qudec.workflow.plugins import use_plugin_folders
+from qudec.workflow.progress_bar import ProgressBar
 
 Row = dict[str, Any]
 
@@ -61,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--post-select",
         action="store_true",
-        help="discard the shots that light a detector whose fourth coordinate is not 0",
+        help="discard the shots with an event at a detector whose fourth coordinate is not 0",
     )
     parser.add_argument("--size", metavar="L", type=int, help="a label, for `qudec fit`")
     parser.add_argument("--p", type=float, help="a label, for `qudec fit`")
@@ -71,7 +72,8 @@ def run(args: argparse.Namespace) -> int:
     use_plugin_folders([Path.cwd()])
     _check_numbers(args)
     file = read_decodable_file(args.model)
-    shots = ShotInput(args, file)
+    bar = ProgressBar("Scoring")
+    shots = ShotInput(args, file, bar)
     batches = _with_observables(args, shots)
     options = _options_by_decoder(args)
     names = args.model, shots.name
@@ -80,7 +82,8 @@ def run(args: argparse.Namespace) -> int:
         if args.min_gap and not decoder.has_gaps:
             raise ValueError(f"{name} gives no gaps. Use auto, or remove --min-gap.")
     scorer = Scorer(file.model, list(decoders.values()), args.min_gap, args.post_select)
-    measured = scorer.of_shots(batches, None if args.trust_shots else names)
+    with bar:
+        measured = scorer.of_shots(batches, None if args.trust_shots else names)
     if not measured[0].shots:
         raise ValueError(f"{shots.name} holds no shot.")
     if file.facts.doubt and not args.rounds:
@@ -88,7 +91,8 @@ def run(args: argparse.Namespace) -> int:
             f"there is no rate per round, since the circuit's rounds are unknown: "
             f"{file.facts.doubt}. If it is a memory experiment, add --rounds."
         )
-    both = zip(measured, scorer.of_model(measured[0].shots), strict=True)
+    with ProgressBar("Scoring the model's own shots") as bar:
+        both = zip(measured, scorer.of_model(measured[0].shots, bar), strict=True)
     rows = [row for scores, own in both for row in _rows(args, file, options, scores, own)]
     write_csv(sys.stdout, [*dict.fromkeys([*SCORE_COLUMNS, *rows[0]])], rows)
     return 0

@@ -13,6 +13,7 @@ from qudec.models.belonging.twin import Shots, shots_to_check
 from qudec.models.formats.shots import batch_shots
 from qudec.models.model import ErrorModel
 from qudec.sampling.scores import Answers, Scores
+from qudec.workflow.progress_bar import ProgressBar
 
 _FEWEST_MODEL_SHOTS = 1000
 _ENOUGH_FAILURES = 200  # on the model's shots, for a rate within about 15%
@@ -50,14 +51,16 @@ class Scorer:
             refuse(cause, names[1], names[0])
         return every
 
-    def of_model(self, most_shots: int) -> list[Scores]:
+    def of_model(self, most_shots: int, bar: ProgressBar) -> list[Scores]:
         """On as many shots, unless fewer show enough failures."""
         every, most = self._new_scores(), max(most_shots, _FEWEST_MODEL_SHOTS)
         step = batch_shots(self._model.num_detectors)
         for first in range(0, most, step):
             self._add(every, *self._model.sample(min(step, most - first), 0, first_shot=first))
-            if min(scores.failures[:, 0].min() for scores in every) >= _ENOUGH_FAILURES:
+            failures = min(scores.failures[:, 0].min() for scores in every)
+            if failures >= _ENOUGH_FAILURES:
                 break
+            bar.show(max((first + step) / most, failures / _ENOUGH_FAILURES))
         return every
 
     def _new_scores(self) -> list[Scores]:

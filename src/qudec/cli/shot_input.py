@@ -1,10 +1,11 @@
 """The measured shots that `decode`, `score` and `calibrate` read, and the flags that name them."""
 
 import argparse
+import os
 import re
 from collections.abc import Iterator
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from qudec.models.belonging.twin import shots_to_check
 from qudec.models.formats.shots import FORMATS, Shots, batch_shots, read_shots, rebatched
 from qudec.models.formats.stim_shots import Columns
 from qudec.models.model_file import ModelFile, read_model_file
+from qudec.workflow.progress_bar import ProgressBar
 
 _PAULI_OBSERVABLE = re.compile(r"^\s*OBSERVABLE_INCLUDE.*\).* !?[XYZ]\d", re.MULTILINE)
 
@@ -66,7 +68,8 @@ def add_format_argument(parser: argparse.ArgumentParser, name: str) -> None:
 class ShotInput:
     """Batches of detectors, with their observables where the input holds them."""
 
-    def __init__(self, args: argparse.Namespace, file: ModelFile) -> None:
+    def __init__(self, args: argparse.Namespace, file: ModelFile, bar: ProgressBar) -> None:
+        self._bar = bar
         self.name = _display_name(args.source)
         self._args, self._file, self._model = args, file, file.model
         self.format = shot_format(args.in_format, args.source, file.model.dimension)
@@ -145,9 +148,20 @@ class ShotInput:
         rows = batch_shots(self._model.num_detectors)
         with opened_source(path) as stream:
             try:
-                yield from rebatched(read_shots(stream, name, columns, self._model.dimension), rows)
+                batches = rebatched(read_shots(stream, name, columns, self._model.dimension), rows)
+                is_watched = self._bar.is_shown and path == self._args.source
+                yield from self._watched(batches, stream) if is_watched else batches
             except ValueError as error:
                 raise ValueError(f"{_display_name(path)}: {error}") from error
+
+    def _watched(self, batches: Iterator[Shots], stream: BinaryIO) -> Iterator[Shots]:
+        """Move the bar as each batch is done with. A pipe does not tell how much is left."""
+        size = os.fstat(stream.fileno()).st_size if stream.seekable() else 0
+        shots = 0
+        for batch in batches:
+            yield batch
+            shots += len(batch)
+            self._bar.show(stream.tell() / size if size else None, f"{shots:,} shots")
 
     def _paired(
         self, batches: Iterator[Batch], others: Iterator[Shots], path: str

@@ -15,8 +15,9 @@ from qudec.sampling.entropy import UNIT, Entropy
 from qudec.sampling.model_sources import TORIC_CODE_CAPACITY, ModelSource, model_source
 from qudec.sampling.percolation import Percolation
 from qudec.sampling.scale import Scale, error_scale
-from qudec.sampling.shards import Goal, Point, Tally, by_shard, shard_shots
+from qudec.sampling.shards import FIRST_CHECKPOINT, Goal, Point, Tally, by_shard, shard_shots
 from qudec.support.checks import MAX_SEED, unknown_name, whole_number
+from qudec.support.pacing import paced_ranges
 
 MEASURES: dict[str, type] = {"percolation": Percolation, "entropy": Entropy}
 
@@ -178,11 +179,15 @@ class Method:
         parts = by_shard(shots, shard_shots(self.source, point.size))
         return sum((tallier(point.seed, *part) for part in parts), Tally())
 
-    def run(self, point: Point, goal: Goal) -> Tally:
-        """Simulate a point from its first shot to its goal."""
+    def run(self, point: Point, goal: Goal, watch: Callable[[Tally], None] | None = None) -> Tally:
+        """Simulate a point from its first shot to its goal. `watch` sees the tally as it grows."""
         tally = Tally()
         while tally.shots < goal.shots and not goal.has_enough(tally.total):
-            tally += self.tally(point, range(tally.shots, goal.checkpoint_after(tally.shots)))
+            span = tally.shots, goal.checkpoint_after(tally.shots)
+            for start, stop in paced_ranges(*span, FIRST_CHECKPOINT) if watch else [span]:
+                tally += self.tally(point, range(start, stop))
+                if watch:
+                    watch(tally)
         return tally
 
     @property

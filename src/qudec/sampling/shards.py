@@ -82,6 +82,11 @@ class Goal:
         step = 1 << max(shots.bit_length() - 3, 0)
         return min(self.shots, max(FIRST_CHECKPOINT, (shots // step + 1) * step))
 
+    def share_reached(self, tally: Tally) -> float:
+        """From 0 to 1: of the shots or of the failures, whichever is further."""
+        of_failures = tally.total / self.max_failures if self.max_failures else 0.0
+        return min(max(tally.shots / self.shots, of_failures), 1.0)
+
     def has_enough(self, failures: int) -> bool:
         return self.max_failures is not None and failures >= self.max_failures
 

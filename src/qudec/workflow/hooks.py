@@ -1,21 +1,28 @@
 """All that the rules read from Snakemake's `workflow` object, which is no stable interface."""
 
 import atexit
+import logging
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from qudec.workflow import cpu_time, startup
+from qudec.workflow.answers import answers
 from qudec.workflow.checksums import Checksums, Step, marker
 from qudec.workflow.gallery_files import listed_figures
 from qudec.workflow.paths import GALLERY, SHARDS, SUMMARY, WINDOWS
 from qudec.workflow.records import read_notes
+from qudec.workflow.run_display import ExpectedJob, RunDisplay
 from qudec.workflow.schedule import Schedule
 from qudec.workflow.series import models_digest
 
 _KEPT = (
     f"Stored shots are kept and never simulated twice. To discard them: rm -r {SHARDS} {WINDOWS}"
 )
+# Rough seconds for each series, of the rules that take long beside the simulation.
+_SERIES_SECONDS = {"review": 0.3, "fit": 0.5, "figures": 1.0}
+_STEP_SECONDS = 1.0  # to start any job
 
 
 def _say(text: str) -> None:
@@ -63,7 +70,43 @@ def _delete_unlisted(index: Path, figures: list[Path]) -> None:
             figure.unlink(missing_ok=True)
 
 
-def on_start(workflow: Any, schedule: Schedule) -> None:
+def attach_display(workflow: Any, schedule: Schedule) -> RunDisplay:
+    """A flag about Snakemake's output, such as --verbose or --quiet, leaves that output to it."""
+    output = workflow.output_settings
+    quiet = {each.name for each in output.quiet or ()}
+    asks = output.verbose, output.printshellcmds, output.debug_dag, output.log_handler_settings
+    keeps_log = any(asks) or not quiet <= {"REASON"}  # which the default profile sets
+
+    def print_answers() -> None:
+        if "ALL" not in quiet:
+            current = {Path(name) for job in workflow.dag.jobs for name in job.output}
+            text = answers(schedule.plan.config, current)
+            sys.stdout.buffer.write(text.encode(sys.stdout.encoding, errors="replace"))
+            sys.stdout.flush()
+
+    display = RunDisplay(partial(_expected_jobs, workflow, schedule), print_answers, keeps_log)
+    if not output.dryrun:
+        logger = workflow.logger_manager.logger
+        for handler in logger.handlers:
+            if not keeps_log and not isinstance(handler, logging.FileHandler):
+                handler.addFilter(display.lets_through)
+        logger.addHandler(display)
+    return display
+
+
+def _expected_jobs(workflow: Any, schedule: Schedule) -> dict[int, ExpectedJob]:
+    def seconds(job: Any) -> float:
+        if job.name == "sample":
+            return schedule.posting(job.wildcards.job).seconds
+        if job.name == "window":
+            return schedule.posting(f"{job.wildcards.sweep}/pilot").seconds
+        return _SERIES_SECONDS.get(job.name, 0) * len(schedule.plan.series)
+
+    jobs = workflow.dag.needrun_jobs()
+    return {job.jobid: ExpectedJob(job.name, _STEP_SECONDS + seconds(job)) for job in jobs}
+
+
+def on_start(workflow: Any, schedule: Schedule, display: RunDisplay) -> None:
     """Just before the first job."""
     if workflow.touch:
         raise ValueError(
@@ -82,11 +125,13 @@ def on_start(workflow: Any, schedule: Schedule) -> None:
         cpu_time.start_run()
     else:
         schedule.post_jobs()
+    display.start(workflow.local_exec)
 
 
-def on_end(checksums: Checksums) -> None:
+def on_end(checksums: Checksums, display: RunDisplay, has_succeeded: bool) -> None:
     checksums.renew()
     cpu_time.record_run()
+    display.end(has_succeeded)
 
 
 def _drop_default_rate_limit(scheduler: Any) -> None:
