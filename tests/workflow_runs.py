@@ -3,9 +3,12 @@
 import csv
 import json
 import os
+import pty
 import shutil
 import subprocess
 import sys
+import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 import warm_snakemake
@@ -40,6 +43,22 @@ def execute(command, *, cwd, status=0, env=None):
         timeout=TIMEOUT,
     )
     return _required(status, done.returncode, done.stdout)
+
+
+def on_terminal(command, *, cwd):
+    """Run a command with stderr on a terminal. Returns what that showed, and the stdout."""
+    screen, terminal = pty.openpty()
+    with tempfile.TemporaryFile("w+") as stdout:
+        process = subprocess.Popen(list(map(str, command)), cwd=cwd, stdout=stdout, stderr=terminal)
+        os.close(terminal)
+        shown = b""
+        with suppress(OSError):  # how Linux ends a terminal's output
+            while chunk := os.read(screen, 4096):
+                shown += chunk
+        os.close(screen)
+        _required(0, process.wait(TIMEOUT), shown)
+        stdout.seek(0)
+        return shown.decode(), stdout.read()
 
 
 def _required(status, found, printed):
@@ -79,6 +98,31 @@ class Folder:
 
     def qudec(self, *arguments, status=0):
         return execute([*QUDEC, *arguments], cwd=self.path, status=status, env=self.env)
+
+    def rules_run(self, *arguments, **settings):
+        """Run Snakemake, and return the rules whose jobs wrote a log."""
+        before = self.stamps("logs/**/*.log")
+        self.snakemake(*arguments, **settings)
+        return self.rules_since(before)
+
+    def rules_since(self, logs):
+        """Those that ran after these `stamps` of the logs were taken."""
+        new = self.stamps("logs/**/*.log").items() - logs.items()
+        return {Path(path.relative_to(self.path).parts[1]).stem for path, _ in new}
+
+    def ask_snakemake(self, expression, *arguments):
+        """Run, and return the value that an expression in Snakemake's `workflow` has at the end."""
+        outer = self.path / "outer"
+        outer.mkdir()
+        for name in ("scripts", "profiles"):
+            (outer / name).symlink_to(self.checkout / name)
+        (outer / "Snakefile").write_text(
+            f"include: {str(self.checkout / 'Snakefile')!r}\n"
+            "import atexit, json\n"
+            f"atexit.register(lambda: Path('answer.json').write_text(json.dumps({expression})))\n"
+        )
+        self.snakemake(*arguments, "--snakefile", outer / "Snakefile")
+        return json.loads(self.text("answer.json"))
 
     def text(self, name=POINTS):
         return (self.path / name).read_text()

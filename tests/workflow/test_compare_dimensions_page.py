@@ -29,6 +29,8 @@ def test_the_preset_gives_the_overheads_and_a_new_target_only_refits(tmp_path):
 
     shards = folder.shards()
     path.write_text(yaml.safe_dump(config | {"target": 1e-10}))
-    assert "Sampling" not in execute(run, cwd=tmp_path)
+    logs = folder.stamps("logs/**/*.log")
+    assert "Overheads for a failure rate of 1e-10" in execute(run, cwd=tmp_path)
+    assert "sample" not in folder.rules_since(logs)
     assert not folder.new_shards(shards)
     assert int(folder.table("results/overhead.csv")[0]["size"]) > int(qubits["size"])

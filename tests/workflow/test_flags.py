@@ -59,9 +59,13 @@ def test_touch_is_refused_and_records_nothing(copy):
     assert copy.stamps("results/**/*") == before
 
 
-def test_no_jobs_are_grouped_on_a_cluster():
+def test_no_jobs_are_grouped_on_a_cluster(copy):
     """In a group, one failing decoder would stop the others' jobs."""
-    assert not any("group:" in path.read_text() for path in ROOT.glob("rules/*.smk"))
+    question = "{rule.name: rule.group for rule in workflow.rules}"
+    groups = copy.ask_snakemake(question, "--dry-run")
+    assert "sample" in groups
+    assert not any(groups.values())
+    assert "groups" not in yaml.safe_load((ROOT / "profiles/slurm/config.yaml").read_text())
 
 
 def test_the_conda_environment_names_no_other_file():

@@ -36,7 +36,7 @@ def test_a_functions_model_is_known_by_its_content_and_built_only_where_asked(fo
     assert "of another model" in folder.qudec("fit", "all.csv", status=2)
 
     edited.write_text(original)
-    assert "Sampling" not in folder.snakemake()
+    assert "sample" not in folder.rules_run()
     assert folder.text() == table
 
 
@@ -81,7 +81,7 @@ def test_a_decoder_is_known_by_the_data_files_that_it_opened(folder, when):
     assert folder.text() != table
     if when == "set-up":
         (folder.path / "guess.txt").write_text("0")
-        assert "Sampling" not in folder.snakemake()
+        assert "sample" not in folder.rules_run()
         assert folder.text() == table
         (folder.path / "all.csv").write_bytes(b"".join(p.read_bytes() for p in folder.shards()))
         assert "of another model" in folder.qudec("fit", "all.csv", status=2)

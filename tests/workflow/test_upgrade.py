@@ -25,15 +25,14 @@ def test_it_is_topped_up_in_place_and_no_shot_is_simulated_again(released):
     windows = released.stamps("results/windows/*/*")
     said = released.snakemake()
     assert not released.new_shards(shards)
-    assert "Finding the crossing" not in said
-    assert "Sampling:" not in said
+    assert not {"window", "sample"} & released.rules_since({})
     assert "revision" not in said
     for before, after in zip(old, released.table(), strict=True):
         assert (before | {"format": "3"}).items() <= after.items()
 
     config = released.path / "config.yaml"
     config.write_text(config.read_text().replace("shots: 3000", "shots: 3100"))
-    released.snakemake()
+    assert "sample" in released.rules_run()
     assert [path.name for path in released.new_shards(shards)] == [
         "shard-0_shots-3000-3100.csv"
     ] * 22

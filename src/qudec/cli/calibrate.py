@@ -42,11 +42,11 @@ def run(args: argparse.Namespace) -> int:
     learnt = model.with_probabilities(fitted_probabilities(model, parities))
     with opened_target(args.target) as target:
         target.writelines(line.encode() for line in lines(learnt))
-    lit = parities.lit.mean() / parities.shots
+    events = parities.lit.mean() / parities.shots
     print(
-        f"Learnt from {parities.shots:,} shots, in which {lit:.2%} "
-        f"of the detectors are lit. The given model expects {model.lit_shares().mean():.2%}, and "
-        f"the new one {learnt.lit_shares().mean():.2%}.",
+        f"Learnt from {parities.shots:,} shots, in which {events:.2%} "
+        f"of the detectors have an event. The given model expects "
+        f"{model.lit_shares().mean():.2%}, and the new one {learnt.lit_shares().mean():.2%}.",
         file=sys.stderr,
     )
     return 0
@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _writer(target: str, model: ErrorModel) -> Callable[[ErrorModel], Iterator[str]]:
     suffix = Path(target).suffix.lower()
-    if suffix not in ("", ".qdem", *[".dem"] * (model.dimension == 2)):
+    if suffix not in ("", ".qdem", ".dem") or (suffix == ".dem" and model.dimension > 2):
         raise ValueError(
             f"--out {target}: a model is written as .qdem, or at d = 2 as .dem. Rename it."
         )

@@ -39,11 +39,8 @@ def _other_width(file: ModelFile, detectors: Shots, observables: Shots | None) -
         (circuit.num_measurements if circuit else 0, _RAW),
     ]
     likely = [advice for bits, advice in causes if -(-bits // 8) == stride]
-    return " ".join(
-        [
-            f"Their bytes repeat every {stride}, where a shot was read as {packed.shape[1]}.",
-            *(likely or [OTHER_EXPERIMENT]),
-            *["If they are raw measurements, add their stim circuit with --circuit."]
-            * (circuit is None),
-        ]
-    )
+    advice = likely or [OTHER_EXPERIMENT]
+    if circuit is None:
+        advice.append("If they are raw measurements, add their stim circuit with --circuit.")
+    symptom = f"Their bytes repeat every {stride}, where a shot was read as {packed.shape[1]}."
+    return " ".join([symptom, *advice])

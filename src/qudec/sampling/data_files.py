@@ -7,7 +7,7 @@ a file differs, the point moves on to another folder. It comes back if the edit 
 import json
 import os
 from functools import cache
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 from qudec.sampling.method import Method
@@ -24,11 +24,7 @@ _TRIAL_SHOTS = 16
 def current_folder(first: Path, method: Method, point: Point) -> Path:
     """The first of a point's folders whose counts came from the data as they are now."""
     later = (first.with_name(f"{first.name}_data-{number}") for number in count(2))
-    return (
-        first
-        if _is_current(first, method, point)
-        else next(folder for folder in later if _is_current(folder, method, point))
-    )
+    return next(folder for folder in chain([first], later) if _is_current(folder, method, point))
 
 
 def record_files(folder: Path) -> None:
@@ -53,7 +49,8 @@ def _is_current(folder: Path, method: Method, point: Point) -> bool:
         return all(map(_still_holds, records))
     if not (times := [path.stat().st_mtime for path in folder.glob("*.csv")]):
         return True
-    # Version 0.3 kept no record, so a few shots show the files, and their ages must do.
+    # Version 0.3 kept no record. A few shots show which files the decoder opens, and the counts
+    # stand if all those files are older than the shards.
     _try_out(method, point)
     read = (path for path, own in opened_files().items() if own != ABSENT)
     return all(path.stat().st_mtime <= min(times) for path in read)

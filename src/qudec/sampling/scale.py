@@ -20,7 +20,7 @@ class Scale(NamedTuple):
 
 @cache
 def error_scale(source: ModelSource, size: int, dimension: int) -> Scale:
-    """From how fast the detectors light up as p grows, at `size` or a smaller one."""
+    """From how fast detection events multiply as p grows, at `size` or a smaller one."""
     uniform = 1 - 1 / dimension
     fallback = Scale(uniform / 5, uniform)
     if source.is_toric_code_capacity:
@@ -31,8 +31,8 @@ def error_scale(source: ModelSource, size: int, dimension: int) -> Scale:
     def disorder(p: float) -> float:
         """0 without noise, linear in a small p, and infinite when the detectors are uniform."""
         model = source.setting(size, dimension, p).model
-        lit = float(np.delete(model.lit_shares(), model.herald_detectors).mean())
-        return -math.log(max(1 - lit / uniform, 1e-9))
+        events = float(np.delete(model.lit_shares(), model.herald_detectors).mean())
+        return -math.log(max(1 - events / uniform, 1e-9))
 
     slope = (disorder(2 * SMALL_P) - disorder(SMALL_P)) / SMALL_P
     if not slope > 0:

@@ -97,7 +97,7 @@ def file_count(sweep: Sweep, shots: int, cost: float) -> int:
 
 
 def pack(sweep: Sweep, work: Work) -> Iterator[SimulationJob]:
-    """Equal jobs, not full ones and a scrap."""
+    """Cut the work into jobs of about equal length."""
     total = total_seconds(work)
     length = total / max(job_count(total), 1)
     step = LEAST_RUNS if sweep.is_splitting else BATCH

@@ -1,4 +1,4 @@
-"""A net for what no digest sees, such as a new version of a library: replay stored shots."""
+"""Replay stored shots, to notice a change that no digest shows, such as a new library version."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence

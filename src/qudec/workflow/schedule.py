@@ -80,7 +80,9 @@ def _receipt(job: SimulationJob, is_due: bool) -> list[str]:
     visits = 0
     while path(visits + 1).exists():
         visits += 1
-    return [str(path(visits + is_due))] if visits or is_due else []
+    if is_due:
+        return [str(path(visits + 1))]
+    return [str(path(visits))] if visits else []
 
 
 class Schedule:

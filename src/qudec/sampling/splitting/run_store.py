@@ -104,7 +104,7 @@ class RunStore(Store):
 
 def _name(number: int, revision: int) -> str:
     """A run that replaces an earlier one leaves that one's file alone."""
-    return f"run-{number}{'-searched' * (revision >= _SEARCHING_REVISION)}.csv"
+    return f"run-{number}-searched.csv" if revision >= _SEARCHING_REVISION else f"run-{number}.csv"
 
 
 @lru_cache(maxsize=1024)
