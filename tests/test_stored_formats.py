@@ -13,7 +13,7 @@ from qudec.report.page import write_report
 from qudec.sampling.entropy import mean_and_error
 from qudec.sampling.method import Method
 from qudec.sampling.revisions import method_label, revision
-from qudec.sampling.shard_files import PointFolder, ShardFolder, read_row
+from qudec.sampling.shard_files import ShardFolder, read_row
 from qudec.sampling.shards import Goal, Point
 from qudec.sampling.shards_store import PointStore
 from qudec.sampling.splitting.run_store import FOLDER, RunStore
@@ -153,19 +153,19 @@ def at_revision(monkeypatch):
 def stored_runs(root, name, size, runs):
     method = Method.create("belief-cluster", code="rotated", noise="shift")
     point = Point(dimension=5, size=size, p=0.0001, seed=5)
-    shutil.copytree(FORMAT_3 / name, PointFolder(root / FOLDER, method, point).path)
+    shutil.copytree(FORMAT_3 / name, ShardFolder(root / FOLDER, method, point).path)
     return RunStore(root, method, point, runs)
 
 
 def test_runs_of_splitting_open_and_a_new_run_estimates_the_same_rate(tmp_path, at_revision):
     at_revision(2)
     store = stored_runs(tmp_path, "runs", size=3, runs=4)
-    rates = [each.run.rate for each in store.load().counted.values()]
+    rates = [each.run.rate for each in store.load().counted]
     assert store.is_complete
     assert sum(rates) / 4 == pytest.approx(
         read_estimates(FORMAT_3 / "estimates.csv")["rate"][0], rel=1e-4
     )
-    assert {each.revision for each in store.counted.values()} == {1}
+    assert {each.revision for each in store.counted} == {1}
     assert store.simulate(3).run.rate == pytest.approx(rates[3], rel=0.3)
 
 
@@ -181,9 +181,9 @@ def test_a_screened_run_opens(tmp_path, at_revision):
     at_revision(3)
     method = Method.create("belief-cluster", code="rotated", noise="circuit")
     point = Point(dimension=2, size=7, p=0.0002, seed=5)
-    folder = PointFolder(tmp_path / FOLDER, method, point)
+    folder = ShardFolder(tmp_path / FOLDER, method, point)
     shutil.copytree(FORMAT_3 / "runs-3", folder.path)
-    (held,) = RunStore(tmp_path, method, point, 1).load().counted.values()
+    (held,) = RunStore(tmp_path, method, point, 1).load().counted
     assert (held.revision, held.run.is_screened, held.run.fewest_faults) == (5, True, 3)
 
 

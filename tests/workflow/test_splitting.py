@@ -9,7 +9,7 @@ from workflow_runs import study
 import qudec
 from qudec import rare_failure_rate
 from qudec.sampling.method import Method
-from qudec.sampling.shards import Point
+from qudec.sampling.shards import Point, Tally
 from qudec.sampling.splitting.run_store import RunStore, StoredRun
 from qudec.sampling.splitting.splitter import Run
 from qudec.sampling.splitting.tuning import REVISION
@@ -74,9 +74,7 @@ def test_a_damaged_run_is_named_and_never_counted(tmp_path, damage, problem):
     store = RunStore(tmp_path, first.method, first.point, runs=2)
     (found,) = store.load().problems
     assert problem in found
-    assert [gap.start for gap in store.gaps(range(2))] == (
-        [1] if "duplicate" in problem else [0, 1]
-    )
+    assert store.gaps(range(2)) == [range(1, 2) if "duplicate" in problem else range(2)]
 
 
 def test_runs_of_a_decoder_whose_data_changed_are_not_topped_up(tmp_path, monkeypatch):
@@ -99,9 +97,9 @@ def test_runs_of_a_decoder_whose_data_changed_are_not_topped_up(tmp_path, monkey
 def test_runs_of_an_earlier_revision_count_and_are_not_replayed(tmp_path, monkeypatch):
     method = Method.create("auto", code="rotated")
     store = RunStore(tmp_path, method, Point(2, 3, 0.01, seed=1), runs=2)
-    store.write(0, StoredRun(Run(0.5, 2, 0), 0.1, revision=1))
-    store.write(1, StoredRun(Run(0.5, 2, 0), 0.1, revision=REVISION + 1))
-    assert list(store.load().counted) == [0]
+    store.write(0, StoredRun(0, Tally(1), 0.1, Run(0.5, 2, 0), revision=1))
+    store.write(1, StoredRun(0, Tally(1), 0.1, Run(0.5, 2, 0), revision=REVISION + 1))
+    assert [each.start for each in store.load().counted] == [0]
     assert "foreign" in store.problems[0]
     monkeypatch.setattr("qudec.workflow.replay.own_files", lambda method: ["mine.py"])
     require_same_results([store])
@@ -110,7 +108,7 @@ def test_runs_of_an_earlier_revision_count_and_are_not_replayed(tmp_path, monkey
 def test_earlier_runs_that_may_have_missed_a_rare_fatal_error_are_kept_but_made_anew(tmp_path):
     method = Method.create("exact", code="rotated", noise={"name": "biased", "bias": 1e5})
     store = RunStore(tmp_path, method, Point(3, 2, 0.001, seed=1), runs=1)
-    store.write(0, StoredRun(Run(1e-11, 4, 0), 0.1, revision=5))
+    store.write(0, StoredRun(0, Tally(1), 0.1, Run(1e-11, 4, 0), revision=5))
     assert (store.load().gaps(range(1)), store.problems) == ([range(1)], [])
     store.write(0, store.simulate(0))
     assert store.load().counted[0].revision == REVISION
@@ -139,7 +137,8 @@ def test_keys_that_make_no_sense_with_splitting_are_refused(changes, advice):
 
 def test_a_splitting_study_survives_its_own_spelling_and_ignores_the_shots_at_the_top():
     config = parse_config({"shots": 10, "studies": {"deep": DEEP | {"decoder": ["auto", "relay"]}}})
-    assert (config.studies, config.splitting[0].runs) == ((), 16)
+    (deep,) = config.studies
+    assert (deep.is_splitting, deep.as_config()["runs"]) == (True, 16)
     assert parse_config(config.as_dict()) == config
 
 

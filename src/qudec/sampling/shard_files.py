@@ -45,6 +45,11 @@ class Shard:
     def stop(self) -> int:
         return self.start + self.tally.shots
 
+    @property
+    def result(self) -> float:
+        """What a repeat of these shots must give again."""
+        return self.tally.total
+
     def __add__(self, later: "Shard") -> "Shard":
         return Shard(self.start, self.tally + later.tally, self.seconds + later.seconds)
 
@@ -114,12 +119,11 @@ def has_other_revision(root: Path, method: Method) -> bool:
     return False
 
 
-class PointFolder:
+class ShardFolder:
     """The one-row files of one point. Each is checked against its path and its checksum."""
 
     def __init__(self, root: Path, method: Method, point: Point) -> None:
         marks = method.point_marks(point) | _coordinates_mark(method, point)
-        self.root = root
         self.path = root.joinpath(
             method_label(method),
             f"seed-{point.seed}",
@@ -128,6 +132,8 @@ class PointFolder:
             "_".join([f"p-{point.p!r}", *marks.values()]),
         )
         self._method, self._point = method, point
+        self._length = shard_shots(method.source, point.size)
+        self._sums = _ENTROPY_COLUMNS if method.is_entropy else ("failures",)
         if is_users(method) and (later := current_folder(self.path, method, point)) != self.path:
             # In the rows too, so that `qudec fit` never adds up the counts of other data.
             marks["model"] = marks.get("model", "") + later.name.removeprefix(self.path.name)
@@ -153,17 +159,14 @@ class PointFolder:
         # A leading dot marks a write in progress, or a file manager's own notes.
         return [path.name for path in paths if not path.name.startswith(".")]
 
-    def read_own_row(self, name: str) -> dict[str, str]:
-        """A ValueError says why the file is not a sound one of this point."""
+    def _read_own_row(self, name: str) -> dict[str, str]:
         row = _IMPLIED_CELLS | read_row(self.path / name)
         for column, expected in (self._point_cells | _method_cells(self._method)).items():
-            if column not in row:
-                raise ValueError(f"is foreign or edited: it has no column {column!r}")
             if row[column] != expected:
                 raise ValueError(f"is foreign: its {column} is {row[column]}, not {expected}")
         return row
 
-    def write_row(self, name: str, cells: Mapping[str, object]) -> None:
+    def _write_row(self, name: str, cells: Mapping[str, object]) -> None:
         row = self._point_cells | {column: str(cell) for column, cell in cells.items()}
         row |= _method_cells(self._method) | {"checksum": "", "format": str(FORMAT)}
         row["checksum"] = checksum(row)
@@ -172,29 +175,23 @@ class PointFolder:
         with atomic_write(self.path / name) as stream:
             csv.writer(stream, lineterminator="\n").writerows([row.keys(), row.values()])
 
-
-class ShardFolder(PointFolder):
-    """Reads and writes the counts of one point."""
-
-    def __init__(self, root: Path, method: Method, point: Point) -> None:
-        super().__init__(root, method, point)
-        self._length = shard_shots(method.source, point.size)
-        self._sums = _ENTROPY_COLUMNS if method.is_entropy else ("failures",)
-
     def name(self, shard: Shard) -> str:
         number, first = divmod(shard.start, self._length)
         return f"shard-{number}_shots-{first}-{first + shard.tally.shots}.csv"
 
     def read(self, name: str) -> Shard:
-        row = self.read_own_row(name)
+        """A ValueError says why the file is not a sound one of this point."""
         try:
-            start = int(row["shard"]) * self._length + int(row["first_shot"])
-            shard = Shard(start, self._tally(row), float(row["seconds"]))
+            shard = self._parse(self._read_own_row(name))
         except KeyError as column:
             raise ValueError(f"is foreign or edited: it has no column {column}") from None
         if name != self.name(shard):
             raise ValueError(f"is a duplicate of {self.name(shard)}")
         return shard
+
+    def _parse(self, row: dict[str, str]) -> Shard:
+        start = int(row["shard"]) * self._length + int(row["first_shot"])
+        return Shard(start, self._tally(row), float(row["seconds"]))
 
     def _tally(self, row: dict[str, str]) -> Tally:
         if self._method.members:
@@ -215,4 +212,4 @@ class ShardFolder(PointFolder):
         shape = method.source.shape(self._point.size, self._point.dimension)
         cells |= {"discards": tally.discards, "seconds": f"{shard.seconds:.6f}"}
         cells |= {"rounds": shape.rounds or "", "observables": shape.observables}
-        self.write_row(self.name(shard), cells)
+        self._write_row(self.name(shard), cells)

@@ -5,14 +5,15 @@ after it fails. The clock decides where one file ends, but never which shots cou
 """
 
 import time
+from collections.abc import Iterable
 from functools import reduce
 from operator import add
 from pathlib import Path
+from typing import Self
 
 from qudec.sampling.method import Method
 from qudec.sampling.shard_files import Shard, ShardFolder
 from qudec.sampling.shards import Goal, Point, Tally
-from qudec.sampling.store import Store
 
 # A file holds a quarter as many shots as lie before it, within these bounds of CPU time.
 # So a kill costs a small share of a point, and a long point has few files.
@@ -27,15 +28,27 @@ def expected_files(seconds: float) -> int:
     return 1 + int(min(seconds / shortest, 24) + seconds / longest)
 
 
-class PointStore(Store):
-    """The shards of a point. Those that are `counted` are disjoint and in order."""
+class PointStore:
+    """The files that hold a point's shots up to its goal. Those that cannot count are `problems`.
 
-    _folder: ShardFolder
+    `counted` are disjoint and in order. The point ends at `end` or, while it has gaps, earlier.
+    """
+
+    folder_type = ShardFolder
 
     def __init__(self, root: Path, method: Method, point: Point, goal: Goal) -> None:
-        super().__init__(ShardFolder(root, method, point), method, point, goal)
+        self.root, self.method, self.point, self.goal = root, method, point, goal
+        self.problems: list[str] = []
         self.counted: list[Shard] = []
+        self.end = goal.shots
+        self._folder = self.folder_type(root, method, point)
+        self.directory = self._folder.path
         self._files: dict[str, Shard] = {}
+
+    @property
+    def is_superseded(self) -> bool:
+        """Whether the point starts afresh, beside shards that no longer count."""
+        return not self.counted and self._folder.has_other_versions
 
     @property
     def tally(self) -> Tally:
@@ -45,7 +58,24 @@ class PointStore(Store):
     def seconds(self) -> float:
         return sum(shard.seconds for shard in self.counted)
 
+    @property
+    def is_complete(self) -> bool:
+        return self.tally.shots == self.end
+
+    def load(self) -> Self:
+        """Read the files that are new since the last call."""
+        self.problems = []
+        for name in self._folder.names():
+            try:
+                if name not in self._files:
+                    self._files[name] = self._folder.read(name)
+            except ValueError as error:
+                self.problems.append(f"{self.directory / name} {error}")
+        self._choose(self._files.values())
+        return self
+
     def gaps(self, shots: range) -> list[range]:
+        """Those of the shots that the point may need, and that no counted file holds."""
         starts = [0, *(shard.stop for shard in self.counted)]
         stops = [*(shard.start for shard in self.counted), self.end]
         gaps = (
@@ -54,22 +84,32 @@ class PointStore(Store):
         )
         return [gap for gap in gaps if gap]
 
-    def _read(self, name: str) -> None:
-        if name not in self._files:
-            self._files[name] = self._folder.read(name)
+    def fill(self, shots: range) -> list[Shard]:
+        """Simulate, store and return what the point lacks of these shots."""
+        new = []
+        # Between files, see what other jobs have added: the point may have failures enough.
+        while gaps := self.load().gaps(shots):
+            require_sound([self])
+            for shard in self._simulate(gaps[0]):
+                self._folder.write(shard)
+                self._files[self._folder.name(shard)] = shard
+                new.append(shard)
+        return new
 
-    def _add(self, gap: range) -> list[Shard]:
-        shards = self._simulate(gap)
-        for shard in shards:
-            self._folder.write(shard)
-            self._files[self._folder.name(shard)] = shard
-        return shards
+    def repeatable(self) -> list[Shard]:
+        """The counted files whose result this version should find again."""
+        return self.counted
 
-    def _choose(self) -> None:
+    def repeat(self, shard: Shard) -> Shard:
+        """Simulate a file's shots again, and store nothing."""
+        tally = self.method.tally(self.point, range(shard.start, shard.stop))
+        return Shard(shard.start, tally, shard.seconds)
+
+    def _choose(self, shards: Iterable[Shard]) -> None:
         """Files overlap once a goal has been lowered. The longest that fits is taken."""
         self.counted, self.end = [], self.goal.shots
         reached, held = 0, Tally()
-        for shard in sorted(self._files.values(), key=lambda shard: (shard.start, -shard.stop)):
+        for shard in sorted(shards, key=lambda shard: (shard.start, -shard.stop)):
             end = self.end
             if self.goal.has_enough((held + shard.tally).total):
                 # A file that runs over a checkpoint cannot say whether that one had enough.
@@ -109,3 +149,13 @@ class PointStore(Store):
 def _is_due(unsaved: Shard) -> bool:
     shortest, longest = SAVE_SECONDS
     return unsaved.seconds > (shortest if 4 * unsaved.tally.shots >= unsaved.start else longest)
+
+
+def require_sound(stores: Iterable[PointStore]) -> None:
+    """Stop, naming every file that is damaged, duplicated or out of place."""
+    if problems := sorted({problem for store in stores for problem in store.problems}):
+        raise ValueError(
+            "these files cannot be counted:\n  "
+            + "\n  ".join(problems)
+            + "\nDelete them or move them away, and run again: only missing shots are simulated."
+        )

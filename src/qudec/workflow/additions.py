@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from qudec.sampling.extension import MOST_EXTENSIONS, between, beyond
 from qudec.sampling.larger_sizes import size_within
-from qudec.sampling.store import Store
+from qudec.sampling.shards_store import PointStore
 from qudec.sampling.window import rates_around
 from qudec.tables.columns import ENTROPY_COLUMNS, POINT_COLUMNS
 from qudec.workflow.points import point_rows
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Rates = dict[int, list[float]]  # by size
 
 
-def added_rates(series: PlannedSeries, points: list[Store]) -> Rates:
+def added_rates(series: PlannedSeries, points: list[PointStore]) -> Rates:
     """What to add to a series whose points are all complete. The additions are announced."""
     sweep, held = series.sweep, series.rates_by_size()
     has_grown = len(held) > len(series.goals)
@@ -46,7 +46,7 @@ def added_rates(series: PlannedSeries, points: list[Store]) -> Rates:
     return rates
 
 
-def fitted_row(series: PlannedSeries, points: list[Store]) -> dict[Any, Any]:
+def fitted_row(series: PlannedSeries, points: list[PointStore]) -> dict[Any, Any]:
     """The row that thresholds.csv would have now, for the first of several decoders."""
     from qudec.analysis.thresholds import fit_thresholds
 
@@ -55,7 +55,7 @@ def fitted_row(series: PlannedSeries, points: list[Store]) -> dict[Any, Any]:
     return fit_thresholds(*tables).to_dict("records")[0]
 
 
-def _table(series: PlannedSeries, points: list[Store]) -> pd.DataFrame:
+def _table(series: PlannedSeries, points: list[PointStore]) -> pd.DataFrame:
     from qudec.tables.stored import typed_frame
 
     method = series.sweep.method
@@ -73,7 +73,7 @@ def _further_rates(series: PlannedSeries, fit: dict[Any, Any]) -> Rates:
 
 
 def _larger_size(
-    series: PlannedSeries, max_size: int, points: list[Store], fit: dict[Any, Any]
+    series: PlannedSeries, max_size: int, points: list[PointStore], fit: dict[Any, Any]
 ) -> Rates:
     from qudec.analysis.next_window import next_window
     from qudec.analysis.thresholds import series_counts

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from qudec.sampling.shards_store import PointStore, require_sound
 from qudec.sampling.splitting.run_store import RunStore
-from qudec.sampling.store import Store, require_sound
 from qudec.support.csvfile import write_csv
 from qudec.tables import columns
 from qudec.workflow.points import comparison_rows, estimate_row, point_rows
@@ -14,7 +14,7 @@ from qudec.workflow.series import PlannedSeries, list_series, models_digest
 from qudec.workflow.settings import read_settings
 
 
-def _finished_points(series: PlannedSeries) -> list[Store]:
+def _finished_points(series: PlannedSeries) -> list[PointStore]:
     points = series.load()
     require_sound(points)
     if not series.is_finished(points):
@@ -24,13 +24,13 @@ def _finished_points(series: PlannedSeries) -> list[Store]:
     return points
 
 
-def _spent_seconds(stores: list[Store]) -> float:
+def _spent_seconds(stores: list[PointStore]) -> float:
     """Studies that share a point paid for it once."""
     by_shots = sorted(stores, key=lambda store: store.tally.shots)
     return round(sum({store.directory: store.seconds for store in by_shots}.values()), 3)
 
 
-def _count_rows(study: str, points: list[Store]) -> list[dict[str, Any]]:
+def _count_rows(study: str, points: list[PointStore]) -> list[dict[str, Any]]:
     """All points of the first decoder, then all of the next."""
     by_point = [
         [
@@ -53,8 +53,8 @@ def aggregate(
 ) -> None:
     """Write the tables of measurements, and a summary of the run."""
     all_series = list_series(read_settings(settings_json))
-    counted: list[Store] = []
-    split: list[Store] = []
+    counted: list[PointStore] = []
+    split: list[PointStore] = []
     rows, estimates = [], []
     ratios: list[dict[str, Any]] = []
     for series in all_series:

@@ -10,7 +10,7 @@ from qudec.sampling.model_sources import Circuits
 from qudec.support.machine import physical_memory_bytes
 from qudec.workflow.plugins import use_plugin_folders
 from qudec.workflow.schema import ConfigError, suggest, validated
-from qudec.workflow.studies import SplittingStudy, Study, read_study
+from qudec.workflow.studies import Study, read_study
 from qudec.workflow.typed_yaml import parse_yaml, read_yaml
 
 __all__ = ["DEFAULT_SEED", "Config", "Study", "load_config", "parse_config"]
@@ -28,19 +28,13 @@ class Config:
     """The studies to run, sorted by name, and the limits to keep."""
 
     seed: int
-    studies: tuple[Study, ...]  # those that count shots
+    studies: tuple[Study, ...]
     limits: dict[str, float]
     target: float = DEFAULT_TARGET  # the failure rate per round that overheads are quoted for
-    splitting: tuple[SplittingStudy, ...] = ()
-
-    @property
-    def all_studies(self) -> list[Study | SplittingStudy]:
-        studies: list[Study | SplittingStudy] = [*self.studies, *self.splitting]
-        return sorted(studies, key=lambda study: study.name)
 
     def as_dict(self) -> dict[str, Any]:
         """All that decides the results, in one spelling. It is itself a valid config."""
-        studies = {study.name: study.as_config() for study in self.all_studies}
+        studies = {study.name: study.as_config() for study in self.studies}
         target = {"target": self.target} if self.target != DEFAULT_TARGET else {}
         return {"format": FORMAT, "seed": self.seed, "studies": studies, **target}
 
@@ -49,9 +43,7 @@ def physical_memory_gb() -> float:
     return physical_memory_bytes() / 1e9
 
 
-def _require_feasible(
-    study: Study | SplittingStudy, size: int, dimension: int, limit_gb: float
-) -> None:
+def _require_feasible(study: Study, size: int, dimension: int, limit_gb: float) -> None:
     """Refuse a lattice that the method cannot handle, or not within the memory."""
     method, source = study.method, study.method.source
     method.check_experiment(size, dimension)
@@ -94,16 +86,14 @@ def parse_config(raw: Any, *, feasible: bool = False) -> Config:
             for dimension in () if feasible else study.dimensions:
                 for size in study.sizes_at(dimension):
                     _require_feasible(study, size, dimension, limits["memory_gb"])
-                if isinstance(study, Study) and study.max_size:
+                if study.max_size:
                     sizes, memory = study.sizes_at(dimension), limits["memory_gb"]
                     check_max_size(study.method, dimension, sizes, study.max_size, memory)
             studies.append(study)
         except (ValueError, TypeError) as error:
             raise ConfigError([(("studies", name), str(error))]) from None
     target = float(entries.get("target", DEFAULT_TARGET))
-    counted = tuple(study for study in studies if isinstance(study, Study))
-    splitting = tuple(study for study in studies if isinstance(study, SplittingStudy))
-    return Config(int(entries.get("seed", DEFAULT_SEED)), counted, limits, target, splitting)
+    return Config(int(entries.get("seed", DEFAULT_SEED)), tuple(studies), limits, target)
 
 
 def _merged(base: Any, update: Any) -> Any:

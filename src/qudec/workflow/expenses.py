@@ -8,7 +8,7 @@ from typing import NamedTuple
 from qudec.sampling.larger_sizes import size_within
 from qudec.sampling.pilot import ROUNDS
 from qudec.sampling.shards import Goal, Point, Tally
-from qudec.sampling.store import Store
+from qudec.sampling.shards_store import PointStore
 from qudec.sampling.window import POINTS_PER_SIZE, pilot_budget
 from qudec.workflow.costs import TIMED_SHOTS, time_point, typical_rate
 from qudec.workflow.jobs import SimulationJob, file_count, job_count
@@ -97,7 +97,9 @@ def _probe(sweep: Sweep, point: Point, seconds: float) -> tuple[Tally, float]:
     return seen, (time.process_time() - began) / seen.shots
 
 
-def _point_expense(sweep: Sweep, store: Store, p: float, budget: float, probe: float) -> Expense:
+def _point_expense(
+    sweep: Sweep, store: PointStore, p: float, budget: float, probe: float
+) -> Expense:
     """`budget` is the seconds for a timing, and `probe` those for a look at the failure rate."""
     set_up, cost = time_point(sweep, store.point.size, p, budget)
     seen = store.tally
@@ -112,7 +114,7 @@ def _point_expense(sweep: Sweep, store: Store, p: float, budget: float, probe: f
     return Expense(0, files, set_up + shots * cost, left, is_bound=likely is None)
 
 
-def _sampling_expense(sweep: Sweep, stores: list[Store], p: float, budget: float) -> Expense:
+def _sampling_expense(sweep: Sweep, stores: list[PointStore], p: float, budget: float) -> Expense:
     """A store that is listed several times stands for as many points."""
     probe = 4 * budget / len(set(stores))
     each = {store: _point_expense(sweep, store, p, budget, probe) for store in set(stores)}
@@ -141,10 +143,10 @@ def _sizes_to_add(series: PlannedSeries) -> Iterator[int]:
             yield size
 
 
-def _series_range(series: PlannedSeries, stores: list[Store], budget: float) -> ExpenseRange:
+def _series_range(series: PlannedSeries, stores: list[PointStore], budget: float) -> ExpenseRange:
     sweep, p = series.sweep, _likely_rate(series.sweep, budget)
 
-    def window(size: int) -> list[Store]:
+    def window(size: int) -> list[PointStore]:
         """One point stands for all those of a size whose values of p are not chosen yet."""
         return [sweep.store(size, p, series.goal(size))] * POINTS_PER_SIZE
 

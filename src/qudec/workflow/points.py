@@ -42,7 +42,7 @@ def comparison_rows(
 
 
 def estimate_row(study: str, store: RunStore) -> dict[str, Any]:
-    result = combined([stored.run for stored in store.counted.values()])
+    result = combined(store.runs)
     numbers = {name: float(f"{getattr(result, name):.6g}") for name in ("rate", "low", "high")}
     others = {name: getattr(result, name) for name in ("runs", "status", "note", "fewest_faults")}
     cells = point_row(study, store.method, store.point, store.tally)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from qudec.sampling.store import Store, require_sound
+from qudec.sampling.shards_store import PointStore, require_sound
 from qudec.workflow.additions import added_rates
 from qudec.workflow.costs import LEAST_SECONDS, Costs
 from qudec.workflow.jobs import JOB_SECONDS, SimulationJob, job_count, pack, total_seconds
@@ -21,7 +21,7 @@ from qudec.workflow.tasks import Portion, Sweep
 _SURE = 3.0  # standard errors
 
 
-def next_shots(store: Store, cost: float) -> int:
+def next_shots(store: PointStore, cost: float) -> int:
     """How far to take a point: as far as it surely needs, or as one short job would get.
 
     A job that starts where the counted shots end stops by itself, so it wastes nothing. Jobs that
@@ -39,7 +39,7 @@ def next_shots(store: Store, cost: float) -> int:
     return min(store.end, goal.checkpoint_after(int(shots)))
 
 
-def _due_points(series: PlannedSeries) -> list[Store]:
+def _due_points(series: PlannedSeries) -> list[PointStore]:
     """The points that lack shots. An earlier run may hold all those of an addition already."""
     while True:
         points = series.load()
@@ -51,7 +51,7 @@ def _due_points(series: PlannedSeries) -> list[Store]:
 
 
 def _work(
-    series: PlannedSeries, points: list[Store], sweep: Sweep, costs: Costs
+    series: PlannedSeries, points: list[PointStore], sweep: Sweep, costs: Costs
 ) -> Iterator[tuple[Portion, float]]:
     rates = sweep.rates_by_size()
     for store in reversed(points):

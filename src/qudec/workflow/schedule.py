@@ -16,7 +16,7 @@ from qudec.sampling.method import Method
 from qudec.sampling.revisions import is_users
 from qudec.sampling.shard_files import has_other_revision
 from qudec.sampling.shards import Point
-from qudec.sampling.store import Store, require_sound
+from qudec.sampling.shards_store import PointStore, require_sound
 from qudec.support.fingerprint import digest
 from qudec.workflow.jobs import SimulationJob
 from qudec.workflow.paths import POSTED, RECEIPTS, SHARDS, STAGES
@@ -187,10 +187,9 @@ class Schedule:
 
     def replay_stored_shots(self) -> None:
         """Before more are added to those of a user's decoder."""
-        stores: dict[tuple[Method, bool], list[Store]] = defaultdict(list)
+        stores: dict[tuple[Method, bool], list[PointStore]] = defaultdict(list)
         for series, points in self.at_start.points:
             stores[series.sweep.method, series.sweep.is_splitting] += points
         sweeps = (series.sweep for series in self.at_start.unfinished)
         for key in dict.fromkeys((sweep.method, sweep.is_splitting) for sweep in sweeps):
-            if stores[key]:
-                require_same_results(stores[key])
+            require_same_results(stores[key])

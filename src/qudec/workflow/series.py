@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from qudec.sampling.shards import Goal
-from qudec.sampling.store import Store
+from qudec.sampling.shards_store import PointStore
 from qudec.support.fingerprint import digest
-from qudec.workflow.config import Config
+from qudec.workflow.config import Config, Study
 from qudec.workflow.records import read_window, write_window
 from qudec.workflow.tasks import Sweep
 
@@ -72,7 +72,7 @@ class PlannedSeries:
         """An added size takes the goal of the largest listed one."""
         return self.goals[min(size, max(self.goals))]
 
-    def load(self) -> list[Store]:
+    def load(self) -> list[PointStore]:
         """The stored shards of each point. There are no points before the pilot has run."""
         if self.sweep.awaits_pilot:
             return []
@@ -82,38 +82,34 @@ class PlannedSeries:
             for p in rates
         ]
 
-    def is_finished(self, points: list[Store]) -> bool:
+    def is_finished(self, points: list[PointStore]) -> bool:
         """Whether these, from `load`, are all the shots that the series will ever need."""
         complete = bool(points) and all(store.is_complete for store in points)
         return complete and self.extension()["final"]
 
 
 def list_series(config: Config) -> list[PlannedSeries]:
-    """Those that count shots, and then those of splitting."""
-    counting = [
+    return [
         PlannedSeries(
-            study.name,
-            Sweep(study.method, dimension, study.sizes_at(dimension), config.seed, study.rates),
-            {size: study.goal(size) for size in study.sizes_at(dimension)},
-            study.max_size,
+            study.name, sweep, {size: study.goal(size) for size in sweep.sizes}, study.max_size
         )
         for study in config.studies
-        for dimension in study.dimensions
+        for sweep in _sweeps(study, config.seed)
     ]
-    splitting = [
-        PlannedSeries(
-            study.name,
-            Sweep(method, dimension, (size,), config.seed, (p,), is_splitting=True),
-            {size: Goal(study.runs)},
-        )
-        for study in config.splitting
-        for method in study.method.members or [study.method]
-        for dimension, size, p in product(study.dimensions, study.sizes, study.rates)
-        if method.source.has_point(size, dimension, p)
-    ]
-    return counting + splitting
 
 
-def models_digest(stores: Iterable[Store]) -> str:
+def _sweeps(study: Study, seed: int) -> list[Sweep]:
+    method, rates = study.method, study.rates
+    if not study.is_splitting:
+        return [Sweep(method, d, study.sizes_at(d), seed, rates) for d in study.dimensions]
+    grid = product(method.members or [method], study.dimensions, study.sizes, rates or ())
+    return [
+        Sweep(member, d, (size,), seed, (p,), is_splitting=True)
+        for member, d, size, p in grid
+        if member.source.has_point(size, d, p)
+    ]
+
+
+def models_digest(stores: Iterable[PointStore]) -> str:
     """Changes when a user's model at any of these points does, though back to an earlier one."""
     return digest(" ".join(sorted({store.directory.as_posix() for store in stores})))

@@ -12,10 +12,10 @@ from qudec.workflow.tasks import require_revision
 
 def settings_text(config: Config) -> str:
     """All that decides the results: the config, and the revision of each study's code."""
-    revisions = {study.name: revision(study.method) for study in config.all_studies}
+    revisions = {study.name: revision(study.method) for study in config.studies}
     methods = [
         method
-        for study in config.all_studies
+        for study in config.studies
         if study.method.source.is_toric_code_capacity
         for method in study.method.members or [study.method]
     ]
@@ -28,7 +28,7 @@ def settings_text(config: Config) -> str:
             for dimension in study.dimensions
             for size in study.sizes_at(dimension)
         ]
-        for study in config.all_studies
+        for study in config.studies
         if study.method.source.is_known_by_content
     }
     record |= {"extents": extents} if extents else {}
@@ -40,6 +40,6 @@ def read_settings(path: Path) -> Config:
     settings = json.loads(path.read_bytes())
     limits = {"limits": {"jobs": settings["most_jobs"]}}
     config = parse_config(settings["config"] | limits, feasible=True)
-    for study in config.all_studies:
+    for study in config.studies:
         require_revision(study.method, settings["revisions"][study.name])
     return config

@@ -1,4 +1,4 @@
-"""The two kinds of study: one that counts shots, and one that estimates by splitting."""
+"""A study, which counts shots or estimates by splitting, from its entry in a config."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -39,6 +39,7 @@ class Study:
     rates: tuple[float, ...] | None  # None: a pilot finds them
     max_failures: int | None = None
     max_size: int | None = None  # up to which the review may add sizes
+    is_splitting: bool = False  # and then `shots` holds the runs
 
     @property
     def sizes(self) -> tuple[int, ...]:
@@ -49,52 +50,25 @@ class Study:
 
     def sizes_at(self, dimension: int) -> tuple[int, ...]:
         """All of them, unless the study's files leave gaps."""
-        return _sizes_at(self, dimension)
+        has_point, rates = self.method.source.has_point, self.rates
+        return tuple(
+            size
+            for size in self.sizes
+            if not rates or any(has_point(size, dimension, p) for p in rates)
+        )
 
     def as_config(self) -> dict[str, Any]:
+        shots = list(self.shots.values())
         return {
             **self.method.as_config(),
             "dimensions": list(self.dimensions),
             "sizes": list(self.shots),
-            "shots": list(self.shots.values()),
+            **({} if self.is_splitting else {"shots": shots}),
             "p": list(self.rates) if self.rates else "auto",
+            **({"estimator": "splitting", "runs": shots[0]} if self.is_splitting else {}),
             **({"max_failures": self.max_failures} if self.max_failures else {}),
             **({"max_size": self.max_size} if self.max_size else {}),
         }
-
-
-@dataclass(frozen=True)
-class SplittingStudy:
-    """A study with `estimator: splitting`, which makes `runs` at each point."""
-
-    name: str
-    method: Method
-    dimensions: tuple[int, ...]
-    sizes: tuple[int, ...]
-    rates: tuple[float, ...]
-    runs: int
-
-    def sizes_at(self, dimension: int) -> tuple[int, ...]:
-        return _sizes_at(self, dimension)
-
-    def as_config(self) -> dict[str, Any]:
-        return {
-            **self.method.as_config(),
-            "dimensions": list(self.dimensions),
-            "sizes": list(self.sizes),
-            "p": list(self.rates),
-            "estimator": "splitting",
-            "runs": self.runs,
-        }
-
-
-def _sizes_at(study: Study | SplittingStudy, dimension: int) -> tuple[int, ...]:
-    has_point, rates = study.method.source.has_point, study.rates
-    return tuple(
-        size
-        for size in study.sizes
-        if not rates or any(has_point(size, dimension, p) for p in rates)
-    )
 
 
 def _check_splitting(entry: dict[str, Any]) -> None:
@@ -124,7 +98,7 @@ def _shots_by_size(sizes: list[int], shots: list[int]) -> dict[int, int]:
     return by_size
 
 
-def read_study(name: str, entry: dict[str, Any], shots: int | None) -> Study | SplittingStudy:
+def read_study(name: str, entry: dict[str, Any], shots: int | None) -> Study:
     """From an entry that fits the schema. `shots` takes the place of the entry's own."""
     if ("decoder" in entry) == ("measure" in entry):
         raise ValueError("give either `decoder` or `measure`, such as `decoder: hdrg`.")
@@ -136,13 +110,10 @@ def read_study(name: str, entry: dict[str, Any], shots: int | None) -> Study | S
     sizes = entry.get("sizes") or [method.source.only_size(int(entry["dimensions"][0])) or 0]
     rates = tuple(sorted({abs(float(p)) for p in entry["p"]})) if entry["p"] else None
     dimensions = tuple(sorted(set(map(int, entry["dimensions"]))))
-    if entry.get("estimator") == "splitting":
+    if is_splitting := entry.get("estimator") == "splitting":
         _check_splitting(entry)
-        assert rates
-        sizes = tuple(sorted(set(map(int, sizes))))
-        runs = int(entry.get("runs") or DEFAULT_RUNS)
-        return SplittingStudy(name, method.for_points(sizes, rates), dimensions, sizes, rates, runs)
-    if entry.get("runs"):
+        shots = int(entry.get("runs") or DEFAULT_RUNS)
+    elif entry.get("runs"):
         raise ValueError("`runs` belongs to `estimator: splitting`. Add that, or remove `runs`.")
     by_size = _shots_by_size(sizes, [shots] if shots else entry["shots"])
     return Study(
@@ -153,4 +124,5 @@ def read_study(name: str, entry: dict[str, Any], shots: int | None) -> Study | S
         rates=rates,
         max_failures=int(max_failures) if max_failures else None,
         max_size=int(entry["max_size"]) if entry.get("max_size") else None,
+        is_splitting=is_splitting,
     )

@@ -15,7 +15,6 @@ from qudec.sampling.revisions import method_label, revision
 from qudec.sampling.shards import Goal, Point
 from qudec.sampling.shards_store import PointStore
 from qudec.sampling.splitting.run_store import RunStore
-from qudec.sampling.store import Store
 from qudec.sampling.window import POINTS_PER_SIZE, find_window
 from qudec.support.fingerprint import digest, require_fresh_kernels
 from qudec.workflow.paths import SHARDS, WINDOWS
@@ -78,7 +77,7 @@ class Sweep:
         found = self.read_window()["rates"]
         return {size: tuple(found.get(str(size), ())) for size in self.sizes}
 
-    def store(self, size: int, p: float, goal: Goal) -> Store:
+    def store(self, size: int, p: float, goal: Goal) -> PointStore:
         point = Point(self.dimension, size, p, self.seed)
         if self.is_splitting:
             return RunStore(SHARDS, self.method, point, goal.shots)

@@ -1,16 +1,18 @@
-"""A point's runs on disk: one small CSV for each, written once and never changed."""
+"""A point's runs on disk. A run takes the place of a shot, and each has a file of its own."""
 
 import time
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
+from typing import cast
 
 from qudec.sampling.method import Method
-from qudec.sampling.shard_files import PointFolder
+from qudec.sampling.shard_files import Shard, ShardFolder
 from qudec.sampling.shards import Goal, Point, Tally
+from qudec.sampling.shards_store import PointStore
 from qudec.sampling.splitting.splitter import Run, Splitter
 from qudec.sampling.splitting.tuning import REVISION
-from qudec.sampling.store import Store
 
 FOLDER = "splitting-r1"  # within that of the shards; later revisions share it
 _SEARCHING_REVISION = 6  # the first that searches for fatal sets
@@ -18,93 +20,91 @@ _MOST_EVEN_RATIO = 100  # between the chances of a list, for earlier revisions t
 
 
 @dataclass(frozen=True)
-class StoredRun:
+class StoredRun(Shard):
+    """The run whose number is `start`. Its tally has one shot and no score."""
+
     run: Run
-    seconds: float
     revision: int = REVISION
 
-
-class RunStore(Store):
-    """The files of a point's first `runs` runs."""
-
-    def __init__(self, root: Path, method: Method, point: Point, runs: int) -> None:
-        super().__init__(PointFolder(root / FOLDER, method, point), method, point, Goal(runs))
-        self.counted: dict[int, StoredRun] = {}  # by number, in order
-        self._files: dict[str, tuple[int, StoredRun]] = {}
-
     @property
-    def tally(self) -> Tally:
-        return Tally(len(self.counted))
+    def result(self) -> float:
+        return self.run.rate
 
-    @property
-    def seconds(self) -> float:
-        return sum(stored.seconds for stored in self.counted.values())
 
-    def gaps(self, shots: range) -> list[range]:
-        missing = (number for number in shots if number < self.end and number not in self.counted)
-        return [range(number, number + 1) for number in missing]
+class RunFolder(ShardFolder):
+    def name(self, shard: Shard) -> str:
+        """A run that replaces an earlier one leaves that one's file alone."""
+        assert isinstance(shard, StoredRun)
+        mark = "-searched" if shard.revision >= _SEARCHING_REVISION else ""
+        return f"run-{shard.start}{mark}.csv"
 
-    def _read(self, name: str) -> None:
-        if name not in self._files:
-            self._files[name] = self._parse(name)
-
-    def _choose(self) -> None:
-        """Of two files of one run, that of the later revision is taken."""
-        in_order = sorted(self._files.values(), key=lambda each: (each[0], each[1].revision))
-        self.counted = {
-            number: stored
-            for number, stored in dict(in_order).items()
-            if number < self.end and not self._may_have_missed_fatal_sets(stored)
-        }
-
-    def _add(self, gap: range) -> list[StoredRun]:
-        stored = self.simulate(gap.start)
-        self.write(gap.start, stored)
-        return [stored]
-
-    def _may_have_missed_fatal_sets(self, stored: StoredRun) -> bool:
-        if stored.revision >= _SEARCHING_REVISION or stored.run.direct_shots:
-            return False
-        return _has_rare_fatal_sets(self.method, self.point)
-
-    def simulate(self, number: int) -> StoredRun:
-        """The first run that a process makes of a point also pays for the pilot."""
-        splitter = _splitter(self.method, self.point)
-        began = time.process_time()
-        return StoredRun(splitter.run(number), time.process_time() - began)
-
-    def write(self, number: int, stored: StoredRun) -> None:
-        run = stored.run
+    def write(self, shard: Shard) -> None:
+        assert isinstance(shard, StoredRun)
+        run = shard.run
         cells = {
-            "run": number,
+            "run": shard.start,
             "rate": repr(run.rate),
             "fewest_faults": "" if run.fewest_faults is None else run.fewest_faults,
             "direct_shots": run.direct_shots,
             "lineages": "" if run.lineages is None else repr(run.lineages),
             "screened": int(run.is_screened),
-            "seconds": f"{stored.seconds:.6f}",
-            "splitting": stored.revision,
+            "seconds": f"{shard.seconds:.6f}",
+            "splitting": shard.revision,
         }
-        name = _name(number, stored.revision)
-        self._folder.write_row(name, cells)
+        self._write_row(self.name(shard), cells)
 
-    def _parse(self, name: str) -> tuple[int, StoredRun]:
-        row = self._folder.read_own_row(name)
+    def _parse(self, row: dict[str, str]) -> StoredRun:
         if row.get("splitting", "") not in map(str, range(1, REVISION + 1)):
             raise ValueError("is foreign: it is no run of this or an earlier revision of splitting")
-        number, revision = int(row["run"]), int(row["splitting"])
-        if name != _name(number, revision):
-            raise ValueError(f"is a duplicate of {_name(number, revision)}")
         fewest = int(row["fewest_faults"]) if row["fewest_faults"] else None
         lineages = float(row["lineages"]) if row.get("lineages") else None
         is_screened = row.get("screened") == "1"
         run = Run(float(row["rate"]), fewest, int(row["direct_shots"]), lineages, is_screened)
-        return number, StoredRun(run, float(row["seconds"]), revision)
+        number, revision = int(row["run"]), int(row["splitting"])
+        return StoredRun(number, Tally(1), float(row["seconds"]), run, revision)
 
 
-def _name(number: int, revision: int) -> str:
-    """A run that replaces an earlier one leaves that one's file alone."""
-    return f"run-{number}-searched.csv" if revision >= _SEARCHING_REVISION else f"run-{number}.csv"
+class RunStore(PointStore):
+    """The files of a point's first `runs` runs."""
+
+    folder_type = RunFolder
+
+    def __init__(self, root: Path, method: Method, point: Point, runs: int) -> None:
+        super().__init__(root / FOLDER, method, point, Goal(runs))
+
+    @property
+    def runs(self) -> list[Run]:
+        return [stored.run for stored in cast(list[StoredRun], self.counted)]
+
+    def simulate(self, number: int) -> StoredRun:
+        """The first run that a process makes of a point also pays for the pilot."""
+        splitter = _splitter(self.method, self.point)
+        began = time.process_time()
+        run = splitter.run(number)
+        return StoredRun(number, Tally(1), time.process_time() - began, run)
+
+    def write(self, number: int, stored: StoredRun) -> None:
+        self._folder.write(replace(stored, start=number))
+
+    def repeatable(self) -> list[Shard]:
+        return [each for each in cast(list[StoredRun], self.counted) if each.revision == REVISION]
+
+    def repeat(self, shard: Shard) -> Shard:
+        return self.simulate(shard.start)
+
+    def _simulate(self, gap: range) -> list[Shard]:
+        return [self.simulate(gap.start)]
+
+    def _choose(self, shards: Iterable[Shard]) -> None:
+        """Of two files of one run, that of the later revision is taken."""
+        in_order = sorted(cast(Iterable[StoredRun], shards), key=lambda stored: stored.revision)
+        latest = {stored.start: stored for stored in in_order}.values()
+        super()._choose(stored for stored in latest if not self._may_lack_fatal_sets(stored))
+
+    def _may_lack_fatal_sets(self, stored: StoredRun) -> bool:
+        if stored.revision >= _SEARCHING_REVISION or stored.run.direct_shots:
+            return False
+        return _has_rare_fatal_sets(self.method, self.point)
 
 
 @lru_cache(maxsize=1024)
