@@ -35,7 +35,7 @@ def test_an_entry_point_names_a_decoder_whose_edits_are_sampled_afresh(folder, t
     (info / "METADATA").write_text("Name: greedy\nVersion: 1.0\n")
     (info / "entry_points.txt").write_text("[qudec.decoders]\ngreedy = greedy:Greedy\n")
     (site / "greedy.py").write_text(EXAMPLE)
-    folder.env = {"PYTHONPATH": str(site)}
+    folder.env = {"PYTHONPATH": f"{site}:{folder.checkout / 'src'}"}
     folder.configure(a=study(decoder="greedy")).snakemake()
     table, shards = folder.text(), folder.shards()
     (site / "greedy.py").write_text(EXAMPLE.replace("argsort(distance", "argsort(-distance"))
