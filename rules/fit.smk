@@ -20,9 +20,9 @@ rule fit:
     conda:
         CONDA
     params:
-        code=source_digest("analysis/*.py", "tables/*.py"),
+        code=source_digest("analysis", "tables"),
     message:
-        "Fitting the thresholds, suppression factors and overheads"
+        "Fitting"
     shell:
         command("fit.py", "{input.points:q} {input.entropy:q} {output:q} {input.settings:q}")
 
@@ -48,9 +48,9 @@ rule export:
     conda:
         CONDA
     params:
-        code=source_digest("tables/*.py"),
+        code=source_digest("tables"),
     message:
-        "Writing the tables for LaTeX and sinter"
+        "Exporting the tables"
     shell:
         command(
             "export.py",

@@ -5,14 +5,14 @@
 # Named after its content, and the only file in its folder.
 rule settings:
     output:
-        settings=f"{RECEIPTS}/settings/{digest(PROGRESS.settings)}.json",
+        settings=f"{RECEIPTS}/settings/{digest(SCHEDULE.settings)}.json",
     log:
         "logs/settings.log",
     localrule: True
     conda:
         CONDA
     params:
-        text=lambda wildcards: PROGRESS.settings,
+        text=lambda wildcards: SCHEDULE.settings,
     message:
         "Noting the config"
     shell:
@@ -62,10 +62,11 @@ rule sample:
 
 
 # Lists the next stage's jobs: for points with too few failures, and for windows that missed.
+# The run's display prints its log, which announces what was added.
 checkpoint review:
     input:
         settings=ancient(rules.settings.output.settings),
-        receipts=lambda wildcards: PROGRESS.review_inputs[wildcards.stage],
+        receipts=lambda wildcards: SCHEDULE.review_inputs[wildcards.stage],
         # Snakemake overlooks the new inputs of a rule that waits for a checkpoint.
         outdated=outdated("aggregate"),
     output:
@@ -78,4 +79,4 @@ checkpoint review:
     message:
         "Reviewing the counts"
     shell:
-        command("review.py", "{input.settings:q} {output.jobs:q}") + "; cat {log:q} >&2"
+        command("review.py", "{input.settings:q} {output.jobs:q}")

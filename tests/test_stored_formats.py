@@ -13,8 +13,9 @@ from qudec.report.page import write_report
 from qudec.sampling.entropy import mean_and_error
 from qudec.sampling.method import Method
 from qudec.sampling.revisions import method_label, revision
-from qudec.sampling.shard_files import PointFolder, ShardFolder, read_row
-from qudec.sampling.shards import Point
+from qudec.sampling.shard_files import ShardFolder, read_row
+from qudec.sampling.shards import Goal, Point
+from qudec.sampling.shards_store import PointStore
 from qudec.sampling.splitting.run_store import FOLDER, RunStore
 from qudec.tables.importing import import_points
 from qudec.tables.stored import (
@@ -30,6 +31,7 @@ from qudec.workflow.config import load_config
 from qudec.workflow.records import read_window
 
 FORMAT_3 = Path(__file__).with_name("stored") / "format-3"
+FORMAT_4 = FORMAT_3.with_name("format-4")
 COUNTS = ["d", "L", "p", "shots", "failures"]
 # Revisions whose counts have changed on purpose. Any other name that drifts strands its shards.
 SUPERSEDED = {("belief-cluster", "r1-m1"), ("belief-cluster", "r2-m1"), ("matching", "r1-m1")}
@@ -64,7 +66,7 @@ def test_the_config_means_what_it_meant_to_the_run(stored):
 def test_a_table_keeps_every_cell(stored, name, read):
     path = stored / f"{name}.csv"
     if stored.name != "format-3" and not path.exists():
-        pytest.skip("that format had no such table")
+        pytest.skip("that example has no such table")
     written = csv.DictReader(path.read_text().splitlines())
     for cells, row in zip(written, read(path).to_dict("records"), strict=True):
         for column, cell in cells.items():
@@ -94,6 +96,36 @@ def test_a_shard_opens_and_its_seed_still_gives_its_count(stored):
         assert method.count(**point, **place) == int(row["failures"])
 
 
+def test_a_shard_is_written_as_the_stored_one_of_the_present_format(tmp_path):
+    example = read_row(FORMAT_4 / "shards/L-4_p-0.11.csv")
+    store = PointStore(tmp_path, Method.create("hdrg"), Point(3, 4, 0.11, seed=5), Goal(2000))
+    store.fill(range(2000))
+    (written,) = map(read_row, store.directory.iterdir())
+    timed = dict.fromkeys(["seconds", "checksum"])
+    assert list((written | timed).items()) == list((example | timed).items())
+
+
+def test_old_shards_are_topped_up_with_new_ones_and_import_joined(stored, tmp_path):
+    old = read_row(shards(stored)[0])
+    noise = {"name": old.get("noise")} | json.loads(old.get("noise_options", "{}"))
+    method = Method.create(
+        old["decoder"], None, json.loads(old["options"]), old.get("code_name"), noise
+    )
+    if revision(method) != old["code"]:
+        pytest.skip("that decoder's counts have changed since")
+    point = Point(int(old["d"]), int(old["L"]), float(old["p"]), int(old["seed"]))
+    store = PointStore(tmp_path, method, point, Goal(int(old["shots"]) + 100))
+    store.directory.mkdir(parents=True)
+    shutil.copy(shards(stored)[0], store.directory / f"shard-0_shots-0-{old['shots']}.csv")
+    (added,) = store.fill(range(store.goal.shots))
+    assert added.tally.shots == 100
+    points = import_points(joined([*store.directory.iterdir(), *shards(stored)[1:]]))
+    assert len(points) == len(shards(stored))
+    assert points["options"].nunique() == 1
+    (row,) = points.query("L == @point.size and p == @point.p").to_dict("records")
+    assert (row["shots"], row["failures"]) == (store.tally.shots, store.tally.total)
+
+
 def test_a_shard_of_entropies_opens_and_gives_its_row():
     stored = Path(__file__).with_name("stored") / "format-2"
     method = Method.create(measure="entropy", code="rotated")
@@ -121,19 +153,19 @@ def at_revision(monkeypatch):
 def stored_runs(root, name, size, runs):
     method = Method.create("belief-cluster", code="rotated", noise="shift")
     point = Point(dimension=5, size=size, p=0.0001, seed=5)
-    shutil.copytree(FORMAT_3 / name, PointFolder(root / FOLDER, method, point).path)
+    shutil.copytree(FORMAT_3 / name, ShardFolder(root / FOLDER, method, point).path)
     return RunStore(root, method, point, runs)
 
 
 def test_runs_of_splitting_open_and_a_new_run_estimates_the_same_rate(tmp_path, at_revision):
     at_revision(2)
     store = stored_runs(tmp_path, "runs", size=3, runs=4)
-    rates = [each.run.rate for each in store.load().counted.values()]
+    rates = [each.run.rate for each in store.load().counted]
     assert store.is_complete
     assert sum(rates) / 4 == pytest.approx(
         read_estimates(FORMAT_3 / "estimates.csv")["rate"][0], rel=1e-4
     )
-    assert {each.revision for each in store.counted.values()} == {1}
+    assert {each.revision for each in store.counted} == {1}
     assert store.simulate(3).run.rate == pytest.approx(rates[3], rel=0.3)
 
 
@@ -149,9 +181,9 @@ def test_a_screened_run_opens(tmp_path, at_revision):
     at_revision(3)
     method = Method.create("belief-cluster", code="rotated", noise="circuit")
     point = Point(dimension=2, size=7, p=0.0002, seed=5)
-    folder = PointFolder(tmp_path / FOLDER, method, point)
+    folder = ShardFolder(tmp_path / FOLDER, method, point)
     shutil.copytree(FORMAT_3 / "runs-3", folder.path)
-    (held,) = RunStore(tmp_path, method, point, 1).load().counted.values()
+    (held,) = RunStore(tmp_path, method, point, 1).load().counted
     assert (held.revision, held.run.is_screened, held.run.fewest_faults) == (5, True, 3)
 
 

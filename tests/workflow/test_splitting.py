@@ -9,18 +9,18 @@ from workflow_runs import study
 import qudec
 from qudec import rare_failure_rate
 from qudec.sampling.method import Method
-from qudec.sampling.shards import Point
+from qudec.sampling.shards import Point, Tally
 from qudec.sampling.splitting.run_store import RunStore, StoredRun
 from qudec.sampling.splitting.splitter import Run
 from qudec.sampling.splitting.tuning import REVISION
 from qudec.tables.stored import read_estimates
 from qudec.workflow.config import parse_config
-from qudec.workflow.estimate import estimate
+from qudec.workflow.expenses import estimate
 from qudec.workflow.plan import Plan
 from qudec.workflow.posted_jobs import PostedJobs
-from qudec.workflow.progress import Progress
-from qudec.workflow.replay import require_same_runs
-from qudec.workflow.splitting_jobs import make_runs
+from qudec.workflow.replay import require_same_results
+from qudec.workflow.schedule import Schedule
+from qudec.workflow.tasks import run_portions
 
 ESTIMATES = "results/estimates.csv"
 DEEP = {"decoder": "auto", "code": "rotated", "dimensions": 2, "sizes": 3, "p": 1e-5}
@@ -61,7 +61,7 @@ def stored(root, method):
     [
         (lambda path: path.write_text(path.read_text()[:-9]), "truncated"),
         (
-            lambda path: path.write_text(path.read_text().replace("0.01,1,0,", "0.01,1,1,")),
+            lambda path: path.write_text(path.read_text().replace("0.01,1,,0,", "0.01,1,,1,")),
             "checksum",
         ),
         (lambda path: path.write_text(path.read_text()[:-2] + "9\n"), "newer qudec"),
@@ -69,11 +69,12 @@ def stored(root, method):
     ],
 )
 def test_a_damaged_run_is_named_and_never_counted(tmp_path, damage, problem):
-    store = stored(tmp_path, Method.create("auto", code="rotated"))
-    damage(store.directory / "run-0-searched.csv")
+    first = stored(tmp_path, Method.create("auto", code="rotated"))
+    damage(first.directory / "run-0-searched.csv")
+    store = RunStore(tmp_path, first.method, first.point, runs=2)
     (found,) = store.load().problems
     assert problem in found
-    assert store.missing(range(2)) == ([1] if "duplicate" in problem else [0, 1])
+    assert store.gaps(range(2)) == [range(1, 2) if "duplicate" in problem else range(2)]
 
 
 def test_runs_of_a_decoder_whose_data_changed_are_not_topped_up(tmp_path, monkeypatch):
@@ -87,28 +88,28 @@ def test_runs_of_a_decoder_whose_data_changed_are_not_topped_up(tmp_path, monkey
     monkeypatch.syspath_prepend(tmp_path)
     method = Method.create("guessing:Guess", code="rotated")
     store = stored(tmp_path, method)
-    require_same_runs(method, [store])
+    require_same_results([store])
     method.subject.value = 1
     with pytest.raises(ValueError, match="has changed"):
-        require_same_runs(method, [store])
+        require_same_results([store])
 
 
 def test_runs_of_an_earlier_revision_count_and_are_not_replayed(tmp_path, monkeypatch):
     method = Method.create("auto", code="rotated")
     store = RunStore(tmp_path, method, Point(2, 3, 0.01, seed=1), runs=2)
-    store.write(0, StoredRun(Run(0.5, 2, 0), 0.1, revision=1))
-    store.write(1, StoredRun(Run(0.5, 2, 0), 0.1, revision=REVISION + 1))
-    assert list(store.load().counted) == [0]
+    store.write(0, StoredRun(0, Tally(1), 0.1, Run(0.5, 2, 0), revision=1))
+    store.write(1, StoredRun(0, Tally(1), 0.1, Run(0.5, 2, 0), revision=REVISION + 1))
+    assert [each.start for each in store.load().counted] == [0]
     assert "foreign" in store.problems[0]
     monkeypatch.setattr("qudec.workflow.replay.own_files", lambda method: ["mine.py"])
-    require_same_runs(method, [store])
+    require_same_results([store])
 
 
 def test_earlier_runs_that_may_have_missed_a_rare_fatal_error_are_kept_but_made_anew(tmp_path):
     method = Method.create("exact", code="rotated", noise={"name": "biased", "bias": 1e5})
     store = RunStore(tmp_path, method, Point(3, 2, 0.001, seed=1), runs=1)
-    store.write(0, StoredRun(Run(1e-11, 4, 0), 0.1, revision=5))
-    assert (store.load().missing(range(1)), store.problems) == ([0], [])
+    store.write(0, StoredRun(0, Tally(1), 0.1, Run(1e-11, 4, 0), revision=5))
+    assert (store.load().gaps(range(1)), store.problems) == ([range(1)], [])
     store.write(0, store.simulate(0))
     assert store.load().counted[0].revision == REVISION
     assert len(list(store.directory.iterdir())) == 2
@@ -136,7 +137,8 @@ def test_keys_that_make_no_sense_with_splitting_are_refused(changes, advice):
 
 def test_a_splitting_study_survives_its_own_spelling_and_ignores_the_shots_at_the_top():
     config = parse_config({"shots": 10, "studies": {"deep": DEEP | {"decoder": ["auto", "relay"]}}})
-    assert (config.studies, config.splitting[0].runs) == ((), 16)
+    (deep,) = config.studies
+    assert (deep.is_splitting, deep.as_config()["runs"]) == (True, 16)
     assert parse_config(config.as_dict()) == config
 
 
@@ -145,9 +147,9 @@ def test_a_clusters_node_makes_the_posted_runs_of_a_folder_of_models(tmp_path, m
     (tmp_path / "L=3,p=0.001.qdem").write_text(line(3, [1e-3] * 3).to_text())
     entry = {"decoder": "auto", "circuits": "L={L},p={p}.qdem", "estimator": "splitting", "runs": 2}
     plan = Plan(parse_config({"studies": {"files": entry}}))
-    Progress(plan).post_jobs()
-    assert estimate(plan)[-1].remaining_seconds > 0
-    for name in plan.splitting_jobs:
-        make_runs(*PostedJobs().posting(name).lines.split("\n"), tmp_path / "receipt.done")
-    assert plan.splitting[0].load().is_complete
-    assert estimate(plan)[-1].remaining_seconds == 0
+    Schedule(plan).post_jobs()
+    assert estimate(plan)[1].most.remaining_seconds > 0
+    for name in plan.jobs:
+        run_portions(*PostedJobs().posting(name).lines.split("\n"), tmp_path / "receipt.done")
+    assert plan.series[0].load()[0].is_complete
+    assert estimate(plan)[1].most.remaining_seconds == 0

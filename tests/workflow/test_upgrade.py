@@ -9,7 +9,7 @@ from qudec.decoders.hdrg import HDRG
 from qudec.sampling import revisions
 from qudec.workflow.config import load_config
 from qudec.workflow.plan import Plan
-from qudec.workflow.progress import Progress
+from qudec.workflow.schedule import Schedule
 
 RELEASED = ROOT / "tests/stored/format-1/run"
 
@@ -25,15 +25,14 @@ def test_it_is_topped_up_in_place_and_no_shot_is_simulated_again(released):
     windows = released.stamps("results/windows/*/*")
     said = released.snakemake()
     assert not released.new_shards(shards)
-    assert "Finding the crossing" not in said
-    assert "Sampling:" not in said
+    assert not {"window", "sample"} & released.rules_since({})
     assert "revision" not in said
     for before, after in zip(old, released.table(), strict=True):
         assert (before | {"format": "3"}).items() <= after.items()
 
     config = released.path / "config.yaml"
     config.write_text(config.read_text().replace("shots: 3000", "shots: 3100"))
-    released.snakemake()
+    assert "sample" in released.rules_run()
     assert [path.name for path in released.new_shards(shards)] == [
         "shard-0_shots-3000-3100.csv"
     ] * 22
@@ -49,8 +48,8 @@ def test_a_new_revision_is_reported_for_the_decoder_and_those_that_call_it(relea
     try:
         for cache in caches:
             cache.cache_clear()
-        progress = Progress(Plan(load_config([released.path / "config.yaml"])))
-        assert sorted(progress.revised_methods()) == ["hdrg", "own:Own"]
+        schedule = Schedule(Plan(load_config([released.path / "config.yaml"])))
+        assert sorted(schedule.revised_methods()) == ["hdrg", "own:Own"]
     finally:
         for cache in caches:
             cache.cache_clear()

@@ -13,6 +13,7 @@ from qudec.models.formats.dem_writer import dem_lines
 from qudec.models.formats.qdem import qdem_lines
 from qudec.models.model import ErrorModel
 from qudec.models.model_file import read_model_file
+from qudec.workflow.progress_bar import ProgressBar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,19 +32,21 @@ def run(args: argparse.Namespace) -> int:
     model = file.model
     if not model.num_detectors:
         raise ValueError(f"{args.model} has no detector to learn from.")
-    shots, lines = ShotInput(args, file), _writer(args.target, model)
+    bar = ProgressBar("Reading")
+    shots, lines = ShotInput(args, file, bar), _writer(args.target, model)
     refuse_overwriting(args.target, shots.files)
     parities = Parities(model)
-    for batch in shots.batches():
-        parities.add(batch.detectors)
+    with bar:
+        for batch in shots.batches():
+            parities.add(batch.detectors)
     learnt = model.with_probabilities(fitted_probabilities(model, parities))
     with opened_target(args.target) as target:
         target.writelines(line.encode() for line in lines(learnt))
-    lit = parities.lit.mean() / parities.shots
+    events = parities.lit.mean() / parities.shots
     print(
-        f"Learnt from {parities.shots:,} shots, in which {lit:.2%} "
-        f"of the detectors are lit. The given model expects {model.lit_shares().mean():.2%}, and "
-        f"the new one {learnt.lit_shares().mean():.2%}.",
+        f"Learnt from {parities.shots:,} shots, in which {events:.2%} "
+        f"of the detectors have an event. The given model expects "
+        f"{model.lit_shares().mean():.2%}, and the new one {learnt.lit_shares().mean():.2%}.",
         file=sys.stderr,
     )
     return 0
@@ -51,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _writer(target: str, model: ErrorModel) -> Callable[[ErrorModel], Iterator[str]]:
     suffix = Path(target).suffix.lower()
-    if suffix not in ("", ".qdem", *[".dem"] * (model.dimension == 2)):
+    if suffix not in ("", ".qdem", ".dem") or (suffix == ".dem" and model.dimension > 2):
         raise ValueError(
             f"--out {target}: a model is written as .qdem, or at d = 2 as .dem. Rename it."
         )

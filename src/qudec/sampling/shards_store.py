@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from functools import reduce
 from operator import add
 from pathlib import Path
-from typing import Protocol
+from typing import Self
 
 from qudec.sampling.method import Method
 from qudec.sampling.shard_files import Shard, ShardFolder
@@ -34,18 +34,16 @@ class PointStore:
     `counted` are disjoint and in order. The point ends at `end` or, while it has gaps, earlier.
     """
 
+    folder_type = ShardFolder
+
     def __init__(self, root: Path, method: Method, point: Point, goal: Goal) -> None:
-        self.point, self.goal = point, goal
+        self.root, self.method, self.point, self.goal = root, method, point, goal
         self.problems: list[str] = []
         self.counted: list[Shard] = []
         self.end = goal.shots
-        self._method = method
-        self._folder = ShardFolder(root, method, point)
+        self._folder = self.folder_type(root, method, point)
+        self.directory = self._folder.path
         self._files: dict[str, Shard] = {}
-
-    @property
-    def directory(self) -> Path:
-        return self._folder.path
 
     @property
     def is_superseded(self) -> bool:
@@ -64,7 +62,7 @@ class PointStore:
     def is_complete(self) -> bool:
         return self.tally.shots == self.end
 
-    def load(self) -> "PointStore":
+    def load(self) -> Self:
         """Read the files that are new since the last call."""
         self.problems = []
         for name in self._folder.names():
@@ -73,7 +71,7 @@ class PointStore:
                     self._files[name] = self._folder.read(name)
             except ValueError as error:
                 self.problems.append(f"{self.directory / name} {error}")
-        self._choose()
+        self._choose(self._files.values())
         return self
 
     def gaps(self, shots: range) -> list[range]:
@@ -98,11 +96,20 @@ class PointStore:
                 new.append(shard)
         return new
 
-    def _choose(self) -> None:
+    def repeatable(self) -> list[Shard]:
+        """The counted files whose result this version should find again."""
+        return self.counted
+
+    def repeat(self, shard: Shard) -> Shard:
+        """Simulate a file's shots again, and store nothing."""
+        tally = self.method.tally(self.point, range(shard.start, shard.stop))
+        return Shard(shard.start, tally, shard.seconds)
+
+    def _choose(self, shards: Iterable[Shard]) -> None:
         """Files overlap once a goal has been lowered. The longest that fits is taken."""
         self.counted, self.end = [], self.goal.shots
         reached, held = 0, Tally()
-        for shard in sorted(self._files.values(), key=lambda shard: (shard.start, -shard.stop)):
+        for shard in sorted(shards, key=lambda shard: (shard.start, -shard.stop)):
             end = self.end
             if self.goal.has_enough((held + shard.tally).total):
                 # A file that runs over a checkpoint cannot say whether that one had enough.
@@ -119,14 +126,14 @@ class PointStore:
         stop = gap.stop
         if before.shots < gap.start:
             stop = min(stop, goal.checkpoint_after(gap.start))
-        self._method.tally(self.point, range(0))  # the set-up is no part of a shot's time
+        self.method.tally(self.point, range(0))  # the set-up is no part of a shot's time
         batches: list[Shard] = []
         whole, length = Shard(gap.start, Tally(), 0.0), _FIRST_BATCH
         while whole.stop < stop and not _is_due(whole):
             checkpoint = goal.checkpoint_after(whole.stop)
             shots = range(whole.stop, min(whole.stop + length, checkpoint, stop))
             began = time.process_time(), time.perf_counter()
-            tally = self._method.tally(self.point, shots)
+            tally = self.method.tally(self.point, shots)
             batches.append(Shard(shots.start, tally, time.process_time() - began[0]))
             whole += batches[-1]
             if len(shots) == length and time.perf_counter() - began[1] < SAVE_SECONDS[0] / 8:
@@ -144,11 +151,7 @@ def _is_due(unsaved: Shard) -> bool:
     return unsaved.seconds > (shortest if 4 * unsaved.tally.shots >= unsaved.start else longest)
 
 
-class Store(Protocol):
-    problems: list[str]
-
-
-def require_sound(stores: Iterable[Store]) -> None:
+def require_sound(stores: Iterable[PointStore]) -> None:
     """Stop, naming every file that is damaged, duplicated or out of place."""
     if problems := sorted({problem for store in stores for problem in store.problems}):
         raise ValueError(

@@ -1,22 +1,28 @@
 """All that the rules read from Snakemake's `workflow` object, which is no stable interface."""
 
 import atexit
+import logging
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from qudec.workflow import cpu_time, startup
+from qudec.workflow.answers import answers
+from qudec.workflow.checksums import Checksums, Step, marker
 from qudec.workflow.gallery_files import listed_figures
 from qudec.workflow.paths import GALLERY, SHARDS, SUMMARY, WINDOWS
-from qudec.workflow.progress import Progress
 from qudec.workflow.records import read_notes
-from qudec.workflow.seals import Seals, Step, marker
+from qudec.workflow.run_display import ExpectedJob, RunDisplay
+from qudec.workflow.schedule import Schedule
 from qudec.workflow.series import models_digest
-from qudec.workflow.splitting_points import folders_digest
 
 _KEPT = (
     f"Stored shots are kept and never simulated twice. To discard them: rm -r {SHARDS} {WINDOWS}"
 )
+# Rough seconds for each series, of the rules that take long beside the simulation.
+_SERIES_SECONDS = {"review": 0.3, "fit": 0.5, "figures": 1.0}
+_STEP_SECONDS = 1.0  # to start any job
 
 
 def _say(text: str) -> None:
@@ -34,25 +40,19 @@ def before_reading(workflow: Any) -> None:
         startup.require_idle(Path())
 
 
-def before_planning(workflow: Any, progress: Progress) -> Seals:
+def before_planning(workflow: Any, schedule: Schedule) -> Checksums:
     """Once the rules are read, whatever the command: find what is out of date."""
-    sealed = (rule for rule in workflow.rules if marker(rule.name) in rule.input)
-    seals = Seals({rule.name: _step(rule) for rule in sealed})
-    models = models_digest(store for _, points in progress.at_start.points for store in points)
-    summary, runs = read_notes(SUMMARY), progress.at_start.run_stores
-    is_stale = (
-        progress.at_start.unfinished
-        or summary.get("models") != models
-        or not all(store.is_complete for store in runs)
-        or (runs and summary.get("splitting") != folders_digest(runs))
-    )
-    seals.mark_outdated(also=["aggregate"] if is_stale else [])
-    if revised := progress.revised_methods():
+    checked = (rule for rule in workflow.rules if marker(rule.name) in rule.input)
+    checksums = Checksums({rule.name: _step(rule) for rule in checked})
+    has_other_models = read_notes(SUMMARY).get("models") != models_digest(schedule.at_start.stores)
+    is_stale = schedule.at_start.unfinished or has_other_models
+    checksums.mark_outdated(also=["aggregate"] if is_stale else [])
+    if revised := schedule.revised_methods():
         _say(
             f"stored shards of {'; '.join(revised)} are of another revision, model or data file. "
             f"They stay in {SHARDS}, and their points are simulated anew."
         )
-    for study, doubt in progress.doubts_about_rounds().items():
+    for study, doubt in schedule.doubts_about_rounds().items():
         _say(
             f"{study} gets no rates per round, since the rounds of its circuits are unknown: "
             f"{doubt}. If they are memory experiments, give `rounds` in the study."
@@ -60,7 +60,7 @@ def before_planning(workflow: Any, progress: Progress) -> Seals:
     if any(len(flag) > 9 and "--delete-all-output".startswith(flag) for flag in sys.argv):
         _say(_KEPT)
         atexit.register(_delete_unlisted, GALLERY.resolve(), [*map(Path.resolve, listed_figures())])
-    return seals
+    return checksums
 
 
 def _delete_unlisted(index: Path, figures: list[Path]) -> None:
@@ -70,7 +70,43 @@ def _delete_unlisted(index: Path, figures: list[Path]) -> None:
             figure.unlink(missing_ok=True)
 
 
-def on_start(workflow: Any, progress: Progress) -> None:
+def attach_display(workflow: Any, schedule: Schedule) -> RunDisplay:
+    """A flag about Snakemake's output, such as --verbose or --quiet, leaves that output to it."""
+    output = workflow.output_settings
+    quiet = {each.name for each in output.quiet or ()}
+    asks = output.verbose, output.printshellcmds, output.debug_dag, output.log_handler_settings
+    keeps_log = any(asks) or not quiet <= {"REASON"}  # which the default profile sets
+
+    def print_answers() -> None:
+        if "ALL" not in quiet:
+            current = {Path(name) for job in workflow.dag.jobs for name in job.output}
+            text = answers(schedule.plan.config, current)
+            sys.stdout.buffer.write(text.encode(sys.stdout.encoding, errors="replace"))
+            sys.stdout.flush()
+
+    display = RunDisplay(partial(_expected_jobs, workflow, schedule), print_answers, keeps_log)
+    if not output.dryrun:
+        logger = workflow.logger_manager.logger
+        for handler in logger.handlers:
+            if not keeps_log and not isinstance(handler, logging.FileHandler):
+                handler.addFilter(display.lets_through)
+        logger.addHandler(display)
+    return display
+
+
+def _expected_jobs(workflow: Any, schedule: Schedule) -> dict[int, ExpectedJob]:
+    def seconds(job: Any) -> float:
+        if job.name == "sample":
+            return schedule.posting(job.wildcards.job).seconds
+        if job.name == "window":
+            return schedule.posting(f"{job.wildcards.sweep}/pilot").seconds
+        return _SERIES_SECONDS.get(job.name, 0) * len(schedule.plan.series)
+
+    jobs = workflow.dag.needrun_jobs()
+    return {job.jobid: ExpectedJob(job.name, _STEP_SECONDS + seconds(job)) for job in jobs}
+
+
+def on_start(workflow: Any, schedule: Schedule, display: RunDisplay) -> None:
     """Just before the first job."""
     if workflow.touch:
         raise ValueError(
@@ -78,9 +114,9 @@ def on_start(workflow: Any, progress: Progress) -> None:
             "Run without it: no stored shot is simulated again."
         )
     startup.lock_directory()
-    progress.replay_stored_shots()
-    progress.record_data_files()
-    progress.plan.costs.save()
+    schedule.replay_stored_shots()
+    schedule.record_data_files()
+    schedule.plan.costs.save()
     asked = workflow.dag_settings
     if asked.forceall or {"sample", "window"} & set(map(str, asked.forcerun)):
         _say(_KEPT)
@@ -88,12 +124,14 @@ def on_start(workflow: Any, progress: Progress) -> None:
     if workflow.local_exec:
         cpu_time.start_run()
     else:
-        progress.post_jobs()
+        schedule.post_jobs()
+    display.start(workflow.local_exec)
 
 
-def on_end(seals: Seals) -> None:
-    seals.renew()
+def on_end(checksums: Checksums, display: RunDisplay, has_succeeded: bool) -> None:
+    checksums.renew()
     cpu_time.record_run()
+    display.end(has_succeeded)
 
 
 def _drop_default_rate_limit(scheduler: Any) -> None:

@@ -2,19 +2,22 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from qudec.sampling.shards import Goal
 from qudec.sampling.shards_store import PointStore
 from qudec.support.fingerprint import digest
-from qudec.workflow.config import Config
+from qudec.workflow.config import Config, Study
 from qudec.workflow.records import read_window, write_window
 from qudec.workflow.tasks import Sweep
 
 
 @dataclass(frozen=True)
-class Series:
+class PlannedSeries:
+    """A sweep with the goals that a study sets it. In splitting, each point is a series."""
+
     study: str
     sweep: Sweep
     goals: dict[int, Goal]  # by listed size
@@ -85,16 +88,25 @@ class Series:
         return complete and self.extension()["final"]
 
 
-def list_series(config: Config) -> list[Series]:
+def list_series(config: Config) -> list[PlannedSeries]:
     return [
-        Series(
-            study.name,
-            Sweep(study.method, dimension, study.sizes_at(dimension), config.seed, study.rates),
-            {size: study.goal(size) for size in study.sizes_at(dimension)},
-            study.max_size,
+        PlannedSeries(
+            study.name, sweep, {size: study.goal(size) for size in sweep.sizes}, study.max_size
         )
         for study in config.studies
-        for dimension in study.dimensions
+        for sweep in _sweeps(study, config.seed)
+    ]
+
+
+def _sweeps(study: Study, seed: int) -> list[Sweep]:
+    method, rates = study.method, study.rates
+    if not study.is_splitting:
+        return [Sweep(method, d, study.sizes_at(d), seed, rates) for d in study.dimensions]
+    grid = product(method.members or [method], study.dimensions, study.sizes, rates or ())
+    return [
+        Sweep(member, d, (size,), seed, (p,), is_splitting=True)
+        for member, d, size, p in grid
+        if member.source.has_point(size, d, p)
     ]
 
 
