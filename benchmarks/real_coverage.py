@@ -15,7 +15,7 @@ from qudec.sampling.method import Method
 from qudec.sampling.shards import Goal, Point
 from qudec.sampling.window import find_window
 from qudec.tables.columns import POINT_COLUMNS, SERIES_COLUMNS
-from qudec.tables.stored import read_points, typed_frame, write_table
+from qudec.tables.stored import read_table, typed_frame, write_table
 from qudec.workflow.points import point_row
 
 RESULTS = Path(__file__).parents[1] / "results"
@@ -108,13 +108,13 @@ def main() -> None:
     parser.add_argument("--misses", action="store_true", help="list those without a note")
     args = parser.parse_args()
     if args.counts and args.counts.exists():
-        fresh = read_points(args.counts)
+        fresh = read_table(args.counts, "points")
     else:
         fresh = typed_frame(POINT_COLUMNS, list(simulate(args.seed)))
         if args.counts:
             write_table(fresh, args.counts)
     committed = pd.concat(
-        read_points(RESULTS / run / "points.csv") for run in ("reference", "beyond")
+        read_table(RESULTS / run / "points.csv", "points") for run in ("reference", "beyond")
     )
     rows = compare(pd.concat([fresh, *smaller_sizes(committed)]), fit_thresholds(committed))
     print(

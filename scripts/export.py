@@ -11,11 +11,7 @@ from pathlib import Path
 from qudec.tables.latex import write_latex, write_overhead_latex, write_suppression_latex
 from qudec.tables.sinter_csv import write_sinter
 from qudec.tables.stored import (
-    read_overhead,
-    read_points,
-    read_suppression,
-    read_thresholds,
-    read_timings,
+    read_table,
 )
 
 gc.freeze()  # spares the collector the libraries' objects, now and at the exit
@@ -23,9 +19,13 @@ gc.freeze()  # spares the collector the libraries' objects, now and at the exit
 points, thresholds, timings, latex, sinter, summary_json, *tex = map(Path, sys.argv[1:])
 suppression_tex, overhead_tex = tex
 summary = json.loads(summary_json.read_bytes())
-write_latex(read_thresholds(thresholds), latex)
+write_latex(read_table(thresholds, "thresholds"), latex)
 write_sinter(
-    read_points(points), read_timings(timings), sinter, summary["seed"], summary["revisions"]
+    read_table(points, "points"),
+    read_table(timings, "timings"),
+    sinter,
+    summary["seed"],
+    summary["revisions"],
 )
-write_suppression_latex(read_suppression(thresholds.with_name("suppression.csv")), suppression_tex)
-write_overhead_latex(read_overhead(thresholds.with_name("overhead.csv")), overhead_tex)
+write_suppression_latex(read_table(thresholds.with_name("suppression.csv")), suppression_tex)
+write_overhead_latex(read_table(thresholds.with_name("overhead.csv")), overhead_tex)

@@ -13,15 +13,18 @@ from qudec.analysis.overhead import fit_overhead
 from qudec.analysis.rates import failure_rates
 from qudec.analysis.suppression import TARGET_RATE, fit_suppression
 from qudec.analysis.thresholds import fit_thresholds, write_thresholds
-from qudec.tables.stored import read_entropy, read_estimates, read_points, write_table
+from qudec.tables.stored import read_table, write_table
 
 gc.freeze()  # spares the collector the libraries' objects, now and at the exit
 
 points_csv, entropy_csv, thresholds_csv, *tables, settings_json = map(Path, sys.argv[1:])
 suppression_csv, break_even_csv, overhead_csv, rates_csv = tables
-points, estimates = read_points(points_csv), read_estimates(points_csv.with_name("estimates.csv"))
+points, estimates = (
+    read_table(points_csv, "points"),
+    read_table(points_csv.with_name("estimates.csv")),
+)
 target = json.loads(settings_json.read_bytes())["config"].get("target", TARGET_RATE)
-thresholds = fit_thresholds(points, read_entropy(entropy_csv))
+thresholds = fit_thresholds(points, read_table(entropy_csv, "entropy"))
 write_thresholds(thresholds, thresholds_csv)
 write_table(fit_suppression(points, thresholds, estimates, target), suppression_csv)
 write_table(break_even(points), break_even_csv)

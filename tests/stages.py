@@ -3,7 +3,7 @@
 import json
 
 from qudec.workflow import review
-from qudec.workflow.jobs import Job
+from qudec.workflow.jobs import SimulationJob
 from qudec.workflow.settings import settings_text
 from qudec.workflow.tasks import run_portions
 
@@ -11,7 +11,7 @@ from qudec.workflow.tasks import run_portions
 def next_stage(here, planned):
     (here / "settings.json").write_text(settings_text(planned.config))
     review.review(here / "settings.json", here / "stage.json")
-    return [*map(Job.from_record, json.loads((here / "stage.json").read_text()).values())]
+    return [*map(SimulationJob.from_record, json.loads((here / "stage.json").read_text()).values())]
 
 
 def run_stages(here, planned):

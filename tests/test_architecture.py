@@ -54,7 +54,7 @@ def test_a_released_import_path_works(target):
 
 def public_callables():
     """What `qudec` exports, the built-in decoders, and the public methods of the classes."""
-    exported = [getattr(qudec, name) for name in qudec.__all__ if name != "fit_lambda"]
+    exported = [getattr(qudec, name) for name in qudec.__all__]
     for each in [*exported, *map(decoder_class, BUILT_IN)]:
         yield each, each
         for name, method in inspect.getmembers(each, callable):
@@ -87,7 +87,7 @@ def test_the_modules_of_models_import_each_other_in_no_circle():
 
 def test_the_snakefile_and_the_simulation_jobs_start_without_the_slow_libraries():
     """A run starts hundreds of jobs, and each library would double the time of a short one."""
-    modules = "hooks", "tasks", "splitting_jobs", "review", "aggregate"
+    modules = "hooks", "tasks", "review", "aggregate"
     imports = "".join(f"import qudec.workflow.{name}; " for name in modules)
     command = [sys.executable, "-c", imports + "import sys; print(*sys.modules)"]
     loaded = subprocess.run(command, check=True, capture_output=True, text=True).stdout.split()

@@ -19,13 +19,7 @@ from qudec.sampling.shards_store import PointStore
 from qudec.sampling.splitting.run_store import FOLDER, RunStore
 from qudec.tables.importing import import_points
 from qudec.tables.stored import (
-    read_entropy,
-    read_estimates,
-    read_overhead,
-    read_points,
-    read_suppression,
-    read_thresholds,
-    read_timings,
+    read_table,
 )
 from qudec.workflow.config import load_config
 from qudec.workflow.records import read_window
@@ -56,19 +50,14 @@ def test_the_config_means_what_it_meant_to_the_run(stored):
 
 
 @pytest.mark.parametrize(
-    ("name", "read"),
-    [
-        *(("points", read_points), ("timings", read_timings), ("thresholds", read_thresholds)),
-        *(("suppression", read_suppression), ("entropy", read_entropy)),
-        *(("estimates", read_estimates), ("overhead", read_overhead)),
-    ],
+    "name", ["points", "timings", "thresholds", "suppression", "entropy", "estimates", "overhead"]
 )
-def test_a_table_keeps_every_cell(stored, name, read):
+def test_a_table_keeps_every_cell(stored, name):
     path = stored / f"{name}.csv"
     if stored.name != "format-3" and not path.exists():
         pytest.skip("that example has no such table")
     written = csv.DictReader(path.read_text().splitlines())
-    for cells, row in zip(written, read(path).to_dict("records"), strict=True):
+    for cells, row in zip(written, read_table(path, name).to_dict("records"), strict=True):
         for column, cell in cells.items():
             if cell:
                 assert row[column] == (cell if isinstance(row[column], str) else float(cell))
@@ -77,7 +66,7 @@ def test_a_table_keeps_every_cell(stored, name, read):
 def test_the_report_builds_from_the_tables(stored, tmp_path):
     (tmp_path / "index.json").write_text("[]")
     write_report(stored, tmp_path, tmp_path / "report.html")
-    fit = read_thresholds(stored / "thresholds.csv").set_index("study").loc["listed"]
+    fit = read_table(stored / "thresholds.csv", "thresholds").set_index("study").loc["listed"]
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert f"{100 * fit['low']:.2f} to {100 * fit['high']:.2f}" in page
 
@@ -132,7 +121,7 @@ def test_a_shard_of_entropies_opens_and_gives_its_row():
     folder = ShardFolder(stored, method, Point(dimension=3, size=3, p=0.15, seed=5))
     folder.path = stored / "entropy-shards"
     (shard,) = map(folder.read, folder.names())
-    (row,) = read_entropy(stored / "entropy.csv").to_dict("records")
+    (row,) = read_table(stored / "entropy.csv", "entropy").to_dict("records")
     assert mean_and_error(shard.tally) == pytest.approx((row["entropy"], row["entropy_error"]))
 
 
@@ -163,7 +152,7 @@ def test_runs_of_splitting_open_and_a_new_run_estimates_the_same_rate(tmp_path, 
     rates = [each.run.rate for each in store.load().counted]
     assert store.is_complete
     assert sum(rates) / 4 == pytest.approx(
-        read_estimates(FORMAT_3 / "estimates.csv")["rate"][0], rel=1e-4
+        read_table(FORMAT_3 / "estimates.csv", "estimates")["rate"][0], rel=1e-4
     )
     assert {each.revision for each in store.counted} == {1}
     assert store.simulate(3).run.rate == pytest.approx(rates[3], rel=0.3)
@@ -191,7 +180,7 @@ def test_a_window_and_its_extension_open():
     extension, window = sorted((FORMAT_3 / "windows").iterdir())
     sweep = f"hdrg_44a600e6f0ab/{window.stem}"
     assert read_window(extension, sweep)["final"]
-    points = read_points(FORMAT_3 / "points.csv").query("study == 'piloted' and L == 8")
+    points = read_table(FORMAT_3 / "points.csv", "points").query("study == 'piloted' and L == 8")
     assert read_window(window, sweep)["rates"]["8"] == points["p"].tolist()
 
 
@@ -201,7 +190,7 @@ def test_a_model_with_tables_and_heralds_opens():
 
 
 def test_shards_and_the_sinter_table_import_as_the_points(stored):
-    points = read_points(stored / "points.csv")
+    points = read_table(stored / "points.csv", "points")
     from_sinter = import_points((stored / "sinter.csv").read_bytes())
     assert from_sinter[COUNTS].equals(points[COUNTS])
     from_shards = import_points(joined(shards(stored)))

@@ -13,7 +13,7 @@ from qudec.analysis.offset_fit import fit_round_error
 from qudec.analysis.rates import failure_rates
 from qudec.analysis.suppression import fit_suppression
 from qudec.tables.latex import write_overhead_latex
-from qudec.tables.stored import read_overhead, write_table
+from qudec.tables.stored import read_table, write_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -23,7 +23,7 @@ COVERAGE = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "overhe
 def test_an_overhead_is_the_least_odd_size_and_survives_its_file(tmp_path):
     table = overhead(rows(3, [0.002]))
     write_table(table, tmp_path / "overhead.csv")
-    (row,) = read_overhead(tmp_path / "overhead.csv").to_dict("records")
+    (row,) = read_table(tmp_path / "overhead.csv", "overhead").to_dict("records")
     assert 19 < size_needed(3, 0.002) < 21
     assert row["size_low"] <= row["size"] == 21 <= row["size_high"]
     assert row["size_low"] < row["size_high"]

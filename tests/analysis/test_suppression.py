@@ -7,7 +7,7 @@ from known_curves import point_rows, points_table
 
 from qudec.analysis.suppression import fit_suppression
 from qudec.analysis.thresholds import fit_thresholds
-from qudec.tables.stored import read_suppression, write_table
+from qudec.tables.stored import read_table, write_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -32,7 +32,7 @@ def suppression(points):
 def test_two_sizes_at_one_p_give_lambda_a_round_and_the_size_for_the_target(tmp_path):
     table = suppression(memory(lambda size, p: 0.2 * 10 ** (-size / 2), (3, 5)))
     write_table(table, tmp_path / "suppression.csv")
-    (row,) = read_suppression(tmp_path / "suppression.csv").to_dict("records")
+    (row,) = read_table(tmp_path / "suppression.csv", "suppression").to_dict("records")
     assert (row["status"], row["reading"]) == ("ok", "per round")
     assert 9.7 < row["low"] < 10 < row["high"] < 10.3
     assert (row["target_size"], row["target_qudits"]) == (23, 2 * 23**2 - 1)

@@ -7,7 +7,7 @@ from synthetic_run import CIRCUIT, ROTATED, SyntheticRun
 
 from qudec.plots.crossing import crossing_figure, draw_crossings
 from qudec.plots.style import house_style
-from qudec.tables.stored import read_points, read_thresholds
+from qudec.tables.stored import read_table
 
 
 @pytest.fixture
@@ -18,7 +18,7 @@ def run(tmp_path):
 @pytest.fixture
 def tables(run):
     points, thresholds, _ = run.write()
-    return read_points(points), read_thresholds(thresholds)
+    return read_table(points, "points"), read_table(thresholds, "thresholds")
 
 
 def texts(figure):

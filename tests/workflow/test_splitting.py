@@ -13,7 +13,7 @@ from qudec.sampling.shards import Point, Tally
 from qudec.sampling.splitting.run_store import RunStore, StoredRun
 from qudec.sampling.splitting.splitter import Run
 from qudec.sampling.splitting.tuning import REVISION
-from qudec.tables.stored import read_estimates
+from qudec.tables.stored import read_table
 from qudec.workflow.config import parse_config
 from qudec.workflow.expenses import estimate
 from qudec.workflow.plan import Plan
@@ -40,7 +40,7 @@ def test_runs_top_up_and_resume_and_equal_those_from_python(folder):
     assert "Nothing to be done" in folder.snakemake()
 
     model = qudec.error_model(qudec.RotatedCode(3, 2), qudec.IndependentNoise(1e-5))
-    table = read_estimates(folder.path / ESTIMATES)
+    table = read_table(folder.path / ESTIMATES, "estimates")
     assert table["runs"].tolist() == [5, 4]
     for row in table.itertuples():
         result = rare_failure_rate(model, "auto", runs=row.runs, seed=2013)

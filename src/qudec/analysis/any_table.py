@@ -25,9 +25,16 @@ def fit_lambda(
 ) -> pd.DataFrame:
     """The rows of suppression.csv, as `qudec fit --lambda` prints them.
 
-    `table` is a DataFrame, or any files or folders that `qudec fit` reads. The `keys` are `size`,
-    `p`, `shots`, `failures`, `successes`, `rate` and `rounds`: each names a column, as
-    `--size-key` and its like do.
+    Args:
+        table: A DataFrame, or any files or folders that `qudec fit` reads.
+        target: The failure rate per round for which the size is extrapolated.
+        where: Keeps only the rows in which each of these columns has the given value.
+        ignore: Columns that do not tell one series from another.
+        **keys: `size`, `p`, `shots`, `failures`, `successes`, `rate` and `rounds`. Each names a
+            column, as `--size-key` and its like do.
+
+    Returns:
+        One row for each series and each p that two sizes share.
 
     >>> counts = pd.DataFrame({"d": [3, 5, 7], "shots": 10**6, "lost": [1600, 400, 100]})
     >>> fit_lambda(counts, size="d", failures="lost", p=0.001)["lambda"].round(1).tolist()

@@ -66,10 +66,21 @@ def fit_threshold(
     dimension: int | None = None,
     rounds: int = 1,
 ) -> ThresholdFit:
-    """Fit the threshold of points given as four arrays of one length.
+    """Fit the threshold at which the failure rates of several sizes cross.
 
-    Raises NoThreshold, with the reason, where the counts support none. The qudits' `dimension`
-    and the `rounds` at the largest size bear only on `size_to_add`.
+    Args:
+        size: The lattice size of each point, with shape (points,).
+        p: The error rate of each point, with shape (points,).
+        shots: The shots at each point, with shape (points,), or one number for all.
+        failures: The failed shots at each point, with shape (points,).
+        dimension: The qudits' d. It bears only on `size_to_add`.
+        rounds: The rounds at the largest size. They too bear only on `size_to_add`.
+
+    Returns:
+        The threshold with its 95% interval, and the fitted `model`.
+
+    Raises:
+        NoThreshold: The counts support none. The message gives the reason.
 
     >>> size, p = np.repeat([8, 16, 32], 5), np.tile([0.09, 0.095, 0.1, 0.105, 0.11], 3)
     >>> failures = np.round(10_000 * (0.3 + 0.5 * (p - 0.1) * size))

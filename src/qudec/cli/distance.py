@@ -4,7 +4,8 @@ import argparse
 from pathlib import Path
 
 from qudec.cli.experiment_arguments import add_experiment_arguments, chosen_setting
-from qudec.decoders.relay.distance import TRIALS, lightest_logical_error
+from qudec.decoders.relay.distance import lightest_logical_error
+from qudec.decoders.relay.tuning import TRIALS
 from qudec.models.model_file import read_decodable_file
 from qudec.sampling.model_sources import SMALL_P
 

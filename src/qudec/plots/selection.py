@@ -19,14 +19,9 @@ from qudec.support.files import StrPath
 from qudec.support.intervals import Interval
 from qudec.tables import stored
 from qudec.tables.columns import (
-    COMPARISON_COLUMNS,
-    ENTROPY_COLUMNS,
-    ESTIMATE_COLUMNS,
-    OVERHEAD_COLUMNS,
     SERIES_COLUMNS,
-    SUPPRESSION_COLUMNS,
 )
-from qudec.tables.stored import read_beside
+from qudec.tables.stored import read_table_beside
 
 ENTROPY = "entropy"
 Row = dict[Any, Any]  # of a table, by column
@@ -183,16 +178,14 @@ class Results:
     def read(cls, points_csv: StrPath, thresholds_csv: StrPath, timings_csv: StrPath) -> Self:
         """Fits are looked for beside the thresholds, and the other tables beside the points."""
         return cls(
-            stored.read_points(points_csv),
-            stored.read_thresholds(thresholds_csv),
-            stored.read_timings(timings_csv),
-            read_beside(points_csv, "entropy.csv", stored.read_entropy, ENTROPY_COLUMNS),
-            read_beside(
-                thresholds_csv, "suppression.csv", stored.read_suppression, SUPPRESSION_COLUMNS
-            ),
-            read_beside(points_csv, "comparisons.csv", stored.read_comparisons, COMPARISON_COLUMNS),
-            read_beside(points_csv, "estimates.csv", stored.read_estimates, ESTIMATE_COLUMNS),
-            read_beside(thresholds_csv, "overhead.csv", stored.read_overhead, OVERHEAD_COLUMNS),
+            stored.read_table(points_csv, "points"),
+            stored.read_table(thresholds_csv, "thresholds"),
+            stored.read_table(timings_csv, "timings"),
+            read_table_beside(points_csv, "entropy"),
+            read_table_beside(thresholds_csv, "suppression"),
+            read_table_beside(points_csv, "comparisons"),
+            read_table_beside(points_csv, "estimates"),
+            read_table_beside(thresholds_csv, "overhead"),
         )
 
     @cached_property

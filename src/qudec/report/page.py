@@ -19,14 +19,11 @@ from qudec.report.attention import attention, doubtful_estimates
 from qudec.report.headlines import FigureEntry, headlines, paper_figures
 from qudec.report.studies import grouped
 from qudec.support.files import atomic_write, decode_text
-from qudec.tables.columns import ESTIMATE_COLUMNS, OVERHEAD_COLUMNS, SUPPRESSION_COLUMNS
+from qudec.tables.columns import SUPPRESSION_COLUMNS
 from qudec.tables.ranges import with_interval
 from qudec.tables.stored import (
-    read_beside,
-    read_estimates,
-    read_overhead,
-    read_suppression,
-    read_thresholds,
+    read_table,
+    read_table_beside,
 )
 
 CROSSING_BUDGET = 4_000_000  # bytes of plots of single studies to embed; the rest are named
@@ -68,12 +65,12 @@ def write_report(results_dir: str | Path, figures_dir: str | Path, out: str | Pa
 
 def _results(thresholds_csv: Path, figures: list[FigureEntry]) -> dict[str, Any]:
     """The studies' own numbers. Λ is left out for scans that stay near their threshold."""
-    table = read_thresholds(thresholds_csv)
+    table = read_table(thresholds_csv, "thresholds")
     one_size = table["status"] == "one size"
     thresholds = table[~one_size]
-    factors = read_beside(thresholds_csv, "suppression.csv", read_suppression, SUPPRESSION_COLUMNS)
-    overhead = read_beside(thresholds_csv, "overhead.csv", read_overhead, OVERHEAD_COLUMNS)
-    estimates = read_beside(thresholds_csv, "estimates.csv", read_estimates, ESTIMATE_COLUMNS)
+    factors = read_table_beside(thresholds_csv, "suppression")
+    overhead = read_table_beside(thresholds_csv, "overhead")
+    estimates = read_table_beside(thresholds_csv, "estimates")
     far_below = {f.get("study") for f in figures if f["folder"] == "below-threshold"}
     is_useful = factors["study"].isin(far_below | set(estimates["study"]))
     has_threshold = factors["study"].isin(table["study"][table["status"] == "ok"])

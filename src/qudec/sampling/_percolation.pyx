@@ -1,7 +1,8 @@
 """Whether a nearest-neighbour cluster of charged plaquettes winds round the torus."""
 
 from qudec.support._modular cimport value_t
-from qudec.decoders.hdrg._fragments cimport Fragments, Pair, find_root, fragment_at, y_of
+from qudec.decoders.hdrg._fragments cimport Fragments, Pair, fragment_at, y_of
+from qudec.support._union_find cimport root_of
 from qudec.decoders.enhanced_hdrg._initialization cimport Initializer
 from qudec.sampling._loop cimport MeasureKernel
 
@@ -57,7 +58,7 @@ cdef class PercolationKernel(MeasureKernel):
         return False
 
     cdef inline int cluster_at(self, int place) noexcept nogil:
-        return find_root(self.fragments.parent, fragment_at(self.fragments, place))
+        return root_of(self.fragments.parent, fragment_at(self.fragments, place))
 
     cdef inline int glued_root(self, int cluster, int* turns) noexcept nogil:
         cdef int root = cluster

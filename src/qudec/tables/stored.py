@@ -123,21 +123,3 @@ def _value(column: str, cell: str) -> object:
     except ValueError:
         kind = "a whole number" if column in _WHOLE else "a number"
         raise ValueError(f"{column} is {cell!r}, which is not {kind}.") from None
-
-
-# STAND-INS for the former names. Delete from here to the end once no caller uses them.
-from functools import partial  # noqa: E402
-
-FORMAT, POINT_COLUMNS = schema.FORMAT, schema.POINT_COLUMNS
-read_points = partial(read_table, kind="points")
-read_timings = partial(read_table, kind="timings")
-read_thresholds = partial(read_table, kind="thresholds")
-read_suppression = partial(read_table, kind="suppression")
-read_overhead = partial(read_table, kind="overhead")
-read_entropy = partial(read_table, kind="entropy")
-read_estimates = partial(read_table, kind="estimates")
-read_comparisons = partial(read_table, kind="comparisons")
-
-
-def read_beside(other: StrPath, name: str, *_: object) -> pd.DataFrame:
-    return read_table_beside(other, Path(name).stem)

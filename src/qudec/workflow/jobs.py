@@ -13,7 +13,7 @@ from typing import Any
 
 from qudec.sampling.pilot import BATCH
 from qudec.sampling.shards_store import expected_files
-from qudec.sampling.splitting.tuning import planting_bytes
+from qudec.sampling.splitting.tuning import injection_bytes
 from qudec.support.fingerprint import digest
 from qudec.workflow.tasks import Portion, Sweep
 
@@ -53,7 +53,7 @@ class SimulationJob:
         memory = INTERPRETER_MB + math.ceil(1.25 * working / 1e6)
         if sweep.is_splitting:
             detectors = sweep.method.detectors(sweep.sizes[0], sweep.dimension)
-            memory += planting_bytes(detectors, sweep.dimension) // 10**6
+            memory += injection_bytes(detectors, sweep.dimension) // 10**6
         return memory
 
     @property
@@ -77,9 +77,6 @@ class SimulationJob:
         sweep, portions = record["lines"].split("\n")
         parts = tuple(map(Portion._make, json.loads(portions)))
         return cls(Sweep.from_json(sweep), record["seconds"], parts)
-
-
-Job = SimulationJob  # as tests/stages.py imports it
 
 
 def total_seconds(work: Work) -> float:

@@ -1,6 +1,5 @@
 from qudec.support._memory cimport Workspace
 from qudec.support._modular cimport value_t
-from qudec.support._union_find cimport root_of
 
 # A place is a plaquette's coordinates in one word, y << 16 | x.
 cdef inline int place_of(int x, int y) noexcept nogil:
@@ -36,7 +35,3 @@ cdef class Fragments(Workspace):
 
 cdef inline int fragment_at(Fragments fragments, int place) noexcept nogil:
     return fragments.grid[y_of(place) * fragments.stride + x_of(place)]
-
-
-cdef inline int find_root(int* parent, int member) noexcept nogil:
-    return root_of(parent, member)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from qudec.decoders.relay.tuning import TRIALS as TRIALS
+from qudec.decoders.relay.tuning import TRIALS
 from qudec.models.model import ErrorModel
 from qudec.support.checks import whole_number
 

@@ -110,7 +110,7 @@ ENOUGH_EFFECTIVE_RUNS = 6.0  # or, of fewer than eight runs, three quarters
 SKEWED_RUNS = 16  # past so many, the allowance for skew fades with the error
 
 
-def planting_bytes(detectors: int, dimension: int) -> int:
+def injection_bytes(detectors: int, dimension: int) -> int:
     """The memory of fault injection's outcomes, at a few two-qudit gates for each detector."""
     outcomes = min(3 * detectors * dimension**4, MOST_OUTCOMES)
     return 140 * outcomes if dimension <= MOST_INJECTED_DIMENSION else 0

@@ -1,1 +1,0 @@
-"""Empty: the jobs of splitting are those of qudec.workflow.jobs."""
