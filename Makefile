@@ -59,7 +59,7 @@ lint: build .venv/test.stamp .venv/lint.stamp
 
 # Every job imports qudec, and where PYTHONDONTWRITEBYTECODE is set each would compile it again.
 build: .venv/qudec.stamp
-	@$(BIN)/python -c 'from qudec.support.fingerprint import require_fresh_kernels as r; r()' \
+	@$(BIN)/python -c 'from qudec.support.files.fingerprint import require_fresh_kernels as r; r()' \
 		2>/dev/null || $(BIN)/python setup.py build_ext --inplace
 	@$(BIN)/python -m compileall -q src
 

@@ -22,7 +22,7 @@ COMPILE_FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-wra
 if CHECKS_BOUNDS:
     COMPILE_FLAGS += ["-O1", "-fsanitize=bounds", "-fsanitize-undefined-trap-on-error"]
 # Memory views are compiled once, here, and not into each kernel: that halves the build.
-SHARED_UTILITIES = "qudec.support._cython"
+SHARED_UTILITIES = "qudec.support.native._cython"
 WORKFLOW_FILES = [
     "Snakefile",
     "config.yaml",
@@ -33,13 +33,13 @@ WORKFLOW_FILES = [
     "scripts/*.py",
 ]
 
-fingerprint = runpy.run_path(str(PACKAGE / "support/fingerprint.py"))
+fingerprint = runpy.run_path(str(PACKAGE / "support/files/fingerprint.py"))
 # Taken before compiling, so that an edit during the build still counts as stale.
 KERNEL_RECORD = json.dumps(fingerprint["kernel_fingerprints"](PACKAGE), indent=1)
 
 
 def kernel(path: Path) -> Extension:
-    folders = [PACKAGE / "support", path.parent]
+    folders = [PACKAGE / "support/native", path.parent]
     return Extension(
         ".".join(path.relative_to(SOURCE).with_suffix("").parts),
         [str(path)],

@@ -21,7 +21,7 @@ import pymatching
 import qudec
 from qudec.decoders._kernel import Kernel
 from qudec.sampling import _loop
-from qudec.support.vectors import INSTRUCTION_SETS, instruction_set
+from qudec.support.native.vectors import INSTRUCTION_SETS, instruction_set
 
 SEED = 1
 BATCH_PLAQUETTES = 1 << 22  # enough different shots that no branch predictor learns them

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import qudec
-from qudec.analysis.fit import fit_threshold
+from qudec.analysis.fit.threshold import fit_threshold
 
 SEED = 2013
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import qudec
-from qudec.plots.style import bars, house_style, look, save
+from qudec.plots.common.style import bars, house_style, look, save
 
 IMAGE = Path(__file__).parents[1] / "docs/images/exact-tradeoff.png"
 OPTIONS = {"belief-cluster": None, "worm": "effort", "exact": "states"}

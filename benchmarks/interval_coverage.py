@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from scipy.special import betainc, expit, ndtr
 
 from qudec.analysis.counts import NoThreshold
-from qudec.analysis.fit import fit_threshold
+from qudec.analysis.fit.threshold import fit_threshold
 from qudec.analysis.model import Floats
 
 THRESHOLD = 0.1

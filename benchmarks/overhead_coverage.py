@@ -18,14 +18,14 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import betainc
 
-from qudec.analysis.extrapolation import size_reaching
-from qudec.analysis.overhead import fit_overhead
+from qudec.analysis.overhead.table import fit_overhead
 from qudec.analysis.readings import per_round, per_shot
-from qudec.analysis.scans import each_scan
-from qudec.analysis.suppression import judge
-from qudec.plots.selection import Results
-from qudec.tables.columns import POINT_COLUMNS, THRESHOLD_COLUMNS
-from qudec.tables.stored import typed_frame
+from qudec.analysis.suppression.extrapolation import size_reaching
+from qudec.analysis.suppression.scans import each_scan
+from qudec.analysis.suppression.table import judge
+from qudec.plots.common.selection import Results
+from qudec.tables.stored.columns import POINT_COLUMNS, THRESHOLD_COLUMNS
+from qudec.tables.stored.frames import typed_frame
 
 Law = Callable[[float, float], float]  # the rate per round, from L and p over the threshold
 

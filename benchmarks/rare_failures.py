@@ -13,8 +13,8 @@ import numpy as np
 import qudec
 from qudec import rare_failure_rate
 from qudec.sampling.method import Method
-from qudec.sampling.splitting.interval import RareFailureRate, combined
-from qudec.sampling.splitting.splitter import Splitter
+from qudec.sampling.rare_failures.interval import RareFailureRate, combined
+from qudec.sampling.rare_failures.splitter import Splitter
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from plain.splitting import failure_rate

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from qudec.analysis.thresholds import each_series, fit_thresholds
+from qudec.analysis.fit.table import each_series, fit_thresholds
 from qudec.sampling.method import Method
-from qudec.sampling.shards import Goal, Point
-from qudec.sampling.window import find_window
-from qudec.tables.columns import POINT_COLUMNS, SERIES_COLUMNS
-from qudec.tables.stored import read_table, typed_frame, write_table
-from qudec.workflow.points import point_row
+from qudec.sampling.store.shards import Goal, Point
+from qudec.sampling.window.auto import find_window
+from qudec.tables.stored.columns import POINT_COLUMNS, SERIES_COLUMNS
+from qudec.tables.stored.frames import read_table, typed_frame, write_table
+from qudec.workflow.jobs.points import point_row
 
 RESULTS = Path(__file__).parents[1] / "results"
 COMMITTED = "the committed runs"

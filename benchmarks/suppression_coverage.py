@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from qudec.analysis.counts import Counts
-from qudec.analysis.decay import Scan
-from qudec.analysis.offset_fit import fit_round_error
 from qudec.analysis.readings import per_shot
-from qudec.analysis.suppression import judge
-from qudec.sampling.shards import Goal
+from qudec.analysis.suppression.decay import Scan
+from qudec.analysis.suppression.offset_fit import fit_round_error
+from qudec.analysis.suppression.table import judge
+from qudec.sampling.store.shards import Goal
 
 TOP = 2 / 3  # one qutrit
 

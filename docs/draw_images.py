@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 
 from qudec import IndependentNoise, ToricCode
 from qudec.decoders.enhanced_hdrg.initialization import search_paths
-from qudec.plots.style import COLOURS, GREY, house_style, save
+from qudec.plots.common.style import COLOURS, GREY, house_style, save
 
 BLUE, ORANGE = COLOURS[:2]
 Integers = NDArray[np.integer[Any]]

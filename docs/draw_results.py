@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from qudec.paper.figures import hashing_share
-from qudec.plots.selection import Results
-from qudec.plots.style import house_style, save
+from qudec.plots.common.selection import Results
+from qudec.plots.common.style import house_style, save
 from qudec.report.gallery import draw_figures
 
 RUNS = ("reference", "beyond")

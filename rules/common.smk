@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from qudec.support.fingerprint import digest
+from qudec.support.files.fingerprint import digest
 from qudec.workflow import hooks, startup
 from qudec.workflow.errors import plain_errors
 from qudec.workflow.paths import GALLERY, RECEIPTS, STAGES, SUMMARY, source_digest
-from qudec.workflow.plan import Plan
-from qudec.workflow.posted_jobs import PostedJobs
-from qudec.workflow.schedule import Schedule
-from qudec.workflow.checksums import marker as outdated
+from qudec.workflow.planning.plan import Plan
+from qudec.workflow.jobs.posted_jobs import PostedJobs
+from qudec.workflow.planning.schedule import Schedule
+from qudec.workflow.planning.checksums import marker as outdated
 
 CONDA = "../envs/environment.yaml"
 

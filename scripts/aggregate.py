@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-from qudec.workflow.aggregate import aggregate
 from qudec.workflow.errors import plain_errors
+from qudec.workflow.jobs.aggregate import aggregate
 
 with plain_errors():
     aggregate(*map(Path, sys.argv[1:]))

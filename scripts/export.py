@@ -8,11 +8,9 @@ import json
 import sys
 from pathlib import Path
 
-from qudec.tables.latex import write_latex, write_overhead_latex, write_suppression_latex
-from qudec.tables.sinter_csv import write_sinter
-from qudec.tables.stored import (
-    read_table,
-)
+from qudec.tables.export.latex import write_latex, write_overhead_latex, write_suppression_latex
+from qudec.tables.export.sinter_csv import write_sinter
+from qudec.tables.stored.frames import read_table, read_table_beside
 
 gc.freeze()  # spares the collector the libraries' objects, now and at the exit
 
@@ -27,5 +25,5 @@ write_sinter(
     summary["seed"],
     summary["revisions"],
 )
-write_suppression_latex(read_table(thresholds.with_name("suppression.csv")), suppression_tex)
-write_overhead_latex(read_table(thresholds.with_name("overhead.csv")), overhead_tex)
+write_suppression_latex(read_table_beside(thresholds, "suppression"), suppression_tex)
+write_overhead_latex(read_table_beside(thresholds, "overhead"), overhead_tex)

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from qudec.workflow.errors import plain_errors
-from qudec.workflow.provenance import write_provenance
+from qudec.workflow.jobs.provenance import write_provenance
 
 with plain_errors():
     write_provenance(*map(Path, sys.argv[1:]))

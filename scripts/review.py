@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from qudec.workflow.errors import plain_errors
-from qudec.workflow.review import review
+from qudec.workflow.planning.review import review
 
 with plain_errors():
     review(*map(Path, sys.argv[1:]))

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from qudec.workflow.errors import plain_errors
-from qudec.workflow.tasks import run_portions
+from qudec.workflow.jobs.tasks import run_portions
 
 with plain_errors():
     run_portions(input(), input(), Path(sys.argv[1]))

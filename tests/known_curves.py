@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import expit
 
-from qudec.tables.columns import FORMAT, POINT_COLUMNS
-from qudec.tables.stored import typed_frame
+from qudec.tables.stored.columns import FORMAT, POINT_COLUMNS
+from qudec.tables.stored.frames import typed_frame
 
 THRESHOLD = 0.1
 NU = 1.5

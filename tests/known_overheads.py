@@ -4,10 +4,10 @@ import json
 import math
 from itertools import product
 
-from qudec.analysis.overhead import fit_overhead
+from qudec.analysis.overhead.table import fit_overhead
 from qudec.analysis.readings import per_shot
-from qudec.tables.columns import ESTIMATE_COLUMNS, POINT_COLUMNS, THRESHOLD_COLUMNS
-from qudec.tables.stored import typed_frame
+from qudec.tables.stored.columns import ESTIMATE_COLUMNS, POINT_COLUMNS, THRESHOLD_COLUMNS
+from qudec.tables.stored.frames import typed_frame
 
 THRESHOLDS = {2: 0.01, 3: 0.02, 5: 0.04}
 NO_FITS = typed_frame(THRESHOLD_COLUMNS, [])

@@ -6,10 +6,10 @@ from collections import Counter
 import numpy as np
 from rare_models import Majority
 
-from qudec.sampling.splitting.chains import Chains
-from qudec.sampling.splitting.injection import FaultInjection
-from qudec.sampling.splitting.paths import Paths
-from qudec.sampling.splitting.tempering import Tempering
+from qudec.sampling.rare_failures.chains import Chains
+from qudec.sampling.rare_failures.injection import FaultInjection
+from qudec.sampling.rare_failures.paths import Paths
+from qudec.sampling.rare_failures.tempering import Tempering
 
 
 def chains_at(model, beta=1.0):

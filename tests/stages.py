@@ -2,10 +2,10 @@
 
 import json
 
-from qudec.workflow import review
-from qudec.workflow.jobs import SimulationJob
-from qudec.workflow.settings import settings_text
-from qudec.workflow.tasks import run_portions
+from qudec.workflow.config.settings import settings_text
+from qudec.workflow.jobs.packing import SimulationJob
+from qudec.workflow.jobs.tasks import run_portions
+from qudec.workflow.planning import review
 
 
 def next_stage(here, planned):

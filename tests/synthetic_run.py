@@ -7,9 +7,9 @@ import numpy as np
 
 from qudec import hashing_threshold
 from qudec.analysis.model import ScalingModel
-from qudec.plots.selection import Results
-from qudec.support.csvfile import write_csv
-from qudec.tables import columns
+from qudec.plots.common.selection import Results
+from qudec.support.files.csvfile import write_csv
+from qudec.tables.stored import columns
 
 DEPTHS = ((1, 0), (1, 1), (2, 0), (2, 1))
 # Keyword arguments of the add_ methods, for other codes and noises than the paper's.

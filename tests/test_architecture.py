@@ -87,9 +87,9 @@ def test_the_modules_of_models_import_each_other_in_no_circle():
 
 def test_the_snakefile_and_the_simulation_jobs_start_without_the_slow_libraries():
     """A run starts hundreds of jobs, and each library would double the time of a short one."""
-    modules = "hooks", "tasks", "review", "aggregate"
+    modules = "hooks", "jobs.tasks", "planning.review", "jobs.aggregate"
     imports = "".join(f"import qudec.workflow.{name}; " for name in modules)
     command = [sys.executable, "-c", imports + "import sys; print(*sys.modules)"]
     loaded = subprocess.run(command, check=True, capture_output=True, text=True).stdout.split()
-    assert "qudec.workflow.tasks" in loaded
+    assert "qudec.workflow.jobs.tasks" in loaded
     assert not {"scipy", "pandas", "matplotlib"} & set(loaded)

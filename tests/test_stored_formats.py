@@ -12,16 +12,16 @@ from qudec.decoders.belief_cluster import BeliefCluster
 from qudec.report.page import write_report
 from qudec.sampling.entropy import mean_and_error
 from qudec.sampling.method import Method
-from qudec.sampling.revisions import method_label, revision
-from qudec.sampling.shard_files import ShardFolder, read_row
-from qudec.sampling.shards import Goal, Point
-from qudec.sampling.shards_store import PointStore
-from qudec.sampling.splitting.run_store import FOLDER, RunStore
-from qudec.tables.importing import import_points
-from qudec.tables.stored import (
+from qudec.sampling.rare_failures.run_store import FOLDER, RunStore
+from qudec.sampling.store.revisions import method_label, revision
+from qudec.sampling.store.shard_files import ShardFolder, read_row
+from qudec.sampling.store.shards import Goal, Point
+from qudec.sampling.store.shards_store import PointStore
+from qudec.tables.importers.importing import import_points
+from qudec.tables.stored.frames import (
     read_table,
 )
-from qudec.workflow.config import load_config
+from qudec.workflow.config.loading import load_config
 from qudec.workflow.records import read_window
 
 FORMAT_3 = Path(__file__).with_name("stored") / "format-3"

@@ -32,10 +32,10 @@ from qudec.models.noise.independent import IndependentNoise
 from qudec.models.noise.phenomenological import PhenomenologicalNoise
 from qudec.models.noise.tabled import BiasedNoise, PauliNoise, ShiftNoise
 from qudec.models.registry import error_model
-from qudec.sampling.splitting.estimate import rare_failure_rate
+from qudec.sampling.rare_failures.estimate import rare_failure_rate
 
 if TYPE_CHECKING:
-    from qudec.analysis.any_table import fit_lambda
+    from qudec.analysis.suppression.any_table import fit_lambda
 
 __version__ = "0.4.0"
 
@@ -73,6 +73,6 @@ def __getattr__(name: str) -> Any:
     """Every job imports this module, and few need pandas, which is slow to import."""
     if name != "fit_lambda":
         raise AttributeError(f"module 'qudec' has no attribute {name!r}")
-    from qudec.analysis.any_table import fit_lambda
+    from qudec.analysis.suppression.any_table import fit_lambda
 
     return fit_lambda

@@ -8,7 +8,7 @@ from scipy.optimize import least_squares
 from scipy.special import expit
 
 from qudec.analysis.counts import NoThreshold
-from qudec.analysis.fit import fit_threshold
+from qudec.analysis.fit.threshold import fit_threshold
 
 pytestmark = pytest.mark.filterwarnings("error")
 

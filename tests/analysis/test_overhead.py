@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from known_overheads import NO_FITS, estimates, overhead, points, rows, size_needed
 from scipy.optimize import brentq
 
-from qudec.analysis.offset_fit import fit_round_error
 from qudec.analysis.rates import failure_rates
-from qudec.analysis.suppression import fit_suppression
-from qudec.tables.latex import write_overhead_latex
-from qudec.tables.stored import read_table, write_table
+from qudec.analysis.suppression.offset_fit import fit_round_error
+from qudec.analysis.suppression.table import fit_suppression
+from qudec.tables.export.latex import write_overhead_latex
+from qudec.tables.stored.frames import read_table, write_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 

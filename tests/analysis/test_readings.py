@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from known_curves import point_rows, points_table
 from scipy.special import expit
 
+from qudec.analysis.fit.table import fit_thresholds
 from qudec.analysis.model import ScalingModel
 from qudec.analysis.readings import per_round, per_shot
-from qudec.analysis.thresholds import fit_thresholds
-from qudec.tables.columns import ENTROPY_COLUMNS
-from qudec.tables.stored import typed_frame
+from qudec.tables.stored.columns import ENTROPY_COLUMNS
+from qudec.tables.stored.frames import typed_frame
 
 pytestmark = pytest.mark.filterwarnings("error")
 

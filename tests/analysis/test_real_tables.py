@@ -8,8 +8,8 @@ import pytest
 from scipy.special import betainc, expit
 
 from qudec.analysis.counts import NoThreshold
-from qudec.analysis.fit import fit_threshold
-from qudec.analysis.thresholds import fit_thresholds
+from qudec.analysis.fit.table import fit_thresholds
+from qudec.analysis.fit.threshold import fit_threshold
 
 pytestmark = pytest.mark.filterwarnings("error")
 

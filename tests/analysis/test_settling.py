@@ -7,10 +7,10 @@ from known_curves import THRESHOLD, draw, logistic, point_rows, points_table, sc
 from scipy.special import expit
 
 from qudec.analysis.counts import NoThreshold
-from qudec.analysis.fit import fit_threshold
-from qudec.analysis.thresholds import fit_thresholds
+from qudec.analysis.fit.table import fit_thresholds
+from qudec.analysis.fit.threshold import fit_threshold
 from qudec.sampling.method import Method
-from qudec.sampling.window import find_window
+from qudec.sampling.window.auto import find_window
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from known_curves import point_rows, points_table
 
-from qudec.analysis.suppression import fit_suppression
-from qudec.analysis.thresholds import fit_thresholds
-from qudec.tables.stored import read_table, write_table
+from qudec.analysis.fit.table import fit_thresholds
+from qudec.analysis.suppression.table import fit_suppression
+from qudec.tables.stored.frames import read_table, write_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 

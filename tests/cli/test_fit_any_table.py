@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 from known_curves import THRESHOLD, draw
 
-from qudec.analysis.any_table import fit_lambda
+from qudec.analysis.suppression.any_table import fit_lambda
 from qudec.cli import main
-from qudec.support.csvfile import write_csv
+from qudec.support.files.csvfile import write_csv
 
 SINTER = ["shots", "errors", "discards", "decoder", "json_metadata", "custom_counts"]
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 from known_curves import THRESHOLD, draw, logistic, point_rows, points_table
 
-from qudec.analysis.thresholds import fit_thresholds, write_thresholds
+from qudec.analysis.fit.table import fit_thresholds, write_thresholds
 from qudec.cli import main
-from qudec.support.csvfile import write_csv
-from qudec.tables.columns import POINT_COLUMNS
-from qudec.tables.stored import read_table, write_table
+from qudec.support.files.csvfile import write_csv
+from qudec.tables.stored.columns import POINT_COLUMNS
+from qudec.tables.stored.frames import read_table, write_table
 
 
 def test_fit_prints_what_the_workflow_writes(tmp_path, capsys):

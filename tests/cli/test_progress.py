@@ -12,7 +12,7 @@ from qudec.models.formats.shots import write_shots
 # Every command counts as long, and tells whether it loaded tqdm.
 QUDEC = [
     *(sys.executable, "-c"),
-    "import sys, qudec.cli, qudec.workflow.progress_bar as bars\n"
+    "import sys, qudec.cli, qudec.workflow.display.progress_bar as bars\n"
     "bars.DELAY_SECONDS = 0\n"
     "qudec.cli.main()\n"
     "assert ('tqdm' in sys.modules) == sys.stderr.isatty()",

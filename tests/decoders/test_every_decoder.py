@@ -11,7 +11,7 @@ from shots import draw, failed, problems
 import qudec
 from qudec.decoders.registry import BUILT_IN, decoder_class
 from qudec.sampling.method import Method
-from qudec.support.vectors import INSTRUCTION_SETS, instruction_set, widest_supported
+from qudec.support.native.vectors import INSTRUCTION_SETS, instruction_set, widest_supported
 
 QUICK = {"worm": {"effort": 200}}
 CORRECTING = [name for name in BUILT_IN if decoder_class(name).takes.corrects_torus]

@@ -20,7 +20,7 @@ from qudec.decoders.relay.sectors import target_groups
 from qudec.decoders.relay.tables import RelayTables
 from qudec.models.lines import Lines
 from qudec.support.errors import LimitError, UnexplainedShotError
-from qudec.support.vectors import INSTRUCTION_SETS, instruction_set, widest_supported
+from qudec.support.native.vectors import INSTRUCTION_SETS, instruction_set, widest_supported
 
 
 def bicycle(l, m, d):  # noqa: E741

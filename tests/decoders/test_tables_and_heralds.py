@@ -22,9 +22,9 @@ from qudec.decoders.relay._kernel import RelayKernel, RelayStage
 from qudec.decoders.relay.tables import RelayTables
 from qudec.models.graphlike import NotGraphlikeError
 from qudec.models.lines import Lines
+from qudec.support.algebra.linear_algebra import row_reduced
 from qudec.support.errors import UnexplainedShotError
-from qudec.support.linear_algebra import row_reduced
-from qudec.support.vectors import instruction_set
+from qudec.support.native.vectors import instruction_set
 
 
 def wrong(name, model, shots, told=None, **options):

@@ -13,7 +13,7 @@ from plain import memory_circuit
 import qudec
 from qudec.models.codes.schedule import edge_colouring
 from qudec.models.lines import Lines
-from qudec.support.linear_algebra import row_reduced
+from qudec.support.algebra.linear_algebra import row_reduced
 
 GROSS = {"a": "x^3+y+y^2", "b": "y^3+x+x^2"}
 

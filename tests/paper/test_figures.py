@@ -7,7 +7,7 @@ from synthetic_run import ROTATED, SyntheticRun
 
 from qudec import hashing_threshold
 from qudec.paper import figures as paper
-from qudec.plots.style import MARKERS, house_style
+from qudec.plots.common.style import MARKERS, house_style
 from qudec.report.gallery import FIGURES
 
 

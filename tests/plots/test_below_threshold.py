@@ -2,9 +2,9 @@ import pytest
 from drawn import heights, legend, limits
 from synthetic_run import ROTATED, SyntheticRun
 
-from qudec.plots.below_threshold import below_threshold, far_below
-from qudec.plots.experiment import ExperimentKey
-from qudec.plots.suppression import MOST_LINES, suppression_against_d
+from qudec.plots.common.experiment import ExperimentKey
+from qudec.plots.suppression.below_threshold import below_threshold, far_below
+from qudec.plots.suppression.by_dimension import MOST_LINES, suppression_against_d
 
 CIRCUITS = ExperimentKey("rotated", "circuit")
 

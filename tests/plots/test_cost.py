@@ -2,8 +2,8 @@ import pytest
 from drawn import heights
 from synthetic_run import DEPOLARIZING, SyntheticRun
 
-from qudec.plots import cost
-from qudec.plots.style import COLOURS, MARKERS, look
+from qudec.plots.common.style import COLOURS, MARKERS, look
+from qudec.plots.comparisons import cost
 
 
 @pytest.fixture

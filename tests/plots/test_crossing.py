@@ -5,9 +5,9 @@ import pytest
 from drawn import limits
 from synthetic_run import CIRCUIT, ROTATED, SyntheticRun
 
-from qudec.plots.crossing import crossing_figure, draw_crossings
-from qudec.plots.style import house_style
-from qudec.tables.stored import read_table
+from qudec.plots.common.style import house_style
+from qudec.plots.thresholds.crossing import crossing_figure, draw_crossings
+from qudec.tables.stored.frames import read_table
 
 
 @pytest.fixture

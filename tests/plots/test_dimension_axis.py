@@ -4,8 +4,8 @@ import pytest
 from drawn import ticks
 from matplotlib.figure import Figure
 
-from qudec.plots.dimension_axis import DimensionAxis
-from qudec.plots.style import house_style
+from qudec.plots.common.dimension_axis import DimensionAxis
+from qudec.plots.common.style import house_style
 
 PRIMES = (2, 3, 5, 7, 11, 13, 17, 19)
 

@@ -2,7 +2,7 @@ import pytest
 from drawn import heights, legend, ticks
 from synthetic_run import SyntheticRun
 
-from qudec.plots.option_sweep import thresholds_against_option
+from qudec.plots.thresholds.option_sweep import thresholds_against_option
 
 
 def test_studies_that_differ_only_in_bias_make_one_line_beside_the_bound(tmp_path):

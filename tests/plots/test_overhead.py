@@ -3,8 +3,8 @@ import pytest
 from drawn import heights, legend
 from synthetic_run import SyntheticRun
 
-from qudec.plots.overhead import overhead_by_dimension
-from qudec.plots.overhead_answer import answer
+from qudec.plots.overhead.answer import answer
+from qudec.plots.overhead.by_dimension import overhead_by_dimension
 
 
 def draw(tmp_path, *studies):

@@ -2,9 +2,9 @@ import pytest
 from scipy.stats import binomtest, norm
 from synthetic_run import SyntheticRun
 
-from qudec.plots.experiment import ExperimentKey
-from qudec.plots.intervals import two_sigma
-from qudec.plots.selection import SeriesKey
+from qudec.plots.common.experiment import ExperimentKey
+from qudec.plots.common.intervals import two_sigma
+from qudec.plots.common.selection import SeriesKey
 
 HDRG = SeriesKey("hdrg", "{}", ExperimentKey("toric", "independent"))
 

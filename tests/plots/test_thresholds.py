@@ -2,8 +2,8 @@ import pytest
 from drawn import heights, legend
 from synthetic_run import CIRCUIT, DEPOLARIZING, SyntheticRun
 
-from qudec.plots.experiment import ExperimentKey
-from qudec.plots.thresholds import thresholds_against_d
+from qudec.plots.common.experiment import ExperimentKey
+from qudec.plots.thresholds.by_dimension import thresholds_against_d
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from qudec.report import gallery, page, write_report
 from qudec.report.gallery import draw_figures
 from qudec.report.headlines import PAPER_FIGURES
 from qudec.report.studies import grouped
-from qudec.tables.stored import write_table
+from qudec.tables.stored.frames import write_table
 
 ROOT = Path(__file__).parents[2]
 MARKUP = '<i id="mine">{{ 7 * 7 }}</i>'

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from qudec.sampling.imported_files import imported_files
+from qudec.sampling.store.imported_files import imported_files
 
 CLASS = "class Mine:\n    def predict_batch(self, detectors): ...\n"
 CASES = {

@@ -8,8 +8,8 @@ import pytest
 
 from qudec.decoders.registry import BUILT_IN
 from qudec.sampling.method import MEASURES, Method
-from qudec.sampling.revisions import method_label, revision
-from qudec.sampling.shards import Goal, Point
+from qudec.sampling.store.revisions import method_label, revision
+from qudec.sampling.store.shards import Goal, Point
 
 ROTATED = {"code": "rotated"}
 CIRCUIT = ROTATED | {"noise": "circuit"}

@@ -2,12 +2,12 @@ import random
 
 import pytest
 
-from qudec.sampling import shards, shards_store
 from qudec.sampling.entropy import mean_and_error
 from qudec.sampling.method import Method
-from qudec.sampling.shard_files import read_row
-from qudec.sampling.shards import Goal, Point, Tally
-from qudec.sampling.shards_store import PointStore, expected_files
+from qudec.sampling.store import shards, shards_store
+from qudec.sampling.store.shard_files import read_row
+from qudec.sampling.store.shards import Goal, Point, Tally
+from qudec.sampling.store.shards_store import PointStore, expected_files
 
 METHOD = Method.create(decoder="hdrg")
 POINT = Point(dimension=3, size=4, p=0.1, seed=1)

@@ -7,10 +7,10 @@ import pytest
 from scipy.special import expit
 
 from qudec.analysis.counts import NoThreshold
-from qudec.analysis.fit import fit_threshold
+from qudec.analysis.fit.threshold import fit_threshold
 from qudec.sampling.method import Method
-from qudec.sampling.scale import Scale
-from qudec.sampling.window import POINTS_PER_SIZE, find_window, pilot_shots
+from qudec.sampling.window.auto import POINTS_PER_SIZE, find_window, pilot_shots
+from qudec.sampling.window.scale import Scale
 
 
 @dataclass

@@ -2,8 +2,8 @@ import io
 
 import pytest
 
-from qudec.support.csvfile import protect_text, restore_text, write_csv
-from qudec.support.files import atomic_write, decode_text
+from qudec.support.files.access import atomic_write, decode_text
+from qudec.support.files.csvfile import protect_text, restore_text, write_csv
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):

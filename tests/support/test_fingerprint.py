@@ -1,6 +1,6 @@
 import pytest
 
-from qudec.support.fingerprint import file_fingerprint
+from qudec.support.files.fingerprint import file_fingerprint
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 from known_curves import THRESHOLD, point_rows, points_table
 
+from qudec.analysis.fit.table import fit_thresholds, write_thresholds
 from qudec.analysis.model import ScalingModel
-from qudec.analysis.thresholds import fit_thresholds, write_thresholds
-from qudec.tables.importing import import_points
-from qudec.tables.latex import write_latex
-from qudec.tables.sinter_csv import write_sinter
-from qudec.tables.stored import read_table
+from qudec.tables.export.latex import write_latex
+from qudec.tables.export.sinter_csv import write_sinter
+from qudec.tables.importers.importing import import_points
+from qudec.tables.stored.frames import read_table
 
 AWKWARD = r"[50%_a&b] \input{x} $#^~ é 中"
 

@@ -6,7 +6,7 @@ import json
 import pandas as pd
 import pytest
 
-from qudec.tables.importing import import_points
+from qudec.tables.importers.importing import import_points
 
 ROWS = [(size, p, 1000, size + round(1000 * p)) for size in (8, 16) for p in (0.08, 0.09, 0.1)]
 CLEAN = "L,p,shots,failures\n" + "".join(",".join(map(str, row)) + "\n" for row in ROWS)

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from qudec.tables.importing import import_points
+from qudec.tables.importers.importing import import_points
 
 SIZES, RATES = (3, 5, 7, 9), (0.01, 0.02, 0.03)
 

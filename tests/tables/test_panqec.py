@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from qudec.tables.importing import import_points
+from qudec.tables.importers.importing import import_points
 
 
 def entry(size, p, bias, old=False):

@@ -10,5 +10,5 @@ def folder(tmp_path):
 @pytest.fixture
 def here(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("qudec.workflow.tasks.require_fresh_kernels", lambda: None)
+    monkeypatch.setattr("qudec.workflow.jobs.tasks.require_fresh_kernels", lambda: None)
     return tmp_path

@@ -6,10 +6,10 @@ from error_models import stim_circuit
 from workflow_runs import Folder
 
 from qudec.sampling.comparison import create_method
-from qudec.sampling.shards import Goal, Point
-from qudec.sampling.shards_store import PointStore
-from qudec.workflow.config import parse_config
-from qudec.workflow.series import list_series
+from qudec.sampling.store.shards import Goal, Point
+from qudec.sampling.store.shards_store import PointStore
+from qudec.workflow.config.loading import parse_config
+from qudec.workflow.planning.series import list_series
 
 PATTERN = "c/d={L},p={p}.stim"
 GRID = [(3, 0.004), (3, 0.01), (5, 0.006), (5, 0.01)]

@@ -3,7 +3,7 @@
 import pytest
 from workflow_runs import Folder, on_terminal, study
 
-from qudec.workflow import run_display
+from qudec.workflow.display import run_display
 
 THRESHOLDS = "results/thresholds.csv"
 CROSSING = study(shots=2000, p="auto")

@@ -8,8 +8,8 @@ from workflow_runs import ROOT, study
 import qudec
 from qudec.cli import main
 from qudec.sampling.method import Method
-from qudec.sampling.window import find_window
-from qudec.workflow.config import load_config, parse_config
+from qudec.sampling.window.auto import find_window
+from qudec.workflow.config.loading import load_config, parse_config
 
 MODELS = """
 import qudec

@@ -10,7 +10,8 @@ import pytest
 import yaml
 from workflow_runs import POINTS, ROOT, Folder, study
 
-from qudec.workflow import cpu_time, startup
+from qudec.workflow import startup
+from qudec.workflow.jobs import cpu_time
 
 SINTER = "results/sinter.csv"
 

@@ -8,15 +8,15 @@ from hypothesis import strategies as st
 from stages import next_stage, run_stages
 from workflow_runs import study
 
-from qudec.sampling.larger_sizes import next_size, size_within
 from qudec.sampling.method import Method
-from qudec.sampling.window import POINTS_PER_SIZE
-from qudec.workflow import additions
-from qudec.workflow.config import parse_config
-from qudec.workflow.expenses import estimate
+from qudec.sampling.window.auto import POINTS_PER_SIZE
+from qudec.sampling.window.larger_sizes import next_size, size_within
+from qudec.workflow.config.loading import parse_config
+from qudec.workflow.jobs.tasks import run_pilot
 from qudec.workflow.paths import WINDOWS
-from qudec.workflow.plan import Plan
-from qudec.workflow.tasks import run_pilot
+from qudec.workflow.planning import additions
+from qudec.workflow.planning.expenses import estimate
+from qudec.workflow.planning.plan import Plan
 
 # Small lattices are doubted at this d, so the study grows as far as it may.
 GROWING = study(dimensions=19, sizes=[4, 8], p="auto", shots=1500, max_size=32)

@@ -9,12 +9,12 @@ import pandas as pd
 import pytest
 from workflow_runs import Folder
 
-from qudec.analysis.break_even import break_even
+from qudec.analysis.overhead.break_even import break_even
 from qudec.cli import main
-from qudec.sampling.window import find_window
-from qudec.tables.columns import POINT_COLUMNS
-from qudec.tables.stored import typed_frame
-from qudec.workflow.config import load_config, parse_config
+from qudec.sampling.window.auto import find_window
+from qudec.tables.stored.columns import POINT_COLUMNS
+from qudec.tables.stored.frames import typed_frame
+from qudec.workflow.config.loading import load_config, parse_config
 
 BICYCLE = {"name": "bicycle", "l": "6", "m": 6, "a": "x^3 + y + y^2", "b": "y^3+x+x^2"}
 STUDY = {"decoder": "auto", "code": BICYCLE, "dimensions": [3], "shots": 200}

@@ -78,7 +78,7 @@ def test_a_changed_list_of_dimensions_reaches_tables_and_figures(run):
 def test_editing_a_plot_and_the_fit_redraws_but_resamples_nothing(run):
     sampled = run.shards() | run.stamps("results/windows/**/*") | run.stamps("results/points.csv")
     derived = run.stamps(THRESHOLDS) | run.stamps(GALLERY)
-    for name in ("plots/style.py", "analysis/thresholds.py"):
+    for name in ("plots/common/style.py", "analysis/fit/table.py"):
         with (run.checkout / "src/qudec" / name).open("a") as source:
             source.write("EDITED = True\n")
     run.snakemake(target=GALLERY)

@@ -9,18 +9,18 @@ from workflow_runs import study
 import qudec
 from qudec import rare_failure_rate
 from qudec.sampling.method import Method
-from qudec.sampling.shards import Point, Tally
-from qudec.sampling.splitting.run_store import RunStore, StoredRun
-from qudec.sampling.splitting.splitter import Run
-from qudec.sampling.splitting.tuning import REVISION
-from qudec.tables.stored import read_table
-from qudec.workflow.config import parse_config
-from qudec.workflow.expenses import estimate
-from qudec.workflow.plan import Plan
-from qudec.workflow.posted_jobs import PostedJobs
-from qudec.workflow.replay import require_same_results
-from qudec.workflow.schedule import Schedule
-from qudec.workflow.tasks import run_portions
+from qudec.sampling.rare_failures.run_store import RunStore, StoredRun
+from qudec.sampling.rare_failures.splitter import Run
+from qudec.sampling.rare_failures.tuning import REVISION
+from qudec.sampling.store.shards import Point, Tally
+from qudec.tables.stored.frames import read_table
+from qudec.workflow.config.loading import parse_config
+from qudec.workflow.jobs.posted_jobs import PostedJobs
+from qudec.workflow.jobs.tasks import run_portions
+from qudec.workflow.planning.expenses import estimate
+from qudec.workflow.planning.plan import Plan
+from qudec.workflow.planning.replay import require_same_results
+from qudec.workflow.planning.schedule import Schedule
 
 ESTIMATES = "results/estimates.csv"
 DEEP = {"decoder": "auto", "code": "rotated", "dimensions": 2, "sizes": 3, "p": 1e-5}
@@ -101,7 +101,7 @@ def test_runs_of_an_earlier_revision_count_and_are_not_replayed(tmp_path, monkey
     store.write(1, StoredRun(0, Tally(1), 0.1, Run(0.5, 2, 0), revision=REVISION + 1))
     assert [each.start for each in store.load().counted] == [0]
     assert "foreign" in store.problems[0]
-    monkeypatch.setattr("qudec.workflow.replay.own_files", lambda method: ["mine.py"])
+    monkeypatch.setattr("qudec.workflow.planning.replay.own_files", lambda method: ["mine.py"])
     require_same_results([store])
 
 

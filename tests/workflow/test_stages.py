@@ -4,11 +4,11 @@ import pytest
 from stages import run_stages
 from workflow_runs import study
 
-from qudec.sampling.extension import MOST_EXTENSIONS
-from qudec.sampling.shards import Tally
-from qudec.workflow import additions, plan, review
-from qudec.workflow.config import parse_config
-from qudec.workflow.plan import Plan
+from qudec.sampling.store.shards import Tally
+from qudec.sampling.window.extension import MOST_EXTENSIONS
+from qudec.workflow.config.loading import parse_config
+from qudec.workflow.planning import additions, plan, review
+from qudec.workflow.planning.plan import Plan
 from qudec.workflow.records import write_window
 
 EARLY = study(sizes=[4, 6], p=[0.02, 0.1], shots=1e9, max_failures=30)
@@ -49,7 +49,7 @@ def test_short_jobs_side_by_side_end_where_one_pass_does(here, monkeypatch):
 
 def test_a_billion_shots_without_a_failure_make_few_jobs(here, monkeypatch):
     seconds_a_shot = 1e-4
-    monkeypatch.setattr("qudec.workflow.costs.Costs.of", lambda *_: seconds_a_shot)
+    monkeypatch.setattr("qudec.workflow.planning.costs.Costs.of", lambda *_: seconds_a_shot)
     planned = Plan(parse_config({"studies": {"a": EARLY | {"sizes": 4, "p": 0.001}}}))
     (store,) = planned.series[0].load()
     held, stages = next(iter(planned.jobs.values())).portions[0].stop, []

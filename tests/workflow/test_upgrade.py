@@ -6,10 +6,10 @@ import pytest
 from workflow_runs import ROOT
 
 from qudec.decoders.hdrg import HDRG
-from qudec.sampling import revisions
-from qudec.workflow.config import load_config
-from qudec.workflow.plan import Plan
-from qudec.workflow.schedule import Schedule
+from qudec.sampling.store import revisions
+from qudec.workflow.config.loading import load_config
+from qudec.workflow.planning.plan import Plan
+from qudec.workflow.planning.schedule import Schedule
 
 RELEASED = ROOT / "tests/stored/format-1/run"
 

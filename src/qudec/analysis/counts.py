@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qudec.analysis.model import Floats, Mask
-from qudec.sampling.larger_sizes import next_size
+from qudec.sampling.window.larger_sizes import next_size
 
 _CLEAR_FALL = 6  # standard errors
 _LEAST_FALL = 0.1  # of the peak's rate

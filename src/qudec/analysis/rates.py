@@ -5,12 +5,12 @@ import math
 import pandas as pd
 
 from qudec.analysis import readings
-from qudec.analysis.scans import Cells, each_scan
-from qudec.analysis.thresholds import each_series
+from qudec.analysis.fit.table import each_series
+from qudec.analysis.suppression.scans import Cells, each_scan
 from qudec.sampling.method import MEASURES
 from qudec.support.intervals import Interval, rate_interval
-from qudec.tables.columns import FORMAT, RATE_COLUMNS, SCORE_RESULTS
-from qudec.tables.stored import typed_frame
+from qudec.tables.stored.columns import FORMAT, RATE_COLUMNS, SCORE_RESULTS
+from qudec.tables.stored.frames import typed_frame
 
 _PER_SHOT, _PER_ROUND = SCORE_RESULTS[:3], SCORE_RESULTS[3:6]
 

@@ -13,7 +13,7 @@ from qudec.models.formats.dem_writer import dem_lines
 from qudec.models.formats.qdem import qdem_lines
 from qudec.models.model import ErrorModel
 from qudec.models.model_file import read_model_file
-from qudec.workflow.progress_bar import ProgressBar
+from qudec.workflow.display.progress_bar import ProgressBar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     learnt = model.with_probabilities(fitted_probabilities(model, parities))
     with opened_target(args.target) as target:
         target.writelines(line.encode() for line in lines(learnt))
-    events = parities.lit.mean() / parities.shots
+    events = parities.fired.mean() / parities.shots
     print(
         f"Learnt from {parities.shots:,} shots, in which {events:.2%} "
         f"of the detectors have an event. The given model expects "

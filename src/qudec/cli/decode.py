@@ -11,8 +11,8 @@ from qudec.cli.streams import STANDARD_STREAM, opened_target, refuse_overwriting
 from qudec.models.formats.shots import rebatched, write_shots
 from qudec.models.formats.stim_shots import GROUP
 from qudec.models.model_file import read_decodable_file
-from qudec.workflow.plugins import use_plugin_folders
-from qudec.workflow.progress_bar import ProgressBar
+from qudec.workflow.config.plugins import use_plugin_folders
+from qudec.workflow.display.progress_bar import ProgressBar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,8 +8,8 @@ from qudec.models.registry import CODES, NOISES
 from qudec.models.setting import Setting
 from qudec.sampling.model_sources import TORIC_CODE_CAPACITY as DEFAULT
 from qudec.sampling.model_sources import model_source
-from qudec.workflow.plugins import use_plugin_folders
-from qudec.workflow.typed_yaml import parse_yaml
+from qudec.workflow.config.plugins import use_plugin_folders
+from qudec.workflow.config.typed_yaml import parse_yaml
 
 
 def add_experiment_arguments(parser: argparse.ArgumentParser) -> None:

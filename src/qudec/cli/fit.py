@@ -8,18 +8,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from qudec.analysis.any_table import NO_SHARED_P
-from qudec.analysis.overhead import fit_overhead
+from qudec.analysis.fit.table import each_series, fit_thresholds, write_thresholds
+from qudec.analysis.overhead.table import fit_overhead
 from qudec.analysis.rates import failure_rates
 from qudec.analysis.readings import counts_per_round
-from qudec.analysis.suppression import TARGET_RATE, check_target, fit_suppression
-from qudec.analysis.thresholds import each_series, fit_thresholds, write_thresholds
+from qudec.analysis.suppression.any_table import NO_SHARED_P
+from qudec.analysis.suppression.table import TARGET_RATE, check_target, fit_suppression
 from qudec.cli.fit_hints import hints
-from qudec.tables.importing import Imported, import_tables
-from qudec.tables.latex import write_latex, write_overhead_latex, write_suppression_latex
-from qudec.tables.roles import Keys
-from qudec.tables.sources import find_sources
-from qudec.tables.stored import write_table
+from qudec.tables.export.latex import write_latex, write_overhead_latex, write_suppression_latex
+from qudec.tables.importers.importing import Imported, import_tables
+from qudec.tables.importers.roles import Keys
+from qudec.tables.importers.sources import find_sources
+from qudec.tables.stored.frames import write_table
 
 _KEYS = {
     "size": "the column or metadata key of the size (default: L, or sinter's d)",
@@ -150,7 +150,7 @@ def _print_thresholds(args: argparse.Namespace, points: pd.DataFrame, table: pd.
     if args.latex:
         write_latex(table, args.latex)
     if args.plot:
-        from qudec.plots.crossing import draw_crossings  # Matplotlib is slow to import
+        from qudec.plots.thresholds.crossing import draw_crossings  # Matplotlib is slow to import
 
         if args.per_round:
             with_rounds = each_series(points[points["rounds"] >= 1])
@@ -167,7 +167,7 @@ def _print_suppression(
     if args.latex:
         write_suppression_latex(table, args.latex)
     if args.plot:
-        from qudec.plots.decay import draw_decay
+        from qudec.plots.suppression.decay import draw_decay
 
         draw_decay(points, table, args.plot, estimates)
 
@@ -184,7 +184,7 @@ def _print_overhead(
     if args.latex:
         write_overhead_latex(table, args.latex)
     if args.plot:
-        from qudec.plots.overhead import draw_overhead
+        from qudec.plots.overhead.by_dimension import draw_overhead
 
         draw_overhead(points, estimates, table, args.plot)
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from qudec.analysis.scans import identity
-from qudec.analysis.suppression import fit_suppression
-from qudec.analysis.thresholds import each_series, fit_thresholds
+from qudec.analysis.fit.table import each_series, fit_thresholds
+from qudec.analysis.suppression.scans import identity
+from qudec.analysis.suppression.table import fit_suppression
 
 
 def hints(points: pd.DataFrame, thresholds: pd.DataFrame) -> Iterator[tuple[Any, str]]:

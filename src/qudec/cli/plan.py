@@ -3,8 +3,8 @@
 import argparse
 
 from qudec.cli.study_arguments import add_study_arguments, planned
-from qudec.workflow.expenses import ExpenseRange, estimate
-from qudec.workflow.text_table import aligned
+from qudec.workflow.display.text_table import aligned
+from qudec.workflow.planning.expenses import ExpenseRange, estimate
 
 add_arguments = add_study_arguments
 

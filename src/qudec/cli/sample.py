@@ -15,15 +15,15 @@ from qudec.cli.experiment_arguments import (
     decoder_options,
     noise_entry,
 )
-from qudec.sampling.shards import Point, Tally
-from qudec.support.csvfile import write_csv
-from qudec.support.fingerprint import require_fresh_kernels
-from qudec.tables.columns import ENTROPY_COLUMNS, POINT_COLUMNS
-from qudec.workflow.config import DEFAULT_SEED, Study, parse_config
-from qudec.workflow.plugins import use_plugin_folders
-from qudec.workflow.points import point_row
-from qudec.workflow.progress_bar import ProgressBar
-from qudec.workflow.schema import ConfigError
+from qudec.sampling.store.shards import Point, Tally
+from qudec.support.files.csvfile import write_csv
+from qudec.support.files.fingerprint import require_fresh_kernels
+from qudec.tables.stored.columns import ENTROPY_COLUMNS, POINT_COLUMNS
+from qudec.workflow.config.loading import DEFAULT_SEED, Study, parse_config
+from qudec.workflow.config.plugins import use_plugin_folders
+from qudec.workflow.config.schema import ConfigError
+from qudec.workflow.display.progress_bar import ProgressBar
+from qudec.workflow.jobs.points import point_row
 
 _STUDY = "sample"
 

@@ -19,12 +19,12 @@ from qudec.decoders.registry import decoder_class
 from qudec.models.model_file import ModelFile, read_decodable_file
 from qudec.sampling.scores import Scores
 from qudec.support.checks import whole_number
-from qudec.support.csvfile import write_csv
+from qudec.support.files.csvfile import write_csv
 from qudec.support.intervals import paired_ratio, rate_interval
-from qudec.tables.columns import FORMAT, SCORE_COLUMNS
 from qudec.tables.metadata import compact_json
-from qudec.workflow.plugins import use_plugin_folders
-from qudec.workflow.progress_bar import ProgressBar
+from qudec.tables.stored.columns import FORMAT, SCORE_COLUMNS
+from qudec.workflow.config.plugins import use_plugin_folders
+from qudec.workflow.display.progress_bar import ProgressBar
 
 Row = dict[str, Any]
 

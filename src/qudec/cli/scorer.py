@@ -13,7 +13,7 @@ from qudec.models.belonging.twin import Shots, shots_to_check
 from qudec.models.formats.shots import batch_shots
 from qudec.models.model import ErrorModel
 from qudec.sampling.scores import Answers, Scores
-from qudec.workflow.progress_bar import ProgressBar
+from qudec.workflow.display.progress_bar import ProgressBar
 
 _FEWEST_MODEL_SHOTS = 1000
 _ENOUGH_FAILURES = 200  # on the model's shots, for a rate within about 15%

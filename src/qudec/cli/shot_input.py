@@ -15,7 +15,7 @@ from qudec.models.belonging.twin import shots_to_check
 from qudec.models.formats.shots import FORMATS, Shots, batch_shots, read_shots, rebatched
 from qudec.models.formats.stim_shots import Columns
 from qudec.models.model_file import ModelFile, read_model_file
-from qudec.workflow.progress_bar import ProgressBar
+from qudec.workflow.display.progress_bar import ProgressBar
 
 _PAULI_OBSERVABLE = re.compile(r"^\s*OBSERVABLE_INCLUDE.*\).* !?[XYZ]\d", re.MULTILINE)
 

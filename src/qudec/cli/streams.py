@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import BinaryIO, cast
 
 from qudec.models.formats.shots import FORMATS, check_format
-from qudec.support.files import atomic_path
+from qudec.support.files.access import atomic_path
 
 STANDARD_STREAM = "-"
 

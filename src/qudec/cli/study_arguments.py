@@ -9,8 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, cast
 
-from qudec.workflow.plan import Plan
-from qudec.workflow.schema import STUDY_KEYS
+from qudec.workflow.config.schema import STUDY_KEYS
+from qudec.workflow.planning.plan import Plan
 from qudec.workflow.startup import choose_config
 
 

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t
 
-from qudec.support._modular cimport value_t
+from qudec.support.native._modular cimport value_t
 from qudec.models.codes._torus cimport class_index
 
 

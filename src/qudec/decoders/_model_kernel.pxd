@@ -1,6 +1,6 @@
 from qudec.models._shots cimport Shots
-from qudec.support._memory cimport Workspace
-from qudec.support._modular cimport value_t
+from qudec.support.native._memory cimport Workspace
+from qudec.support.native._modular cimport value_t
 
 
 cdef class ModelKernel(Workspace):

@@ -4,7 +4,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
-from qudec.support._modular cimport value_t
+from qudec.support.native._modular cimport value_t
 
 import numpy as np
 

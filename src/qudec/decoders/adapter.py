@@ -23,7 +23,7 @@ from qudec.models.model import ErrorModel
 from qudec.models.setting import Setting
 from qudec.support.checks import qudit_values, unknown_name
 from qudec.support.errors import without_exit
-from qudec.support.opened_files import note_file, watching
+from qudec.support.files.opened_files import note_file, watching
 
 _CORRECTING = {"decode", "decode_batch"}
 _DECODING = {*_CORRECTING, "predict_batch"}

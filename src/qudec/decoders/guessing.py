@@ -17,7 +17,7 @@ from qudec.decoders.trellis.tuning import Budget
 from qudec.models.centring import centred
 from qudec.models.faults import Faults
 from qudec.support.errors import UnexplainedShotError
-from qudec.support.vectors import instruction_set
+from qudec.support.native.vectors import instruction_set
 
 
 class FirstGuess:

@@ -10,8 +10,8 @@ from qudec.models.model import ErrorModel
 from qudec.models.noise.base import Noise
 from qudec.models.setting import Setting
 from qudec.support.checks import unknown_name
-from qudec.support.loading import load_named
-from qudec.support.opened_files import watch_package, watching
+from qudec.support.files.loading import load_named
+from qudec.support.files.opened_files import watch_package, watching
 
 ENTRY_POINT_GROUP = "qudec.decoders"
 

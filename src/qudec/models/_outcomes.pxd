@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t
 
-from qudec.support._memory cimport Workspace
-from qudec.support._random cimport Generator, next_below, next_uniform
+from qudec.support.native._memory cimport Workspace
+from qudec.support.native._random cimport Generator, next_below, next_uniform
 
 ctypedef struct Choices:
     int generators

@@ -1,4 +1,4 @@
-"""What a fault adds when it *shows*: when it lights its herald, or adds a non-zero combination."""
+"""What a fault adds when it *shows*: when it fires its herald, or adds a non-zero combination."""
 
 from libc.stdint cimport int32_t
 

@@ -9,14 +9,14 @@ from libc.stdint cimport int16_t, uint64_t
 
 from qudec.models._outcomes cimport Outcomes
 from qudec.models._shots cimport Shots, ShotSampler, collect
-from qudec.support._barrett cimport Modulus, modulus_of, multiply_add
-from qudec.support._memory cimport Workspace
-from qudec.support._modular cimport value_t
-from qudec.support._random cimport Generator, next_below, next_uniform, start_stream
+from qudec.support.native._barrett cimport Modulus, modulus_of, multiply_add
+from qudec.support.native._memory cimport Workspace
+from qudec.support.native._modular cimport value_t
+from qudec.support.native._random cimport Generator, next_below, next_uniform, start_stream
 
 import numpy as np
 
-from qudec.support.ragged import owners
+from qudec.support.algebra.ragged import owners
 
 
 cdef extern from * nogil:

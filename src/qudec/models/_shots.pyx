@@ -3,7 +3,7 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from qudec.support._modular cimport value_t
+from qudec.support.native._modular cimport value_t
 
 import numpy as np
 
@@ -18,25 +18,25 @@ cdef enum:
 
 
 cdef inline uint64_t append_values(Shots shots, const unsigned_t* row) noexcept nogil:
-    cdef Lit* end = shots.lit + shots.starts[shots.count]
-    cdef uint64_t word, any_lit, largest = 0
+    cdef Event* end = shots.events + shots.starts[shots.count]
+    cdef uint64_t word, any_fired, largest = 0
     cdef int index, first = 0, count = shots.num_detectors
     while first < count:
         if first + RUN <= count:
-            any_lit = 0
+            any_fired = 0
             for index in range(<int>sizeof(unsigned_t)):
                 memcpy(&word, <const char*>(row + first) + index * sizeof(word), sizeof(word))
-                any_lit |= word
-            if not any_lit:
+                any_fired |= word
+            if not any_fired:
                 first += RUN
                 continue
         for index in range(first, min(first + RUN, count)):
-            end[0] = Lit(index, <int>row[index])
+            end[0] = Event(index, <int>row[index])
             end += row[index] != 0
             largest = max(largest, <uint64_t>row[index])
         first += RUN
     shots.count += 1
-    shots.starts[shots.count] = end - shots.lit
+    shots.starts[shots.count] = end - shots.events
     return largest
 
 
@@ -46,9 +46,9 @@ cdef class Shots(Workspace):
     def __init__(self, int num_detectors, int num_observables):
         self.num_detectors = num_detectors
         self.most_shots = min(1 << 14, 32 + (1 << 20) // (num_observables + 1))
-        self.most_lit = (1 << 18) + 32 * <int64_t>num_detectors
+        self.most_events = (1 << 18) + 32 * <int64_t>num_detectors
         self.starts = <int64_t*>self.allocate(self.most_shots + 1, sizeof(int64_t))
-        self.lit = <Lit*>self.allocate(self.most_lit + num_detectors + 1, sizeof(Lit))
+        self.events = <Event*>self.allocate(self.most_events + num_detectors + 1, sizeof(Event))
 
     cdef uint64_t append_row(self, const void* row, int item_size) noexcept nogil:
         """Append a row of integers of any size. Return the largest of them, read as unsigned."""
@@ -82,6 +82,6 @@ cdef class ShotSampler(Workspace):
                 shots.count = 0
                 self.draw(first_shot + row, shots, &drawn[0])
                 for index in range(shots.starts[1]):
-                    detectors[row, shots.lit[index].detector] = shots.lit[index].charge
+                    detectors[row, shots.events[index].detector] = shots.events[index].charge
                 for index in range(self.num_observables):
                     observables[row, index] = drawn[index]

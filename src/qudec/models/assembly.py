@@ -10,7 +10,7 @@ from qudec.models.codes.base import ABSENT, Code
 from qudec.models.fault_tables import Table, marginal
 from qudec.models.model import ErrorModel
 from qudec.models.noise.base import Channels, Noise
-from qudec.support.ragged import Integers, ones
+from qudec.support.algebra.ragged import Integers, ones
 
 
 class _FaultBlock(NamedTuple):

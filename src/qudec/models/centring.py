@@ -6,7 +6,7 @@ import numpy as np
 
 from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
-from qudec.support.ragged import Integers
+from qudec.support.algebra.ragged import Integers
 
 
 class Centred(NamedTuple):

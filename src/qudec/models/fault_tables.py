@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qudec.models.codes.base import ABSENT
-from qudec.support.ragged import Integers
+from qudec.support.algebra.ragged import Integers
 
 Table = NDArray[np.float64]
 

@@ -14,10 +14,10 @@ from qudec.models._sampler import FaultSampler, FaultTable
 from qudec.models._shots import ShotSampler
 from qudec.models.codes.base import ABSENT, MAX_DIMENSION, Operators
 from qudec.models.fault_tables import Table, distinct_tables
+from qudec.support.algebra.ragged import owners
 from qudec.support.checks import MAX_SEED, qudit_values, whole_number
-from qudec.support.fingerprint import digest
+from qudec.support.files.fingerprint import digest
 from qudec.support.pacing import paced_ranges
-from qudec.support.ragged import owners
 from qudec.support.streams import stream_key
 
 MAX_DETECTORS = 1 << 24
@@ -181,7 +181,7 @@ class Faults:
 
     def generator_matrix(self) -> Operators:
         """A new sparse matrix of shape (generators, num_detectors + num_observables)."""
-        from qudec.support.modular_matrix import sparse_mod  # imports SciPy, which is slow
+        from qudec.support.algebra.modular_matrix import sparse_mod  # imports SciPy, which is slow
 
         shape = (len(self.generator_starts) - 1, self.num_detectors + self.num_observables)
         rows = owners(self.generator_starts)

@@ -17,9 +17,9 @@ from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import marginal
 from qudec.models.faults import Faults
 from qudec.models.graphlike.pieces import any_fires, sorted_distinct
+from qudec.support.algebra.modular_matrix import Matrix, inverses
+from qudec.support.algebra.ragged import Floats, Integers, equal_rows, ones, owners, starts_of
 from qudec.support.errors import LimitError
-from qudec.support.modular_matrix import Matrix, inverses
-from qudec.support.ragged import Floats, Integers, equal_rows, ones, owners, starts_of
 
 MAX_LINE_ENTRIES = 100_000_000  # before equal lines are merged
 

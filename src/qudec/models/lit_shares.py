@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import image
 from qudec.models.faults import Faults
-from qudec.support.ragged import equal_rows, owners, starts_of
+from qudec.support.algebra.ragged import equal_rows, owners, starts_of
 
 
 def lit_shares(model: Faults) -> NDArray[np.float64]:

@@ -11,7 +11,7 @@ from qudec.models.codes.base import Code
 from qudec.models.faults import MAX_DETECTORS, Faults
 from qudec.models.lit_shares import lit_shares
 from qudec.models.noise.base import Noise
-from qudec.support.files import StrPath
+from qudec.support.files.access import StrPath
 
 __all__ = ["MAX_DETECTORS", "ErrorModel", "as_error_model"]
 

@@ -12,7 +12,7 @@ from qudec.models.formats.qdem import is_qdem
 from qudec.models.formats.text import read_text
 from qudec.models.formats.words import statements
 from qudec.models.model import ErrorModel, as_error_model
-from qudec.support.files import StrPath
+from qudec.support.files.access import StrPath
 
 _RECORD = re.compile(r"^[^#\n]*\srec\[-", re.MULTILINE)  # no .dem has one
 _SDIM_HEADER = re.compile(r"^\s*#\s*\n\s*d \d+", re.MULTILINE)

@@ -5,8 +5,8 @@ import numpy as np
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import Table
 from qudec.models.faults import Faults
+from qudec.support.algebra.ragged import Integers, owners, taken_rows
 from qudec.support.errors import LimitError
-from qudec.support.ragged import Integers, owners, taken_rows
 
 MOST_FLIPS = 1 << 25  # of a whole model
 _LEAST_EXACT = 1e-7  # of a fault's chance: below it the first order is closer than logarithms are

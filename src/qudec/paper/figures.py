@@ -16,14 +16,19 @@ from qudec.paper.selection import (
     optimal,
     variants,
 )
-from qudec.plots.crossing import outcome
-from qudec.plots.curves import Curves, mark_threshold, point_keys
-from qudec.plots.dimension_axis import DimensionAxis
-from qudec.plots.insets import CLEAR_OF_INSET, lower_inset
-from qudec.plots.layout import MEDIUM, NARROW, legend_above, letter_panels, one_panel, percent_ticks
-from qudec.plots.names import label_series, method_name
-from qudec.plots.rates import plot_with_bars
-from qudec.plots.selection import (
+from qudec.plots.common.dimension_axis import DimensionAxis
+from qudec.plots.common.insets import CLEAR_OF_INSET, lower_inset
+from qudec.plots.common.layout import (
+    MEDIUM,
+    NARROW,
+    legend_above,
+    letter_panels,
+    one_panel,
+    percent_ticks,
+)
+from qudec.plots.common.names import label_series, method_name
+from qudec.plots.common.rates import plot_with_bars
+from qudec.plots.common.selection import (
     CrossingRow,
     Results,
     SeriesKey,
@@ -31,8 +36,17 @@ from qudec.plots.selection import (
     fitted,
     fitted_lines,
 )
-from qudec.plots.style import GREY, INTERVALS, Drawing, Style, key, look
-from qudec.plots.thresholds import OPTIMAL, Lines, plot_lines, plot_shares, remarks, span
+from qudec.plots.common.style import GREY, INTERVALS, Drawing, Style, key, look
+from qudec.plots.thresholds.by_dimension import (
+    OPTIMAL,
+    Lines,
+    plot_lines,
+    plot_shares,
+    remarks,
+    span,
+)
+from qudec.plots.thresholds.crossing import outcome
+from qudec.plots.thresholds.curves import Curves, mark_threshold, point_keys
 from qudec.support.intervals import Interval
 
 SITE_PERCOLATION = 0.5927  # on the square lattice, as the paper quotes it

@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
-from qudec.plots.experiment import ExperimentKey
-from qudec.plots.selection import CrossingRow, Results, SeriesKey, best_by_dimension
+from qudec.plots.common.experiment import ExperimentKey
+from qudec.plots.common.selection import CrossingRow, Results, SeriesKey, best_by_dimension
 
 Depth = tuple[int, int]
 NO_STEP: Depth = (0, 0)

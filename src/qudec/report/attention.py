@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from qudec.plots.selection import Row
+from qudec.plots.common.selection import Row
 
 WIDE = 0.05  # half an interval, as a share of its threshold
 

@@ -13,25 +13,25 @@ from urllib.parse import quote
 
 from matplotlib import rc_context
 
-from qudec.analysis.break_even import has_break_even
+from qudec.analysis.overhead.break_even import has_break_even
 from qudec.models.registry import NOISES
 from qudec.paper import figures as paper
 from qudec.paper.selection import TORUS
-from qudec.plots import cost
-from qudec.plots.below_threshold import below_threshold, far_below
-from qudec.plots.break_even import against_unencoded
-from qudec.plots.crossing import DPI, check_of_fit
-from qudec.plots.experiment import ExperimentKey
-from qudec.plots.option_sweep import SWEPT, thresholds_against_option
-from qudec.plots.overhead import overhead_by_dimension
-from qudec.plots.overhead_answer import answer, each_family
-from qudec.plots.paired import compared, paired_decoders
-from qudec.plots.selection import CrossingRow, Results
-from qudec.plots.style import Drawing, house_style, save
-from qudec.plots.suppression import suppression_against_d
-from qudec.plots.thresholds import thresholds_against_d
-from qudec.support.files import atomic_write
-from qudec.support.fingerprint import digest
+from qudec.plots.common.experiment import ExperimentKey
+from qudec.plots.common.selection import CrossingRow, Results
+from qudec.plots.common.style import Drawing, house_style, save
+from qudec.plots.comparisons import cost
+from qudec.plots.comparisons.paired import compared, paired_decoders
+from qudec.plots.overhead.answer import answer, each_family
+from qudec.plots.overhead.by_dimension import overhead_by_dimension
+from qudec.plots.suppression.below_threshold import below_threshold, far_below
+from qudec.plots.suppression.break_even import against_unencoded
+from qudec.plots.suppression.by_dimension import suppression_against_d
+from qudec.plots.thresholds.by_dimension import thresholds_against_d
+from qudec.plots.thresholds.crossing import DPI, check_of_fit
+from qudec.plots.thresholds.option_sweep import SWEPT, thresholds_against_option
+from qudec.support.files.access import atomic_write
+from qudec.support.files.fingerprint import digest
 
 FIGURES: dict[str, Callable[[Results], Drawing | None]] = {
     "hdrg-crossing": paper.hdrg_crossing,

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from qudec.paper.selection import TORUS
-from qudec.plots.experiment import ExperimentKey
-from qudec.plots.intervals import interval_of, percents
-from qudec.plots.names import common_title, series_names
-from qudec.plots.selection import Row, SeriesKey, group_by
+from qudec.plots.common.experiment import ExperimentKey
+from qudec.plots.common.intervals import interval_of, percents
+from qudec.plots.common.names import common_title, series_names
+from qudec.plots.common.selection import Row, SeriesKey, group_by
 from qudec.report.studies import is_own
 
 FigureEntry = dict[str, Any]  # an entry of figures/index.json, with its `folder`

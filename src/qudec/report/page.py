@@ -10,18 +10,18 @@ import jinja2
 import yaml
 from PIL import Image
 
-from qudec.analysis.suppression import TOO_HIGH
+from qudec.analysis.suppression.table import TOO_HIGH
 from qudec.paper import claims
 from qudec.paper.claims.rules import Ruling
 from qudec.paper.selection import expects_no_threshold
-from qudec.plots.intervals import interval_of, percents
+from qudec.plots.common.intervals import interval_of, percents
 from qudec.report.attention import attention, doubtful_estimates
 from qudec.report.headlines import FigureEntry, headlines, paper_figures
 from qudec.report.studies import grouped
-from qudec.support.files import atomic_write, decode_text
-from qudec.tables.columns import SUPPRESSION_COLUMNS
-from qudec.tables.ranges import with_interval
-from qudec.tables.stored import (
+from qudec.support.files.access import atomic_write, decode_text
+from qudec.tables.export.ranges import with_interval
+from qudec.tables.stored.columns import SUPPRESSION_COLUMNS
+from qudec.tables.stored.frames import (
     read_table,
     read_table_beside,
 )

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import pandas as pd
 
-from qudec.plots.experiment import ExperimentKey, option_words, shared_options
-from qudec.plots.names import common_title, method_name
-from qudec.plots.selection import Row, SeriesKey, group_by
+from qudec.plots.common.experiment import ExperimentKey, option_words, shared_options
+from qudec.plots.common.names import common_title, method_name
+from qudec.plots.common.selection import Row, SeriesKey, group_by
 
 MOST_COLUMNS = 5
 

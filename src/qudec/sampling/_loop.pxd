@@ -1,5 +1,5 @@
-from qudec.support._memory cimport Workspace
-from qudec.support._modular cimport value_t
+from qudec.support.native._memory cimport Workspace
+from qudec.support.native._modular cimport value_t
 
 
 cdef class MeasureKernel(Workspace):

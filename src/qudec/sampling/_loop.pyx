@@ -3,7 +3,7 @@
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcmp
 
-from qudec.support._modular cimport value_t
+from qudec.support.native._modular cimport value_t
 from qudec.models.noise._independent cimport Sampler
 from qudec.decoders._model_kernel cimport ModelKernel
 from qudec.models._shots cimport Shots, ShotSampler

@@ -1,8 +1,8 @@
 """Whether a nearest-neighbour cluster of charged plaquettes winds round the torus."""
 
-from qudec.support._modular cimport value_t
+from qudec.support.native._modular cimport value_t
 from qudec.decoders.hdrg._fragments cimport Fragments, Pair, fragment_at, y_of
-from qudec.support._union_find cimport root_of
+from qudec.support.native._union_find cimport root_of
 from qudec.decoders.enhanced_hdrg._initialization cimport Initializer
 from qudec.sampling._loop cimport MeasureKernel
 

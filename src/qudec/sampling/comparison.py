@@ -14,7 +14,7 @@ from qudec.decoders.adapter import Adapter
 from qudec.models.model import ErrorModel
 from qudec.sampling.counting import BATCH_EDGES, FULL_LANES
 from qudec.sampling.method import Method
-from qudec.sampling.shards import Point, Tally, by_shard, shard_shots
+from qudec.sampling.store.shards import Point, Tally, by_shard, shard_shots
 from qudec.support.errors import UnexplainedShotError
 
 MAX_DECODERS = 16

@@ -13,7 +13,7 @@ from qudec.models.noise.independent import IndependentNoise
 from qudec.models.setting import Setting
 from qudec.sampling import _loop
 from qudec.sampling.percolation import Percolation
-from qudec.sampling.shards import Tally
+from qudec.sampling.store.shards import Tally
 from qudec.support.errors import UnexplainedShotError
 from qudec.support.pacing import paced_ranges
 

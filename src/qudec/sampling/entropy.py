@@ -7,7 +7,7 @@ import numpy as np
 from qudec.decoders.adapter import Adapter
 from qudec.decoders.exact import Exact
 from qudec.models.setting import Setting
-from qudec.sampling.shards import Tally
+from qudec.sampling.store.shards import Tally
 from qudec.support.errors import LimitError
 
 # Entropies are summed as whole multiples of 1 / UNIT, so no cut into files changes a digit.

@@ -14,8 +14,8 @@ from qudec.sampling.counting import make_counter, tally_predictions
 from qudec.sampling.entropy import UNIT, Entropy
 from qudec.sampling.model_sources import TORIC_CODE_CAPACITY, ModelSource, model_source
 from qudec.sampling.percolation import Percolation
-from qudec.sampling.scale import Scale, error_scale
-from qudec.sampling.shards import FIRST_CHECKPOINT, Goal, Point, Tally, by_shard, shard_shots
+from qudec.sampling.store.shards import FIRST_CHECKPOINT, Goal, Point, Tally, by_shard, shard_shots
+from qudec.sampling.window.scale import Scale, error_scale
 from qudec.support.checks import MAX_SEED, unknown_name, whole_number
 from qudec.support.pacing import paced_ranges
 

@@ -1,1 +1,1 @@
-"""Argument checks, atomic files, and the C helpers of the kernels."""
+"""What every layer uses: argument checks, errors, files, algebra and C helpers."""

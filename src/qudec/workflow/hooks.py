@@ -7,15 +7,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qudec.workflow import cpu_time, startup
-from qudec.workflow.answers import answers
-from qudec.workflow.checksums import Checksums, Step, marker
+from qudec.workflow import startup
+from qudec.workflow.display.answers import answers
+from qudec.workflow.display.run_display import ExpectedJob, RunDisplay
 from qudec.workflow.gallery_files import listed_figures
+from qudec.workflow.jobs import cpu_time
 from qudec.workflow.paths import GALLERY, SHARDS, SUMMARY, WINDOWS
+from qudec.workflow.planning.checksums import Checksums, Step, marker
+from qudec.workflow.planning.schedule import Schedule
+from qudec.workflow.planning.series import models_digest
 from qudec.workflow.records import read_notes
-from qudec.workflow.run_display import ExpectedJob, RunDisplay
-from qudec.workflow.schedule import Schedule
-from qudec.workflow.series import models_digest
 
 _KEPT = (
     f"Stored shots are kept and never simulated twice. To discard them: rm -r {SHARDS} {WINDOWS}"

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from qudec.support.fingerprint import PACKAGE, digest
+from qudec.support.files.fingerprint import PACKAGE, digest
 
 _BUNDLE = PACKAGE / "workflow/bundle"
 # The Snakefile's folder: inside the package when installed, else the checkout.

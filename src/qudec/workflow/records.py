@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from qudec.support.files import atomic_write
-from qudec.support.fingerprint import digest
+from qudec.support.files.access import atomic_write
+from qudec.support.files.fingerprint import digest
 
 WINDOW_FORMAT = 2
 

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from qudec.support.fingerprint import require_fresh_kernels
-from qudec.workflow.config import Config, load_config
+from qudec.support.files.fingerprint import require_fresh_kernels
+from qudec.workflow.config.loading import Config, load_config
 from qudec.workflow.paths import WORKFLOW
 
 _LOCK = Path(".snakemake/qudec.lock")

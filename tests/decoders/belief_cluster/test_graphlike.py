@@ -11,7 +11,7 @@ from qudec.decoders.belief_cluster.clustering.graphs import star_graph, watched_
 from qudec.models.registry import make_code, make_noise
 from qudec.models.setting import Setting
 from qudec.sampling.counting import make_counter
-from qudec.support.vectors import INSTRUCTION_SETS
+from qudec.support.native.vectors import INSTRUCTION_SETS
 
 SMALL = [
     ("rotated", "circuit", 3, 0.01),

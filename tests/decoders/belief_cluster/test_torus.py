@@ -12,7 +12,7 @@ from qudec.decoders.belief_cluster.torus._belief_cluster import BeliefClusterKer
 from qudec.decoders.belief_cluster.torus._dense_beliefs import TorusDenseBeliefs
 from qudec.decoders.belief_cluster.torus._sparse_beliefs import TorusSparseBeliefs
 from qudec.sampling.method import Method
-from qudec.support.vectors import instruction_set
+from qudec.support.native.vectors import instruction_set
 
 ROUGH_LOG = 0.1  # the kernels take log₂ in straight pieces
 

@@ -10,7 +10,7 @@ from small_models import model_of, rotated, small_models
 
 import qudec
 from qudec.decoders.exact import Exact
-from qudec.support.vectors import INSTRUCTION_SETS
+from qudec.support.native.vectors import INSTRUCTION_SETS
 
 ANY_Q = st.one_of(st.floats(0.001, 1), st.sampled_from([0, 1e-9, 1, 1.005, "most"]))
 

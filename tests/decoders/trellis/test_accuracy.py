@@ -11,7 +11,7 @@ from uneven_models import mixed_model, possible_faults, single_faults
 import qudec
 from qudec import ErrorModel, RotatedCode, error_model, make_decoder
 from qudec.decoders.trellis import families
-from qudec.support.vectors import INSTRUCTION_SETS, widest_supported
+from qudec.support.native.vectors import INSTRUCTION_SETS, widest_supported
 
 both = pytest.mark.parametrize("name", ["belief-cluster", "relay"])
 

@@ -17,7 +17,7 @@ from qudec.decoders.trellis._trellis import Trellis
 from qudec.decoders.trellis.families import Families
 from qudec.decoders.trellis.tables import TrellisTables
 from qudec.decoders.trellis.tuning import Budget
-from qudec.support.vectors import instruction_set
+from qudec.support.native.vectors import instruction_set
 
 UNPRUNED = Budget(listed=1e3, width=200, states=2000)
 

@@ -12,7 +12,7 @@ class GrowthStage:
         self,
         graph: Graph,
         weights: Weights,
-        most_lit: int,
+        most_events: int,
         *,
         sweeps: int = 0,
         gap_test: GapTest | None = None,

@@ -12,8 +12,8 @@ from qudec.decoders.belief_cluster.erasure._erased cimport ErasedWeights
 from qudec.decoders.belief_cluster.predecoder._gap_test cimport GapTest
 from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
 from qudec.decoders.trellis._trellis cimport Trellis
-from qudec.support._barrett cimport multiply_add
-from qudec.support._modular cimport value_t
+from qudec.support.native._barrett cimport multiply_add
+from qudec.support.native._modular cimport value_t
 
 import numpy as np
 
@@ -25,7 +25,7 @@ cdef enum:  # what the stages so far have made of a shot
 
 @cython.final
 cdef class GrowthStage:
-    """Grows clusters on fixed weights or on beliefs, for shots of up to `most_lit` events.
+    """Grows clusters on fixed weights or on beliefs, for shots of up to `most_events` events.
 
     With a `gap_test` it settles those that pass. With a `sure_gap` it settles those whose gap is at
     least that, if all stages so far agree on their class. On the weights of erasures it settles
@@ -41,15 +41,15 @@ cdef class GrowthStage:
     cdef const int32_t* units  # for the trellis, by detector: its value is its charge times this
     cdef Gap gap
     cdef double sure_gap
-    cdef int most_lit
+    cdef int most_events
     cdef int sweeps, num_edges  # stages may share their beliefs, and differ in these
     cdef readonly long long shots_tried
 
     def __init__(
-        self, graph, Weights weights not None, int most_lit, *, int sweeps=0,
+        self, graph, Weights weights not None, int most_events, *, int sweeps=0,
         GapTest gap_test=None, double sure_gap=0, Trellis trellis=None,
     ):
-        self.graph, self.most_lit = graph, most_lit
+        self.graph, self.most_events = graph, most_events
         self.sweeps, self.num_edges = sweeps, len(graph.tails)
         self.gap_test, self.sure_gap, self.trellis = gap_test, sure_gap, trellis
         self.beliefs = weights if isinstance(weights, Beliefs) else None
@@ -207,7 +207,7 @@ cdef class GraphlikeKernel(ModelKernel):
         return left
 
     cdef inline bint skips(self, GrowthStage stage, int shot) noexcept nogil:
-        if self.shots.starts[shot + 1] - self.shots.starts[shot] > stage.most_lit:
+        if self.shots.starts[shot + 1] - self.shots.starts[shot] > stage.most_events:
             return True
         if stage.trellis is self.trellis:
             return False

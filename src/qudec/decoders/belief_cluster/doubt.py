@@ -13,7 +13,7 @@ from qudec.decoders.belief_cluster.clustering._gap import Gap
 from qudec.decoders.belief_cluster.clustering._growth import FixedWeights, Growth
 from qudec.decoders.belief_cluster.clustering.graphs import MOST_WEIGHT, UNITS_PER_NAT
 from qudec.decoders.belief_cluster.predecoder.edges import IndependentEdges
-from qudec.support.ragged import Floats
+from qudec.support.algebra.ragged import Floats
 
 
 def sure_gap(edges: IndependentEdges, effort: float) -> float:

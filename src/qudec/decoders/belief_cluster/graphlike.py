@@ -29,7 +29,7 @@ from qudec.models.faults import Faults
 from qudec.models.graphlike import Decomposition, decompose
 from qudec.models.graphlike.qubit_flips import as_flips, merged_by_effect
 from qudec.support.errors import UnexplainedShotError
-from qudec.support.vectors import instruction_set
+from qudec.support.native.vectors import instruction_set
 
 
 class GraphlikeDecoder(FirstGuess):
@@ -69,14 +69,14 @@ class GraphlikeDecoder(FirstGuess):
     def new_kernel(self) -> GraphlikeKernel:
         return GraphlikeKernel(self._predecoder_stages() | self._belief_stages())
 
-    def _most_lit(self, share: float) -> int:
+    def _most_events(self, share: float) -> int:
         """A number of detection events: this share of those that random detectors would show."""
         return int(share * (self.model.num_detectors * (1 - 1 / self.model.dimension)))
 
     def _belief_stages(self) -> dict[str, GrowthStage]:
         beliefs, count = self.beliefs.new_kernel(), self.model.num_detectors
         trellis = self.new_trellis()
-        stage = partial(GrowthStage, weights=beliefs, most_lit=count, sweeps=self.sweeps)
+        stage = partial(GrowthStage, weights=beliefs, most_events=count, sweeps=self.sweeps)
         if not trellis:
             return {"full beliefs": stage(self.graph)}
         return {
@@ -94,11 +94,11 @@ class GraphlikeDecoder(FirstGuess):
             GrowthStage, tables.graph, gap_test=GapTest(tables.gap_test, instruction_set())
         )
         priors = (ValueWeights if tables.weights.ndim == 2 else FixedWeights)(tables.weights)
-        stages = {"priors": stage(priors, self._most_lit(tuning.MOST_LIT_FOR_PRIORS))}
+        stages = {"priors": stage(priors, self._most_events(tuning.MOST_LIT_FOR_PRIORS))}
         if self.short_beliefs:
-            most_lit = self._most_lit(tuning.MOST_LIT_FOR_SHORT_BELIEFS)
+            most_events = self._most_events(tuning.MOST_LIT_FOR_SHORT_BELIEFS)
             beliefs = self.short_beliefs.new_kernel()
-            stages["short beliefs"] = stage(beliefs, most_lit, sweeps=tuning.SHORT_SWEEPS)
+            stages["short beliefs"] = stage(beliefs, most_events, sweeps=tuning.SHORT_SWEEPS)
         return stages
 
     def require_explained(self, rows: NDArray[Any]) -> None:

@@ -1,6 +1,6 @@
 """The initialization step, then HDRG on the charge that it leaves."""
 
-from qudec.support._modular cimport subtract_values, value_t
+from qudec.support.native._modular cimport subtract_values, value_t
 from qudec.models.codes._torus cimport class_index
 from qudec.decoders.hdrg._hdrg cimport HdrgKernel
 from qudec.decoders.enhanced_hdrg._initialization cimport Initializer

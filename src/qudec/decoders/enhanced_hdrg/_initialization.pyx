@@ -2,7 +2,7 @@
 
 from libc.string cimport memcpy, memset
 
-from qudec.support._modular cimport add_mod, select, subtract_mod, value_t
+from qudec.support.native._modular cimport add_mod, select, subtract_mod, value_t
 
 import numpy as np
 

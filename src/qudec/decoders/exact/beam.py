@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from qudec.decoders.exact._beam import BeamKernel
 from qudec.decoders.exact.faults import Fault, span_size
 from qudec.decoders.exact.order import SweepOrder
-from qudec.support.spans import multiples
+from qudec.support.algebra.spans import multiples
 
 MAX_DIMENSION = 256  # a charge is a byte
 MAX_WIDTH = 1024

@@ -16,9 +16,9 @@ from qudec.decoders.takes import Takes
 from qudec.decoders.threads import KernelPool
 from qudec.models.model import ErrorModel
 from qudec.models.setting import Setting
+from qudec.support.algebra.spans import Row, echelon, remainder
 from qudec.support.checks import whole_number
 from qudec.support.errors import UnexplainedShotError
-from qudec.support.spans import Row, echelon, remainder
 
 BATCH_WEIGHTS = 1 << 20  # bounds the memory between the kernel and the result
 TIE = 1e-9  # classes this close are equally likely, whichever way they were rounded
@@ -125,8 +125,8 @@ class Exact(ModelDecoder):
         self._kernels.run(self._plan.new_kernel, work, len(batch), threads, SHOTS, abandoned)
 
     def _spans(self, detectors: NDArray[np.int16]) -> bool:
-        lit = {int(detector): int(detectors[detector]) for detector in np.flatnonzero(detectors)}
-        return not remainder(lit, self._detector_basis, self.model.dimension)
+        events = {int(detector): int(detectors[detector]) for detector in np.flatnonzero(detectors)}
+        return not remainder(events, self._detector_basis, self.model.dimension)
 
     @cached_property
     def _detector_basis(self) -> dict[int, Row]:

@@ -11,7 +11,7 @@ import numpy as np
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import support
 from qudec.models.model import ErrorModel
-from qudec.support.spans import Row, added, howell_form, multiples, scaled
+from qudec.support.algebra.spans import Row, added, howell_form, multiples, scaled
 
 ROUNDING = 1e-15  # what is left of a probability of 0 after it is written as q
 

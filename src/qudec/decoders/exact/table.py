@@ -11,8 +11,8 @@ import numpy as np
 from qudec.decoders.exact._table import SHOTS, StepKind, TableKernel
 from qudec.decoders.exact.faults import Fault
 from qudec.decoders.exact.order import SweepOrder, Visit
-from qudec.support.spans import Row, multiples, scaled
-from qudec.support.vectors import instruction_set
+from qudec.support.algebra.spans import Row, multiples, scaled
+from qudec.support.native.vectors import instruction_set
 
 TABLE_BYTES = 8 * SHOTS  # a state: one double for each shot
 INDEX_BYTES = 8

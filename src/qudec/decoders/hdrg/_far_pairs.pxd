@@ -1,6 +1,6 @@
-from qudec.support._memory cimport Workspace
+from qudec.support.native._memory cimport Workspace
 from qudec.decoders.hdrg._fragments cimport Fragments, Pair
-from qudec.support._heap cimport Heap
+from qudec.support.native._heap cimport Heap
 
 ctypedef struct Block:
     int cluster  # 0 if the block is empty

@@ -8,7 +8,7 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport abs
 
 from qudec.decoders.hdrg._fragments cimport fragment_at, place_of, x_of, y_of
-from qudec.support._heap cimport heap_push
+from qudec.support.native._heap cimport heap_push
 
 cdef enum:
     REACH = 2  # in blocks

@@ -1,5 +1,5 @@
-from qudec.support._memory cimport Workspace
-from qudec.support._modular cimport value_t
+from qudec.support.native._memory cimport Workspace
+from qudec.support.native._modular cimport value_t
 
 # A place is a plaquette's coordinates in one word, y << 16 | x.
 cdef inline int place_of(int x, int y) noexcept nogil:

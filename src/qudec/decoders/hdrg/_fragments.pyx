@@ -6,7 +6,7 @@ fragment. That needs no search and no branch, and leaves few contacts for union-
 
 from libc.string cimport memset
 
-from qudec.support._modular cimport add_mod, select, value_t
+from qudec.support.native._modular cimport add_mod, select, value_t
 
 
 cdef class Fragments(Workspace):

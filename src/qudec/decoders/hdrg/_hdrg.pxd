@@ -1,4 +1,4 @@
-from qudec.support._modular cimport value_t
+from qudec.support.native._modular cimport value_t
 from qudec.decoders.hdrg._far_pairs cimport FarPairs
 from qudec.decoders.hdrg._fragments cimport Fragments, Pair
 from qudec.decoders._kernel cimport Kernel

@@ -4,11 +4,11 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport abs
 from libc.string cimport memcpy, memset
 
-from qudec.support._modular cimport add_mod, select, subtract_mod, value_t
+from qudec.support.native._modular cimport add_mod, select, subtract_mod, value_t
 from qudec.models.codes._torus cimport shortest_step
 from qudec.decoders.hdrg._fragments cimport fragment_at, place_of, x_of, y_of
-from qudec.support._heap cimport heap_pop
-from qudec.support._union_find cimport root_of
+from qudec.support.native._heap cimport heap_pop
+from qudec.support.native._union_find cimport root_of
 
 import numpy as np
 

@@ -9,7 +9,7 @@ from qudec.models.codes.base import ABSENT
 from qudec.models.faults import LEAST_CHANCE
 from qudec.models.graphlike import Decomposition
 from qudec.models.graphlike.qubit_flips import as_flips
-from qudec.support.ragged import owners
+from qudec.support.algebra.ragged import owners
 
 
 def dem_lines(pieces: Decomposition, correlated: bool) -> Iterator[str]:

@@ -3,9 +3,9 @@ from libc.stdint cimport int16_t, int32_t, uint8_t
 from qudec.decoders._model_kernel cimport ModelKernel
 from qudec.decoders.relay._min_sum cimport SparseRows
 from qudec.decoders.relay._solution cimport Solution, Term
-from qudec.support._barrett cimport Modulus
-from qudec.support._heap cimport Heap
-from qudec.support._memory cimport Workspace
+from qudec.support.native._barrett cimport Modulus
+from qudec.support.native._heap cimport Heap
+from qudec.support.native._memory cimport Workspace
 
 ctypedef struct Site:  # a detector
     int cluster_size  # 0 outside every cluster; at a root, the detectors of its cluster

@@ -2,7 +2,7 @@
 
 Clusters take lines, the likeliest first, until their charge is in the span of those. They share no
 detector, so one table of sparse pivots serves them all, and merging moves nothing. A line that is a
-sum of earlier ones gives a loop that lights no detector, which is added if that saves weight.
+sum of earlier ones gives a loop that fires no detector, which is added if that saves weight.
 """
 
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
@@ -11,11 +11,11 @@ from libc.stdlib cimport free, realloc
 from qudec.decoders._model_kernel cimport ModelKernel
 from qudec.decoders.relay._solution cimport Solution, Term
 from qudec.decoders.relay._min_sum cimport held_rows
-from qudec.support._barrett cimport modulus_of, multiply_add
-from qudec.support._heap cimport heap_pop, heap_push
-from qudec.support._modular cimport add_mod
-from qudec.support._none cimport NONE
-from qudec.support._union_find cimport root_of
+from qudec.support.native._barrett cimport modulus_of, multiply_add
+from qudec.support.native._heap cimport heap_pop, heap_push
+from qudec.support.native._modular cimport add_mod
+from qudec.support.native._none cimport NONE
+from qudec.support.native._union_find cimport root_of
 
 import numpy as np
 

@@ -5,13 +5,13 @@ from numpy.typing import NDArray
 
 from qudec.decoders._model_kernel import ModelKernel
 from qudec.decoders.relay.tables import RelayTables
-from qudec.decoders.relay.tuning import Schedule
+from qudec.decoders.relay.tuning import LegPlan
 from qudec.decoders.trellis._trellis import Trellis
 
 class RelayStage:
     shots_tried: int
     legs_run: int
-    def __init__(self, tables: RelayTables, schedule: Schedule, instruction_set: int) -> None: ...
+    def __init__(self, tables: RelayTables, schedule: LegPlan, instruction_set: int) -> None: ...
 
 class RelayKernel(ModelKernel):
     first: RelayStage | None

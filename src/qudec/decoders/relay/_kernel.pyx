@@ -17,10 +17,10 @@ from qudec.decoders.relay._min_sum cimport (
 from qudec.decoders.relay._solution cimport NO_RIVAL, Solution, Term, Terms
 from qudec.decoders.relay._value_costs cimport ValueCosts
 from qudec.decoders.trellis._trellis cimport Trellis
-from qudec.models._shots cimport Lit
-from qudec.support._memory cimport Workspace
-from qudec.support._modular cimport value_t
-from qudec.support._none cimport NONE
+from qudec.models._shots cimport Event
+from qudec.support.native._memory cimport Workspace
+from qudec.support.native._modular cimport value_t
+from qudec.support.native._none cimport NONE
 
 import numpy as np
 
@@ -257,12 +257,12 @@ cdef class RelayKernel(ModelKernel):
 
     cdef void load(self, RelayStage stage, int lane, int shot) noexcept nogil:
         cdef Py_ssize_t index
-        cdef Lit lit
+        cdef Event event
         stage.lanes[lane].shot, stage.lanes[lane].gap = shot, self.first_gaps[shot]
         for index in range(self.shots.starts[shot], self.shots.starts[shot + 1]):
-            lit = self.shots.lit[index]
-            if stage.is_decoded[lit.detector]:
-                stage.job.charges[<size_t>lit.detector * stage.num_lanes + lane] = lit.charge
+            event = self.shots.events[index]
+            if stage.is_decoded[event.detector]:
+                stage.job.charges[<size_t>event.detector * stage.num_lanes + lane] = event.charge
 
     cdef int end_leg(self, RelayStage stage, int lane) except -1 nogil:
         """Make a solution of the likeliest values, merge it with the lightest, and judge that."""

@@ -1,6 +1,6 @@
 from libc.stdint cimport int16_t, int32_t
 
-from qudec.support._memory cimport Workspace
+from qudec.support.native._memory cimport Workspace
 
 
 cdef extern from "_min_sum.h" nogil:

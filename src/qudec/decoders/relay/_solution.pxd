@@ -2,8 +2,8 @@ from libc.stdint cimport int64_t, uint8_t
 
 from qudec.decoders.relay._min_sum cimport SparseRows
 from qudec.decoders.relay._value_costs cimport ValueCosts
-from qudec.support._memory cimport Workspace
-from qudec.support._modular cimport value_t
+from qudec.support.native._memory cimport Workspace
+from qudec.support.native._modular cimport value_t
 
 cdef enum:
     NO_RIVAL = 1 << 30  # in place of a weight: over 1000 as a natural logarithm

@@ -5,8 +5,8 @@ from libc.stdlib cimport llabs
 from libc.string cimport memset
 
 from qudec.decoders.relay._min_sum cimport held_rows
-from qudec.support._modular cimport add_mod, subtract_mod, value_t
-from qudec.support._union_find cimport root_of
+from qudec.support.native._modular cimport add_mod, subtract_mod, value_t
+from qudec.support.native._union_find cimport root_of
 
 import numpy as np
 
@@ -62,7 +62,7 @@ cdef class Solution(Workspace):
         self.values[line] = add_mod(self.values[line], value, self.dimension)
 
     cdef int64_t keep_lighter(self, Terms* kept, bint has_any) noexcept nogil:
-        """Two solutions differ by parts that light no detector, and each part can be either's.
+        """Two solutions differ by parts that fire no detector, and each part can be either's.
 
         Return the least difference in weight of a part that changes the class, or NO_RIVAL.
         """

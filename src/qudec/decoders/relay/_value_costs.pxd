@@ -1,7 +1,7 @@
 from libc.stdint cimport int16_t, int32_t, int64_t
 
 from qudec.models._shots cimport Shots
-from qudec.support._memory cimport Workspace
+from qudec.support.native._memory cimport Workspace
 
 
 cdef class ValueCosts(Workspace):

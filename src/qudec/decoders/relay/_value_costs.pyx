@@ -41,7 +41,7 @@ cdef class ValueCosts(Workspace):
         cdef int16_t* cost
         cdef bint has_any = False
         for index in range(shots.starts[shot], shots.starts[shot + 1]):
-            detector = shots.lit[index].detector
+            detector = shots.events[index].detector
             for entry in range(self.starts[detector], self.starts[detector + 1]):
                 line, has_any = self.heralded_lines[entry], True
                 for value in range(1, d):
@@ -56,7 +56,7 @@ cdef class ValueCosts(Workspace):
         cdef Py_ssize_t index, entry, place, value, d = self.dimension
         cdef int detector
         for index in range(shots.starts[shot], shots.starts[shot + 1]):
-            detector = shots.lit[index].detector
+            detector = shots.events[index].detector
             for entry in range(self.starts[detector], self.starts[detector + 1]):
                 for value in range(1, d):
                     place = self.heralded_lines[entry] * d + value

@@ -9,7 +9,7 @@ from qudec.support.checks import whole_number
 
 @dataclass(frozen=True)
 class DistanceBound:
-    """The model's distance is at most `faults`: so many change an observable and light nothing."""
+    """The model's distance is at most `faults`: so many change an observable and fire nothing."""
 
     faults: int
 

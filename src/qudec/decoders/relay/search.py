@@ -8,10 +8,10 @@ from qudec.decoders.relay.decoder import Relay
 from qudec.decoders.relay.sectors import target_groups
 from qudec.models.lines import Lines, line_entries
 from qudec.models.model import ErrorModel
+from qudec.support.algebra.modular_matrix import Matrix
+from qudec.support.algebra.ragged import owners
 from qudec.support.checks import is_prime
 from qudec.support.errors import UnexplainedShotError
-from qudec.support.modular_matrix import Matrix
-from qudec.support.ragged import owners
 
 
 def fewest_faults(model: ErrorModel, trials: int) -> int | None:
@@ -47,7 +47,7 @@ def _free_lines(model: ErrorModel) -> Matrix:
 
 
 def _within_sectors(model: ErrorModel) -> Matrix:
-    """The lines of the faults' generators that light only detectors of an observable's sector."""
+    """The lines of the faults' generators that fire only detectors of an observable's sector."""
     generators = model.generator_matrix()
     is_unseen = (~target_groups(model)[1]).astype(np.int64)
     is_kept = np.asarray(generators @ is_unseen) == 0

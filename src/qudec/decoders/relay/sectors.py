@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from qudec.decoders.relay import tuning
 from qudec.models.faults import Faults
-from qudec.support.forest import components
-from qudec.support.modular_matrix import Matrix
-from qudec.support.ragged import Integers, owners
+from qudec.support.algebra.forest import components
+from qudec.support.algebra.modular_matrix import Matrix
+from qudec.support.algebra.ragged import Integers, owners
 
 
 def target_groups(model: Faults) -> tuple[Integers, NDArray[np.bool_]]:
@@ -86,7 +86,7 @@ def _of_single_generators(supports: Matrix) -> Integers:
 
 
 def _are_free(supports: Matrix, detectors: Integers) -> np.ndarray:
-    """Whether faults that light no other detector can surely give each of these any value."""
+    """Whether faults that fire no other detector can surely give each of these any value."""
     is_outside = np.ones(supports.shape[1], dtype=bool)
     is_outside[detectors] = False
     inside = supports[np.flatnonzero(supports @ is_outside.astype(np.int64) == 0)][:, detectors]

@@ -14,8 +14,8 @@ from qudec.decoders.trellis.tuning import MOST_LETTERS
 from qudec.models.faults import Faults
 from qudec.models.lines import MAX_LINE_ENTRIES, Lines, line_entries
 from qudec.support.errors import LimitError
-from qudec.support.machine import physical_memory_bytes
-from qudec.support.vectors import instruction_set
+from qudec.support.native.machine import physical_memory_bytes
+from qudec.support.native.vectors import instruction_set
 
 MOST_DETECTOR_WORK = 2_000_000  # d² times the lines on a mean detector, for each iteration
 SLICE_VALUES = 1 << 24  # of the solutions that are held at once
@@ -56,7 +56,7 @@ class Stages(FirstGuess):
         self._is_thorough = corrects or (effort > 0 and not leans_on_trellis)
 
     def new_kernel(self) -> RelayKernel:
-        def stage(tables: RelayTables, schedule: tuning.Schedule) -> RelayStage:
+        def stage(tables: RelayTables, schedule: tuning.LegPlan) -> RelayStage:
             return RelayStage(tables, schedule.with_effort(self.effort), instruction_set())
 
         first = stage(self.first, tuning.FIRST) if self.first else None
@@ -97,6 +97,6 @@ def _require_room(stages: list[RelayTables]) -> None:
         )
     if not all(tables.most_message >= 100 for tables in stages):
         raise LimitError(
-            f"relay takes faults that light up to {MOST_MESSAGES // 100} detectors each.",
+            f"relay takes faults that fire up to {MOST_MESSAGES // 100} detectors each.",
             "Choose detectors that make the model sparse.",
         )

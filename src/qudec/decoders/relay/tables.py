@@ -9,8 +9,8 @@ from scipy.sparse import csr_matrix
 
 from qudec.decoders.relay.tuning import SURE_LINES, TYPICAL_COST
 from qudec.models.lines import Lines
-from qudec.support.modular_matrix import Matrix, inverses
-from qudec.support.ragged import Floats, Integers, starts_of
+from qudec.support.algebra.modular_matrix import Matrix, inverses
+from qudec.support.algebra.ragged import Floats, Integers, starts_of
 
 WEIGHT_UNIT = 2.0**-20  # of a weight, as a natural logarithm of odds
 MOST_EXACT_COST, MOST_COST = 1000, 1500  # costs above the first are compressed below the second
@@ -30,7 +30,7 @@ class Heralded(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RelayTables:
-    """Only lines that light a detector.
+    """Only lines that fire a detector.
 
     If the model has tables or heralds, there is `heralded`, and weights and costs are by value too.
     """

@@ -31,7 +31,7 @@ MOST_SEARCHED_OBSERVABLES = 16  # that are tried, each alone
 
 
 @dataclass(frozen=True)
-class Schedule:
+class LegPlan:
     """How the legs of one stage run. A leg is a run of min-sum that ends in a solution."""
 
     jitter: float  # the legs after the first vary each prior by up to this share
@@ -46,7 +46,7 @@ class Schedule:
 
 
 # Short legs on priors that vary widely bring out any rival. A shot with no near one is settled.
-FIRST = Schedule(jitter=0.5, most_legs=10, patience=10)
-FINAL = Schedule(jitter=0.3, most_legs=24, patience=1)
+FIRST = LegPlan(jitter=0.5, most_legs=10, patience=10)
+FINAL = LegPlan(jitter=0.3, most_legs=24, patience=1)
 # Replaces FINAL where the whole model is as cheap as its sectors, or gets no full trellis.
 THOROUGH = replace(FINAL, patience=5)

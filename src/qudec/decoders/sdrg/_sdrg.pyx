@@ -6,10 +6,10 @@ The lanes of a vector hold 4 × 4 tiles of one shot, until each tile is one plaq
 
 from libc.stdint cimport int32_t
 
-from qudec.support._modular cimport value_t
+from qudec.support.native._modular cimport value_t
 from qudec.models.codes._torus cimport write_representative
 from qudec.decoders._kernel cimport Kernel
-from qudec.support._lanes cimport LANES
+from qudec.support.native._lanes cimport LANES
 
 import numpy as np
 

@@ -4,9 +4,9 @@ from qudec.decoders.base import TorusDecoder
 from qudec.decoders.sdrg._sdrg import SdrgKernel
 from qudec.models.codes.toric import ToricCode
 from qudec.models.noise.independent import IndependentNoise
-from qudec.support._lanes import MAX_DIMENSION
 from qudec.support.checks import whole_number
-from qudec.support.vectors import instruction_set, single_precision
+from qudec.support.native._lanes import MAX_DIMENSION
+from qudec.support.native.vectors import instruction_set, single_precision
 
 MAX_ROUNDS = 100
 

@@ -1,8 +1,8 @@
 from libc.stdint cimport uint8_t
 
 from qudec.decoders.trellis._shortlist cimport Shortlist, place_of
-from qudec.support._memory cimport Workspace
-from qudec.support._modular cimport value_t
+from qudec.support.native._memory cimport Workspace
+from qudec.support.native._modular cimport value_t
 
 cdef enum:
     PEAKS = 16

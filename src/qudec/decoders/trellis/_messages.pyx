@@ -7,7 +7,7 @@ that brings that charge. Its *background* stands for the outcomes that are not o
 from libc.stdint cimport uint8_t
 
 from qudec.decoders.trellis._shortlist cimport LETTERS, Entry, Outcome, Shortlist, Site
-from qudec.support._modular cimport subtract_mod, value_t
+from qudec.support.native._modular cimport subtract_mod, value_t
 
 import numpy as np
 

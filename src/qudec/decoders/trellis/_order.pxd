@@ -1,5 +1,5 @@
 from qudec.decoders.trellis._shortlist cimport Shortlist
-from qudec.support._memory cimport Workspace
+from qudec.support.native._memory cimport Workspace
 
 ctypedef struct Node:  # a detector, while the order is found
     int unopened  # its neighbours that are not yet open, and itself until it is

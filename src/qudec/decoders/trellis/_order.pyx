@@ -5,7 +5,7 @@ neighbours is closed next, by taking all its outcomes. The outcomes of one fault
 """
 
 from qudec.decoders.trellis._shortlist cimport Entry, Outcome, Shortlist, Site
-from qudec.support._none cimport NONE
+from qudec.support.native._none cimport NONE
 
 cdef enum:
     MEAN_NEIGHBOURS = 8  # the room for each entry
@@ -122,7 +122,7 @@ cdef class OutcomeOrder(Workspace):
             for own in self.shortlist.by_site[site.first:site.first + site.count]:
                 if not self.is_placed[self.shortlist.entries[own].outcome]:
                     place(self, self.shortlist.entries[own].outcome)
-        for number in range(self.shortlist.num_outcomes):  # those that light no detector
+        for number in range(self.shortlist.num_outcomes):  # those that fire no detector
             if not self.is_placed[number]:
                 place(self, number)
         for number in range(self.count):

@@ -2,9 +2,9 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from qudec.decoders.trellis._messages cimport Messages
 from qudec.decoders.trellis._shortlist cimport Outcome, Shortlist, Term
-from qudec.support._barrett cimport Modulus
-from qudec.support._memory cimport Workspace
-from qudec.support._modular cimport value_t
+from qudec.support.native._barrett cimport Modulus
+from qudec.support.native._memory cimport Workspace
+from qudec.support.native._modular cimport value_t
 
 ctypedef struct PartShape:
     int32_t width, num_detectors
@@ -31,7 +31,7 @@ cdef class Search(Workspace):
     cdef Messages messages
     cdef Modulus modulus
     cdef int num_shapes, num_families, impossible_cost
-    cdef int most_lit  # by one outcome
+    cdef int most_events  # by one outcome
     cdef const PartShape* shapes
     cdef const value_t* values
     cdef const int32_t* shape_of  # by part
@@ -66,7 +66,7 @@ cdef class Search(Workspace):
     cdef int known_mask
 
     cdef int first_with(self, uint64_t support) noexcept nogil
-    cdef void heed_herald(self, int detector, bint is_lit) noexcept nogil
+    cdef void heed_herald(self, int detector, bint has_event) noexcept nogil
     cdef void forget(self) noexcept nogil
     cdef void extend(self, int count) noexcept nogil
     cdef bint add_guessed(self, const Term* terms, int count) noexcept nogil

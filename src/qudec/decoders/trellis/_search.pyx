@@ -9,10 +9,10 @@ from libc.string cimport memset
 
 from qudec.decoders.trellis._messages cimport PEAKS, Messages, Peaks
 from qudec.decoders.trellis._shortlist cimport Entry, Outcome, Term, bucket_of
-from qudec.support._barrett cimport modulus_of, multiply_add
-from qudec.support._modular cimport add_mod, value_t
-from qudec.support._none cimport NONE
-from qudec.support._random cimport scramble
+from qudec.support.native._barrett cimport modulus_of, multiply_add
+from qudec.support.native._modular cimport add_mod, value_t
+from qudec.support.native._none cimport NONE
+from qudec.support.native._random cimport scramble
 
 import numpy as np
 
@@ -99,8 +99,8 @@ cdef inline float pull_on(
     return min(pull, MOST_PULL)
 
 
-cdef inline void pull_on_shape(Search self, const PartShape* shape, int lit) noexcept nogil:
-    """At small d: set the pull on each effect of each part of a shape on `lit` detectors."""
+cdef inline void pull_on_shape(Search self, const PartShape* shape, int touched) noexcept nogil:
+    """At small d: set the pull on each effect of each part of a shape on `touched` detectors."""
     cdef const int32_t* targets = self.targets + self.target_starts[shape.first_part]
     cdef const float* by_charge = self.messages.pulls
     cdef const value_t* values
@@ -113,7 +113,7 @@ cdef inline void pull_on_shape(Search self, const PartShape* shape, int lit) noe
         best, values = 0, self.values + shape.values
         for number in range(effects):
             pull = 1
-            for column in range(lit):
+            for column in range(touched):
                 pull *= by_charge[targets[column] * d + values[column]]
             pulls[number] = min(pull, MOST_PULL)
             best = max(best, pulls[number])
@@ -160,19 +160,19 @@ cdef int write_terms(Search self, int family, const Effect* effects) noexcept no
     cdef const PartShape* shape
     cdef const int32_t* targets
     cdef Term* terms = self.terms
-    cdef int half, part, column, value, place, lit, count = 0, d = self.shortlist.dimension
+    cdef int half, part, column, value, place, touched, count = 0, d = self.shortlist.dimension
     for half in range(2):
         part = self.parts[2 * family + half]
         shape, targets = self.shapes + self.shape_of[part], self.targets + self.target_starts[part]
         for column in range(shape.num_detectors):
             terms[count] = Term(targets[column], value_of(self, shape, effects + half, column))
             count += 1
-    lit = count
+    touched = count
     for half in range(2):  # both halves may change one observable
         part = self.parts[2 * family + half]
         shape, targets = self.shapes + self.shape_of[part], self.targets + self.target_starts[part]
         for column in range(shape.num_detectors, shape.width):
-            value, place = value_of(self, shape, effects + half, column), lit
+            value, place = value_of(self, shape, effects + half, column), touched
             terms[count] = Term(targets[column], 0)
             while terms[place].target != targets[column]:
                 place += 1
@@ -304,7 +304,8 @@ cdef class Search(Workspace):
         self.messages, self.shortlist = messages, messages.shortlist
         self.modulus = modulus_of(families.dimension)
         self.num_shapes, self.num_families = len(shapes), len(families.odds)
-        self.most_lit = shapes[:, 1][families.shape_of][families.parts].sum(axis=1).max(initial=0)
+        touched = shapes[:, 1][families.shape_of][families.parts].sum(axis=1)
+        self.most_events = touched.max(initial=0)
         self.impossible_cost = tables.impossible_cost
         self.shapes = <PartShape*>self.hold(shapes, np.int32)
         self.values = <value_t*>self.hold(values, np.int16)
@@ -349,11 +350,11 @@ cdef class Search(Workspace):
                 high = middle
         return low
 
-    cdef void heed_herald(self, int detector, bint is_lit) noexcept nogil:
+    cdef void heed_herald(self, int detector, bint has_event) noexcept nogil:
         cdef int index, family
         for index in range(self.herald_starts[detector], self.herald_starts[detector + 1]):
             family = self.heralded[index]
-            self.odds[family] = self.given_odds[family] if is_lit else 0
+            self.odds[family] = self.given_odds[family] if has_event else 0
 
     cdef void forget(self) noexcept nogil:
         """Call this before the shortlist is cleared."""

@@ -1,8 +1,8 @@
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libc.string cimport memcpy
 
-from qudec.support._memory cimport Workspace
-from qudec.support._modular cimport value_t
+from qudec.support.native._memory cimport Workspace
+from qudec.support.native._modular cimport value_t
 
 cdef enum:
     LETTERS = 16  # above d = 15, the last stands for every charge that has no letter of its own

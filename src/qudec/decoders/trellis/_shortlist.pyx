@@ -7,8 +7,8 @@ is that charge. Above, each detector gets an alphabet of the charges that are li
 from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memcpy, memset
 
-from qudec.support._modular cimport subtract_mod, value_t
-from qudec.support._none cimport NONE
+from qudec.support.native._modular cimport subtract_mod, value_t
+from qudec.support.native._none cimport NONE
 
 import numpy as np
 

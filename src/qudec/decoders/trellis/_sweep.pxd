@@ -2,8 +2,8 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 
 from qudec.decoders.trellis._order cimport OutcomeOrder
 from qudec.decoders.trellis._shortlist cimport LETTERS, Shortlist
-from qudec.support._memory cimport Workspace
-from qudec.support._modular cimport value_t
+from qudec.support.native._memory cimport Workspace
+from qudec.support.native._modular cimport value_t
 
 
 cdef extern from "_states.h" nogil:

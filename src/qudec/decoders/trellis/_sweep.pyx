@@ -12,8 +12,8 @@ from libc.string cimport memcpy, memset
 
 from qudec.decoders.trellis._order cimport OutcomeOrder
 from qudec.decoders.trellis._shortlist cimport LETTERS, Entry, Outcome, Shortlist
-from qudec.support._modular cimport add_mod, value_t
-from qudec.support._none cimport NONE
+from qudec.support.native._modular cimport add_mod, value_t
+from qudec.support.native._none cimport NONE
 
 import numpy as np
 
@@ -253,34 +253,34 @@ cdef inline bint run_at(StateSweep self, int letters) noexcept nogil:
     cdef const Outcome* outcome
     cdef const Entry* entry
     cdef Track* track
-    cdef int step, place, first, lit, index, parents, limit, least, changes, guessed, offset
+    cdef int step, place, first, touched, index, parents, limit, least, changes, guessed, offset
     cdef int best = 0
     cdef int set = self.instruction_set
     for step in range(plan(self) - 1, -1, -1):
         first = self.visit_starts[step]
-        lit = self.visit_starts[step + 1] - first
-        if lit > MOST_SLOTS:
+        touched = self.visit_starts[step + 1] - first
+        if touched > MOST_SLOTS:
             return False
-        for index in range(lit):
+        for index in range(touched):
             track = self.tracks + self.visits[first + index].detector
             if track.slot == NONE and not take_slot(self, self.visits[first + index].detector):
                 return False
             track.lookup = index
             fill_lookup(self, self.lookups + index, first + index, NULL, letters)
         parents, offset = self.num_states, -best
-        best = add_costs(set, self.next_costs, self.costs, parents, offset, self.lookups, lit)
+        best = add_costs(set, self.next_costs, self.costs, parents, offset, self.lookups, touched)
         guessed = self.next_costs[self.guess]
 
         for place in range(self.step_starts[step + 1], self.step_starts[step]):
             outcome = self.shortlist.outcomes + self.order.outcomes[place]
-            if outcome.observables - outcome.first < lit:
-                memcpy(self.branch_lookups, self.lookups, lit * sizeof(Lookup))
+            if outcome.observables - outcome.first < touched:
+                memcpy(self.branch_lookups, self.lookups, touched * sizeof(Lookup))
             for entry in self.shortlist.entries[outcome.first:outcome.observables]:
                 index = self.tracks[entry.target].lookup
                 fill_lookup(self, self.branch_lookups + index, first + index, entry.after, letters)
             least = add_costs(
                 set, self.branch_costs, self.costs, parents, offset + outcome.cost,
-                self.branch_lookups, lit,
+                self.branch_lookups, touched,
             )
             best = min(best, least)
             if outcome.is_guessed:  # it comes first in its step, so its branch has room
@@ -306,7 +306,7 @@ cdef inline bint run_at(StateSweep self, int letters) noexcept nogil:
         prune(self, best, limit_of(self, best, guessed))
         self.costs, self.next_costs = self.next_costs, self.costs
         self.reach = min(self.reach + self.reach_step, <int>MOST_COST)
-        for index in range(first, first + lit):
+        for index in range(first, first + touched):
             if self.visits[index].later == NONE:
                 track = self.tracks + self.visits[index].detector
                 self.free_slots[self.num_free], self.residues[track.slot] = track.slot, track.mask

@@ -6,8 +6,8 @@ from qudec.decoders.trellis._search cimport Search
 from qudec.decoders.trellis._shortlist cimport Shortlist, Term
 from qudec.decoders.trellis._sweep cimport StateSweep
 from qudec.models._shots cimport Shots
-from qudec.support._memory cimport Workspace
-from qudec.support._modular cimport value_t
+from qudec.support.native._memory cimport Workspace
+from qudec.support.native._modular cimport value_t
 
 ctypedef struct Answer:  # for a shot that came before; its prediction is kept beside it
     uint64_t shot  # a hash

@@ -13,9 +13,9 @@ from qudec.decoders.trellis._order cimport OutcomeOrder
 from qudec.decoders.trellis._search cimport Search
 from qudec.decoders.trellis._shortlist cimport Entry, Outcome, Shortlist, Term
 from qudec.decoders.trellis._sweep cimport StateSweep
-from qudec.models._shots cimport Lit, Shots
-from qudec.support._modular cimport add_mod, value_t
-from qudec.support._random cimport scramble
+from qudec.models._shots cimport Event, Shots
+from qudec.support.native._modular cimport add_mod, value_t
+from qudec.support.native._random cimport scramble
 
 import numpy as np
 
@@ -47,22 +47,22 @@ cdef class Trellis(Workspace):
 
     cdef bint is_needed(self, Shots shots, int shot) noexcept nogil:
         """A first guess is too rough to be sure on some models, and at a biased herald."""
-        cdef const Lit* lit
+        cdef const Event* event
         if self.is_biased_herald:
-            for lit in shots.lit[shots.starts[shot]:shots.starts[shot + 1]]:
-                if self.is_biased_herald[lit.detector]:
+            for event in shots.events[shots.starts[shot]:shots.starts[shot + 1]]:
+                if self.is_biased_herald[event.detector]:
                     return True
         return self.takes_every_shot
 
     cdef bint may_be_one_fault(self, Shots shots, int shot) noexcept nogil:
         """Such shots set the failure rate under weak noise. They repeat, so they cost little."""
-        cdef const Lit* lit
+        cdef const Event* event
         cdef uint64_t support = 0
-        if shots.starts[shot + 1] - shots.starts[shot] > self.search.most_lit + 1:
+        if shots.starts[shot + 1] - shots.starts[shot] > self.search.most_events + 1:
             return False
-        for lit in shots.lit[shots.starts[shot]:shots.starts[shot + 1]]:
-            if not self.search.is_herald(lit.detector):
-                support += self.search.keys[lit.detector]
+        for event in shots.events[shots.starts[shot]:shots.starts[shot + 1]]:
+            if not self.search.is_herald(event.detector):
+                support += self.search.keys[event.detector]
         cdef int place = self.search.first_with(support)
         return not support or (
             place < self.search.num_families and self.search.supports[place] == support
@@ -72,11 +72,11 @@ cdef class Trellis(Workspace):
         self, Shots shots, int shot, value_t* prediction, double* gap
     ) noexcept nogil:
         """Write the kept answer to an equal shot, or else start on this one and return False."""
-        cdef const Lit* lit
+        cdef const Event* event
         cdef size_t width = self.shortlist.num_observables
         self.shot = 0
-        for lit in shots.lit[shots.starts[shot]:shots.starts[shot + 1]]:
-            self.shot += self.search.keys[lit.detector] * lit.charge
+        for event in shots.events[shots.starts[shot]:shots.starts[shot + 1]]:
+            self.shot += self.search.keys[event.detector] * event.charge
         self.shot = scramble(self.shot) | 1ULL << 63
         cdef size_t place = self.shot & self.answer_mask
         if self.answers[place].shot != self.shot:
@@ -87,7 +87,7 @@ cdef class Trellis(Workspace):
         return True
 
     cdef void start(self, Shots shots, int shot) noexcept nogil:
-        cdef const Lit* lit
+        cdef const Event* event
         cdef int detector
         for detector in self.shortlist.touched[:self.shortlist.num_touched]:
             self.messages.rest(detector)
@@ -98,13 +98,13 @@ cdef class Trellis(Workspace):
         self.num_heralds, self.has_room = 0, True
         self.scale = self.one_fault_factor if self.may_be_one_fault(shots, shot) else 1
         self.shots_tried += 1
-        for lit in shots.lit[shots.starts[shot]:shots.starts[shot + 1]]:
-            if self.search.is_herald(lit.detector):
-                self.search.heed_herald(lit.detector, True)
-                self.heralds[self.num_heralds] = lit.detector
+        for event in shots.events[shots.starts[shot]:shots.starts[shot + 1]]:
+            if self.search.is_herald(event.detector):
+                self.search.heed_herald(event.detector, True)
+                self.heralds[self.num_heralds] = event.detector
                 self.num_heralds += 1
             else:
-                self.shortlist.add_event(lit.detector, lit.charge)
+                self.shortlist.add_event(event.detector, event.charge)
         self.messages.start()
 
     cdef void add_term(self, int target, int value) noexcept nogil:

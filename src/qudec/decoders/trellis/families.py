@@ -21,7 +21,7 @@ from qudec.decoders.trellis.shapes import PartShape, Pattern, TooLargeError, pat
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import Table
 from qudec.models.faults import Faults
-from qudec.support.ragged import Integers, equal_rows, owners, starts_of, taken_rows
+from qudec.support.algebra.ragged import Integers, equal_rows, owners, starts_of, taken_rows
 
 MOST_FAMILIES = 1 << 24  # before equal ones are pooled
 MOST_LISTED_EFFECTS = 1 << 26  # of all parts, since a search goes through them
@@ -110,7 +110,7 @@ class Families:
         )
 
     def by_detector(self, values: Table) -> Table:
-        """Sum a value of each family's outcomes over those that light each detector."""
+        """Sum a value of each family's outcomes over those that fire each detector."""
         counts = np.array([shape.count for shape in self.shapes], np.float64)[self.shape_of]
         totals = np.repeat(values * counts[self.parts].prod(axis=1), 2)
         by_part = np.bincount(self.parts.ravel(), totals, len(counts))

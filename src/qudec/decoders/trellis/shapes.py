@@ -1,8 +1,8 @@
-"""Sorts the outcomes of one fault by the detectors that they light.
+"""Sorts the outcomes of one fault by the detectors that they fire.
 
 An *outcome* is one thing that a fault can do: a value on each of its targets. A fault's generators
 fall into two *halves* that share no detector, such as those of its X and of its Z errors. A *shape*
-is a set of effects of one half that all light the same detectors. Faults repeat a few patterns on
+is a set of effects of one half that all fire the same detectors. Faults repeat a few patterns on
 different targets, so everything here is in a fault's own columns, with the detectors first.
 """
 
@@ -16,8 +16,8 @@ import numpy as np
 
 from qudec.decoders.trellis.tuning import MOST_LETTERS
 from qudec.models.fault_tables import Table, support
-from qudec.support.ragged import Integers
-from qudec.support.spans import howell_form, multiples
+from qudec.support.algebra.ragged import Integers
+from qudec.support.algebra.spans import howell_form, multiples
 
 MOST_SHAPES = 256  # of one half
 MOST_EFFECTS = 4096  # of one shape; those of a larger one are too unlikely, each alone, to matter
@@ -31,7 +31,7 @@ class TooLargeError(Exception):
 
 @dataclass(frozen=True)
 class PartShape:
-    """The elements of the span of `rows` that light every detector, or else the one row itself."""
+    """The elements of the span of `rows` that fire every detector, or else the one row itself."""
 
     dimension: int
     rows: Rows
@@ -141,7 +141,7 @@ def _lopsidedness(table: Table) -> float:
 
 
 def _hides_logical_error(generators: Integers, num_detectors: int, d: int) -> bool:
-    """Whether a fault lights detectors, but a sum of its generators changes only observables.
+    """Whether a fault fires detectors, but a sum of its generators changes only observables.
 
     >>> _hides_logical_error(np.array([[1, 0], [1, 2]]), num_detectors=1, d=3)
     True
@@ -166,7 +166,7 @@ def _parts_of_span(rows: Rows, num_detectors: int, d: int) -> list[Part]:
     for span in spans:
         columns = list(range(len(span[0])))
         is_line = len(span) == 1 and all(math.gcd(value, d) in (1, d) for value in span[0])
-        for zero in [] if is_line else _lit_columns(span, num_detectors):
+        for zero in [] if is_line else _fired_columns(span, num_detectors):
             reduced = _reduced(span, [zero, *columns[:zero], *columns[zero + 1 :]], d)
             smaller = _reduced(tuple(row for row in reduced if not row[zero]), columns, d)
             if smaller and smaller not in spans:
@@ -178,17 +178,17 @@ def _parts_of_span(rows: Rows, num_detectors: int, d: int) -> list[Part]:
 
 
 def _part(rows: Rows, num_detectors: int, d: int, is_span: bool) -> Part:
-    columns = _lit_columns(rows, len(rows[0]) if rows else 0)
+    columns = _fired_columns(rows, len(rows[0]) if rows else 0)
     rows = tuple(tuple(row[column] for column in columns) for row in rows if columns)
     is_span &= d > 2 or len(rows) > 1  # so that a qubit's flip has one shape, with a table too
-    lit = sum(column < num_detectors for column in columns)
-    return Part(_shape(d, rows, lit, is_span), tuple(columns))
+    touched = sum(column < num_detectors for column in columns)
+    return Part(_shape(d, rows, touched, is_span), tuple(columns))
 
 
 _shape = lru_cache(maxsize=4096)(PartShape)  # so that equal shapes share their cached effects
 
 
-def _lit_columns(rows: Rows, count: int) -> list[int]:
+def _fired_columns(rows: Rows, count: int) -> list[int]:
     return [column for column in range(count) if any(row[column] for row in rows)]
 
 

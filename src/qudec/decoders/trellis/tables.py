@@ -9,7 +9,7 @@ from qudec.decoders.trellis.families import Families
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import MAX_TABLE_DIMENSION
 from qudec.models.faults import LEAST_CHANCE, Faults
-from qudec.support.ragged import Integers, owners, starts_of
+from qudec.support.algebra.ragged import Integers, owners, starts_of
 
 UNITS_PER_BIT = 1 << 14  # of a cost, which is −log₂ of odds
 LEAST_ODDS, MOST_ODDS = 1e-20, 1e6  # in the beliefs; costs have the true ones

@@ -8,8 +8,8 @@ A half-edge is one side of one plaquette: SIDES·u + side.
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
-from qudec.support._modular cimport add_mod, select, subtract_mod, value_t
-from qudec.support._random cimport Generator, next_below, next_bits, scramble, start_stream
+from qudec.support.native._modular cimport add_mod, select, subtract_mod, value_t
+from qudec.support.native._random cimport Generator, next_below, next_bits, scramble, start_stream
 from qudec.models.codes._torus cimport NORTH, SIDES, class_index, edge_between, write_neighbours
 from qudec.decoders._kernel cimport Kernel
 

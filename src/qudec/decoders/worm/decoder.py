@@ -9,7 +9,7 @@ from qudec.decoders.worm._worm import MAX_DIMENSION, WormKernel
 from qudec.models.codes.toric import ToricCode
 from qudec.models.noise.independent import IndependentNoise
 from qudec.support.checks import MAX_SEED, whole_number
-from qudec.support.vectors import LEAST_PROBABILITY
+from qudec.support.native.vectors import LEAST_PROBABILITY
 
 MAX_STEPS = 10**10  # about half a minute a shot, during which Ctrl-C is not heard
 

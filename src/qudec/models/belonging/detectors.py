@@ -8,7 +8,7 @@ from qudec.models.belonging.signs import negated_detectors
 from qudec.models.belonging.twin import Shots, shots_to_check, twin_of
 from qudec.models.faults import Faults
 from qudec.models.lit_shares import lit_shares
-from qudec.support.ragged import Floats, Integers
+from qudec.support.algebra.ragged import Floats, Integers
 
 MAX_PAIRED_DETECTORS = 100_000  # past these, the pairs would take gigabytes
 OTHER_EXPERIMENT = "Are they of another distance, basis or number of rounds, or in another order?"
@@ -29,7 +29,7 @@ def foreign_detectors(model: Faults, detectors: Shots) -> str:
     if len(detectors) < _FEWEST_SHOTS or not detectors.any():
         return ""
     seen = Events(detectors, d)
-    if cause := _lit_too_often(model, detectors, seen):
+    if cause := _firing_too_often(model, detectors, seen):
         return cause
     if model.num_detectors > MAX_PAIRED_DETECTORS:
         return ""
@@ -45,7 +45,7 @@ def foreign_detectors(model: Faults, detectors: Shots) -> str:
     return ""
 
 
-def _lit_too_often(model: Faults, detectors: Shots, seen: Events) -> str:
+def _firing_too_often(model: Faults, detectors: Shots, seen: Events) -> str:
     uniform, error = 1 - 1 / model.dimension, 0.5 / np.sqrt(seen.shots)
     is_quiet = lit_shares(model) < _QUIET * uniform
     is_quiet[model.herald_detectors] = False

@@ -59,7 +59,7 @@ def _agreement(predicted: Shots, measured: Shots) -> tuple[float, float]:
 
 
 def _follows_detectors(model: Faults, j: int, detectors: Shots, observables: Shots) -> bool:
-    """One dead ancilla can spoil the predictions, but flips still light the detectors near them."""
+    """One dead ancilla can spoil the predictions, but flips still fire the detectors near them."""
     generators, flips = model.generator_matrix(), observables[:, j] != 0
     flipping = generators[generators[:, [model.num_detectors + j]].nonzero()[0]]
     events = np.count_nonzero(

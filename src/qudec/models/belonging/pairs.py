@@ -7,7 +7,7 @@ from scipy import sparse
 
 from qudec.models.belonging.twin import Shots
 from qudec.models.faults import Faults
-from qudec.support.ragged import Floats, Integers, owners
+from qudec.support.algebra.ragged import Floats, Integers, owners
 
 _PARTNERS = 4  # of each detector
 _LEAST_CONTRAST = 0.2
@@ -28,7 +28,7 @@ def strongest_pairs(model: Faults) -> Integers:
 
 
 class Coincidences(NamedTuple):
-    """By pair. `scale` turns a count of shots into the rate of the faults that light both."""
+    """By pair. `scale` turns a count of shots into the rate of the faults that fire both."""
 
     seen: Floats
     by_chance: Floats
@@ -44,7 +44,7 @@ class Coincidences(NamedTuple):
 
 
 class Events:
-    """Which shots light each detector, as bits."""
+    """Which shots fire each detector, as bits."""
 
     def __init__(self, detectors: Shots, dimension: int) -> None:
         self.shots = len(detectors)

@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from qudec.models.belonging.twin import Shots
-from qudec.support.modular_matrix import inverses
-from qudec.support.ragged import Integers
+from qudec.support.algebra.modular_matrix import inverses
+from qudec.support.algebra.ragged import Integers
 
 _LEAST_LOG_EVIDENCE = 10.0
 _CLEAR = 2.5  # standard errors, for a pair to say which of its detectors to name
@@ -55,8 +55,8 @@ def negated_detectors(detectors: Shots, of_twin: Shots, pairs: Integers, d: int)
 def _ratios(shots: Shots, pairs: Integers, d: int) -> Integers:
     """For each time that a pair fires: its number times d, plus the ratio of its two values."""
     by_detector = np.ascontiguousarray(shots.T, np.int16)
-    is_lit = (np.gcd(np.arange(d), d) == 1)[by_detector]
-    pair, shot = np.nonzero(is_lit[pairs[0]] & is_lit[pairs[1]])
+    has_event = (np.gcd(np.arange(d), d) == 1)[by_detector]
+    pair, shot = np.nonzero(has_event[pairs[0]] & has_event[pairs[1]])
     first, second = by_detector[pairs[:, pair], shot].astype(np.int64)
     return np.asarray(pair * d + second * inverses(first, d) % d)
 

@@ -18,6 +18,6 @@ def shots_to_check(model: Faults) -> int:
 
 
 def twin_of(model: Faults, detectors: Shots) -> Faults:
-    lit = np.count_nonzero(detectors, axis=0).astype(np.float64)
-    q = levelled_probabilities(model, lit, len(detectors))
+    events = np.count_nonzero(detectors, axis=0).astype(np.float64)
+    q = levelled_probabilities(model, events, len(detectors))
     return Faults.reweighted(model, q, model.tables, model.table_of)

@@ -14,7 +14,7 @@ from qudec.models.calibration.level import is_adjustable, levelled_probabilities
 from qudec.models.calibration.parities import Parities
 from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
-from qudec.support.ragged import Floats
+from qudec.support.algebra.ragged import Floats
 
 WIDTHS = (0.05, 1.5)  # of the prior, in the logarithm of a rate; under the first, none is fitted
 _CLEAR = 4.0  # standard errors by which a mean must pass 0 to have a useful logarithm
@@ -24,14 +24,14 @@ _SETTLED = 0.01  # a step in the logarithm of a rate
 
 
 def fitted_probabilities(model: Faults, parities: Parities) -> Floats:
-    """Each fault's q. One that lights no detector keeps its own, as does one that is too strong."""
+    """Each fault's q. One that fires no detector keeps its own, as does one that is too strong."""
     if not parities.shots:
         raise ValueError("Calibration needs at least one shot; got none.")
-    centre = levelled_probabilities(model, parities.lit, parities.shots)
+    centre = levelled_probabilities(model, parities.fired, parities.shots)
     q, own = centre.copy(), is_adjustable(model) & (centre > 0) & (centre < 1)
     for _ in range(2 if model.tables else 1):
         # The heralded faults count as often as they fired in these shots.
-        q[model.heralds != ABSENT] = parities.lit[model.herald_detectors] / parities.shots
+        q[model.heralds != ABSENT] = parities.fired[model.herald_detectors] / parities.shots
         equations = _Equations(model.dimension, parities, q, own)
         free, q = equations.free, centre.copy()
         rates = -np.log1p(-centre[free])
@@ -57,18 +57,18 @@ class _Equations:
         self.matrix = matrix[rows][:, self.free]
         self._known = (cumulants @ (losses @ ~own))[rows]
         self.measured = (cumulants @ -np.log(np.where(is_vague, 1, means)))[rows] - self._known
-        self._shots, self._all_lit = parities.shots, parities.all_lit[rows]
+        self._shots, self._all_fired = parities.shots, parities.all_fired[rows]
         self._is_single = parities.orders[rows] == 1
         if not self.free.any():
             return
         # What a shot with events on all of a parity's detectors adds to its cumulant, × the shots.
         self._jump = d / (d - 1) * abs(self.matrix).max(axis=1).toarray().ravel()
         self._chance_jumps = parities.chance_jumps()[rows]
-        lit = np.minimum(parities.lit / parities.shots, 0.95 * (1 - 1 / d))
-        dilution = np.log1p(-lit) - 2 * np.log1p(-lit * d / (d - 1))
+        events = np.minimum(parities.fired / parities.shots, 0.95 * (1 - 1 / d))
+        dilution = np.log1p(-events) - 2 * np.log1p(-events * d / (d - 1))
         touched = parities.matrix[rows].sign()
         self._dilution = np.exp(touched @ dilution)
-        all_at_once = np.exp(touched @ np.log(np.maximum(lit, 1e-300)))
+        all_at_once = np.exp(touched @ np.log(np.maximum(events, 1e-300)))
         self._coincidences = np.where(self._is_single, 0, all_at_once * parities.shots)
 
     def errors(self, rates: Floats) -> Floats:
@@ -76,7 +76,7 @@ class _Equations:
         per_count = self._jump / self._shots
         expected = abs(self.matrix @ rates + self._known) / per_count
         direct = np.minimum(abs(self.measured + self._known) / per_count, expected)
-        by_chance = np.maximum(self._all_lit - direct, self._coincidences)
+        by_chance = np.maximum(self._all_fired - direct, self._coincidences)
         squares = (expected + 1) * self._jump**2 + by_chance * self._chance_jumps
         return np.asarray(np.sqrt(squares * self._dilution) / self._shots)
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
 from qudec.models.lit_shares import lit_shares
-from qudec.support.ragged import Floats, owners
+from qudec.support.algebra.ragged import Floats, owners
 
 _CLEAR = 3.0  # standard errors by which a count must differ to change the level
 _SATURATED = 0.95  # of a random detector's rate of detection events
@@ -15,21 +15,21 @@ _MOST_SPREAD = 8.0  # the relative variance between the rates of heralds
 
 
 def is_adjustable(model: Faults) -> NDArray[np.bool_]:
-    """By fault: it has no herald, lights a detector, and has a q between 0 and 1."""
+    """By fault: it has no herald, fires a detector, and has a q between 0 and 1."""
     seen = np.diff(model.generator_matrix()[:, : model.num_detectors].indptr)
     is_seen = np.bincount(owners(model.fault_starts), seen, model.num_faults) > 0
     q = model.probabilities
     return np.asarray(is_seen & (q > 0) & (q < 1) & (model.heralds == ABSENT))
 
 
-def levelled_probabilities(model: Faults, lit: Floats, shots: int) -> Floats:
+def levelled_probabilities(model: Faults, firings: Floats, shots: int) -> Floats:
     """Each fault's q, given each detector's number of detection events.
 
     The adjustable faults share one factor on their rate, −ln(1 − q), however large it is. A fault
     with a herald goes by that herald's count.
     """
     q, is_heralded, own = model.probabilities.copy(), model.heralds != ABSENT, is_adjustable(model)
-    rates, fired = -np.log1p(-q[own]), lit[model.herald_detectors]
+    rates, fired = -np.log1p(-q[own]), firings[model.herald_detectors]
     q[is_heralded] = fired / shots  # in these very shots
     uniform = 1 - 1 / model.dimension
 
@@ -44,7 +44,7 @@ def levelled_probabilities(model: Faults, lit: Floats, shots: int) -> Floats:
     without, given = shares_at(0), shares_at(1)
     is_told = (without < _SATURATED * uniform) & (given != without)
     base, expected = (shots * each[is_told].sum() for each in (without, given))
-    wanted, factor = max(_credible(lit[is_told].sum(), expected, 2 * expected), base + 0.5), 1.0
+    wanted, factor = max(_credible(firings[is_told].sum(), expected, 2 * expected), base + 0.5), 1.0
     if wanted != max(expected, base + 0.5):
         for _ in range(_STEPS):
             found = hazard(shots * shares_at(factor)[is_told].sum()) - hazard(base)

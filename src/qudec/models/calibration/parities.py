@@ -15,9 +15,9 @@ from scipy import sparse
 
 from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
+from qudec.support.algebra.ragged import owners
 from qudec.support.checks import is_prime
 from qudec.support.errors import LimitError
-from qudec.support.ragged import owners
 
 MOST_DETECTORS = 4  # of a parity
 MAX_PARITIES = 1_000_000
@@ -33,7 +33,7 @@ Parity = tuple[tuple[int, int], ...]  # detectors in order, each with its coeffi
 class Parities:
     """Chosen from a model's faults. With each parity come all its restrictions.
 
-    `all_lit` counts, for each, the shots in which none of its detectors is 0.
+    `all_fired` counts, for each, the shots in which none of its detectors is 0.
     """
 
     def __init__(self, model: Faults) -> None:
@@ -47,8 +47,8 @@ class Parities:
             (values, detectors, starts), shape=(len(self.orders), model.num_detectors)
         )
         self.shots = 0
-        self.all_lit = np.zeros(len(self.orders))
-        self.lit = np.zeros(model.num_detectors)
+        self.all_fired = np.zeros(len(self.orders))
+        self.fired = np.zeros(model.num_detectors)
         self._sums = np.zeros(len(self.orders))
         # With tables: how often each parity had each value.
         self._counts = np.zeros((len(self.orders), self._d)) if model.tables else None
@@ -67,9 +67,9 @@ class Parities:
         kind = np.int16 if MOST_DETECTORS * self._d**2 < 2**15 else np.int64
         for first in range(0, len(detectors), _BATCH_SHOTS):
             values = np.ascontiguousarray(detectors[first : first + _BATCH_SHOTS].T, kind)
-            lit = np.packbits(values != 0, axis=1)
+            events = np.packbits(values != 0, axis=1)
             self.shots += values.shape[1]
-            self.lit += np.count_nonzero(values, axis=1)
+            self.fired += np.count_nonzero(values, axis=1)
             for rows, places, coefficients in self._batches():
                 phases = sum(
                     values[column] * factors[:, np.newaxis].astype(kind)
@@ -80,8 +80,8 @@ class Parities:
                 else:
                     residues = np.asarray(phases) % self._d
                     self._counts[rows] += [np.bincount(row, minlength=self._d) for row in residues]
-                together = np.unpackbits(np.bitwise_and.reduce(lit[places], axis=1), axis=1)
-                self.all_lit[rows] += [np.count_nonzero(row) for row in together]
+                together = np.unpackbits(np.bitwise_and.reduce(events[places], axis=1), axis=1)
+                self.all_fired[rows] += [np.count_nonzero(row) for row in together]
 
     def losses(self, q: NDArray[np.float64]) -> sparse.csr_array:
         """By parity and fault: what the fault adds to −ln of the mean, if it has this q.
@@ -129,7 +129,7 @@ class Parities:
         return sparse.csr_array((signs.astype(float), (rows, columns)), shape=(len(index),) * 2)
 
     def chance_jumps(self) -> NDArray[np.float64]:
-        """The mean square of what a shot adds to each cumulant, if it lights all by chance."""
+        """The mean square of what a shot adds to each cumulant, if it fires all by chance."""
         generator, squares = np.random.default_rng(0), [0.0]
         for order in range(1, MOST_DETECTORS + 1):
             values = generator.integers(1, self._d, (_DRAWS, order))

@@ -1,4 +1,4 @@
-from qudec.support._modular cimport value_t
+from qudec.support.native._modular cimport value_t
 
 
 cdef void write_syndrome(

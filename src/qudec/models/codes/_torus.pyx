@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
-from qudec.support._modular cimport add_mod, subtract_mod, subtract_values, value_t
+from qudec.support.native._modular cimport add_mod, subtract_mod, subtract_values, value_t
 
 import numpy as np
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qudec.models.codes.schedule import NO_GATES, Layer, edge_colouring
+from qudec.support.algebra.ragged import Integers
 from qudec.support.checks import whole_number
-from qudec.support.ragged import Integers
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix

@@ -7,8 +7,8 @@ import numpy as np
 from qudec.models.codes.base import MAX_DIMENSION
 from qudec.models.codes.css import MAX_QUDITS, CSSCode
 from qudec.models.codes.schedule import NO_GATES, Gates, Layer
+from qudec.support.algebra.ragged import Integers
 from qudec.support.checks import whole_number
-from qudec.support.ragged import Integers
 
 MAX_POLYNOMIAL_LENGTH = 1000
 # The term of H_X and of H_Z in each layer, after Bravyi et al., arXiv:2308.07915.

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from qudec.models.codes.base import MAX_DIMENSION, Code, Operators
+from qudec.support.algebra.linear_algebra import null_space, row_reduced
+from qudec.support.algebra.ragged import Integers
 from qudec.support.checks import is_prime, whole_number
-from qudec.support.fingerprint import digest
-from qudec.support.linear_algebra import null_space, row_reduced
-from qudec.support.ragged import Integers
+from qudec.support.files.fingerprint import digest
 
 MAX_QUDITS = 5000  # logical operators are found by dense elimination
 MAX_CHECKS = 2 * MAX_QUDITS
@@ -163,7 +163,7 @@ def _lightest(checks: Operators, logicals: Operators, d: int) -> int:
 
 def _read(name: str, values: Any, d: int) -> Operators:
     from qudec.models.formats.check_matrix import as_matrix, residues  # SciPy is slow to import
-    from qudec.support.modular_matrix import sparse_mod
+    from qudec.support.algebra.modular_matrix import sparse_mod
 
     matrix = as_matrix(name, values)
     if not 2 <= matrix.shape[1] <= MAX_QUDITS or matrix.shape[0] > MAX_CHECKS:

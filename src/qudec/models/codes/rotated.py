@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from qudec.models.codes.base import ABSENT, Code, Operators
 from qudec.models.codes.schedule import Gates, Layer
-from qudec.support.ragged import Integers
+from qudec.support.algebra.ragged import Integers
 
 # The offsets (dx, dy) from a check to its qudits, in the order in which a circuit visits them.
 X_OFFSETS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)])

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from qudec.support.ragged import Integers
+from qudec.support.algebra.ragged import Integers
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix

@@ -9,7 +9,7 @@ from scipy.sparse import csr_matrix
 
 from qudec.models.faults import Faults
 from qudec.models.formats.fault_list import FaultList, joined
-from qudec.support.ragged import taken_rows
+from qudec.support.algebra.ragged import taken_rows
 
 _LEAST_CONDITIONAL = 0.05  # a probability above it is no ordinary noise
 

@@ -105,7 +105,7 @@ class _WrittenEdges:
     def split(self, error: Error, in_channel: bool = False) -> Split:
         """Edges that add up to the error, or else the error whole.
 
-        In a channel, two detectors that each light alone are two edges, as for a Y at a corner.
+        In a channel, two detectors that each fire alone are two edges, as for a Y at a corner.
         """
         fewest = 2 if in_channel else 3
         if not fewest <= len(self._ends(error)) <= _WIDEST_SPLIT:

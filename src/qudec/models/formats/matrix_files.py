@@ -12,7 +12,7 @@ import numpy as np
 from scipy.io import mminfo, mmread
 from scipy.sparse import coo_array, load_npz
 
-from qudec.support.files import decode_text
+from qudec.support.files.access import decode_text
 
 MAX_BYTES = 2**28  # of the file, and of its contents
 MAX_ENTRIES = 50_000_000

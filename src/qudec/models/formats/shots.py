@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from qudec.models.formats import stim_shots
 from qudec.models.formats.stim_shots import NOUNS, WIDTH_ADVICE, Columns
 from qudec.models.formats.words import DECIMAL, quoted
-from qudec.support.files import stream_text
+from qudec.support.files.access import stream_text
 
 FORMATS = ("csv", "01", "b8", "dets", "hits", "r8", "ptb64")
 

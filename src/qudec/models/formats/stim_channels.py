@@ -15,7 +15,7 @@ import numpy as np
 from qudec.models.faults import Faults
 from qudec.models.formats import limits
 from qudec.models.formats.fault_list import FaultList
-from qudec.support.ragged import Integers
+from qudec.support.algebra.ragged import Integers
 
 MOST_SHIFT = 0.01  # of a rate, by which taking exclusive errors as independent may move it unsaid
 

@@ -7,7 +7,7 @@ from qudec.models.formats import limits
 from qudec.models.formats.dem import read_plain_dem
 from qudec.models.formats.qdem import is_qdem, read_qdem
 from qudec.models.formats.words import statements
-from qudec.support.files import StrPath, decode_text
+from qudec.support.files.access import StrPath, decode_text
 
 _READ_BYTES = 2**20
 

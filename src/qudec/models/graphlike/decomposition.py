@@ -24,9 +24,9 @@ from qudec.models.graphlike.reduction import (
 from qudec.models.graphlike.splitting import split_rows
 from qudec.models.graphlike.tables import Hits, edge_tables, erasures
 from qudec.models.qubit_tables import as_independent_flips
-from qudec.support.forest import Forest
-from qudec.support.modular_matrix import Matrix, inverses
-from qudec.support.ragged import Integers, equal_rows, owners
+from qudec.support.algebra.forest import Forest
+from qudec.support.algebra.modular_matrix import Matrix, inverses
+from qudec.support.algebra.ragged import Integers, equal_rows, owners
 
 
 def decompose(model: Faults) -> Decomposition:

@@ -1,7 +1,7 @@
 """Takes the ^ out of errors that are no graph, so that a decoder of graphs refuses them.
 
 stim splits a colour code's errors too, if need be by making up edges to the boundary, and decoding
-those edges can be worse than guessing. Unlike a Y error, such an error lights more than two
+those edges can be worse than guessing. Unlike a Y error, such an error fires more than two
 detectors of one graph.
 """
 
@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from qudec.models.faults import Faults
 from qudec.models.graphlike.observables import with_observables_in_place
 from qudec.models.graphlike.reduction import reduced_rows
-from qudec.support.forest import components
-from qudec.support.modular_matrix import sparse_mod
-from qudec.support.ragged import owners
+from qudec.support.algebra.forest import components
+from qudec.support.algebra.modular_matrix import sparse_mod
+from qudec.support.algebra.ragged import owners
 
 
 def sound_parts(model: Faults, trusted: bool) -> NDArray[np.int32]:
@@ -25,8 +25,12 @@ def sound_parts(model: Faults, trusted: bool) -> NDArray[np.int32]:
     assert model.parts is not None
     count, faults = model.num_detectors, owners(model.generator_starts).astype(np.int64)
     starts_part = (np.diff(faults, prepend=-1) != 0) | (np.diff(model.parts, prepend=-1) != 0)
-    fault_of_part, lit = faults[starts_part], model.targets < count
-    entries = (np.cumsum(starts_part) - 1)[lit], model.targets[lit], model.coefficients[lit]
+    fault_of_part, touched = faults[starts_part], model.targets < count
+    entries = (
+        (np.cumsum(starts_part) - 1)[touched],
+        model.targets[touched],
+        model.coefficients[touched],
+    )
     parts = sparse_mod(*entries, (len(fault_of_part), count), 2)
     first, sizes = parts.indptr[:-1], np.diff(parts.indptr)
     of_split = np.bincount(fault_of_part)[fault_of_part] > 1

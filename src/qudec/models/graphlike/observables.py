@@ -13,12 +13,12 @@ import numpy as np
 
 from qudec.models.faults import Faults
 from qudec.models.graphlike.reduction import Rows
-from qudec.support.modular_matrix import sparse_mod
-from qudec.support.ragged import Integers, equal_rows, ones, owners
+from qudec.support.algebra.modular_matrix import sparse_mod
+from qudec.support.algebra.ragged import Integers, equal_rows, ones, owners
 
 MOST_TRIES = 256  # choices among parallel edges, for one error
 MOST_ROUNDS = 8  # of learning edges from the errors that have one unknown part
-WIDE = -1  # in place of the ends of a part that lights more than two detectors
+WIDE = -1  # in place of the ends of a part that fires more than two detectors
 
 
 def with_observables_in_place(model: Faults, rows: Rows) -> tuple[Rows, list[int]]:

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.sparse import csr_matrix, vstack
 
 from qudec.models.codes.base import ABSENT
-from qudec.support.modular_matrix import Matrix
-from qudec.support.ragged import Floats, Integers, equal_rows, starts_of, taken_rows
+from qudec.support.algebra.modular_matrix import Matrix
+from qudec.support.algebra.ragged import Floats, Integers, equal_rows, starts_of, taken_rows
 
 
 @dataclass(frozen=True, eq=False)

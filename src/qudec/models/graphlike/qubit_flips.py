@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qudec.models.graphlike.pieces import Decomposition, any_fires
-from qudec.support.ragged import Floats, Integers, owners, taken_rows
+from qudec.support.algebra.ragged import Floats, Integers, owners, taken_rows
 
 MOST_CORRELATED_PIECES = 4  # a fault has up to 4^pieces outcomes; a larger one goes piece by piece
 

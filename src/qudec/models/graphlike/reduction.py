@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
+from qudec.support.algebra.modular_matrix import Matrix, sparse_mod
+from qudec.support.algebra.ragged import Integers, equal_rows, owners, starts_of
 from qudec.support.checks import is_prime
-from qudec.support.modular_matrix import Matrix, sparse_mod
-from qudec.support.ragged import Integers, equal_rows, owners, starts_of
 
 
 class Rows(NamedTuple):
-    """Generators of the faults' spans that light a detector. Columns are the model's targets.
+    """Generators of the faults' spans that fire a detector. Columns are the model's targets.
 
     A row that `opens_triangle` is an edge that shares its second detector with the next row.
     Its multiple in an element of its fault's span is that element's value on its `pivot`.
@@ -124,14 +124,14 @@ def _bundles(model: Faults, active: NDArray[np.bool_]) -> tuple[Matrix, Integers
 
 
 def _join_dark_parts(model: Faults, faults: Integers, parts: Integers) -> Integers:
-    """A part that lights no detector gives its observables to one that does."""
+    """A part that fires no detector gives its observables to one that does."""
     keys, rows = np.unique(faults << 32 | parts, return_inverse=True)
     shape = (len(keys), model.num_detectors + model.num_observables)
     matrix = sparse_mod(rows, model.targets, model.coefficients, shape, model.dimension)
-    lights = np.diff(matrix[:, : model.num_detectors].indptr) > 0
+    is_seen = np.diff(matrix[:, : model.num_detectors].indptr) > 0
     host = np.zeros(model.num_faults, dtype=np.int64)
-    np.maximum.at(host, keys[lights] >> 32, keys[lights] & 0xFFFFFFFF)
-    return np.where(lights[rows], parts, host[faults])
+    np.maximum.at(host, keys[is_seen] >> 32, keys[is_seen] & 0xFFFFFFFF)
+    return np.where(is_seen[rows], parts, host[faults])
 
 
 def _reduce(local: Integers, detectors: int, d: int) -> dict[int, int] | None:

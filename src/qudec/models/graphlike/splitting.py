@@ -12,8 +12,8 @@ import numpy as np
 
 from qudec.models.faults import Faults
 from qudec.models.graphlike.reduction import NotGraphlikeError, Rows, general_decoder
-from qudec.support.forest import components
-from qudec.support.modular_matrix import sparse_mod
+from qudec.support.algebra.forest import components
+from qudec.support.algebra.modular_matrix import sparse_mod
 
 MOST_TRIES = 256  # choices among parallel edges, for one generator
 MOST_DETECTORS, MOST_STEPS = 16, 2000  # of one search for edges within a graph
@@ -22,7 +22,7 @@ Terms = tuple[tuple[int, int], ...]  # (target, coefficient), in order of target
 
 
 def split_rows(model: Faults, rows: Rows) -> Rows:
-    """Replace each row that lights more than two detectors, or refuse its fault."""
+    """Replace each row that fires more than two detectors, or refuse its fault."""
     counts = rows.detector_counts(model.num_detectors).tolist()
     if max(counts, default=0) <= 2:
         return rows
@@ -73,7 +73,7 @@ class _Edges:
         for row, count in counts.items():
             if count <= 2:
                 self.by_detectors[tuple(target for target, _ in row[:count])].append(row)
-        # A Y error in a corner lights one check of each graph, and must not join the two.
+        # A Y error in a corner fires one check of each graph, and must not join the two.
         joining = [
             (row[0][0], row[1][0])
             for row, count in counts.items()
@@ -111,13 +111,13 @@ class _Edges:
         return len(self._multiples(tuple(t for t in edge if t[0] < self.num_detectors))) == 1
 
     def _sums(self, row: Terms, most: int) -> Iterator[list[Terms]]:
-        """The ways to light a row's detectors with up to `most` known edges among them."""
-        lit = [term for term in row if term[0] < self.num_detectors]
+        """The ways to fire a row's detectors with up to `most` known edges among them."""
+        events = [term for term in row if term[0] < self.num_detectors]
         self.steps_left -= 1
-        if not lit:
+        if not events:
             yield []
-        elif len(lit) <= 2 * most and self.steps_left >= 0:
-            for ends in [*((lit[0], other) for other in lit[:0:-1]), (lit[0],)]:
+        elif len(events) <= 2 * most and self.steps_left >= 0:
+            for ends in [*((events[0], other) for other in events[:0:-1]), (events[0],)]:
                 for edge in self._multiples(ends):
                     for others in self._sums(self._less(row, [edge]), most - 1):
                         yield [edge, *others]
@@ -147,7 +147,7 @@ def _no_graph(model: Faults, fault: int, detectors: Terms) -> NotGraphlikeError:
     names = " ".join(f"D{target}" for target, _ in detectors[:8]) + " …" * (len(detectors) > 8)
     return NotGraphlikeError(
         model.place(fault),
-        f"this model is no graph. One value lights {len(detectors)} detectors ({names}), and is "
+        f"this model is no graph. One value fires {len(detectors)} detectors ({names}), and is "
         "no sum of edges that other faults have, as a Y error is. A colour code or an LDPC code "
         f"needs {general_decoder(model.dimension)}.",
     )

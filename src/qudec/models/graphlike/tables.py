@@ -13,7 +13,7 @@ from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import Table, image
 from qudec.models.faults import Faults
 from qudec.models.graphlike.pieces import EdgeTables, Erasures, sorted_distinct
-from qudec.support.ragged import Integers, equal_rows, starts_of, taken_rows
+from qudec.support.algebra.ragged import Integers, equal_rows, starts_of, taken_rows
 
 _LEAST_PRODUCT = 1e-8  # below this chance of an error, a sum is closer than a product is
 

@@ -1,6 +1,6 @@
 from libc.stdint cimport uint64_t
 
-from qudec.support._modular cimport value_t
+from qudec.support.native._modular cimport value_t
 
 cdef enum:
     GAP_BITS = 7

@@ -5,8 +5,8 @@ from libc.string cimport memset
 
 from qudec.models._shots cimport Shots, ShotSampler
 from qudec.models.codes._torus cimport class_index, write_syndrome
-from qudec.support._modular cimport select, value_t
-from qudec.support._random cimport Generator, next_below, next_bits, start_stream
+from qudec.support.native._modular cimport select, value_t
+from qudec.support.native._random cimport Generator, next_below, next_bits, start_stream
 
 import numpy as np
 

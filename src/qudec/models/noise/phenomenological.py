@@ -55,5 +55,5 @@ class PhenomenologicalNoise(RepeatedNoise):
 
 
 def _num_checks(code: Code) -> int:
-    """Those that an X error can light."""
+    """Those that an X error can fire."""
     return code.num_z_checks + (0 if code.is_css else code.num_x_checks)

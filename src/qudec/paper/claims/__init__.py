@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from qudec.paper.claims import conjecture, run_time, thresholds
 from qudec.paper.claims.rules import NEEDS, Judgement
-from qudec.plots.selection import Results
-from qudec.support.csvfile import write_csv
+from qudec.plots.common.selection import Results
+from qudec.support.files.csvfile import write_csv
 
 __all__ = ["write_claims"]
 

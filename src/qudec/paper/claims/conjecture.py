@@ -3,8 +3,8 @@
 from qudec.models.hashing import hashing_threshold
 from qudec.paper.claims.rules import Judgement, Ruling, is_about, show
 from qudec.paper.selection import optimal
-from qudec.plots.intervals import share_of
-from qudec.plots.selection import Results, best_by_dimension
+from qudec.plots.common.intervals import share_of
+from qudec.plots.common.selection import Results, best_by_dimension
 
 # Twice the gap for qubits, 10.9% against 11.0028%, which the paper calls "very close".
 CLOSE = 0.02

@@ -5,7 +5,7 @@ import pandas as pd
 
 from qudec.paper.claims.rules import Judgement, Ruling
 from qudec.paper.selection import TORUS
-from qudec.plots.selection import Results
+from qudec.plots.common.selection import Results
 
 SHORTEST_TIMING = 0.005  # seconds; below this the set-up, not the decoder, is timed
 LARGEST_EXPONENT = 2.25

@@ -18,8 +18,8 @@ from qudec.paper.claims.rules import (
     tally,
 )
 from qudec.paper.selection import NO_STEP, as_in_paper, by_depth
-from qudec.plots.intervals import share_of, two_sigma
-from qudec.plots.selection import CrossingRow, Results, fitted
+from qudec.plots.common.intervals import share_of, two_sigma
+from qudec.plots.common.selection import CrossingRow, Results, fitted
 from qudec.support.intervals import Interval
 
 HIGH_DIMENSION = 1000  # from here on, d stands for the paper's "limit of high d"

@@ -17,8 +17,8 @@ from qudec.models.registry import CODES, NOISES, make_code, make_noise, noise_op
 from qudec.models.setting import Setting
 from qudec.sampling.model_sources.base import ModelSource
 from qudec.support.checks import unknown_name
-from qudec.support.fingerprint import digest
-from qudec.support.loading import beside_config
+from qudec.support.files.fingerprint import digest
+from qudec.support.files.loading import beside_config
 
 _MULTIPLE_OF_SIZE = re.compile(r"([1-9][0-9]{0,5})? *\*? *L")
 

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from qudec.support.loading import user_folders
+from qudec.support.files.loading import user_folders
 
 _NUMBERS = {
     "L": "[0-9]{1,9}",

@@ -11,7 +11,7 @@ from qudec.models.setting import Setting
 from qudec.sampling.model_sources.base import SMALL_P, ModelShape
 from qudec.sampling.model_sources.own import CUSTOM, OwnSource, shape_of
 from qudec.support.errors import without_exit
-from qudec.support.loading import load_named
+from qudec.support.files.loading import load_named
 
 
 @dataclass(frozen=True)

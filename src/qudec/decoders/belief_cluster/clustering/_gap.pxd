@@ -1,8 +1,8 @@
 from libc.stdint cimport uint8_t
 
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth
-from qudec.support._heap cimport Heap
-from qudec.support._memory cimport Workspace
+from qudec.support.native._heap cimport Heap
+from qudec.support.native._memory cimport Workspace
 
 ctypedef struct Visit:
     int distance

@@ -8,8 +8,8 @@ from libc.math cimport INFINITY, ceil
 from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
 
 from qudec.decoders.belief_cluster.clustering._growth cimport Exit, Growth
-from qudec.support._heap cimport heap_pop, heap_push
-from qudec.support._modular cimport add_mod, subtract_mod
+from qudec.support.native._heap cimport heap_pop, heap_push
+from qudec.support.native._modular cimport add_mod, subtract_mod
 
 import numpy as np
 

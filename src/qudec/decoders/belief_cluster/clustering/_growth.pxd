@@ -1,10 +1,10 @@
 from libc.stdint cimport int16_t, int32_t, uint8_t
 
 from qudec.models._shots cimport Shots
-from qudec.support._barrett cimport Modulus
-from qudec.support._heap cimport Heap
-from qudec.support._memory cimport Workspace
-from qudec.support._modular cimport value_t
+from qudec.support.native._barrett cimport Modulus
+from qudec.support.native._heap cimport Heap
+from qudec.support.native._memory cimport Workspace
+from qudec.support.native._modular cimport value_t
 
 ctypedef struct Node:
     int parent  # towards the root of its cluster; first, for `root_among`

@@ -1,5 +1,5 @@
 from qudec.decoders.belief_cluster.clustering.graphs import Graph
-from qudec.support.ragged import Integers
+from qudec.support.algebra.ragged import Integers
 
 class Weights: ...
 

@@ -8,11 +8,11 @@ from libc.math cimport sqrtf
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
-from qudec.models._shots cimport Lit, Shots
-from qudec.support._barrett cimport modulus_of, multiply_add
-from qudec.support._heap cimport heap_pop, heap_push
-from qudec.support._modular cimport add_mod, select, subtract_mod, value_t
-from qudec.support._union_find cimport root_among
+from qudec.models._shots cimport Event, Shots
+from qudec.support.native._barrett cimport modulus_of, multiply_add
+from qudec.support.native._heap cimport heap_pop, heap_push
+from qudec.support.native._modular cimport add_mod, select, subtract_mod, value_t
+from qudec.support.native._union_find cimport root_among
 
 import numpy as np
 
@@ -287,11 +287,11 @@ cdef class Growth(Workspace):
     cdef void add_shot(self, Shots shots, int shot, const int32_t* scales) noexcept nogil:
         """A detector's charge is its value times its scale."""
         cdef Py_ssize_t index
-        cdef Lit lit
+        cdef Event event
         for index in range(shots.starts[shot], shots.starts[shot + 1]):
-            lit = shots.lit[index]
+            event = shots.events[index]
             self.add_charge(
-                lit.detector, multiply_add(lit.charge, scales[lit.detector], 0, self.modulus)
+                event.detector, multiply_add(event.charge, scales[event.detector], 0, self.modulus)
             )
 
     cdef void apply(self, int edge, int value) noexcept nogil:

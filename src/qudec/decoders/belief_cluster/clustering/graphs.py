@@ -11,9 +11,9 @@ from qudec.decoders.belief_cluster import tuning
 from qudec.models.codes.base import ABSENT
 from qudec.models.graphlike import Decomposition
 from qudec.models.graphlike.pieces import any_fires
-from qudec.support.forest import Forest, components
-from qudec.support.modular_matrix import Matrix, inverses
-from qudec.support.ragged import Integers, owners, starts_of
+from qudec.support.algebra.forest import Forest, components
+from qudec.support.algebra.modular_matrix import Matrix, inverses
+from qudec.support.algebra.ragged import Integers, owners, starts_of
 
 MOST_GAP_OBSERVABLES = 32
 UNITS_PER_NAT = 256 / math.log(2)  # cluster growth counts weights as 256·log₂ of odds

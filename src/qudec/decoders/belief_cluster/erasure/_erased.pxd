@@ -2,7 +2,7 @@ from libc.stdint cimport int32_t, uint8_t
 
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth, Weights
 from qudec.models._shots cimport Shots
-from qudec.support._memory cimport Workspace
+from qudec.support.native._memory cimport Workspace
 
 
 cdef class ErasedLanes(Workspace):

@@ -33,7 +33,7 @@ cdef class ErasedLanes(Workspace):
         cdef float given
         cdef float* odds
         for index in range(shots.starts[shot], shots.starts[shot + 1]):
-            detector = shots.lit[index].detector
+            detector = shots.events[index].detector
             for entry in range(self.starts[detector], self.starts[detector + 1]):
                 place, given = self.places[entry], self.given_odds[entry]
                 odds = self.odds + <size_t>place * self.lanes + lane

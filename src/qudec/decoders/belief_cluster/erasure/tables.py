@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qudec.models.graphlike import Decomposition
-from qudec.support.ragged import Floats, Integers, starts_of, taken_rows
+from qudec.support.algebra.ragged import Floats, Integers, starts_of, taken_rows
 
 MOST_ODDS = 2.0**20
 

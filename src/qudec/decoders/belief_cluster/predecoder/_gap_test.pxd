@@ -1,7 +1,7 @@
 from libc.stdint cimport int16_t, int32_t
 
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth
-from qudec.support._memory cimport Workspace
+from qudec.support.native._memory cimport Workspace
 
 
 cdef extern from "_shortest_walks.h" nogil:

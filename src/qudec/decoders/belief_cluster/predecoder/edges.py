@@ -10,7 +10,7 @@ from qudec.decoders.belief_cluster.tuning import LEAST_GAP
 from qudec.models.codes.base import ABSENT
 from qudec.models.faults import LEAST_CHANCE
 from qudec.models.graphlike import Decomposition
-from qudec.support.ragged import Floats, Integers, owners
+from qudec.support.algebra.ragged import Floats, Integers, owners
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,5 +100,5 @@ def _other_pieces(pieces: Decomposition, fired: Floats) -> tuple[Floats, Floats]
     values = np.where(pieces.sizes == 3, 2, 1)[hit]
     dark = np.zeros(len(hit)) if pieces.flips else float(pieces.dimension) ** -values
     is_alone = np.diff(pieces.fault_starts)[faults] == 1
-    lit = product_of_others(np.bincount(hit, fired)[hit] - fired)
-    return product_of_others(dark), np.where(is_alone, 0, lit)
+    flagged = product_of_others(np.bincount(hit, fired)[hit] - fired)
+    return product_of_others(dark), np.where(is_alone, 0, flagged)

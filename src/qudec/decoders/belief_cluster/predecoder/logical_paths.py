@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import dijkstra
 from qudec.decoders.belief_cluster.clustering.graphs import Graph, gauge_of
 from qudec.models.codes.base import ABSENT
 from qudec.models.graphlike.pieces import sorted_distinct
-from qudec.support.ragged import Floats, Integers
+from qudec.support.algebra.ragged import Floats, Integers
 
 SOURCE, TARGET = 0, 1
 

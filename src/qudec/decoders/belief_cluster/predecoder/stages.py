@@ -19,7 +19,7 @@ from qudec.decoders.belief_cluster.predecoder.edges import IndependentEdges
 from qudec.decoders.belief_cluster.predecoder.logical_paths import TARGET, LogicalPaths
 from qudec.decoders.belief_cluster.tuning import FINEST_GAP_UNIT, GAP_TEST_TURNS, LEAST_GAP
 from qudec.models.graphlike import Decomposition
-from qudec.support.ragged import Integers, starts_of
+from qudec.support.algebra.ragged import Integers, starts_of
 
 LONGEST_EDGE = 255  # in the gap test's units
 MOST_DEGREE = 15000  # the test holds the places of steps in 16 bits

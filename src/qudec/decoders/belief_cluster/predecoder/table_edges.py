@@ -10,7 +10,7 @@ from qudec.decoders.belief_cluster.tuning import LEAST_GAP
 from qudec.models.faults import LEAST_CHANCE
 from qudec.models.graphlike import Decomposition
 from qudec.models.graphlike.pieces import EdgeTables
-from qudec.support.ragged import Floats, Integers
+from qudec.support.algebra.ragged import Floats, Integers
 
 
 def independent_table_edges(pieces: Decomposition, watched: Integers) -> IndependentEdges | None:

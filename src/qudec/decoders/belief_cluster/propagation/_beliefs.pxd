@@ -3,7 +3,7 @@ from libc.stdint cimport int16_t, int32_t
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth, Weights
 from qudec.decoders.belief_cluster.erasure._erased cimport ErasedLanes
 from qudec.models._shots cimport Shots
-from qudec.support._barrett cimport Modulus
+from qudec.support.native._barrett cimport Modulus
 
 
 cdef class Beliefs(Weights):

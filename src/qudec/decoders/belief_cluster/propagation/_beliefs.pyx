@@ -5,8 +5,8 @@ from libc.string cimport memcpy, memset
 
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth, Weights
 from qudec.decoders.belief_cluster.erasure._erased cimport ErasedLanes
-from qudec.models._shots cimport Lit, Shots
-from qudec.support._barrett cimport modulus_of, multiply_add
+from qudec.models._shots cimport Event, Shots
+from qudec.support.native._barrett cimport modulus_of, multiply_add
 
 import numpy as np
 
@@ -53,7 +53,7 @@ cdef class Beliefs(Weights):
     cdef void load(self, Shots shots, const int* chosen, int count) noexcept nogil:
         cdef int lane
         cdef Py_ssize_t index
-        cdef Lit lit
+        cdef Event event
         memset(self.deficits, 0, <size_t>self.num_detectors * self.lanes * sizeof(int32_t))
         if self.erased is not None:
             self.erased.clear()
@@ -61,9 +61,9 @@ cdef class Beliefs(Weights):
                 self.erased.add(shots, chosen[lane], lane)
         for lane in range(count):
             for index in range(shots.starts[chosen[lane]], shots.starts[chosen[lane] + 1]):
-                lit = shots.lit[index]
-                self.deficits[lit.detector * self.lanes + lane] = multiply_add(
-                    self.dimension - lit.charge, self.scales[lit.detector], 0, self.modulus
+                event = shots.events[index]
+                self.deficits[event.detector * self.lanes + lane] = multiply_add(
+                    self.dimension - event.charge, self.scales[event.detector], 0, self.modulus
                 )
 
     cdef void propagate(self, int sweeps) noexcept nogil:

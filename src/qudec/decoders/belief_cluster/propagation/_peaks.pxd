@@ -1,6 +1,6 @@
 # A distribution over Z_d for large d: a few likely values over a flat floor, adding up to 1.
 
-from qudec.support._modular cimport add_mod
+from qudec.support.native._modular cimport add_mod
 
 cdef extern from "_bounds.h":
     const double LEAST_FLOOR

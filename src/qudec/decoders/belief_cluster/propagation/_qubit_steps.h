@@ -8,10 +8,10 @@
 TARGET INLINE void NAMED(update_detector)(const QubitSweeps *job, int detector) {
     const int32_t *half_edges = job->half_edges + job->half_edge_starts[detector];
     const int count = job->half_edge_starts[detector + 1] - job->half_edge_starts[detector];
-    const integers_t is_lit = -((const integers_t *)job->deficits)[detector];
+    const integers_t has_event = -((const integers_t *)job->deficits)[detector];
     const integers_t one = (integers_t)EVERY(1.0f);
-    floats_t even = (floats_t)(one & ~is_lit) + FLOOR;
-    floats_t odd = (floats_t)(one & is_lit) + FLOOR;
+    floats_t even = (floats_t)(one & ~has_event) + FLOOR;
+    floats_t odd = (floats_t)(one & has_event) + FLOOR;
     floats_t *kept = (floats_t *)job->scratch;
     for (int i = 0; i < count; i++, kept += 4) {
         const floats_t *edge = EDGE(half_edges[i] >> 1);

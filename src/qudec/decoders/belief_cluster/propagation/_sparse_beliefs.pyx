@@ -29,7 +29,7 @@ from qudec.decoders.belief_cluster.propagation._peaks cimport (
     convolve,
     weight_at,
 )
-from qudec.support._modular cimport add_mod, subtract_mod
+from qudec.support.native._modular cimport add_mod, subtract_mod
 
 import numpy as np
 

@@ -14,8 +14,8 @@ from qudec.decoders.belief_cluster.propagation.factors import Factors, QubitFact
 from qudec.decoders.belief_cluster.propagation.table_factors import TableFactors
 from qudec.models.codes.base import ABSENT
 from qudec.models.graphlike import Decomposition
-from qudec.support.ragged import Integers
-from qudec.support.vectors import INSTRUCTION_SETS, instruction_set
+from qudec.support.algebra.ragged import Integers
+from qudec.support.native.vectors import INSTRUCTION_SETS, instruction_set
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from qudec.decoders.belief_cluster.tuning import (
 from qudec.models.codes.base import ABSENT
 from qudec.models.faults import LEAST_CHANCE
 from qudec.models.graphlike import Decomposition
-from qudec.support.ragged import Floats, Integers, owners, starts_of, taken_rows
+from qudec.support.algebra.ragged import Floats, Integers, owners, starts_of, taken_rows
 
 # These keep the kernels' products within single precision.
 LEAST_ODDS, LEAST_EXACT_ODDS, MOST_ODDS = 2.0**-32, 2.0**-26, 2.0**10

@@ -14,7 +14,7 @@ from qudec.decoders.belief_cluster.propagation.factors import (
 from qudec.decoders.belief_cluster.tuning import DAMPING
 from qudec.models.codes.base import ABSENT
 from qudec.models.graphlike import Decomposition
-from qudec.support.ragged import Floats, Integers, starts_of
+from qudec.support.algebra.ragged import Floats, Integers, starts_of
 
 
 @dataclass(frozen=True, eq=False)

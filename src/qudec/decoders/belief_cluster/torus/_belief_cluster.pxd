@@ -1,9 +1,9 @@
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
-from qudec.support._modular cimport value_t
+from qudec.support.native._modular cimport value_t
 from qudec.models.codes._torus cimport SIDES
 from qudec.decoders.belief_cluster.torus._beliefs cimport TorusBeliefs
-from qudec.support._heap cimport Heap
+from qudec.support.native._heap cimport Heap
 from qudec.decoders._kernel cimport Kernel
 
 # Sixteen bytes: on a large lattice growth waits on memory.

@@ -9,11 +9,11 @@ from libc.math cimport sqrtf
 from libc.stdint cimport UINT64_MAX, int64_t, uint32_t, uint64_t
 from libc.string cimport memset
 
-from qudec.support._modular cimport add_mod, subtract_mod, subtract_values, value_t
+from qudec.support.native._modular cimport add_mod, subtract_mod, subtract_values, value_t
 from qudec.models.codes._torus cimport SIDES, edge_between, write_neighbours, write_syndrome
 from qudec.decoders.belief_cluster.torus._beliefs cimport TorusBeliefs
-from qudec.support._heap cimport heap_pop, heap_push
-from qudec.support._union_find cimport root_among
+from qudec.support.native._heap cimport heap_pop, heap_push
+from qudec.support.native._union_find cimport root_among
 
 import numpy as np
 

@@ -1,8 +1,8 @@
 from libc.stdint cimport int32_t, uint16_t
 from libc.string cimport memcpy
 
-from qudec.support._memory cimport Workspace
-from qudec.support._modular cimport value_t
+from qudec.support.native._memory cimport Workspace
+from qudec.support.native._modular cimport value_t
 
 
 cdef class TorusBeliefs(Workspace):

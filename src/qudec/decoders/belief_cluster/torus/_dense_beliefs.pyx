@@ -2,10 +2,10 @@
 
 from libc.stdint cimport int32_t, uint16_t
 
-from qudec.support._modular cimport value_t
+from qudec.support.native._modular cimport value_t
 from qudec.models.codes._torus cimport SIDES
 from qudec.decoders.belief_cluster.torus._beliefs cimport TorusBeliefs
-from qudec.support._lanes cimport LANES, MAX_DENSE_DIMENSION
+from qudec.support.native._lanes cimport LANES, MAX_DENSE_DIMENSION
 
 import numpy as np
 

@@ -16,7 +16,7 @@ from qudec.decoders.belief_cluster.propagation._peaks cimport (
     convolve,
     weight_at,
 )
-from qudec.support._modular cimport add_mod, subtract_mod, value_t
+from qudec.support.native._modular cimport add_mod, subtract_mod, value_t
 from qudec.models.codes._torus cimport EAST, SIDES, SOUTH, edge_between, write_neighbours
 from qudec.decoders.belief_cluster.torus._beliefs cimport TorusBeliefs, log_steps
 

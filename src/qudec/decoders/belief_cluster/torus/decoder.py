@@ -12,7 +12,7 @@ from qudec.models.codes.base import Code
 from qudec.models.codes.toric import ToricCode
 from qudec.models.model import ErrorModel
 from qudec.models.noise.base import Noise
-from qudec.support.vectors import INSTRUCTION_SETS, instruction_set, single_precision
+from qudec.support.native.vectors import INSTRUCTION_SETS, instruction_set, single_precision
 
 SUM_TOLERANCE = 1e-3
 

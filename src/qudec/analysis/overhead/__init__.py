@@ -1,0 +1,1 @@
+"""The qudits that a target failure rate needs."""

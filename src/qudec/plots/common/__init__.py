@@ -1,0 +1,1 @@
+"""What the figures share: their style, layout, names and choice of rows."""

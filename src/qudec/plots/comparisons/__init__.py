@@ -1,0 +1,1 @@
+"""Figures that compare decoders on the same shots."""

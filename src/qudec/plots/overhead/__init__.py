@@ -1,0 +1,1 @@
+"""The figure of the qudits that each dimension needs."""

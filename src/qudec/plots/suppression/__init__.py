@@ -1,0 +1,1 @@
+"""Figures of failure rates below threshold, and of Λ."""

@@ -1,0 +1,1 @@
+"""Figures of crossings and thresholds."""

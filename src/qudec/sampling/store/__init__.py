@@ -1,0 +1,1 @@
+"""Shards: the stored counts of a point, and whose they are."""

@@ -1,0 +1,1 @@
+"""Which values of p and which sizes to simulate."""

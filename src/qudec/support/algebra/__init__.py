@@ -1,0 +1,1 @@
+"""Sparse matrices, spans and forests over Z_d."""

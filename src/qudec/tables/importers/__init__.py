@@ -1,0 +1,1 @@
+"""Anyone's tables of counts, read as a points table."""

@@ -1,0 +1,1 @@
+"""The tables that a run stores, in every released format."""

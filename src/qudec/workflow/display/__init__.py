@@ -1,0 +1,1 @@
+"""What a run shows to the user who waits."""

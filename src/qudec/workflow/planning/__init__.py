@@ -1,0 +1,1 @@
+"""Which shots a run still needs, and what they will cost."""
