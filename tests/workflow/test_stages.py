@@ -35,7 +35,7 @@ def test_the_workflow_stops_points_where_qudec_sample_does_and_tops_them_up(fold
 
 def test_short_jobs_side_by_side_end_where_one_pass_does(here, monkeypatch):
     monkeypatch.setattr(plan, "SCOUT_SECONDS", 1e-3)
-    for module in ("jobs", "review"):
+    for module in ("jobs.packing", "planning.review"):
         monkeypatch.setattr(f"qudec.workflow.{module}.JOB_SECONDS", (0.002, 1.0))
     planned = Plan(parse_config({"studies": {"a": EARLY | {"p": [0.012, 0.1]}}}))
     first, *later = run_stages(here, planned)
