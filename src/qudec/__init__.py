@@ -16,6 +16,7 @@ from qudec.decoders.registry import decoder_names, make_decoder
 from qudec.decoders.relay.distance import lightest_logical_error
 from qudec.decoders.sinter_adapter import sinter_decoders
 from qudec.decoders.takes import Takes
+from qudec.models.circuits.circuit import Circuit
 from qudec.models.codes.bicycle import BicycleCode
 from qudec.models.codes.colour import ColourCode
 from qudec.models.codes.css import CSSCode
@@ -31,7 +32,7 @@ from qudec.models.noise.depolarizing import DepolarizingNoise
 from qudec.models.noise.independent import IndependentNoise
 from qudec.models.noise.phenomenological import PhenomenologicalNoise
 from qudec.models.noise.tabled import BiasedNoise, PauliNoise, ShiftNoise
-from qudec.models.registry import error_model
+from qudec.models.registry import error_model, memory_circuit
 from qudec.sampling.rare_failures.estimate import rare_failure_rate
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ __all__ = [
     "BiasedNoise",
     "BicycleCode",
     "CSSCode",
+    "Circuit",
     "CircuitNoise",
     "ColourCode",
     "Decoder",
@@ -64,6 +66,7 @@ __all__ = [
     "hashing_threshold",
     "lightest_logical_error",
     "make_decoder",
+    "memory_circuit",
     "rare_failure_rate",
     "sinter_decoders",
 ]

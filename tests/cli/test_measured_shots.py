@@ -194,11 +194,10 @@ def test_score_counts_each_observable_of_qudits(command):
         ("score c.stim --in d.b8 --observables o.01 --decoder matching --min-gap 1", "no gaps"),
         ("score c.stim --in d.b8 --observables o.01 --option sweps=3", "sweps"),
         ("score c.stim --in empty.01 --appended-observables", "holds no shot"),
-        ("decode c.dem --in d.b8 --measurements", "need their stim circuit"),
+        ("decode c.dem --in d.b8 --measurements", "need their circuit"),
         ("calibrate c.stim --in d.b8 --out new.stim", ".qdem"),
         ("calibrate c.dem --in d.b8 --out c.dem", "would overwrite"),
         ("calibrate c.stim --in empty.01", "at least one shot"),
-        ("model --dimension 2 --size 3 --p 0.01 --format circuit", "--code rotated"),
     ],
 )
 def test_a_mistake_is_named(command, line, advice):
@@ -229,7 +228,13 @@ def log_means(model, seed=1):
 
 
 @pytest.mark.parametrize(
-    ("d", "kind", "name"), [(2, "circuit", "m.stim"), (3, "circuit", "m.chp"), (2, "dem", "m.dem")]
+    ("d", "kind", "name"),
+    [
+        (2, "circuit", "m.stim"),
+        (3, "circuit", "m.qstim"),
+        (3, "circuit", "m.chp"),
+        (2, "dem", "m.dem"),
+    ],
 )
 def test_what_model_writes_reads_back_as_the_built_in_model(command, d, kind, name):
     flags = f"--dimension {d} --size 3 --p 0.01 --rounds 4 --format {kind}"

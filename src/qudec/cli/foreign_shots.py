@@ -27,7 +27,7 @@ def doubt(file: ModelFile, detectors: Shots, observables: Shots | None, is_packe
 
 
 def _other_width(file: ModelFile, detectors: Shots, observables: Shots | None) -> str:
-    model, circuit = file.model, file.stim_circuit
+    model, circuit = file.model, file.any_circuit
     packed = pack_bits(detectors if observables is None else np.hstack([detectors, observables]))
     appended = model.num_detectors + model.num_observables
     stride = -(-appended // 8) if is_padded_at(packed, appended) else other_stride(packed)
@@ -41,6 +41,6 @@ def _other_width(file: ModelFile, detectors: Shots, observables: Shots | None) -
     likely = [advice for bits, advice in causes if -(-bits // 8) == stride]
     advice = likely or [OTHER_EXPERIMENT]
     if circuit is None:
-        advice.append("If they are raw measurements, add their stim circuit with --circuit.")
+        advice.append("If they are raw measurements, add their circuit with --circuit.")
     symptom = f"Their bytes repeat every {stride}, where a shot was read as {packed.shape[1]}."
     return " ".join([symptom, *advice])

@@ -4,9 +4,9 @@ import argparse
 import sys
 
 from qudec.cli.experiment_arguments import add_experiment_arguments, chosen_setting
-from qudec.models.formats.circuit_writer import sdim_lines, stim_lines
 from qudec.models.formats.dem_writer import dem_lines
 from qudec.models.formats.qdem import qdem_lines
+from qudec.models.registry import memory_circuit
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,18 +16,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--p", type=float, required=True, help="the error rate, as a fraction")
     parser.add_argument(
         "--format",
-        choices=("qdem", "dem", "circuit", "stim", "chp"),
+        choices=("qdem", "dem", "circuit"),
         default="qdem",
-        help="circuit is stim's at d = 2, and sdim's chp above (default: %(default)s)",
+        help="a circuit is a .stim at d = 2, and a .qstim above (default: %(default)s)",
     )
 
 
 def run(args: argparse.Namespace) -> int:
     setting = chosen_setting(args)
-    if args.format in ("qdem", "dem"):
-        lines = (qdem_lines if args.format == "qdem" else dem_lines)(setting.model)
+    if args.format != "circuit":
+        sys.stdout.writelines((qdem_lines if args.format == "qdem" else dem_lines)(setting.model))
+    elif setting.code and setting.noise:
+        print(memory_circuit(setting.code, setting.noise))
     else:
-        is_stim = args.format == "stim" or (args.format == "circuit" and args.dimension == 2)
-        lines = (stim_lines if is_stim else sdim_lines)(setting)
-    sys.stdout.writelines(lines)
+        raise ValueError("a circuit is written for a --code and a --noise. Write a model as qdem.")
     return 0

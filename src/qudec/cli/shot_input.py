@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import re
 from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any, BinaryIO, NamedTuple
@@ -12,12 +11,11 @@ import numpy as np
 from qudec.cli.foreign_shots import doubt, refuse
 from qudec.cli.streams import STANDARD_STREAM, opened_source, shot_format
 from qudec.models.belonging.twin import shots_to_check
+from qudec.models.circuits.circuit import Circuit
 from qudec.models.formats.shots import FORMATS, Shots, batch_shots, read_shots, rebatched
 from qudec.models.formats.stim_shots import Columns
 from qudec.models.model_file import ModelFile, read_model_file
 from qudec.workflow.display.progress_bar import ProgressBar
-
-_PAULI_OBSERVABLE = re.compile(r"^\s*OBSERVABLE_INCLUDE.*\).* !?[XYZ]\d", re.MULTILINE)
 
 
 class Batch(NamedTuple):
@@ -27,7 +25,7 @@ class Batch(NamedTuple):
 
 def add_shot_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "model", metavar="MODEL", help="a .qdem or .dem, or a circuit: stim's, or sdim's .chp"
+        "model", metavar="MODEL", help="a .qdem or .dem, or a circuit: .qstim, .stim or .chp"
     )
     parser.add_argument(
         "--in",
@@ -45,7 +43,7 @@ def add_shot_arguments(parser: argparse.ArgumentParser) -> None:
         help="each shot ends in its observables",
     )
     kind.add_argument(
-        "--measurements", action="store_true", help="the shots are a stim circuit's raw record"
+        "--measurements", action="store_true", help="the shots are a circuit's raw records"
     )
     parser.add_argument(
         "--circuit", metavar="FILE", help="that circuit, if MODEL is not; implies --measurements"
@@ -103,12 +101,9 @@ class ShotInput:
 
     def require_measured_observables(self) -> None:
         """stim lets an observable include Pauli operators, which no record holds."""
-        if self._circuit is not None and _PAULI_OBSERVABLE.search(str(self._circuit)):
-            raise ValueError(
-                "an OBSERVABLE_INCLUDE of the circuit names Pauli operators, so the raw "
-                "measurements do not hold that observable. Measure those operators in the "
-                "circuit, or give detectors and --observables."
-            )
+        if (circuit := self._circuit) is not None:
+            own = circuit if isinstance(circuit, Circuit) else Circuit.from_stim(circuit)
+            own.require_measured_observables()
 
     def batches_with(self, path: str, chosen_format: str | None) -> Iterator[Batch]:
         """The same, with the observables from a file of their own."""
@@ -127,8 +122,12 @@ class ShotInput:
 
     def _converted(self) -> Iterator[Batch]:
         circuit, path = self._circuit, self._args.sweep
-        converter = circuit.compile_m2d_converter()
         records = self._read(self._args.source, self.format, {"M": circuit.num_measurements})
+        if isinstance(circuit, Circuit):
+            for parities in map(circuit.detectors, records):
+                yield Batch(*(each.astype(np.int16) for each in parities))
+            return
+        converter = circuit.compile_m2d_converter()
         pairs: Iterator[tuple[Shots, Shots | None]] = ((record, None) for record in records)
         if path:
             name = shot_format(None, path, 2, default=self.format)
@@ -186,22 +185,22 @@ class ShotInput:
             return None
         if args.appended_observables:
             raise ValueError("raw measurements have no observables appended. Remove that flag.")
-        circuit = (read_model_file(args.circuit) if args.circuit else self._file).stim_circuit
+        circuit = (read_model_file(args.circuit) if args.circuit else self._file).any_circuit
         if circuit is None:
             raise ValueError(
-                "raw measurements need their stim circuit: give it as MODEL, or with --circuit. "
-                "Above d = 2, give the detectors."
+                "raw measurements need their circuit: give it as MODEL, or with --circuit."
             )
-        theirs = 2, circuit.num_detectors, circuit.num_observables
+        theirs = getattr(circuit, "dimension", 2), circuit.num_detectors, circuit.num_observables
         if theirs != (model.dimension, model.num_detectors, model.num_observables):
             raise ValueError(
-                f"{args.circuit} has {theirs[1]} detectors and {theirs[2]} observables at d = 2, "
-                f"and {args.model} has {model.num_detectors} and {model.num_observables} at "
-                f"d = {model.dimension}. Give the circuit that the model was made from."
+                f"{args.circuit} has {theirs[1]} detectors and {theirs[2]} observables at "
+                f"d = {theirs[0]}, and {args.model} has {model.num_detectors} and "
+                f"{model.num_observables} at d = {model.dimension}. "
+                "Give the circuit that the model was made from."
             )
-        if bool(circuit.num_sweep_bits) != bool(args.sweep):
+        if bool(sweep_bits := getattr(circuit, "num_sweep_bits", 0)) != bool(args.sweep):
             advice = "Remove --sweep." if args.sweep else "Give their file with --sweep."
-            raise ValueError(f"the circuit has {circuit.num_sweep_bits} sweep bits. {advice}")
+            raise ValueError(f"the circuit has {sweep_bits} sweep bits. {advice}")
         return circuit
 
 

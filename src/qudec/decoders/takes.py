@@ -42,8 +42,10 @@ class Takes:
         return f"{models}, also with {extras}" if extras else models
 
     def view(self, name: str, setting: Setting) -> Setting:
-        """The `setting`, or for a decoder `name` that takes no heralds, stim's model of it."""
-        if self.heralds or setting.given_model is None:
+        """The `setting`, or for a decoder `name` that cannot take it, stim's model of it."""
+        if setting.given_model is None or not (
+            setting.has_heralds > self.heralds or setting.has_tables > self.tables
+        ):
             return setting
         model = setting.given_model.as_stim_sees_it(name)
         return setting if model is setting.given_model else Setting.of(model)
@@ -66,7 +68,7 @@ class Takes:
                 f"{name} divides mod d, so it takes only a prime dimension; got {d}. Use "
                 "belief-cluster if the model is graphlike, or exact if it is small."
             )
-        if setting.given_model and setting.given_model.stims_model and not self.heralds:
+        if setting.given_model and setting.given_model.stims_model:
             return  # `view` has a model for it
         if setting.has_tables and not self.tables:
             raise _not_declared(name, "tables", "tables of chances", setting)

@@ -41,7 +41,7 @@ class Faults:
 
     num_columns: int | None = None  # of the check matrix that the faults came from, if they did
     coordinates: NDArray[np.float64] | None = None  # a row for each detector, filled up with NaN
-    stims_model: str | None = None  # of their circuit, if that has heralded channels
+    stims_model: str | None = None  # of their circuit, if its errors exclude each other
 
     def __init__(
         self,

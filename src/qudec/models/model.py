@@ -115,7 +115,7 @@ class ErrorModel(Faults):
         return lit_shares(self)
 
     def as_stim_sees_it(self, user: str) -> "ErrorModel":
-        """For a `user` that takes no heralds, stim's own model of a circuit that has them.
+        """For a `user` that lacks tables or heralds, stim's own model of a circuit with them.
 
         Any other model comes back as it is, for the user to take or to refuse.
         """
@@ -125,8 +125,8 @@ class ErrorModel(Faults):
         from qudec.models.formats.stim_channels import ExclusiveErrorsWarning
 
         warnings.warn(
-            f"{user} takes no heralds, so it gets stim's model of this circuit, in which a herald "
-            "is an ordinary detector and the errors of an erasure are independent.",
+            f"{user} takes no {'heralds' if self.has_heralds else 'tables'}, so it gets stim's "
+            "model of this circuit, in which all errors are independent and nothing is a herald.",
             ExclusiveErrorsWarning,
             stacklevel=3,
         )
@@ -167,7 +167,7 @@ class ErrorModel(Faults):
 
 
 def as_error_model(source: object) -> ErrorModel:
-    """An ErrorModel as it is, or one made from a model or circuit of stim or sdim."""
+    """An ErrorModel as it is, or one made from a Circuit, or an object of stim or sdim."""
     if isinstance(source, ErrorModel):
         return source
     from qudec.models.formats.objects import from_object

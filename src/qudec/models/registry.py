@@ -6,6 +6,7 @@ from dataclasses import fields
 from typing import Any
 
 from qudec.models.assembly import assembled
+from qudec.models.circuits.circuit import Circuit
 from qudec.models.codes.base import Code
 from qudec.models.codes.bicycle import BicycleCode
 from qudec.models.codes.colour import ColourCode
@@ -135,3 +136,21 @@ def error_model(code: Code, noise: Noise) -> ErrorModel:
     model = assembled(code, noise)
     model.code, model.noise = code, noise
     return model
+
+
+def memory_circuit(code: Code, noise: Noise) -> Circuit:
+    """Write the experiment of a noise on a code as a circuit, to sample or to edit.
+
+    Args:
+        code: A code, such as RotatedCode(5, 3).
+        noise: A noise, such as CircuitNoise(0.001).
+
+    Returns:
+        The Circuit. Its model has the faults of `error_model(code, noise)`.
+
+    >>> memory_circuit(RotatedCode(size=3, dimension=3), CircuitNoise(p=0.001))
+    <Circuit: dimension 3, 33 measurements, 24 detectors, 1 observables>
+    """
+    check_pair(code, noise)
+    check_size(code, noise)
+    return Circuit(noise.circuit_text(code))

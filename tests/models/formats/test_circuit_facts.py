@@ -63,7 +63,7 @@ def test_score_names_the_flag_that_gives_the_rounds(tmp_path, capsys):
 
 def test_deep_loops_are_not_followed_for_long():
     circuit = stim.Circuit("REPEAT 9 {\n" * 20 + "}\n" * 20 + "M 1")
-    assert "nested" in circuit_facts(circuit).doubt
+    assert "limit" in circuit_facts(circuit).doubt
 
 
 def listed(model):

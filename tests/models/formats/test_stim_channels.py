@@ -1,21 +1,23 @@
 """stim's channels whose errors exclude each other: heralded ones are exact, and others warn."""
 
-import warnings
-
 import numpy as np
 import pytest
 import stim
 from error_models import distribution
 from scipy.stats import binom
 
-from qudec import ErrorModel, make_decoder
+from qudec import ErrorModel, Takes, make_decoder
 from qudec.cli import main
 from qudec.models.formats.dem_heralds import with_heralds
 from qudec.models.formats.stim_channels import ExclusiveErrorsWarning
+from qudec.models.setting import Setting
 
 PAIR = "MPP Z0*Z1 X0*X1\n{}\nMPP Z0*Z1 X0*X1\n"
 CHECKS = "DETECTOR rec[-1] rec[-{0}]\nOBSERVABLE_INCLUDE(0) rec[-2] rec[-{1}]"
 TWICE = "REPEAT 2 {\nHERALDED_ERASE[tag](0.3) 0\nDETECTOR rec[-1]\nX_ERROR(0.05) 1\n}"
+FLAGGED = (
+    "0.1, 0, 0, 0, 0.1, 0, 0, 0, 0.1, 0, 0, 0, 0.1, 0, 0"  # any error, and an X on the ancilla
+)
 
 
 def pair(noise, heralds=1):
@@ -31,14 +33,19 @@ def pair(noise, heralds=1):
         (pair("HERALDED_PAULI_CHANNEL_1(0, 0, 0.3, 0) 1\nDETECTOR rec[-1]"), [0]),
         (pair(TWICE, 2), [0, 1]),
         (pair("HERALDED_ERASE(0.4) 2\nDETECTOR rec[-1]"), [0]),
-        (pair("HERALDED_ERASE(0) 0\nDETECTOR rec[-1]"), []),
+        (pair("HERALDED_ERASE(0) 0\nDETECTOR rec[-1]"), [0]),
+        (pair(f"PAULI_CHANNEL_2({FLAGGED}) 0 2\nM 2\nDETECTOR rec[-1]"), [0]),
+        (pair(f"PAULI_CHANNEL_2({FLAGGED}) 0 2\nM(0.1) 2\nDETECTOR rec[-1]"), []),
+        (pair(f"PAULI_CHANNEL_2({', '.join(str(n / 200) for n in range(15))}) 0 1", 0), []),
+        (pair("C_XYZ 0\nPAULI_CHANNEL_1(0.4, 0, 0.2) 0\nC_ZYX 0", 0), []),
+        (pair("E(0.3) X0\nELSE_CORRELATED_ERROR(0.5) Z0 Y1\nELSE_CORRELATED_ERROR(1) Z1", 0), []),
         (pair("HERALDED_ERASE(0.4) 0"), []),
         (pair("HERALDED_ERASE(0.4) 0 1\nDETECTOR rec[-1] rec[-2]", 2), []),
         (pair("HERALDED_ERASE(0.4) 0\nDETECTOR rec[-1]\nDETECTOR rec[-1]"), []),
         (pair("HERALDED_PAULI_CHANNEL_1(0.1, 0.3, 0, 0) 0\nCX rec[-1] 0\nDETECTOR rec[-1]"), []),
     ],
 )
-def test_a_heralded_channel_gives_the_shots_that_stim_does(circuit, heralds):
+def test_a_channel_of_exclusive_errors_gives_the_shots_that_stim_does(circuit, heralds):
     model, shots = ErrorModel.from_stim(circuit), 20_000
     assert model.heralds[model.heralds >= 0].tolist() == heralds
     drawn = circuit.compile_detector_sampler(seed=1).sample(shots, append_observables=True)
@@ -67,24 +74,18 @@ def test_a_model_alone_shows_its_erasures_and_a_repetition_code_shows_none():
     assert with_heralds(ErrorModel.from_text(chain.format("^"))).has_heralds
 
 
-@pytest.mark.parametrize(
-    ("noise", "warns"),
-    [
-        ("PAULI_CHANNEL_2(0.02,0.02,0,0,0,0,0,0,0,0,0,0,0,0,0) 0 1", True),
-        ("PAULI_CHANNEL_2(0.002,0.002,0,0,0,0,0,0,0,0,0,0,0,0,0) 0 1", False),
-        ("PAULI_CHANNEL_1(0.1, 0, 0.1) 0", True),
-        ("PAULI_CHANNEL_1(0.1, 0.1, 0.2) 0", False),  # which stim converts exactly
-        ("PAULI_CHANNEL_1(0.3, 0, 0) 0", False),
-        ("E(0.1) X0\nELSE_CORRELATED_ERROR(0.1) Z0", True),
-        ("E(0.1) X0\nE(0.1) Z0", False),
-        ("DEPOLARIZE2(0.3) 0 1", False),
-    ],
-)
-def test_other_exclusive_errors_warn_where_a_rate_moves_by_a_percent(noise, warns):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        ErrorModel.from_stim(pair(noise, 0))
-    assert [each.category for each in caught] == [ExclusiveErrorsWarning] * warns
+def test_a_table_that_is_the_same_as_independent_errors_keeps_stims_model():
+    circuit = pair("PAULI_CHANNEL_1(0.1, 0.1, 0.2) 0", 0)
+    dem = circuit.detector_error_model(decompose_errors=True)
+    assert ErrorModel.from_stim(circuit) == ErrorModel.from_stim(dem)
+
+
+def test_random_detectors_may_stand_beside_exclusive_errors():
+    circuit = stim.Circuit(
+        "H 0\nCX 0 1\nPAULI_CHANNEL_1(0.3, 0, 0.3) 0\nM 0 1\nDETECTOR rec[-1]\nDETECTOR rec[-2]"
+    )
+    model = ErrorModel.from_stim(circuit, allow_gauge_detectors=True)
+    assert distribution(model).ravel() == pytest.approx([0.35, 0.15, 0.15, 0.35])
 
 
 def test_what_takes_no_heralds_still_takes_the_circuit_as_stim_sees_it():
@@ -108,9 +109,7 @@ def test_calibration_keeps_a_circuits_heralds(tmp_path, capsys):
     assert np.array_equal(ErrorModel.from_file(tmp_path / "learnt.qdem").heralds, model.heralds)
 
 
-def test_a_command_prints_that_warning_plainly(tmp_path, capsys):
-    pair("PAULI_CHANNEL_1(0.1, 0, 0.1) 0", 0).to_file(tmp_path / "c.stim")
-    assert main(["distance", str(tmp_path / "c.stim")]) == 0
-    assert capsys.readouterr().err.startswith(
-        "warning: The errors of this circuit's PAULI_CHANNEL_1"
-    )
+def test_what_takes_no_tables_gets_stims_model_too():
+    model = ErrorModel.from_stim(pair("PAULI_CHANNEL_1(0.1, 0, 0.1) 0", 0))
+    with pytest.warns(ExclusiveErrorsWarning, match="mine takes no tables"):
+        assert Takes().view("mine", Setting.of(model)).model.is_uniform

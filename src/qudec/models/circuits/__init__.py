@@ -1,1 +1,1 @@
-"""A code and a schedule of its gates give the faults of a memory circuit."""
+"""The language of circuits, what follows from a circuit, and the built-in ones."""

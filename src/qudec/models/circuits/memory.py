@@ -1,177 +1,130 @@
-"""What each fault of a code's memory does to the detectors and the observables.
+"""The circuit of a code's memory, with the code's own schedule of gates.
 
-The circuit is walked backwards. A matrix holds the effect that an error would have at the current
-step: row q for X on qudit q, and row n + q for Z. A layer of gates multiplies it from the left.
+Qudits are numbered data first, then Z ancillas, then X ancillas.
 """
 
-from collections.abc import Iterator
-from enum import IntEnum
-from functools import lru_cache
-from typing import Any
+from collections.abc import Callable
+from enum import Enum, auto
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csr_matrix, vstack
+from numpy.typing import ArrayLike
 
-from qudec.models.codes.base import ABSENT, Code, Operators
-from qudec.models.codes.schedule import Gates, Layer
-
-Indices = NDArray[np.signedinteger[Any]]
-Terms = tuple[Indices, Indices, ArrayLike]  # rows, columns and values of a sparse matrix
+from qudec.models.circuits.writer import CircuitWriter
+from qudec.models.codes.base import Code, Operators
+from qudec.models.codes.schedule import Gates
+from qudec.support.algebra.ragged import Integers
 
 
-class Site(IntEnum):
-    """Where in the circuit a fault can strike."""
+class Site(Enum):
+    """Where in the circuit noise can strike."""
 
-    MEASUREMENT = 0  # just before it
-    RESET = 1  # this and the gates, just after them
-    FOURIER = 2
-    SUM = 3
-    IDLE = 4  # the data, at the start of a round
-    STEP = 5  # before each step of a round, and before the readout
-
-
-@lru_cache(maxsize=1)  # the effects are the same at every p
-def gate_effects(code: Code, rounds: int, basis: str) -> dict[int, tuple[Indices, Operators]]:
-    """The sites and generators of the flips (1), and of depolarizing one (2) or two (4) qudits."""
-    walk = _Walk(code, rounds, basis)
-    found: dict[int, list[tuple[Indices, Operators]]] = {1: [], 2: [], 4: []}
-    for site, qudits in walk.backwards():
-        if site in (Site.MEASUREMENT, Site.RESET):
-            is_turned = (qudits[0] < code.num_qudits) & (basis == "x")
-            rows = np.column_stack([qudits[0] + walk.count * is_turned])
-        elif site != Site.STEP:
-            rows = np.column_stack([*qudits, *(each + walk.count for each in qudits)])
-        else:
-            continue
-        found[rows.shape[1]].append((np.full(len(rows), site, np.int8), walk.effects[rows.ravel()]))
-    return {
-        count: (
-            np.concatenate([sites for sites, _ in own[::-1]]),
-            _in_time([rows for _, rows in own]),
-        )
-        for count, own in found.items()
-    }
+    MEASUREMENT = auto()  # just before it
+    RESET = auto()  # this and the gates, just after them
+    FOURIER = auto()
+    SUM = auto()
+    IDLE = auto()  # the data, at the start of a round
+    STEP = auto()  # before each step of a round, and before the readout
 
 
-@lru_cache(maxsize=1)
-def step_effects(code: Code, rounds: int, basis: str) -> Operators:
-    """The generators X and Z of every qudit before each step, and of the data at the end."""
-    walk = _Walk(code, rounds, basis)
-    return _in_time(
-        [
-            code.physical_errors(walk.effects[np.append(qudits[0], qudits[0] + walk.count)])
-            for site, qudits in walk.backwards()
-            if site == Site.STEP
-        ]
-    )
+# Appends the noise of a site. `MemoryNoise.strike` explains the arguments.
+Strike = Callable[[CircuitWriter, Site, Integers, str, Integers], None]
 
 
-def _in_time(blocks: list[Operators]) -> Operators:
-    return csr_matrix(vstack(blocks[::-1]))
+def memory_text(code: Code, rounds: int, basis: str, strike: Strike) -> str:
+    """Checks of the other basis have no detector in the first round, nor at the readout."""
+    writer = CircuitWriter(code.dimension)
+    patch = Patch(writer, code, basis, strike)
+    first, later = code.detector_order
+    first = np.argsort(code.x_detector_order if basis == "x" else first)
+    own = first + code.num_z_checks * (basis == "x")
+
+    patch.prepare()
+    outcomes = patch.measure_checks()
+    for check in own:
+        patch.add_detector(check, outcomes[[check]], 1)
+    if turns := rounds - 1:
+        with writer.loop(turns):
+            earlier, outcomes = outcomes, patch.measure_checks()
+            patch.advance_time()
+            for check in np.argsort(later):
+                patch.add_detector(check, [outcomes[check], earlier[check]], [1, -1])
+
+    data = patch.read_out()
+    patch.advance_time()
+    # A Z error shifts the outcome of an X ancilla by minus its power.
+    checks = code.z_checks if basis == "z" else -code.x_checks
+    for row, check in zip(first, own, strict=True):
+        qudits, powers = _row(checks, row)
+        patch.add_detector(check, [*data[qudits], outcomes[check]], [*powers, -1])
+    logicals = code.z_logicals if basis == "z" else code.x_logicals
+    for index in range(code.num_logical):
+        qudits, powers = _row(logicals, index)
+        writer.add_parity("OBSERVABLE_INCLUDE", data[qudits], powers, index)
+    return writer.text()
 
 
-class _Walk:
-    """Qudits are numbered data first, then Z ancillas, then X ancillas."""
+class Patch:
+    """The qudits of one code, and the noisy steps that act on them."""
 
-    def __init__(self, code: Code, rounds: int, basis: str) -> None:
-        self.code, self.rounds = code, rounds
-        self.count = code.num_qudits + code.num_z_checks + code.num_x_checks
-        ends = [code.num_qudits, code.num_qudits + code.num_z_checks]
-        self.qudits = np.arange(self.count)
-        self.data, self.z_ancillas, self.x_ancillas = np.split(self.qudits, ends)
-        self.ancillas = np.concatenate([self.z_ancillas, self.x_ancillas])
-        self.detectors = _detector_numbers(code, rounds, basis)
+    def __init__(self, writer: CircuitWriter, code: Code, basis: str, strike: Strike) -> None:
+        self.writer, self.code, self.basis, self._noise = writer, code, basis, strike
+        self.qudits = np.arange(code.num_qudits + code.num_z_checks + code.num_x_checks)
+        self.data, self.ancillas = np.split(self.qudits, [code.num_qudits])
+        self.z_ancillas, self.x_ancillas = np.split(self.ancillas, [code.num_z_checks])
+        self._places = code.check_places.tolist()
 
-        both = code.x_checks, code.z_checks
-        self.sums = [self._sum_layer(layer, *both) for layer in code.schedule]
-        x, z = self.x_ancillas, self.x_ancillas + self.count
-        self.fourier = self._layer((x, z, 1), (z, x, -1), cleared=[x, z])
-        self.reset = self._layer(cleared=[self.ancillas, self.ancillas + self.count])
-        self.effects = self._readout(basis)
+    def prepare(self) -> None:
+        self.writer.add("RX" if self.basis == "x" else "R", self.data)
+        self.writer.add("R", self.ancillas)
+        self._strike(Site.RESET, self.data, self.basis)
+        self._strike(Site.RESET, self.ancillas)
 
-    def backwards(self) -> Iterator[tuple[Site, tuple[Indices, ...]]]:
-        """Each site, with its qudits: for SUM the controls and the targets. `effects` follows."""
-        yield Site.MEASUREMENT, (self.data,)
-        yield Site.STEP, (self.data,)
-        step = Site.STEP, (self.qudits,)
-        for index in reversed(range(self.rounds)):
-            yield Site.RESET, (self.ancillas,)
-            self._apply(self.reset)
-            now, later = self.detectors[index], self.detectors[index + 1]
-            self.effects = self.effects + _matrix(
-                self.effects.shape, (self.ancillas, now, 1), (self.ancillas, later, -1)
-            )
-            yield from [(Site.MEASUREMENT, (self.ancillas,)), step]
-            yield Site.FOURIER, (self.x_ancillas,)
-            self._apply(csr_matrix(self.fourier.T))  # the inverse gate
-            yield step
-            for controls, targets, layer in reversed(self.sums):
-                yield Site.SUM, (controls, targets)
-                self._apply(layer)
-                yield step
-            yield Site.FOURIER, (self.x_ancillas,)
-            self._apply(self.fourier)
-            yield from [step, (Site.IDLE, (self.data,))]
-        yield Site.RESET, (self.qudits,)
+    def measure_checks(self) -> Integers:
+        """One round. Returns the record of each Z check, and then of each X check."""
+        self._strike(Site.IDLE, self.data)
+        self._fourier("H")
+        both = self.code.x_checks, self.code.z_checks
+        for layer in self.code.schedule:
+            controls = np.concatenate([self.x_ancillas[layer.x.checks], self.data[layer.z.qudits]])
+            targets = np.concatenate([self.data[layer.x.qudits], self.z_ancillas[layer.z.checks]])
+            self._begin_step(self.qudits)
+            self.writer.add_sums(controls, targets, np.concatenate([*map(_powers, both, layer)]))
+            self._strike(Site.SUM, np.column_stack([controls, targets]).ravel())
+        self._fourier("H_DAG")
+        self._begin_step(self.qudits)
+        self._strike(Site.MEASUREMENT, self.ancillas)
+        outcomes = self.writer.add("MR", self.ancillas)
+        self._strike(Site.RESET, self.ancillas)
+        return outcomes
 
-    def _readout(self, basis: str) -> Operators:
-        """A Z error shifts an X ancilla's outcome by minus its power, and the readout alike."""
-        code, last = self.code, self.detectors[self.rounds]
-        first_observable = int(self.detectors.max(initial=-1)) + 1
-        if basis == "z":
-            checks, logicals, row = code.z_checks.tocoo(), code.z_logicals.tocoo(), 0
-        else:
-            checks, logicals, row = (-code.x_checks).tocoo(), code.x_logicals.tocoo(), self.count
-            last = last[code.num_z_checks :]
-        return _matrix(
-            (2 * self.count, first_observable + code.num_logical),
-            (row + checks.col.astype(np.int64), last[checks.row], checks.data),
-            (row + logicals.col.astype(np.int64), first_observable + logicals.row, logicals.data),
-        )
+    def read_out(self) -> Integers:
+        self._begin_step(self.data)
+        self._strike(Site.MEASUREMENT, self.data, self.basis)
+        return self.writer.add("MX" if self.basis == "x" else "M", self.data)
 
-    def _apply(self, layer: Operators) -> None:
-        self.effects = csr_matrix(layer @ self.effects)
-        self.effects.data %= self.code.dimension
-        self.effects.eliminate_zeros()
+    def add_detector(self, check: int, records: ArrayLike, factors: ArrayLike) -> None:
+        self.writer.add_parity("DETECTOR", records, factors, *self._places[check], 0)
 
-    def _sum_layer(self, layer: Layer, *checks: Operators) -> tuple[Indices, Indices, Operators]:
-        """SUM to the power a spreads X^a from control to target, and Z^−a the other way."""
-        controls = np.concatenate([self.x_ancillas[layer.x.checks], layer.z.qudits])
-        targets = np.concatenate([layer.x.qudits, self.z_ancillas[layer.z.checks]])
-        entries = [_entries(own, gates) for own, gates in zip(checks, layer, strict=True)]
-        powers = np.concatenate(entries)
-        spread_z = (targets + self.count, controls + self.count, -powers)
-        return controls, targets, self._layer((controls, targets, powers), spread_z, cleared=[])
+    def advance_time(self) -> None:
+        self.writer.add("SHIFT_COORDS", (), *[0] * self.code.check_places.shape[1], 1)
 
-    def _layer(self, *terms: Terms, cleared: list[Indices]) -> Operators:
-        """The identity without the rows `cleared`, plus the terms."""
-        kept = np.setdiff1d(np.arange(2 * self.count), cleared)
-        return _matrix((2 * self.count, 2 * self.count), (kept, kept, 1), *terms)
+    def _fourier(self, name: str) -> None:
+        self._begin_step(self.qudits)
+        self.writer.add(name, self.x_ancillas)
+        self._strike(Site.FOURIER, self.x_ancillas)
+
+    def _begin_step(self, qudits: Integers) -> None:
+        self.writer.add("TICK")
+        self._strike(Site.STEP, qudits)
+
+    def _strike(self, site: Site, qudits: Integers, basis: str = "z") -> None:
+        self._noise(self.writer, site, qudits, basis, self.data[self.code.fourier_qudits])
 
 
-def _entries(checks: Any, gates: Gates) -> Indices:
+def _row(operators: Operators, row: int) -> tuple[Integers, Integers]:
+    entries = slice(*operators.indptr[row : row + 2])
+    return operators.indices[entries], operators.data[entries]
+
+
+def _powers(checks: Operators, gates: Gates) -> Integers:
     return np.asarray(checks[*gates]).ravel() if len(gates.checks) else gates.checks
-
-
-def _detector_numbers(code: Code, rounds: int, basis: str) -> Indices:
-    """The detector of each round, the readout included, and each ancilla.
-
-    Checks of the other basis have none in the first round, where their outcomes are random, nor at
-    the readout.
-    """
-    first, by_check = code.detector_order
-    own = slice(code.num_z_checks)
-    if basis == "x":
-        first, own = code.x_detector_order, slice(code.num_z_checks, None)
-    numbers = np.full((rounds + 1, len(by_check)), ABSENT)
-    numbers[0, own] = first
-    numbers[1:rounds] = len(first) + len(by_check) * np.arange(rounds - 1)[:, None] + by_check
-    numbers[rounds, own] = len(first) + len(by_check) * (rounds - 1) + first
-    return numbers
-
-
-def _matrix(shape: tuple[int, int], *terms: Terms) -> Operators:
-    rows, columns, values = np.hstack([np.broadcast_arrays(*term) for term in terms])
-    present = columns != ABSENT
-    return csr_matrix((values[present], (rows[present], columns[present])), shape, np.int64)

@@ -69,6 +69,11 @@ class Code:
         return np.arange(self.num_z_checks), np.arange(self.num_z_checks + self.num_x_checks)
 
     @property
+    def check_places(self) -> Integers:
+        """The coordinates of each Z and then X check, of shape (checks, axes)."""
+        return np.arange(self.num_z_checks + self.num_x_checks)[:, np.newaxis]
+
+    @property
     def num_qudits(self) -> int:
         """The number of data qudits."""
         raise NotImplementedError

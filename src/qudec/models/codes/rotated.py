@@ -54,6 +54,10 @@ class RotatedCode(Code):
         return np.asarray(2 * np.stack([x, y], axis=-1)[(x + y) % 2 == 1])
 
     @property
+    def check_places(self) -> Integers:
+        return np.concatenate([self.z_places, self.x_places])
+
+    @property
     def z_checks(self) -> Operators:
         return self._operators(self.qudits_at(self.z_places[:, None] + Z_OFFSETS), Z_OFFSETS[:, 1])
 
@@ -83,8 +87,8 @@ class RotatedCode(Code):
     @property
     def detector_order(self) -> tuple[Integers, Integers]:
         """stim's: by columns in the first round, and by rows later."""
-        places = np.concatenate([self.z_places, self.x_places])
-        return np.argsort(np.lexsort(self.z_places.T[::-1])), np.argsort(np.lexsort(places.T))
+        first, later = self.z_places.T[::-1], self.check_places.T
+        return np.argsort(np.lexsort(first)), np.argsort(np.lexsort(later))
 
     @property
     def x_detector_order(self) -> Integers:

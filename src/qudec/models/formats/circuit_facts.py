@@ -1,17 +1,22 @@
-"""The rounds and the qudits of a circuit of stim or sdim, where the circuit tells them."""
+"""The rounds and the qudits of a circuit, where the circuit tells them."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from enum import Enum, auto
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from qudec.models.circuits.circuit import Circuit
+from qudec.models.circuits.instructions import Block, Record, Repeat, qudits_of
+from qudec.models.circuits.language import SIGNATURES, Role
+from qudec.models.formats.chp import sdim_lines
 from qudec.models.formats.objects import is_a
+from qudec.support.algebra.ragged import Floats
 
 _MOST_TURNS = 4  # of a loop that are followed: more show nothing new
 _MOST_GROWTH = _MOST_TURNS**3  # of the circuit, as its loops are followed
-_RECORD = re.compile(r"rec\s*\[\s*(-?\s*\d+)\s*\]")
 
 
 class CircuitFacts(NamedTuple):
@@ -42,13 +47,22 @@ def circuit_facts(source: Any) -> CircuitFacts:
     The first sign is how often each ancilla is measured. The second is the length of the chains
     of detectors that compare each measurement with an earlier one, or else their last coordinate.
     """
-    if is_a(source, "stim", "Circuit"):
-        places = source.get_detector_coordinates().values()
-        times = len({place[-1] for place in places if len(place) > 1})
-        return _facts(partial(_stim_steps, source), times)
-    if is_a(source, "sdim", "Circuit"):
-        return _facts(lambda _: _sdim_steps(source), 0)
-    return CircuitFacts()
+    try:
+        if is_a(source, "stim", "Circuit"):
+            source = Circuit.from_stim(source)
+        elif is_a(source, "sdim", "Circuit"):
+            source = Circuit.from_lines(sdim_lines(source))
+        if not isinstance(source, Circuit):
+            return CircuitFacts()
+        places = source.program.coordinates
+    except ValueError as error:
+        return CircuitFacts(doubt=f"qudec cannot follow it ({error})")
+    times = {row[-1] for row in map(_declared, [] if places is None else places) if len(row) > 1}
+    return _facts(partial(_steps, source.instructions), len(times))
+
+
+def _declared(coordinates: Floats) -> Floats:
+    return coordinates[~np.isnan(coordinates)]
 
 
 def _facts(steps: Callable[[int], Iterable[_Step]], times: int) -> CircuitFacts:
@@ -134,51 +148,28 @@ class _History:
         self.longest_chain = max(self.longest_chain, chain)
 
 
-def _stim_steps(block: Any, most_turns: int, repeats: int = 1) -> Iterator[_Step]:
-    import stim
-
+def _steps(block: Block, most_turns: int, repeats: int = 1) -> Iterator[_Step]:
     for step in block:
-        if step.name == "REPEAT":
-            for _ in range(min(step.repeat_count, most_turns)):
+        if isinstance(step, Repeat):
+            for _ in range(min(step.count, most_turns)):
                 yield _Step(_Kind.OTHER_GATE, [])  # so that even an empty loop counts as work
-                yield from _stim_steps(step.body_copy(), most_turns, repeats * step.repeat_count)
+                yield from _steps(step.body, most_turns, repeats * step.count)
             continue
-        gate, targets = stim.gate_data(step.name), step.targets_copy()
-        qubits = [value for target in targets if (value := target.qubit_value) is not None]
-        places = [target.value for target in targets if target.is_measurement_record_target]
+        signature, qudits = SIGNATURES[step.name], qudits_of(step.targets)
+        places = [-target.back for target in step.targets if isinstance(target, Record)]
         if step.name == "DETECTOR":
             yield _Step(_Kind.DETECTOR, places)
         elif step.name == "OBSERVABLE_INCLUDE":
-            yield _Step(_Kind.OBSERVABLE, [int(step.gate_args_copy()[0]), *places])
-        elif step.name == "MPAD" or step.name.startswith("HERALDED_"):
-            yield _Step(_Kind.RECORD, qubits)
-        elif gate.produces_measurements:
-            kind = _Kind.MEASURE if gate.is_single_qubit_gate else _Kind.MEASURE_PRODUCT
-            yield _Step(kind, qubits, repeats)
-        elif gate.is_two_qubit_gate and gate.is_unitary and len(qubits) == len(targets):
-            yield _Step(_Kind.ENTANGLE, qubits)
+            yield _Step(_Kind.OBSERVABLE, [int(step.arguments[0]), *places])
+        elif step.name == "MPAD" or signature.role is Role.HERALDED_NOISE:
+            yield _Step(_Kind.RECORD, qudits[:: signature.width])
+        elif signature.role is Role.MEASUREMENT:
+            kind = _Kind.MEASURE_PRODUCT if step.name == "MPP" else _Kind.MEASURE
+            yield _Step(kind, qudits, repeats)
+        elif signature.role is Role.GATE and signature.width == 2 and not places:
+            yield _Step(_Kind.ENTANGLE, qudits)
         elif step.name != "QUBIT_COORDS":
-            yield _Step(_Kind.OTHER_GATE, qubits)
-
-
-def _sdim_steps(circuit: Any) -> Iterator[_Step]:
-    for number, step in enumerate(circuit.operations):
-        indices = step.qudit_index, step.target_index
-        qudits = [index % circuit.num_qudits for index in indices if index is not None]
-        if step.name in ("DETECTOR", "LOGICAL_OBSERVABLE"):
-            words = _RECORD.findall(str((step.params or {}).get("expr", "")))
-            places = [int("".join(word.split())) for word in words]
-            is_detector = step.name == "DETECTOR"
-            yield (
-                _Step(_Kind.DETECTOR, places)
-                if is_detector
-                else _Step(_Kind.OBSERVABLE, [number, *places])
-            )
-        elif step.name in ("M", "M_X"):
-            yield _Step(_Kind.MEASURE, qudits)
-        else:
-            entangles = len(qudits) == 2 and step.name != "N2"
-            yield _Step(_Kind.ENTANGLE if entangles else _Kind.OTHER_GATE, qudits)
+            yield _Step(_Kind.OTHER_GATE, qudits)
 
 
 def _common_count(measured: Counter[int]) -> int | None:

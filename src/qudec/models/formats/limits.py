@@ -9,6 +9,9 @@ MAX_OBSERVABLES = 10_000
 MAX_FAULTS = 10_000_000
 MAX_ENTRIES = 50_000_000
 MAX_NESTING = 32
+MAX_CIRCUIT_TARGETS = 10**11  # of a circuit that is only read and written
+MAX_CIRCUIT_STEPS = 2**27  # of one that is analysed or sampled
+MAX_SAMPLED_CHANNELS = 3_000_000  # of one whose raw records are sampled
 MAX_PARTS = 127
 MAX_COORDINATES = 64  # of a detector
 

@@ -4,23 +4,28 @@ import operator
 import sys
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
+from qudec.models.circuits.parser import parse
+from qudec.models.circuits.stim_gates import exact_lines
 from qudec.models.faults import Faults
-from qudec.models.formats import limits, stim_channels
+from qudec.models.formats import limits
 from qudec.models.formats.dem import read_dem, read_plain_dem
-from qudec.models.formats.fault_list import FaultList, joined
+from qudec.models.formats.fault_list import FaultList
+from qudec.models.formats.stim_channels import has_exclusive_errors
 
 
-def from_object(source: object) -> Faults:
-    """Convert a model or a circuit of stim or sdim."""
+def from_object(source: Any) -> Faults:
+    """Convert a Circuit, or a model or a circuit of stim or sdim."""
+    if is_a(source, "qudec", "Circuit"):
+        return cast(Faults, source.error_model())
     if is_a(source, "stim", "DetectorErrorModel") or is_a(source, "stim", "Circuit"):
         return from_stim(source)
     if is_a(source, "sdim.dem", "DetectorErrorModel") or is_a(source, "sdim", "Circuit"):
         return from_sdim(source)
     raise TypeError(
-        "Expected a qudec.ErrorModel, or a DetectorErrorModel or Circuit of stim or sdim; "
-        f"got {_type_name(source)}."
+        "Expected a qudec.ErrorModel or Circuit, or a DetectorErrorModel or Circuit of stim or "
+        f"sdim; got {_type_name(source)}."
     )
 
 
@@ -38,20 +43,16 @@ def from_stim(source: Any, allow_gauge_detectors: bool = False) -> Faults:
 
 
 def _from_stim_circuit(circuit: Any, allow_gauge_detectors: bool) -> Faults:
-    def decomposed(own: Any) -> Faults:
-        return read_dem(str(_analysed(own, allow_gauge_detectors)), trust_splits=False)
+    stims_model = str(_analysed(circuit, allow_gauge_detectors))
+    if not has_exclusive_errors(circuit):
+        return read_dem(stims_model, trust_splits=False)
+    from qudec.models.circuits.effects import effects_of  # these import SciPy, which is slow
+    from qudec.models.circuits.faults import circuit_faults
+    from qudec.models.circuits.program import compiled
 
-    def whole(text: str) -> Faults:
-        options = {"approximate_disjoint_errors": True, "allow_gauge_detectors": True}
-        return read_dem(str(type(circuit)(text).detector_error_model(**options)))
-
-    text = stim_channels.exact_text(circuit)
-    stim_channels.warn_of_exclusive_errors(text)
-    if not stim_channels.has_heralded_channels(text):
-        return decomposed(circuit)
-    others = decomposed(type(circuit)(stim_channels.without_heralded_channels(text)))
-    exact = joined(others, stim_channels.heralded_faults(text, others, whole))
-    exact.stims_model = str(_analysed(circuit, allow_gauge_detectors))
+    program = compiled(*parse(enumerate(exact_lines(circuit), 1)))
+    exact, _ = circuit_faults(program, effects_of(program, allow_gauge_detectors))
+    exact.stims_model = stims_model
     return exact
 
 

@@ -110,6 +110,10 @@ class Noise:
         """The independent channels of this noise on the `code`, in groups of one kind."""
         raise NotImplementedError
 
+    def circuit_text(self, code: Code) -> str:
+        """The experiment on the `code`, as a circuit with this noise."""
+        raise ValueError(f"{self.name} noise has no circuit. Write its model as qdem.")
+
     def num_detectors(self, code: Code) -> int:
         """The number of detectors on the `code`, without the heralds."""
         raise NotImplementedError

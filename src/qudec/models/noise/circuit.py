@@ -1,11 +1,13 @@
 """Circuit-level noise: the memory of a code, with the code's own schedule of gates."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
-import numpy as np
-
+from qudec.models.circuits.circuit import Circuit
+from qudec.models.circuits.memory import Site, memory_text
+from qudec.models.circuits.writer import CircuitWriter
 from qudec.models.codes.base import Code
 from qudec.models.noise.base import Channels, RepeatedNoise
+from qudec.support.algebra.ragged import Integers
 
 BASES = ("z", "x")
 
@@ -29,6 +31,28 @@ class MemoryNoise(RepeatedNoise):
 
     def num_qudits(self, code: Code) -> int:
         return code.num_qudits + code.num_z_checks + code.num_x_checks
+
+    def circuit_text(self, code: Code) -> str:
+        return memory_text(code, self.num_rounds(code), self.basis, self.strike)
+
+    def channels(self, code: Code) -> list[Channels]:
+        from qudec.models.circuits.effects import grouped_channels  # imports SciPy, which is slow
+
+        circuit = Circuit(replace(self, erasure=0).circuit_text(code))
+        return grouped_channels(circuit.program, circuit.effects)
+
+    def strike(
+        self, writer: CircuitWriter, site: Site, qudits: Integers, basis: str, turned: Integers
+    ) -> None:
+        """Append the noise of one site.
+
+        Args:
+            writer: The circuit so far.
+            site, qudits: Where it strikes. At a SUM the qudits come in pairs.
+            basis: That of a measurement or a reset, "z" or "x".
+            turned: The code's `fourier_qudits`, on which the circuit's X stands for a physical Z.
+        """
+        raise NotImplementedError
 
 
 @dataclass(frozen=True)
@@ -66,15 +90,17 @@ class CircuitNoise(MemoryNoise):
         per_round = code.num_qudits + 2 * code.num_x_checks + gates + 2 * ancillas
         return self.num_rounds(code) * per_round + 2 * code.num_qudits + ancillas
 
-    def channels(self, code: Code) -> list[Channels]:
-        from qudec.models.circuits.memory import Site, gate_effects  # imports SciPy, which is slow
-
-        ratios = np.ones(len(Site))
-        ratios[[Site.MEASUREMENT, Site.RESET, Site.FOURIER, Site.IDLE]] = [
-            getattr(self, name) for name in self.ratios
-        ]
-        by_generators = gate_effects(code, self.num_rounds(code), self.basis)
-        return [
-            Channels(np.minimum(self.p * ratios[sites], 1), effects, count)
-            for count, (sites, effects) in by_generators.items()
-        ]
+    def strike(
+        self, writer: CircuitWriter, site: Site, qudits: Integers, basis: str, turned: Integers
+    ) -> None:
+        flip = "X_ERROR" if basis == "z" else "Z_ERROR"
+        channels = {
+            Site.MEASUREMENT: (flip, self.measurement_ratio),
+            Site.RESET: (flip, self.reset_ratio),
+            Site.FOURIER: ("DEPOLARIZE1", self.single_ratio),
+            Site.SUM: ("DEPOLARIZE2", 1),
+            Site.IDLE: ("DEPOLARIZE1", self.data_ratio),
+        }
+        if site in channels:
+            name, ratio = channels[site]
+            writer.add_noise(name, qudits, self.p * ratio, self.erasure)

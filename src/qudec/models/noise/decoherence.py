@@ -1,17 +1,16 @@
 """The same hardware at every d: the lowest d levels of an oscillator, with one T₁ and one T_φ."""
 
-import math
 from dataclasses import KW_ONLY, dataclass
 
-import numpy as np
-
-from qudec.models.codes.base import Code
-from qudec.models.fault_tables import Table, convolved, require_table_dimension
-from qudec.models.noise.base import Channels, ratio
+from qudec.models.circuits.memory import Site
+from qudec.models.circuits.writer import CircuitWriter
+from qudec.models.fault_tables import Table
+from qudec.models.noise.base import ratio
 from qudec.models.noise.circuit import MemoryNoise
+from qudec.models.twirling import decoherence_chances, decoherence_rates
+from qudec.support.algebra.ragged import Integers
 
 MOST_DEPHASING_RATIO = 1e6
-_TERMS = 16  # of the exponential's series, at a total rate under 1/2
 
 
 @dataclass(frozen=True)
@@ -52,37 +51,19 @@ class DecoherenceNoise(MemoryNoise):
         Those are √p·a for the decay, and √(2·p·dephasing_ratio)·n for the dephasing. The
         result has shape (d, d), for d = `dimension`.
         """
-        require_table_dimension(dimension)
-        levels, rates = np.arange(dimension), np.zeros((dimension, dimension))
-        rates[-1] = np.abs(np.fft.fft(np.sqrt(levels))) ** 2
-        rates[0, 1:] = 2 * self.dephasing_ratio * np.abs(np.fft.fft(levels)[1:]) ** 2
-        return rates * self.p / dimension**2
+        return decoherence_rates(dimension, self.p, self.p * self.dephasing_ratio)
 
     def step_chances(self, dimension: int) -> Table:
-        """The chance that all the errors of one step multiply to X^a Z^b: shape (d, d).
+        """The chance that one step's errors multiply to X^a Z^b: (d, d), for d = `dimension`."""
+        return decoherence_chances(dimension, self.p, self.p * self.dephasing_ratio)
 
-        This is the exponential of the rates, as a series of positive terms and then by squaring,
-        so that the smallest chances keep their precision. d is the `dimension`.
-        """
-        rates = self.error_rates(dimension)
-        squarings = max(math.frexp(2 * rates.sum())[1], 0)
-        rates = np.ldexp(rates, -squarings)
-        term = np.zeros_like(rates)
-        term[0, 0] = 1
-        chances = term.copy()
-        for events in range(1, _TERMS + dimension):
-            term = convolved(term, rates) / events
-            chances += term
-        for _ in range(squarings):
-            chances /= chances.sum()
-            chances = convolved(chances, chances)
-        return np.asarray(chances / chances.sum())
-
-    def channels(self, code: Code) -> list[Channels]:
-        from qudec.models.circuits.memory import step_effects  # imports SciPy, which is slow
-
-        errors = self.step_chances(code.dimension)
-        errors[0, 0] = 0
-        p = float(errors.sum())
-        effects = step_effects(code, self.num_rounds(code), self.basis)
-        return [Channels(min(p, 1), effects, 2, errors / p if p else None)]
+    def strike(
+        self, writer: CircuitWriter, site: Site, qudits: Integers, basis: str, turned: Integers
+    ) -> None:
+        if site is not Site.STEP:
+            return
+        if len(turned):
+            writer.add("H", turned)
+        writer.add("DECOHERE", qudits, self.p, self.p * self.dephasing_ratio)
+        if len(turned):
+            writer.add("H_DAG", turned)
