@@ -3,7 +3,7 @@
 
 cpdef enum Action:
     SUM  # first: the control, second: the target, and the power
-    FOURIER  # first: the qudit; the power is 1 or d − 1
+    FOURIER  # first: the qudit, second: the power again, as 1 or −1
     PHASE  # likewise. It takes X to XZ times exp(iπ(d² + 1)/d)
     MULTIPLY  # first: the qudit, second: the inverse of the power
     PAULI  # first: the slot

@@ -120,7 +120,7 @@ cdef class Walk(Workspace):
         cdef Row* x = self.rows + (step.first if step.action == Action.PAULI else 2 * step.first)
         cdef Row* z = x + 1
         cdef Entry entry
-        cdef int64_t d = self.d, sign = 1 if step.power == 1 else -1
+        cdef int64_t d = self.d, sign = step.second
         if step.action == Action.SUM:
             self.add(x, self.rows + 2 * step.second, step.power)
             self.add(self.rows + 2 * step.second + 1, z, (self.d - step.power) % self.d)

@@ -170,13 +170,13 @@ class _Compiler:
         elif name == "CX":
             self._step(Action.SUM, first, last, power)
         elif name == "CZ":
-            self._step(Action.FOURIER, last, power=-1)
+            self._fourier(last, -1)
             self._step(Action.SUM, first, last, power)
-            self._step(Action.FOURIER, last)
+            self._fourier(last, 1)
         elif name == "H":
-            self._step(Action.FOURIER, first, power=power)
+            self._fourier(first, power)
         elif name == "S":
-            self._step(Action.PHASE, first, power=power)
+            self._step(Action.PHASE, first, power, power)
             self._step(Action.PAULI, 2 * first + 1, power=power * self._z_after_phase)
         elif name == "MUL":
             self._step(Action.MULTIPLY, first, pow(power, -1, self.d), power)
@@ -195,12 +195,13 @@ class _Compiler:
         self._collapse("R", _SPARE)
         if isinstance(target, Product):
             for letter, qudit, power in target.factors:
-                turns = {"X": ["H"], "Y": ["S", "H"], "Z": []}[letter]
-                for gate in turns:
-                    self._gate(gate, -1, qudit)
+                # These turn the operator into Z. For X that is H, where MX has H_DAG.
+                turns = {"X": [("H", 1)], "Y": [("S", -1), ("H", 1)], "Z": []}[letter]
+                for gate, sign in turns:
+                    self._gate(gate, sign, qudit)
                 self._gate("CX", power, qudit, _SPARE)
-                for gate in reversed(turns):
-                    self._gate(gate, 1, qudit)
+                for gate, sign in reversed(turns):
+                    self._gate(gate, -sign, qudit)
         offset = target.is_inverted if isinstance(target, Product) else qudits_of([target])[0]
         self._gate("X", offset, _SPARE)
         self._collapse("M", _SPARE)
@@ -210,7 +211,7 @@ class _Compiler:
         qudit, source = self._qudit(qudits_of([target])[0]), len(self.instructions) - 1
         is_x, inversions = name.endswith("X"), range(isinstance(target, Inverted))
         if is_x:
-            self._step(Action.FOURIER, qudit, power=-1)
+            self._fourier(qudit, -1)
         if "M" in name:
             for _ in inversions:
                 self._step(Action.PAULI, 2 * qudit)
@@ -220,7 +221,7 @@ class _Compiler:
         if "R" in name:
             self._step(Action.RESET, qudit, source)
         if is_x:
-            self._step(Action.FOURIER, qudit)
+            self._fourier(qudit, 1)
 
     def _annotate(self, instruction: Instruction) -> None:
         name, observable = instruction.name, -1
@@ -261,6 +262,9 @@ class _Compiler:
                 self._step(Action.FACTOR if index else Action.GENERATOR, slot, power=power)
         if channel.is_heralded:
             self._step(Action.GENERATOR, RECORD)
+
+    def _fourier(self, qudit: int, sign: int) -> None:
+        self._step(Action.FOURIER, qudit, sign, sign)
 
     def _qudit(self, name: int) -> int:
         return self.qudits.setdefault(name, len(self.qudits))

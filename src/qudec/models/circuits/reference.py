@@ -76,13 +76,12 @@ class _State:
             self._add(x, 2 * second, power)
             self._add(2 * second + 1, z, -power)
             return
-        sign = 1 if power == 1 else -1
         for each in self._acting[x] | self._acting[z]:
             a, b = each.powers.get(x, 0), each.powers.get(z, 0)
             if action == Action.FOURIER:
-                each.phase, a, b = each.phase - 2 * a * b, -sign * b, sign * a
+                each.phase, a, b = each.phase - 2 * a * b, -second * b, second * a
             elif action == Action.PHASE:
-                each.phase, b = each.phase + sign * a * a, b + sign * a
+                each.phase, b = each.phase + second * a * a, b + second * a
             else:
                 a, b = a * power, b * second
             self._set(each, x, a)

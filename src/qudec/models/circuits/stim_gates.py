@@ -15,7 +15,8 @@ def is_installed() -> bool:
 
 def rewritten(name: str, tag: str, arguments: str, targets: str) -> str:
     """Lines that do what a line of stim does. Empty if it needs no rewriting, or is not stim's."""
-    if (name in SIGNATURES and "sweep" not in targets) or not is_installed():
+    has_sweep_bits = name in ("CX", "CZ") and "sweep" in targets
+    if (name in SIGNATURES and not has_sweep_bits) or not is_installed():
         return ""
     import stim
 
@@ -23,7 +24,6 @@ def rewritten(name: str, tag: str, arguments: str, targets: str) -> str:
         gate = stim.gate_data(name)
     except IndexError:
         return ""
-    noise = f"[{tag}]({arguments})"
     lines = ["I"]  # so that an instruction without effect is known too
     for step in stim.Circuit(f"{name}{f'({arguments})' * bool(arguments)} {targets}"):
         for group in step.target_groups():
@@ -33,9 +33,13 @@ def rewritten(name: str, tag: str, arguments: str, targets: str) -> str:
                 continue  # sweep bits are taken as 0
             single = stim.Circuit()
             single.append(name, _joined(group) if gate.takes_pauli_targets else group)
-            # The rewriting keeps the one measurement, but drops its noise.
+            # The rewriting keeps the one measurement, but neither its noise nor its inversion.
+            inversion = "!" * (str(single).count("!") % 2 * gate.produces_measurements)
+            if gate.produces_measurements:
+                single = stim.Circuit(str(single).replace("!", ""))
+            measurement = f"M[{tag}]({arguments}) {inversion}"
             for line in str(single.decomposed()).splitlines():
-                lines.append(f"M{noise}{line[1:]}" if line.startswith("M ") else line)
+                lines.append(measurement + line[2:] if line.startswith("M ") else line)
     return "\n".join(lines)
 
 
