@@ -124,8 +124,7 @@ class ShotInput:
         circuit, path = self._circuit, self._args.sweep
         records = self._read(self._args.source, self.format, {"M": circuit.num_measurements})
         if isinstance(circuit, Circuit):
-            for parities in map(circuit.detectors, records):
-                yield Batch(*(each.astype(np.int16) for each in parities))
+            yield from (Batch(*circuit.detectors(record)) for record in records)
             return
         converter = circuit.compile_m2d_converter()
         pairs: Iterator[tuple[Shots, Shots | None]] = ((record, None) for record in records)

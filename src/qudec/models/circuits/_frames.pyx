@@ -5,10 +5,11 @@ The reference has no noise and no Pauli gates. A random Z after each collapse ch
 makes the later outcomes as random as they should be.
 """
 
-from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.limits cimport INT_MAX
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memset
 
-from qudec.models._shots cimport Shots, ShotSampler
+from qudec.models._shots cimport Event, Shots, ShotSampler
 from qudec.models.circuits._steps cimport Action, Step
 from qudec.support.native._barrett cimport Modulus, modulus_of, multiply_add
 from qudec.support.native._memory cimport Workspace
@@ -23,10 +24,6 @@ cpdef enum:
 ctypedef struct Lanes:
     value_t of[LANES]
 
-ctypedef struct Link:
-    int earlier  # 1 + the last event of the same generator in another lane, or 0
-    int lane
-
 
 cdef class FrameSampler(Workspace):
     """`noise` draws each generator's value, as if the generators were detectors."""
@@ -36,25 +33,32 @@ cdef class FrameSampler(Workspace):
     cdef uint64_t key[4]
     cdef ShotSampler noise
     cdef Shots shots
-    cdef const Step* steps
+    cdef const Step* steps  # the gates, measurements and resets
+    cdef const int* generators_before  # each of those
+    cdef const Step* factors  # of all generators
+    cdef const int* factor_starts
     cdef const value_t* reference
     cdef Lanes* frames  # by slot
     cdef Lanes* outcomes
-    cdef int* latest  # by generator, as `Link.earlier`: all 0 between batches
-    cdef Link* links  # by event
+    cdef int64_t cursors[LANES]  # each shot's next event in `shots`
 
     def __init__(self, program, reference, ShotSampler noise not None, key):
         self.d, self.modulus = program.dimension, modulus_of(program.dimension)
         self.key, self.noise, self.shots = key, noise, Shots(noise.num_detectors, 0)
-        self.num_steps, self.num_measurements = len(program.steps), len(reference)
-        self.steps = <Step*>self.hold(program.steps, np.intc)
+        actions = program.steps[:, 0]
+        acts, is_first = actions < Action.CHANNEL, actions == Action.GENERATOR
+        is_factor = is_first | (actions == Action.FACTOR)
+        self.num_steps, self.num_measurements = np.count_nonzero(acts), len(reference)
+        self.steps = <Step*>self.hold(program.steps[acts], np.intc)
+        self.generators_before = <int*>self.hold(np.cumsum(is_first)[acts], np.intc)
+        self.factors = <Step*>self.hold(program.steps[is_factor], np.intc)
+        starts = np.flatnonzero(np.append(is_first[is_factor], True))
+        self.factor_starts = <int*>self.hold(starts, np.intc)
         self.reference = <value_t*>self.hold(reference, np.int16)
         self.frames = <Lanes*>self.allocate(2 * program.num_qudits, sizeof(Lanes))
         self.outcomes = <Lanes*>self.allocate(self.num_measurements, sizeof(Lanes))
-        self.latest = <int*>self.allocate(noise.num_detectors, sizeof(int))
-        self.links = <Link*>self.allocate(LANES * <size_t>noise.num_detectors, sizeof(Link))
 
-    def fill(self, uint64_t first_batch, int32_t[:, ::1] records):
+    def fill(self, uint64_t first_batch, value_t[:, ::1] records):
         """Write a shot into each row, starting with the first shot of a batch."""
         cdef Py_ssize_t batch, start, lane, first, index
         with nogil:
@@ -68,38 +72,48 @@ cdef class FrameSampler(Workspace):
                             records[start + lane, index] = self.outcomes[index].of[lane]
 
     cdef void draw_noise(self, uint64_t batch) noexcept nogil:
-        cdef int lane, event
-        cdef int* latest
+        cdef int lane
         self.shots.count = 0
         for lane in range(LANES):
             self.noise.draw(batch * LANES + lane, self.shots, NULL)
-            for event in range(self.shots.starts[lane], self.shots.starts[lane + 1]):
-                latest = self.latest + self.shots.events[event].detector
-                self.links[event] = Link(latest[0], lane)
-                latest[0] = event + 1
+            self.cursors[lane] = self.shots.starts[lane]
+
+    cdef int strike(self, int generators, int measured) noexcept nogil:
+        """Apply the errors of so many generators, and return the next that any shot has."""
+        cdef int lane, upcoming = INT_MAX
+        cdef Event event
+        cdef Step factor
+        cdef Lanes* hit
+        for lane in range(LANES):
+            while self.cursors[lane] < self.shots.starts[lane + 1]:
+                event = self.shots.events[self.cursors[lane]]
+                if event.detector >= generators:
+                    upcoming = min(upcoming, event.detector)
+                    break
+                for factor in self.factors[
+                    self.factor_starts[event.detector]:self.factor_starts[event.detector + 1]
+                ]:
+                    hit = self.frames + factor.first
+                    if factor.first < 0:
+                        hit = self.outcomes + measured - 1
+                    hit.of[lane] = multiply_add(
+                        event.charge, factor.power, hit.of[lane], self.modulus
+                    )
+                self.cursors[lane] += 1
+        return upcoming
 
     cdef void follow(self, uint64_t batch) noexcept nogil:
         cdef Generator random
         cdef Step step
         cdef Lanes spare
         cdef Lanes* x
-        cdef int event, first_event = 0, generator = 0, measured = 0
-        cdef value_t* value
+        cdef int index, upcoming = 0, measured = 0
         start_stream(&random, self.key, batch)
-        for step in self.steps[:self.num_steps]:
-            if step.action == Action.GENERATOR or step.action == Action.FACTOR:
-                if step.action == Action.GENERATOR:
-                    first_event, self.latest[generator] = self.latest[generator], 0
-                    generator += 1
-                x = self.outcomes + measured - 1 if step.first < 0 else self.frames + step.first
-                event = first_event
-                while event:
-                    value = x.of + self.links[event - 1].lane
-                    value[0] = multiply_add(
-                        self.shots.events[event - 1].charge, step.power, value[0], self.modulus
-                    )
-                    event = self.links[event - 1].earlier
-            elif step.action == Action.SUM:
+        for index in range(self.num_steps):
+            if upcoming < self.generators_before[index]:
+                upcoming = self.strike(self.generators_before[index], measured)
+            step = self.steps[index]
+            if step.action == Action.SUM:
                 x = self.frames + 2 * step.first
                 self.add(self.frames + 2 * step.second, x, step.power)
                 self.add(x + 1, self.frames + 2 * step.second + 1, (self.d - step.power) % self.d)
@@ -108,7 +122,7 @@ cdef class FrameSampler(Workspace):
             elif step.action == Action.FEEDBACK:
                 x = self.outcomes + measured - step.second
                 self.add(self.frames + step.first, x, step.power)
-            elif step.action < Action.CHANNEL:
+            else:
                 x = self.frames + 2 * step.first
                 if step.action == Action.FOURIER:
                     spare = x[0]
@@ -123,10 +137,19 @@ cdef class FrameSampler(Workspace):
                     self.outcomes[measured] = x[0]
                     self.shift(self.outcomes + measured, self.reference[measured])
                     measured += 1
-                    self.randomize(x + 1, &random)
+                    if not self.resets(index + 1, step.first):
+                        self.randomize(x + 1, &random)
                 else:
                     memset(x, 0, sizeof(Lanes))
                     self.randomize(x + 1, &random)
+        self.strike(INT_MAX, measured)
+
+    cdef inline bint resets(self, int index, int qudit) noexcept nogil:
+        return (
+            index < self.num_steps
+            and self.steps[index].action == Action.RESET
+            and self.steps[index].first == qudit
+        )
 
     cdef inline void add(self, Lanes* total, const Lanes* other, int factor) noexcept nogil:
         cdef Lanes term = other[0]  # a copy cannot overlap `total`, so the loops are vectorized

@@ -33,7 +33,7 @@ if TYPE_CHECKING:  # SciPy is slow to import, and most jobs need no circuit
     from qudec.models.circuits.effects import Effects
     from qudec.models.circuits.program import Program
 
-Values = NDArray[np.int32]
+Values = NDArray[np.int16]
 
 _VALUES_AT_ONCE = 1 << 18  # of the records that are converted together
 
@@ -170,7 +170,7 @@ class Circuit:
         noise, reference = self._sampling
         key = stream_key(seed, "frames", 0)
         sampler = FrameSampler(self.program, reference, noise.sampler(seed, 0), key)
-        records = np.empty((shots, len(reference)), np.int32)
+        records = np.empty((shots, len(reference)), np.int16)
         for start, stop in paced_ranges(0, -(-shots // LANES)):
             sampler.fill(start, records[start * LANES : stop * LANES])
         return records
@@ -189,7 +189,7 @@ class Circuit:
         d, width, noiseless = self.dimension, self.num_measurements, self.effects.noiseless
         outcomes = qudit_values("records", records, width, d)
         shots, parities = np.atleast_2d(outcomes), self.program.parities.T.tocsr()
-        values = np.empty((len(shots), len(noiseless)), np.int32)
+        values = np.empty((len(shots), len(noiseless)), np.int16)
         rows = 16 + _VALUES_AT_ONCE // (width + 1)
         for start in range(0, len(shots), rows):
             sums = parities @ shots[start : start + rows].T

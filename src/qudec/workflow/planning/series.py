@@ -13,6 +13,9 @@ from qudec.workflow.config.loading import Config, Study
 from qudec.workflow.jobs.tasks import Sweep
 from qudec.workflow.records import read_window, write_window
 
+# Raise it when the fit judges anew whether a crossing has settled, so that stored runs ask again.
+SETTLING_REVISION = 2
+
 
 @dataclass(frozen=True)
 class PlannedSeries:
@@ -43,7 +46,9 @@ class PlannedSeries:
         is_fixed = bool(self.sweep.rates) and not self.max_size
         if is_fixed or not self._extension_path.exists():
             return {"rates": {}, "times": 0, "final": is_fixed}
-        return read_window(self._extension_path, self.sweep.name)
+        held = read_window(self._extension_path, self.sweep.name)
+        may_differ = self.max_size and held.get("settling") != SETTLING_REVISION
+        return held | {"final": held["final"] and not may_differ}
 
     def extend(self, rates: dict[int, list[float]]) -> None:
         """Add these error rates, at held sizes or a new one; without any, note that it is final."""
@@ -59,6 +64,7 @@ class PlannedSeries:
             },
             times=0 if new_sizes else held["times"] + adds,
             final=not adds,
+            settling=SETTLING_REVISION,
         )
 
     def rates_by_size(self) -> dict[int, list[float]]:
