@@ -97,7 +97,7 @@ def test_alternatives_exclude_each_other_and_an_erasure_has_its_herald_at_any_d(
 def test_an_observable_of_pauli_operators_has_a_model_but_no_records():
     circuit = Circuit("X_ERROR(0.25) 0\nOBSERVABLE_INCLUDE(0) Z0")
     assert distribution(circuit.error_model()) == pytest.approx([0.75, 0.25])
-    with pytest.raises(ValueError, match="line 2: .* names Pauli operators"):
+    with pytest.raises(ValueError, match=r"line 2: .* names Pauli operators"):
         circuit.detectors(np.zeros((1, 0), int))
 
 
@@ -203,6 +203,6 @@ def test_a_chp_may_lack_its_dimension_and_hold_a_table(tmp_path):
 def test_nothing_in_a_chp_runs(tmp_path, monkeypatch, expression):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "c.chp").write_text(CHP.format(expression))
-    with pytest.raises(ValueError, match="c.chp: line 9: .* is no sum of records"):
+    with pytest.raises(ValueError, match=r"c.chp: line 9: .* is no sum of records"):
         read_model_file("c.chp")
     assert not (tmp_path / "ran").exists()
