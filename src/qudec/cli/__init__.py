@@ -17,6 +17,7 @@ COMMANDS = {
     "model": "print the error model of a code and a noise, or its circuit",
     "distance": "search a model for its lightest logical error",
     "decode": "predict the observables behind a file of detectors",
+    "explain": "name the faults behind the prediction for one shot",
     "score": "count the failures of decoders on measured shots",
     "calibrate": "learn a model's rates from measured shots",
     "fit": "fit thresholds, or suppression factors, to a table of counts",

@@ -1,9 +1,11 @@
-"""`qudec distance`: an upper bound on the distance of a model."""
+"""`qudec distance`: an upper bound on the distance of a model, and the faults that reach it."""
 
 import argparse
 from pathlib import Path
 
 from qudec.cli.experiment_arguments import add_experiment_arguments, chosen_setting
+from qudec.cli.fault_names import fault_lines, locating_file, locating_setting
+from qudec.decoders.explanation.outcomes import Outcomes
 from qudec.decoders.relay.distance import lightest_logical_error
 from qudec.decoders.relay.tuning import TRIALS
 from qudec.models.model_file import read_decodable_file
@@ -25,7 +27,12 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError("give either a file, or a code and a noise, not both.")
     if not args.file and args.dimension is None:
         raise ValueError("give a file, or a code with its --dimension.")
-    model = read_decodable_file(args.file).model if args.file else chosen_setting(args).model
-    bound = lightest_logical_error(model, args.trials)
+    if args.file:
+        file = locating_file(args.file, read_decodable_file(args.file))
+    else:
+        file = locating_setting(chosen_setting(args))
+    bound = lightest_logical_error(file.model, args.trials)
     print(f"The lightest logical error has {bound}." if bound else "No logical error was found.")
+    for line in fault_lines(file, Outcomes(file.model), bound.error) if bound else ():
+        print(line)
     return 0

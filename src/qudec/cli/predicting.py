@@ -19,10 +19,15 @@ DEFAULT_DECODER = "auto"
 
 class Predictor:
     def __init__(
-        self, name: str, options: Mapping[str, Any], model: ErrorModel, files: tuple[str, str]
+        self,
+        name: str,
+        options: Mapping[str, Any],
+        model: ErrorModel,
+        files: tuple[str, str],
+        first_shot: int = 0,
     ) -> None:
         """`files` are the names of the model's and of the shots'."""
-        self._model, (model_name, self._source), self._done = model, files, 0
+        self._model, (model_name, self._source), self._done = model, files, first_shot
         try:
             self._decoder: Any = make_decoder(name, model, **options)
         except (TypeError, ValueError) as error:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +17,9 @@ from qudec.models.model import ErrorModel
 from qudec.models.noise.base import Noise
 from qudec.models.noise.independent import IndependentNoise
 from qudec.models.setting import Setting
+
+if TYPE_CHECKING:
+    from qudec.decoders.explanation.explainer import Explainer
 
 
 class Decoder:
@@ -82,6 +85,32 @@ class Decoder:
             Values 0 … d−1, of shape (shots, num_observables).
         """
         return self._torus.logical_class(self.decode_batch(detectors))
+
+    def explain(self, detectors: ArrayLike) -> list[tuple[int, tuple[int, ...]]]:
+        """Find likely faults that give one shot's detectors and its predicted observables.
+
+        Args:
+            detectors: Values 0 … d−1, of shape (num_detectors,).
+
+        Returns:
+            Pairs of a fault's number in `model` and the values of its generators, in the faults'
+            order. A heralded fault that fired is listed even if all its values are 0.
+        """
+        if np.ndim(detectors) != 1:
+            raise ValueError(
+                f"explain takes one shot, of shape ({self.model.num_detectors},); got "
+                f"{np.shape(detectors)}. Pass one row, such as detectors[0]."
+            )
+        batch = self.model.checked_detectors(np.asarray(detectors)[np.newaxis])
+        return self._explainer.explain(batch[0], self.predict_batch(batch.astype(np.int32))[0])
+
+    @cached_property
+    def _explainer(self) -> "Explainer":
+        from qudec.decoders.explanation.explainer import (
+            Explainer,
+        )  # it imports SciPy, which is slow
+
+        return Explainer(self.model)
 
     def decode(self, syndrome: ArrayLike) -> NDArray[np.int32]:
         """Estimate the error behind one syndrome.

@@ -1,6 +1,6 @@
 """Searches a model for its lightest logical error."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from qudec.decoders.relay.tuning import TRIALS
 from qudec.models.model import ErrorModel
@@ -9,9 +9,13 @@ from qudec.support.checks import whole_number
 
 @dataclass(frozen=True)
 class DistanceBound:
-    """The model's distance is at most `faults`: so many change an observable and fire nothing."""
+    """The model's distance is at most `faults`: so many change an observable and fire nothing.
+
+    `error` lists them as `Decoder.explain` does: each fault's number, and its generators' values.
+    """
 
     faults: int
+    error: tuple[tuple[int, tuple[int, ...]], ...] = field(default=(), compare=False, repr=False)
 
     def __int__(self) -> int:
         return self.faults
@@ -31,7 +35,8 @@ def lightest_logical_error(model: ErrorModel, trials: int = TRIALS) -> DistanceB
         trials: The most faults to start from.
 
     Returns:
-        An upper bound on the distance, whose `faults` is the number; None if none was found.
+        An upper bound on the distance, whose `faults` is the number and whose `error` lists them;
+        None if none was found.
 
     >>> from qudec import IndependentNoise, RotatedCode, error_model
     >>> print(lightest_logical_error(error_model(RotatedCode(5, 3), IndependentNoise(0.1))))
@@ -39,5 +44,5 @@ def lightest_logical_error(model: ErrorModel, trials: int = TRIALS) -> DistanceB
     """
     from qudec.decoders.relay.search import fewest_faults  # it imports SciPy, which is slow
 
-    faults = fewest_faults(model, whole_number("trials", trials, 1, 10**6))
-    return None if faults is None else DistanceBound(faults)
+    error = fewest_faults(model, whole_number("trials", trials, 1, 10**6))
+    return None if error is None else DistanceBound(len(error), tuple(error))

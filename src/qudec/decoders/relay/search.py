@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.sparse import csr_matrix, hstack
 
+from qudec.decoders.explanation.assignment import Assignment, Explanation
+from qudec.decoders.explanation.outcomes import Outcomes, sparse_row
 from qudec.decoders.relay import tuning
 from qudec.decoders.relay.decoder import Relay
 from qudec.decoders.relay.sectors import target_groups
@@ -10,31 +12,38 @@ from qudec.models.lines import Lines, line_entries
 from qudec.models.model import ErrorModel
 from qudec.support.algebra.modular_matrix import Matrix
 from qudec.support.algebra.ragged import owners
+from qudec.support.algebra.spans import Row, scaled
 from qudec.support.checks import is_prime
 from qudec.support.errors import UnexplainedShotError
 
 
-def fewest_faults(model: ErrorModel, trials: int) -> int | None:
+def fewest_faults(model: ErrorModel, trials: int) -> Explanation | None:
     if not is_prime(model.dimension):
         raise ValueError(
             "The search for a logical error divides mod d, so it takes only a prime dimension; "
             f"got {model.dimension}."
         )
     count = model.num_detectors
+    model = _with_rare_faults(model)
     lines = _free_lines(model)
     flipped = np.unique(lines[:, count:].indices)[: tuning.MOST_SEARCHED_OBSERVABLES].tolist()
     each = -(-trials // max(len(flipped), 1))
     found = (_search(lines, count, count + j, model.dimension, each) for j in flipped)
-    return min(filter(None, found), default=None)
+    assignment = Assignment(Outcomes(model))
+    pieces = min(filter(None, found), key=len, default=None)
+    return assignment.explanation() if pieces and assignment.add(pieces) else None
+
+
+def _with_rare_faults(model: ErrorModel) -> ErrorModel:
+    """An erasure counts as any fault does, and so does a fault that nearly always fires."""
+    sizes = model.dimension, model.num_detectors, model.num_observables
+    lists = model.fault_starts, model.generator_starts, model.targets, model.coefficients
+    chances = np.minimum(model.probabilities, tuning.SEARCH_P)
+    return ErrorModel(*sizes, chances, *lists, tables=model.tables, table_of=model.table_of)
 
 
 def _free_lines(model: ErrorModel) -> Matrix:
-    """Lines on which one fault can give any value. An erasure counts as any fault does."""
-    sizes = model.dimension, model.num_detectors, model.num_observables
-    lists = model.fault_starts, model.generator_starts, model.targets, model.coefficients
-    model = ErrorModel(
-        *sizes, model.probabilities, *lists, tables=model.tables, table_of=model.table_of
-    )
+    """Lines on which one fault can give any value."""
     if not model.tables and line_entries(model) > tuning.MOST_SEARCHED_ENTRIES:
         return _within_sectors(model)
     lines = Lines.of(model)
@@ -62,7 +71,7 @@ def _within_sectors(model: ErrorModel) -> Matrix:
     ).matrix
 
 
-def _search(lines: Matrix, count: int, observable: int, d: int, trials: int) -> int | None:
+def _search(lines: Matrix, count: int, observable: int, d: int, trials: int) -> list[Row] | None:
     """The observable becomes one more detector, which the explanation must get wrong."""
     checks = csr_matrix(hstack([lines[:, :count], lines[:, [observable]]]))
     model = ErrorModel.from_check_matrix(
@@ -77,4 +86,5 @@ def _search(lines: Matrix, count: int, observable: int, d: int, trials: int) -> 
     except UnexplainedShotError:
         return None  # the detectors fix this observable
     errors[np.arange(len(starts)), starts] -= 1
-    return int(np.count_nonzero(errors % d, axis=1).min())
+    lightest = errors[np.count_nonzero(errors % d, axis=1).argmin()] % d
+    return [scaled(sparse_row(lines, n), int(lightest[n]), d) for n in np.flatnonzero(lightest)]

@@ -1,0 +1,124 @@
+"""Splits what a shot's faults add up to into few *pieces*, each of which one fault could give.
+
+The observables count as detectors here, so the pieces lie in the class that was asked for.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+from scipy.sparse import bmat, csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+from qudec.decoders.explanation.outcomes import Outcomes, Span, sparse_row
+from qudec.decoders.relay.decoder import MAX_DIMENSION
+from qudec.decoders.relay.stages import Stages
+from qudec.models.centring import centred
+from qudec.models.faults import LEAST_CHANCE, Faults
+from qudec.models.lines import line_entries
+from qudec.support.algebra.ragged import Integers, equal_rows
+from qudec.support.algebra.spans import Row, scaled
+from qudec.support.checks import is_prime
+from qudec.support.errors import LimitError, UnexplainedShotError
+
+MOST_RELAY_WORK = 4_000_000  # the lines' entries times d²; past it, relay needs seconds for a shot
+LEAST_WEIGHT = 1e-3  # of an erased generator, so that shorter paths still come first
+
+
+class RelayPieces:
+    """The lines of relay's lightest solution. It weighs every outcome, but needs a prime d."""
+
+    def __init__(self, outcomes: Outcomes) -> None:
+        model = centred(outcomes.model).model
+        lists = model.fault_starts, model.generator_starts, model.targets, model.coefficients
+        checked = Faults(
+            model.dimension,
+            outcomes.width,
+            0,
+            model.probabilities,
+            *lists,
+            tables=model.tables,
+            table_of=model.table_of,
+            heralds=model.heralds,
+        )
+        self._model, self._stages = checked, Stages(checked, effort=1, corrects=True)
+
+    def split(self, total: Row, heralded: Integers) -> list[Row] | None:
+        """Pieces that add up to `total`, given the `heralded` faults that fired, or None."""
+        shot = np.zeros((1, self._model.num_detectors), np.int32)
+        shot[0, list(total)], shot[0, self._model.heralds[heralded]] = list(total.values()), 1
+        values = np.zeros((1, len(self._stages.final.lines)), np.int32)
+        try:
+            self._stages.run(lambda kernel, rows, _: kernel.solve_into(rows, values), shot, 1)
+        except UnexplainedShotError:
+            return None
+        lines, d = self._stages.final.detectors, self._model.dimension
+        return [scaled(sparse_row(lines, n), int(values[0, n]), d) for n in values[0].nonzero()[0]]
+
+
+class GrownPieces:
+    """Multiples of the generators that clusters reach first, as they grow round the events."""
+
+    def __init__(self, outcomes: Outcomes) -> None:
+        model, matrix = outcomes.model, outcomes.matrix
+        self._outcomes = outcomes
+        self._kind_of, self._examples = equal_rows(matrix.indptr, matrix.indices, matrix.data)
+        self._detectors = csr_matrix(
+            matrix[self._examples][:, : model.num_detectors] != 0, dtype=float
+        )
+        moves = [
+            1 - table.sum(tuple(set(range(table.ndim)) - {axis}))[0]
+            for table in model.tables
+            for axis in range(table.ndim)
+        ]
+        firsts = np.cumsum([0, *(table.ndim for table in model.tables)])
+        faults = outcomes.fault_of
+        tables, axes = model.table_of[faults], np.arange(len(faults)) - model.fault_starts[faults]
+        shares = np.array([*moves, 1 - 1 / outcomes.d])[
+            np.where(tables < 0, -1, firsts[tables] + axes)
+        ]
+        self._chances = outcomes.fires[faults] * shares  # that a generator's value is not 0
+
+    def split(self, total: Row, heralded: Integers) -> list[Row] | None:
+        """Pieces that add up to `total`, given the `heralded` faults that fired, or None."""
+        outcomes, order, count = self._outcomes, self._order(total, heralded), len(total)
+        while True:
+            count *= 2
+            rows = [outcomes.row(generator) for generator in order[:count]]
+            if (factors := Span(rows, outcomes.width, outcomes.d).factors(total)) is not None:
+                return [scaled(rows[n], factor, outcomes.d) for n, factor in factors.items()]
+            if count >= len(order):
+                return None
+
+    def _order(self, total: Row, heralded: Integers) -> Integers:
+        outcomes, detectors = self._outcomes, self._detectors
+        may_fire = ~outcomes.is_heralded
+        may_fire[heralded] = True
+        chances = np.bincount(self._kind_of, self._chances * may_fire[outcomes.fault_of])
+        possible = np.flatnonzero(chances > 0)
+        chances, detectors = (
+            np.clip(chances[possible], LEAST_CHANCE, 1 - 1 / outcomes.d),
+            detectors[possible],
+        )
+        weights = np.maximum(np.log((outcomes.d - 1) * (1 - chances) / chances), LEAST_WEIGHT)
+        count = detectors.shape[1]
+        distances = np.zeros(count)
+        if (events := [target for target in total if target < count]) and len(possible):
+            halves = detectors.multiply(weights[:, np.newaxis] / 2)
+            graph = bmat([[None, halves.T], [halves, None]], format="csr")
+            distances = dijkstra(graph, indices=events, min_only=True)[:count]
+        # A generator is reached once the growth from all of its detectors covers its weight.
+        times = (weights + detectors @ distances) / np.maximum(np.diff(detectors.indptr), 1)
+        return self._examples[possible[np.lexsort([weights, times])]]
+
+
+def splitter(outcomes: Outcomes) -> RelayPieces | GrownPieces:
+    """relay where it takes the model and is quick, since its pieces are likelier."""
+    d = outcomes.d
+    if (
+        is_prime(d)
+        and d <= MAX_DIMENSION
+        and line_entries(outcomes.model) * d**2 <= MOST_RELAY_WORK
+    ):
+        with suppress(LimitError):
+            return RelayPieces(outcomes)
+    return GrownPieces(outcomes)
