@@ -39,10 +39,10 @@ def test_the_pages_commands_print_what_it_shows(command):
     assert Path("shot.png").stat().st_size > 5000
 
 
-def test_a_wrong_prediction_is_called_wrong(command):
-    printed = command("explain repetition.qstim --in records.csv --measurements --shot 2")
-    assert "(line 5, turn 1: X_ERROR[idle] 4) adds D3=1\n" in printed
-    assert printed.endswith("observables: 0\nTrue observables: 1 (the prediction is wrong)\n")
+def test_a_right_prediction_is_called_right(command):
+    printed = command("explain repetition.qstim --in records.csv --measurements --shot 1")
+    assert "(line 5: X_ERROR[idle] 0) adds D0=1 L0=1\n" in printed
+    assert printed.endswith("observables: 1\nTrue observables: 1 (the prediction is right)\n")
 
 
 def test_a_models_faults_are_named_by_their_lines(command):

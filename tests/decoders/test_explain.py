@@ -1,4 +1,6 @@
-"""Explanations add up to their shot and its prediction, hold only allowed outcomes, and are light."""
+"""Explanations add up to a shot and its prediction, hold only allowed outcomes, and are light."""
+
+import pickle
 
 import numpy as np
 import pytest
@@ -27,7 +29,7 @@ def checked_total(model, explanation):
         else:
             assert any(values) == (fault in chosen)
             chance += (1 - q) * (fault not in chosen)
-        assert chance > 1e-13
+        assert chance > (1e-13 if q > 1 else 0)
         total += np.array(values, int) @ rows
     return total % d
 
@@ -41,9 +43,8 @@ def test_exactly_the_possible_shots_of_a_small_model_are_explained(model, seed):
         found = explainer.explain(shot[:count], shot[count:])
         assert checked_total(model, found).tolist() == shot.tolist()
     for shot in random.permutation(np.argwhere(chances == 0))[:1]:
-        if (model.probabilities[model.heralds >= 0] < 1).all():
-            with pytest.raises(UnexplainedShotError):
-                explainer.explain(shot[:count], shot[count:])
+        with pytest.raises(UnexplainedShotError):
+            explainer.explain(shot[:count], shot[count:])
 
 
 def rotated(d, noise, size=3):
@@ -58,6 +59,8 @@ CASES = {
     "circuit": ("auto", rotated(3, qudec.CircuitNoise(0.02))),
     "composite": ("belief-cluster", rotated(6, qudec.CircuitNoise(0.02))),
     "large d": ("auto", rotated(1009, qudec.IndependentNoise(0.2), 5)),
+    "large composite": ("auto", rotated(32766, qudec.CircuitNoise(0.02))),
+    "composite zeros": ("auto", rotated(6, qudec.ShiftNoise(0.3, erasure=0.3), 7)),
     "erasure": ("relay", rotated(3, qudec.CircuitNoise(0.02, erasure=0.5))),
     "composite erasure": ("auto", rotated(4, qudec.CircuitNoise(0.02, erasure=0.5))),
     "zeros in tables": ("exact", rotated(5, qudec.ShiftNoise(0.2))),
@@ -95,6 +98,24 @@ def test_one_fault_is_explained_by_one_and_two_by_about_two(d):
 def test_the_likelier_of_two_equal_faults_is_named():
     model = qudec.ErrorModel.from_text("error(0.01) D0 L0\nerror(0.2) D0 L0\nerror(0.1) D1")
     assert qudec.make_decoder("auto", model).explain([1, 1]) == [(1, (1,)), (2, (1,))]
+
+
+def test_the_faults_follow_the_trellis_where_it_overruled_the_first_guess():
+    model = CASES["circuit"][1]
+    detectors, _ = model.sample(500, seed=1)
+    guesser, decoder = (qudec.make_decoder("auto", model, effort=effort) for effort in (0, 1))
+    predictions = decoder.predict_batch(detectors)
+    overruled = np.flatnonzero((predictions != guesser.predict_batch(detectors)).any(axis=1))
+    assert len(overruled)
+    for shot in overruled[:5]:
+        total = checked_total(model, decoder.explain(detectors[shot]))
+        assert total.tolist() == [*detectors[shot], *predictions[shot]]
+
+
+def test_a_decoder_that_has_explained_can_be_pickled():
+    decoder, (shot,) = qudec.make_decoder("auto", TORUS), TORUS.sample(1, seed=1)[0]
+    explanation = decoder.explain(shot)
+    assert pickle.loads(pickle.dumps(decoder)).explain(shot) == explanation
 
 
 def test_a_batch_is_refused():

@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     except UnexplainedShotError as error:
         raise ValueError(f"{shots.name}: {error.after(args.shot)}") from error
 
-    events = _counted(np.count_nonzero(detectors), "detection event")
+    events = _counted(int(np.count_nonzero(detectors)), "detection event")
     title = f"Shot {args.shot} has {events}, explained by {_counted(len(faults), 'fault')}."
     print(title, *fault_lines(located, explainer.outcomes, faults), sep="\n")
     print("Predicted observables:", *prediction)

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from qudec.decoders.explanation.outcomes import Outcome, Outcomes
 from qudec.models.model_file import ModelFile, read_model_file
-from qudec.models.noise.circuit import CircuitNoise
+from qudec.models.noise.circuit import MemoryNoise
 from qudec.models.registry import memory_circuit
 from qudec.models.setting import Setting
 from qudec.support.files.access import StrPath
@@ -22,8 +22,8 @@ def locating_file(path: StrPath, file: ModelFile) -> ModelFile:
 def locating_setting(setting: Setting) -> ModelFile:
     """A built-in model, with its circuit if that has the same faults in the same order."""
     code, noise = setting.code, setting.noise
-    if code and isinstance(noise, CircuitNoise) and not setting.model.has_heralds:
-        with suppress(ValueError):  # not every noise can be written as a circuit
+    if code and isinstance(noise, MemoryNoise) and not setting.model.has_heralds:
+        with suppress(ValueError):  # not every code and noise can be written as a circuit
             circuit = memory_circuit(code, noise)
             if circuit.error_model().num_faults == setting.model.num_faults:
                 return ModelFile(setting.model, circuit)

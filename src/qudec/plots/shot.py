@@ -8,16 +8,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from qudec.models.faults import Faults
-from qudec.plots.common.style import COLOURS, GREY, key
+from qudec.plots.common.style import COLOURS, GREY, Style, key
 from qudec.support.algebra.ragged import Floats, Integers
 from qudec.support.algebra.spans import Row
 
 MOST_LABELS = 60  # with more events, their values would hide the picture
-_EVENT = {"marker": "o", "linestyle": "none", "color": "black", "markersize": 4}
-_QUIET = {"marker": ".", "linestyle": "none", "color": "#CCCCCC", "markersize": 3}
-_FAULT = {"color": COLOURS[0], "linewidth": 1.4}
-_LOGICAL = {"color": COLOURS[1], "linewidth": 1.4, "linestyle": "--"}
-_RING = {"marker": "o", "mfc": "none", "markersize": 9, "markeredgewidth": 1.2}
+_EVENT: Style = {"marker": "o", "linestyle": "none", "color": "black", "markersize": 4}
+_QUIET: Style = {"marker": ".", "linestyle": "none", "color": "#CCCCCC", "markersize": 3}
+_FAULT: Style = {"color": COLOURS[0], "linewidth": 1.4}
+_LOGICAL: Style = {"color": COLOURS[1], "linewidth": 1.4, "linestyle": "--"}
+_RING: Style = {"marker": "o", "mfc": "none", "markersize": 9, "markeredgewidth": 1.2}
 
 
 def required_coordinates(model: Faults, name: str) -> Floats:
@@ -69,6 +69,7 @@ def _in_space_and_time(coordinates: Floats) -> tuple[Floats, list[str]]:
     rows, last = np.arange(len(coordinates)), np.isfinite(coordinates).sum(axis=1) - 1
     times, space = coordinates[rows, last], np.nan_to_num(coordinates)
     space[rows, last] = 0
+    space[np.isnan(times)] = np.nan
     if count := coordinates.shape[1] - 1:
         names = [f"coordinate {axis + 1}" for axis in range(count)]
         return np.column_stack([space[:, :-1], times]), [*names, "time (last coordinate)"]
@@ -78,7 +79,7 @@ def _in_space_and_time(coordinates: Floats) -> tuple[Floats, list[str]]:
 
 
 def _draw_view(axes: Axes, points: Floats, detectors: Integers, effects: Sequence[Row]) -> None:
-    is_placed = np.isfinite(points).all(axis=1)
+    is_placed = np.isfinite(points.sum(axis=1))
     axes.plot(*np.unique(points[is_placed], axis=0).T, **_QUIET)
     for effect in effects:
         style = _LOGICAL if max(effect, default=0) >= len(points) else _FAULT

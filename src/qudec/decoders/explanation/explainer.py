@@ -24,13 +24,18 @@ class Explainer:
             effect = outcomes.effect(fault, outcome)
             self._usual_total = added(self._usual_total, effect, 1, outcomes.d)
 
+    def __reduce__(self) -> tuple[type, tuple[Faults]]:
+        """A decoder that has explained a shot can still be sent to another process."""
+        return Explainer, (self.outcomes.model,)
+
     def explain(self, detectors: ArrayLike, observables: ArrayLike) -> Explanation:
         """Likely faults that add up to one shot's `detectors` and to these `observables`."""
         outcomes, model = self.outcomes, self.outcomes.model
         shot = np.concatenate([detectors, observables]).astype(np.int64)
         flags = shot[model.herald_detectors]
         fired = self._heralded[flags != 0]
-        if (flags > 1).any() or not model.probabilities[fired].all():
+        q = model.probabilities[self._heralded]
+        if not np.where(flags == 0, q < 1, (flags == 1) & (q > 0)).all():
             raise UnexplainedShotError(
                 0, "one of its heralds has a value that the model rules out."
             )

@@ -14,8 +14,9 @@ from scipy.sparse import csr_matrix
 from qudec.models.centring import centred
 from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
-from qudec.support.algebra.ragged import owners
-from qudec.support.algebra.spans import Row, added, echelon, remainder
+from qudec.support.algebra.modular_matrix import Matrix
+from qudec.support.algebra.ragged import Integers, owners
+from qudec.support.algebra.spans import Row, added, echelon, remainder, scaled
 
 Outcome = tuple[int, ...]
 Value = TypeVar("Value")
@@ -118,7 +119,7 @@ class Outcomes:
         return outcome if factors or self.cost(fault, outcome) < FORBIDDEN else None
 
     def row(self, generator: int) -> Row:
-        return sparse_row(self.matrix, generator)
+        return _sparse_row(self.matrix, generator)
 
     def _generators(self, fault: int) -> list[Row]:
         return list(map(self.row, range(*self.model.fault_starts[fault : fault + 2])))
@@ -135,6 +136,12 @@ class Outcomes:
         return {f: tuple(values[starts[f] : starts[f + 1]].tolist()) for f in faults}
 
 
-def sparse_row(matrix: csr_matrix, row: int) -> Row:
+def multiples_of_rows(matrix: Matrix, factors: Integers, d: int) -> list[Row]:
+    """Each row whose factor is not 0, times that factor."""
+    rows = np.flatnonzero(factors).tolist()
+    return [scaled(_sparse_row(matrix, row), int(factors[row]), d) for row in rows]
+
+
+def _sparse_row(matrix: Matrix, row: int) -> Row:
     own = slice(matrix.indptr[row], matrix.indptr[row + 1])
     return dict(zip(matrix.indices[own].tolist(), matrix.data[own].tolist(), strict=True))

@@ -6,21 +6,23 @@ The observables count as detectors here, so the pieces lie in the class that was
 from contextlib import suppress
 
 import numpy as np
-from scipy.sparse import bmat, csr_matrix
+from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from qudec.decoders.explanation.outcomes import Outcomes, Span, sparse_row
+from qudec.decoders.explanation.outcomes import Outcomes, Span, multiples_of_rows
 from qudec.decoders.relay.decoder import MAX_DIMENSION
 from qudec.decoders.relay.stages import Stages
 from qudec.models.centring import centred
+from qudec.models.codes.base import ABSENT
+from qudec.models.fault_tables import marginal
 from qudec.models.faults import LEAST_CHANCE, Faults
 from qudec.models.lines import line_entries
-from qudec.support.algebra.ragged import Integers, equal_rows
+from qudec.support.algebra.ragged import Floats, Integers, equal_rows, owners
 from qudec.support.algebra.spans import Row, scaled
 from qudec.support.checks import is_prime
 from qudec.support.errors import LimitError, UnexplainedShotError
 
-MOST_RELAY_WORK = 4_000_000  # the lines' entries times d²; past it, relay needs seconds for a shot
+MOST_RELAY_WORK = 4_000_000  # the lines' entries times d²; past it, growing clusters is far quicker
 LEAST_WEIGHT = 1e-3  # of an erased generator, so that shorter paths still come first
 
 
@@ -51,8 +53,7 @@ class RelayPieces:
             self._stages.run(lambda kernel, rows, _: kernel.solve_into(rows, values), shot, 1)
         except UnexplainedShotError:
             return None
-        lines, d = self._stages.final.detectors, self._model.dimension
-        return [scaled(sparse_row(lines, n), int(values[0, n]), d) for n in values[0].nonzero()[0]]
+        return multiples_of_rows(self._stages.final.detectors, values[0], self._model.dimension)
 
 
 class GrownPieces:
@@ -61,22 +62,10 @@ class GrownPieces:
     def __init__(self, outcomes: Outcomes) -> None:
         model, matrix = outcomes.model, outcomes.matrix
         self._outcomes = outcomes
+        # Equal generators are of one kind.
         self._kind_of, self._examples = equal_rows(matrix.indptr, matrix.indices, matrix.data)
-        self._detectors = csr_matrix(
-            matrix[self._examples][:, : model.num_detectors] != 0, dtype=float
-        )
-        moves = [
-            1 - table.sum(tuple(set(range(table.ndim)) - {axis}))[0]
-            for table in model.tables
-            for axis in range(table.ndim)
-        ]
-        firsts = np.cumsum([0, *(table.ndim for table in model.tables)])
-        faults = outcomes.fault_of
-        tables, axes = model.table_of[faults], np.arange(len(faults)) - model.fault_starts[faults]
-        shares = np.array([*moves, 1 - 1 / outcomes.d])[
-            np.where(tables < 0, -1, firsts[tables] + axes)
-        ]
-        self._chances = outcomes.fires[faults] * shares  # that a generator's value is not 0
+        self._detectors = matrix[self._examples][:, : model.num_detectors].sign()
+        self._chances = _chances_to_move(outcomes)
 
     def split(self, total: Row, heralded: Integers) -> list[Row] | None:
         """Pieces that add up to `total`, given the `heralded` faults that fired, or None."""
@@ -90,35 +79,45 @@ class GrownPieces:
                 return None
 
     def _order(self, total: Row, heralded: Integers) -> Integers:
-        outcomes, detectors = self._outcomes, self._detectors
+        """One generator of each kind that can occur in this shot, as the clusters reach them."""
+        outcomes = self._outcomes
         may_fire = ~outcomes.is_heralded
         may_fire[heralded] = True
         chances = np.bincount(self._kind_of, self._chances * may_fire[outcomes.fault_of])
         possible = np.flatnonzero(chances > 0)
-        chances, detectors = (
-            np.clip(chances[possible], LEAST_CHANCE, 1 - 1 / outcomes.d),
-            detectors[possible],
-        )
+        chances = np.clip(chances[possible], LEAST_CHANCE, 1 - 1 / outcomes.d)
+        detectors = self._detectors[possible]
         weights = np.maximum(np.log((outcomes.d - 1) * (1 - chances) / chances), LEAST_WEIGHT)
         count = detectors.shape[1]
         distances = np.zeros(count)
         if (events := [target for target in total if target < count]) and len(possible):
-            halves = detectors.multiply(weights[:, np.newaxis] / 2)
-            graph = bmat([[None, halves.T], [halves, None]], format="csr")
-            distances = dijkstra(graph, indices=events, min_only=True)[:count]
+            # The nodes are the detectors and then the generators, which lie halfway between them.
+            rows, size = owners(detectors.indptr), count + len(possible)
+            graph = csr_matrix((weights[rows] / 2, (count + rows, detectors.indices)), (size, size))
+            distances = dijkstra(graph, directed=False, indices=events, min_only=True)[:count]
         # A generator is reached once the growth from all of its detectors covers its weight.
         times = (weights + detectors @ distances) / np.maximum(np.diff(detectors.indptr), 1)
         return self._examples[possible[np.lexsort([weights, times])]]
 
 
+def _chances_to_move(outcomes: Outcomes) -> Floats:
+    """The probability that each generator's value is not 0."""
+    model, faults = outcomes.model, outcomes.fault_of
+    by_axis = [
+        marginal(each, [axis])[1:].sum() for each in model.tables for axis in range(each.ndim)
+    ]
+    firsts = np.cumsum([0, *(table.ndim for table in model.tables)])
+    tables, axes = model.table_of[faults], np.arange(len(faults)) - model.fault_starts[faults]
+    shares, is_tabled = np.full(len(faults), 1 - 1 / outcomes.d), tables != ABSENT
+    shares[is_tabled] = np.array(by_axis)[(firsts[tables] + axes)[is_tabled]]
+    return np.asarray(outcomes.fires[faults] * shares)
+
+
 def splitter(outcomes: Outcomes) -> RelayPieces | GrownPieces:
     """relay where it takes the model and is quick, since its pieces are likelier."""
     d = outcomes.d
-    if (
-        is_prime(d)
-        and d <= MAX_DIMENSION
-        and line_entries(outcomes.model) * d**2 <= MOST_RELAY_WORK
-    ):
+    is_quick = d <= MAX_DIMENSION and line_entries(outcomes.model) * d**2 <= MOST_RELAY_WORK
+    if is_prime(d) and is_quick:
         with suppress(LimitError):
             return RelayPieces(outcomes)
     return GrownPieces(outcomes)

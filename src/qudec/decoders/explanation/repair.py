@@ -51,14 +51,14 @@ def solved_exactly(
         for row, value in entries.items():
             matrix[row, column] = value
     # Each target may be off by a multiple of d.
-    most = np.abs(matrix.tocsr()[: len(targets), : len(columns)]) @ [each[3] for each in columns]
+    most = abs(matrix.tocsr()[: len(targets), : len(columns)]) @ [each[3] for each in columns]
     for row, bound in enumerate(most // d + 1):
         matrix[row, len(columns)] = d
         columns.append(({}, 0, -bound, bound))
     costs, lowest, highest = np.array([each[1:] for each in columns], float).T
     result = milp(
         costs,
-        integrality=1,
+        integrality=np.ones(len(costs), int),
         bounds=Bounds(lowest, highest),
         constraints=LinearConstraint(matrix.tocsr(), *np.array(limits).T),
         options={"node_limit": MOST_NODES if is_last_resort else FEW_NODES},

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_matrix, hstack
 
 from qudec.decoders.explanation.assignment import Assignment, Explanation
-from qudec.decoders.explanation.outcomes import Outcomes, sparse_row
+from qudec.decoders.explanation.outcomes import Outcomes, multiples_of_rows
 from qudec.decoders.relay import tuning
 from qudec.decoders.relay.decoder import Relay
 from qudec.decoders.relay.sectors import target_groups
@@ -12,7 +12,7 @@ from qudec.models.lines import Lines, line_entries
 from qudec.models.model import ErrorModel
 from qudec.support.algebra.modular_matrix import Matrix
 from qudec.support.algebra.ragged import owners
-from qudec.support.algebra.spans import Row, scaled
+from qudec.support.algebra.spans import Row
 from qudec.support.checks import is_prime
 from qudec.support.errors import UnexplainedShotError
 
@@ -87,4 +87,4 @@ def _search(lines: Matrix, count: int, observable: int, d: int, trials: int) -> 
         return None  # the detectors fix this observable
     errors[np.arange(len(starts)), starts] -= 1
     lightest = errors[np.count_nonzero(errors % d, axis=1).argmin()] % d
-    return [scaled(sparse_row(lines, n), int(lightest[n]), d) for n in np.flatnonzero(lightest)]
+    return multiples_of_rows(lines, lightest, d)
