@@ -41,7 +41,7 @@ def test_the_pages_commands_print_what_it_shows(command):
 
 def test_a_right_prediction_is_called_right(command):
     printed = command("explain repetition.qstim --in records.csv --measurements --shot 1")
-    assert "(line 5: X_ERROR[idle] 0) adds D0=1 L0=1\n" in printed
+    assert "(line 5: X_ERROR 0) adds D0=1 L0=1\n" in printed
     assert printed.endswith("observables: 1\nTrue observables: 1 (the prediction is right)\n")
 
 

@@ -51,8 +51,8 @@ def solved_exactly(
         for row, value in entries.items():
             matrix[row, column] = value
     # Each target may be off by a multiple of d.
-    most = abs(matrix.tocsr()[: len(targets), : len(columns)]) @ [each[3] for each in columns]
-    for row, bound in enumerate(most // d + 1):
+    most = np.array([each[3] for each in columns] + [0] * len(targets))
+    for row, bound in enumerate(np.asarray(abs(matrix.tocsr()) @ most)[: len(targets)] // d + 1):
         matrix[row, len(columns)] = d
         columns.append(({}, 0, -bound, bound))
     costs, lowest, highest = np.array([each[1:] for each in columns], float).T
