@@ -9,6 +9,7 @@
 True
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from qudec.decoders.base import Decoder
@@ -36,6 +37,7 @@ from qudec.models.registry import error_model, memory_circuit
 from qudec.sampling.rare_failures.estimate import rare_failure_rate
 
 if TYPE_CHECKING:
+    from qudec.analysis.budget import error_budget
     from qudec.analysis.suppression.any_table import fit_lambda
 
 __version__ = "0.4.0"
@@ -61,6 +63,7 @@ __all__ = [
     "ToricCode",
     "XZZXCode",
     "decoder_names",
+    "error_budget",
     "error_model",
     "fit_lambda",
     "hashing_threshold",
@@ -71,11 +74,14 @@ __all__ = [
     "sinter_decoders",
 ]
 
+_NEED_PANDAS = {
+    "error_budget": "qudec.analysis.budget",
+    "fit_lambda": "qudec.analysis.suppression.any_table",
+}
+
 
 def __getattr__(name: str) -> Any:
     """Every job imports this module, and few need pandas, which is slow to import."""
-    if name != "fit_lambda":
+    if name not in _NEED_PANDAS:
         raise AttributeError(f"module 'qudec' has no attribute {name!r}")
-    from qudec.analysis.suppression.any_table import fit_lambda
-
-    return fit_lambda
+    return getattr(import_module(_NEED_PANDAS[name]), name)
