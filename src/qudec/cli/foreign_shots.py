@@ -26,6 +26,15 @@ def doubt(file: ModelFile, detectors: Shots, observables: Shots | None, is_packe
     return foreign_detectors(file.model, detectors)
 
 
+def of_raw_records(cause: str) -> str:
+    """A cause's first sentence is its symptom. The rest advises those who bring detectors."""
+    return (
+        f"{cause.partition('. ')[0]}. The circuit made these detectors from the records, so check "
+        "that the device ran this circuit, with the same signs in its gates, and that the columns "
+        "are in the order of its measurements."
+    )
+
+
 def _other_width(file: ModelFile, detectors: Shots, observables: Shots | None) -> str:
     model, circuit = file.model, file.any_circuit
     packed = pack_bits(detectors if observables is None else np.hstack([detectors, observables]))

@@ -16,7 +16,9 @@ from qudec.cli.shot_input import Batch, ShotInput, add_format_argument, add_shot
 from qudec.cli.streams import STANDARD_STREAM, warn
 from qudec.decoders.adapter import Adapter
 from qudec.decoders.registry import decoder_class
-from qudec.models.model_file import ModelFile, read_decodable_file
+from qudec.models.formats.circuit_facts import CircuitFacts
+from qudec.models.model import ErrorModel
+from qudec.models.model_file import read_decodable_file
 from qudec.sampling.scores import Scores
 from qudec.support.checks import whole_number
 from qudec.support.files.csvfile import write_csv
@@ -86,14 +88,14 @@ def run(args: argparse.Namespace) -> int:
         measured = scorer.of_shots(batches, None if args.trust_shots else names)
     if not measured[0].shots:
         raise ValueError(f"{shots.name} holds no shot.")
-    if file.facts.doubt and not args.rounds:
+    if shots.facts.doubt and not args.rounds:
         warn(
             f"there is no rate per round, since the circuit's rounds are unknown: "
-            f"{file.facts.doubt}. If it is a memory experiment, add --rounds."
+            f"{shots.facts.doubt}. If it is a memory experiment, add --rounds."
         )
     with ProgressBar("Scoring the model's own shots") as bar:
         both = zip(measured, scorer.of_model(measured[0].shots, bar), strict=True)
-    rows = [row for scores, own in both for row in _rows(args, file, options, scores, own)]
+    rows = [row for pair in both for row in _rows(args, file.model, shots.facts, options, *pair)]
     write_csv(sys.stdout, [*dict.fromkeys([*SCORE_COLUMNS, *rows[0]])], rows)
     return 0
 
@@ -112,7 +114,7 @@ def _with_observables(args: argparse.Namespace, shots: ShotInput) -> Iterator[Ba
     if shots.has_observables == bool(args.observables):
         raise ValueError(
             "give the true observables in one way: --observables FILE, --appended-observables, "
-            "or --measurements."
+            "or --measurements if the shots are a circuit's raw records."
         )
     if args.observables == args.source == STANDARD_STREAM:
         raise ValueError("--in and --observables cannot both be stdin. Name a file.")
@@ -138,12 +140,13 @@ def _rounded(number: float | None) -> float | None:
 
 def _rows(
     args: argparse.Namespace,
-    file: ModelFile,
+    model: ErrorModel,
+    facts: CircuitFacts,
     options: dict[str, dict[str, Any]],
     scores: Scores,
     of_model: Scores,
 ) -> Iterator[Row]:
-    model, rounds = file.model, args.rounds or file.facts.rounds
+    rounds = args.rounds or facts.rounds
     columns = range(1 + model.num_observables * args.per_observable)
     for (index, name), column in product(enumerate(options), columns):
         failures, kept = int(scores.failures[index, column]), int(scores.kept[index])
@@ -166,5 +169,5 @@ def _rows(
         if args.size:
             row |= {"d": model.dimension, "L": args.size, "p": args.p, "format": FORMAT}
             row |= {"options": compact_json(options[name]), "code": "", "noise": "measured"}
-            row |= {"observables": observables, "qudits": file.facts.qudits}
+            row |= {"observables": observables, "qudits": facts.qudits}
         yield row

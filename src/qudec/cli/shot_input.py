@@ -8,12 +8,13 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from qudec.cli.foreign_shots import doubt, refuse
+from qudec.cli.foreign_shots import doubt, of_raw_records, refuse
 from qudec.cli.streams import STANDARD_STREAM, opened_source, shot_format
 from qudec.models.belonging.twin import shots_to_check
 from qudec.models.circuits.circuit import Circuit
+from qudec.models.formats.circuit_facts import CircuitFacts
 from qudec.models.formats.shots import FORMATS, Shots, batch_shots, read_shots, rebatched
-from qudec.models.formats.stim_shots import Columns
+from qudec.models.formats.stim_shots import WIDTH_ADVICE, Columns
 from qudec.models.model_file import ModelFile, read_model_file
 from qudec.workflow.display.progress_bar import ProgressBar
 
@@ -71,12 +72,18 @@ class ShotInput:
         self.name = _display_name(args.source)
         self._args, self._file, self._model = args, file, file.model
         self.format = shot_format(args.in_format, args.source, file.model.dimension)
+        self._circuit_file = read_model_file(args.circuit) if args.circuit else file
         self._circuit = self._measured_circuit()
         self.has_observables = args.appended_observables or self._circuit is not None
 
     @property
     def files(self) -> list[str | None]:
         return [self._args.model, self._args.source, self._args.circuit, self._args.sweep]
+
+    @property
+    def facts(self) -> CircuitFacts:
+        """Of the circuit that was run, which a calibrated model no longer holds."""
+        return self._circuit_file.facts
 
     def batches(self) -> Iterator[Batch]:
         """Refuses foreign shots. It checks the first batch, and later the first many together."""
@@ -97,6 +104,8 @@ class ShotInput:
         flips = [batch.observables for batch in batches if batch.observables is not None]
         is_packed = self.format == "b8" and self._circuit is None
         cause = doubt(self._file, detectors, np.concatenate(flips) if flips else None, is_packed)
+        if cause and self._circuit is not None:
+            cause = of_raw_records(cause)
         refuse(cause, self.name, self._args.model)
 
     def require_measured_observables(self) -> None:
@@ -151,7 +160,23 @@ class ShotInput:
                 is_watched = self._bar.is_shown and path == self._args.source
                 yield from self._watched(batches, stream) if is_watched else batches
             except ValueError as error:
-                raise ValueError(f"{_display_name(path)}: {error}") from error
+                text = str(error).replace(WIDTH_ADVICE, self._width_advice(path))
+                raise ValueError(f"{_display_name(path)}: {text}") from error
+
+    def _width_advice(self, path: str) -> str:
+        """The readers' own advice knows neither the circuit nor which flags were given."""
+        circuit = self._circuit_file.any_circuit
+        if path != self._args.source:
+            return WIDTH_ADVICE
+        if self._circuit is not None:
+            return (
+                f"Check that the records are those of {self._args.circuit or self._args.model}, "
+                "with a value for each measurement, herald and MPAD. If they are detectors, "
+                f"remove {'--circuit' if self._args.circuit else '--measurements'}."
+            )
+        if circuit is None:
+            return f"{WIDTH_ADVICE} They also need their circuit, with --circuit."
+        return f"{WIDTH_ADVICE} A raw record of this circuit has {circuit.num_measurements} values."
 
     def _watched(self, batches: Iterator[Shots], stream: BinaryIO) -> Iterator[Shots]:
         """Move the bar as each batch is done with. A pipe does not tell how much is left."""
@@ -185,7 +210,7 @@ class ShotInput:
             return None
         if args.appended_observables:
             raise ValueError("raw measurements have no observables appended. Remove that flag.")
-        circuit = (read_model_file(args.circuit) if args.circuit else self._file).any_circuit
+        circuit = self._circuit_file.any_circuit
         if circuit is None:
             raise ValueError(
                 "raw measurements need their circuit: give it as MODEL, or with --circuit."
