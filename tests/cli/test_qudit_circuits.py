@@ -87,6 +87,7 @@ def test_records_with_a_header_decode_and_a_calibrated_model_keeps_the_rounds(co
         ("score 3.qstim --in records.csv", "--measurements if the shots are a circuit's raw"),
         ("score 5.qstim --in records.csv --measurements", "records are those of 5.qstim"),
         ("score 3.qstim --in other.csv --measurements", "that the device ran this circuit"),
+        ("score 3.qstim --in records.csv --appended-observables", "add --measurements"),
         ("measure 3.qstim --out records.b8", "Use csv"),
         ("measure 3.qstim --out 3.qstim", "would overwrite"),
         ("measure 3.qstim --shots 1.5", "whole number"),

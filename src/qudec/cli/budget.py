@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # a tag may have any letters, in any locale
     table = budget_table(budget).round(6)
-    write_csv(sys.stdout, list(table), table.itertuples(index=False))
+    write_csv(sys.stdout, list(table.columns), table.itertuples(index=False))
     if args.plot:
         from qudec.plots.budget import draw_budget
 

@@ -7,7 +7,7 @@ from qudec.models.formats.b8_stride import is_padded_at, other_stride
 from qudec.models.formats.shots import Shots, pack_bits
 from qudec.models.model_file import ModelFile
 
-_RAW = "If they are raw measurements, add --measurements."
+RAW_ADVICE = "If they are raw measurements, add --measurements."
 
 
 def refuse(cause: str, shots_name: str, model_name: str) -> None:
@@ -45,7 +45,7 @@ def _other_width(file: ModelFile, detectors: Shots, observables: Shots | None) -
     causes = [
         (appended, "If they end in their observables, add --appended-observables."),
         (model.num_detectors, "If they hold no observables, remove --appended-observables."),
-        (circuit.num_measurements if circuit else 0, _RAW),
+        (circuit.num_measurements if circuit else 0, RAW_ADVICE),
     ]
     likely = [advice for bits, advice in causes if -(-bits // 8) == stride]
     advice = likely or [OTHER_EXPERIMENT]

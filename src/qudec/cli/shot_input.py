@@ -8,7 +8,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from qudec.cli.foreign_shots import doubt, of_raw_records, refuse
+from qudec.cli.foreign_shots import RAW_ADVICE, doubt, of_raw_records, refuse
 from qudec.cli.streams import STANDARD_STREAM, opened_source, shot_format
 from qudec.models.belonging.twin import shots_to_check
 from qudec.models.circuits.circuit import Circuit
@@ -106,7 +106,14 @@ class ShotInput:
         cause = doubt(self._file, detectors, np.concatenate(flips) if flips else None, is_packed)
         if cause and self._circuit is not None:
             cause = of_raw_records(cause)
+        elif cause and "--measurements" not in cause and self._is_as_wide_as_a_record:
+            cause = f"{cause} {RAW_ADVICE}"
         refuse(cause, self.name, self._args.model)
+
+    @property
+    def _is_as_wide_as_a_record(self) -> bool:
+        width = self._model.num_detectors + self._model.num_observables * self.has_observables
+        return (circuit := self._file.any_circuit) is not None and circuit.num_measurements == width
 
     def require_measured_observables(self) -> None:
         """stim lets an observable include Pauli operators, which no record holds."""
