@@ -7,7 +7,7 @@ from qudec.models.formats.b8_stride import is_padded_at, other_stride
 from qudec.models.formats.shots import Shots, pack_bits
 from qudec.models.model_file import ModelFile
 
-_RAW = "If they are raw measurements, add --measurements."
+RAW_ADVICE = "If they are raw measurements, add --measurements."
 
 
 def refuse(cause: str, shots_name: str, model_name: str) -> None:
@@ -26,6 +26,15 @@ def doubt(file: ModelFile, detectors: Shots, observables: Shots | None, is_packe
     return foreign_detectors(file.model, detectors)
 
 
+def of_raw_records(cause: str) -> str:
+    """A cause's first sentence is its symptom. The rest advises those who bring detectors."""
+    return (
+        f"{cause.partition('. ')[0]}. The circuit made these detectors from the records, so check "
+        "that the device ran this circuit, with the same signs in its gates, and that the columns "
+        "are in the order of its measurements."
+    )
+
+
 def _other_width(file: ModelFile, detectors: Shots, observables: Shots | None) -> str:
     model, circuit = file.model, file.any_circuit
     packed = pack_bits(detectors if observables is None else np.hstack([detectors, observables]))
@@ -36,7 +45,7 @@ def _other_width(file: ModelFile, detectors: Shots, observables: Shots | None) -
     causes = [
         (appended, "If they end in their observables, add --appended-observables."),
         (model.num_detectors, "If they hold no observables, remove --appended-observables."),
-        (circuit.num_measurements if circuit else 0, _RAW),
+        (circuit.num_measurements if circuit else 0, RAW_ADVICE),
     ]
     likely = [advice for bits, advice in causes if -(-bits // 8) == stride]
     advice = likely or [OTHER_EXPERIMENT]
