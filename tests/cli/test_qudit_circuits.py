@@ -144,3 +144,9 @@ def test_rare_failure_rate_takes_a_circuit():
         qudec.rare_failure_rate(each, runs=2, seed=1) for each in (circuit, circuit.error_model())
     )
     assert 1e-8 < own.rate == of_model.rate < 4e-8
+
+
+def test_make_decoder_takes_a_circuit():
+    detectors = CIRCUIT.detectors(RECORDS)[0]
+    own, of_model = (qudec.make_decoder("auto", each) for each in (CIRCUIT, MODEL))
+    assert np.array_equal(own.predict_batch(detectors), of_model.predict_batch(detectors))

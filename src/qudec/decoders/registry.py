@@ -5,6 +5,7 @@ from typing import Any, cast
 
 from qudec.decoders.adapter import METHODS, Adapter, as_class
 from qudec.decoders.base import Decoder
+from qudec.models.circuits.circuit import Circuit
 from qudec.models.codes.base import Code
 from qudec.models.model import ErrorModel
 from qudec.models.noise.base import Noise
@@ -35,7 +36,7 @@ def decoder_names() -> list[str]:
 
 def make_decoder(
     name: str,
-    code: Code | ErrorModel | None = None,
+    code: Code | ErrorModel | Circuit | None = None,
     noise: Noise | None = None,
     **options: Any,
 ) -> Decoder:
@@ -43,7 +44,7 @@ def make_decoder(
 
     Args:
         name: One of `decoder_names()`, or "module:Class" for a class of your own.
-        code: An ErrorModel, or else a code.
+        code: An ErrorModel or a Circuit, or else a code.
         noise: The noise, if a code was given.
         **options: The decoder's own, which docs/decoders.md lists.
 
@@ -55,7 +56,8 @@ def make_decoder(
     Traceback (most recent call last):
     ValueError: Unknown decoder 'hdgr'. Did you mean 'hdrg'? Valid: ...
     """
-    setting = Setting.given(options.pop("model", None) if code is None else code, noise)
+    given = options.pop("model", None) if code is None else code
+    setting = Setting.given(given.error_model() if isinstance(given, Circuit) else given, noise)
     adapter = Adapter(name, decoder_class(name))
     adapter.check(setting)
     adapter.check_option_names(options)
