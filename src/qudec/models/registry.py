@@ -17,7 +17,7 @@ from qudec.models.codes.toric import ToricCode
 from qudec.models.codes.xzzx import XZZXCode
 from qudec.models.model import MAX_DETECTORS, ErrorModel
 from qudec.models.noise.base import Noise
-from qudec.models.noise.circuit import CircuitNoise
+from qudec.models.noise.circuit import MEMORY, CircuitNoise
 from qudec.models.noise.code_capacity import CodeCapacityNoise
 from qudec.models.noise.decoherence import DecoherenceNoise
 from qudec.models.noise.depolarizing import DepolarizingNoise
@@ -99,6 +99,15 @@ def hashing_bound(
     return make_noise(noise, 0, **options).hashing_bound(dimension)
 
 
+def is_memory(noise: str, options: Mapping[str, Any]) -> bool:
+    """Whether a table's row is of a memory. Other people's are taken to be.
+
+    >>> is_memory("circuit", {"basis": "x"}), is_memory("circuit", {"experiment": "stability"})
+    (True, False)
+    """
+    return noise not in NOISES or options.get("experiment", MEMORY) == MEMORY
+
+
 def check_pair(code: Code, noise: Noise) -> None:
     """Refuse a code and a noise that do not go together."""
     if not isinstance(code, Code) or not isinstance(noise, Noise):
@@ -146,7 +155,8 @@ def memory_circuit(code: Code, noise: Noise) -> Circuit:
         noise: A noise, such as CircuitNoise(0.001).
 
     Returns:
-        The Circuit. Its model has the faults of `error_model(code, noise)`.
+        The Circuit. Its model has the faults of `error_model(code, noise)`, but each herald
+        stands among the detectors where its erasure occurs. At d = 2, stim reads its text.
 
     >>> memory_circuit(RotatedCode(size=3, dimension=3), CircuitNoise(p=0.001))
     <Circuit: dimension 3, 33 measurements, 24 detectors, 1 observables>

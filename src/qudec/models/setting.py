@@ -52,6 +52,11 @@ class Setting:
         return is_toric_code_capacity(self.code, self.noise)
 
     @property
+    def is_known_graphlike(self) -> bool:
+        """Whether the model is sure to be graphlike, so that it need not be built to tell."""
+        return bool(self.code and self.code.is_graphlike and self.noise and self.noise.is_memory)
+
+    @property
     def dimension(self) -> int:
         return (self.code or self.model).dimension
 

@@ -1,5 +1,6 @@
 """Where a code of one size fails as often as the unencoded qudits that it replaces."""
 
+import json
 import math
 from typing import Any
 
@@ -10,7 +11,7 @@ from qudec.analysis import readings
 from qudec.analysis.fit.table import each_series
 from qudec.analysis.model import Floats
 from qudec.analysis.qudit_count import logical_qudits
-from qudec.models.registry import NOISES
+from qudec.models.registry import NOISES, is_memory
 from qudec.sampling.method import MEASURES
 from qudec.support.intervals import rate_interval
 from qudec.tables.stored.columns import BREAK_EVEN_COLUMNS, FORMAT
@@ -27,7 +28,7 @@ def unencoded_rate(p: Any, qudits: int) -> Floats:
 
 
 def break_even(points: pd.DataFrame) -> pd.DataFrame:
-    """One row for each series of one size, with a built-in noise and several values of p."""
+    """One row for each memory of one size, with a built-in noise and several values of p."""
     rows = []
     for key, curve in each_series(points[~points["decoder"].isin(list(MEASURES))]):
         if has_break_even(curve):
@@ -36,8 +37,12 @@ def break_even(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def has_break_even(curve: pd.DataFrame) -> bool:
-    """p must be the chance of an error. That of decoherence is a time, and a user's is anything."""
-    if curve["noise"].iloc[0] not in NOISES.keys() - {"decoherence"}:
+    """It must be a memory, and p the chance of an error.
+
+    The p of decoherence is a time, and a user's is anything.
+    """
+    noise, options = curve[["noise", "noise_options"]].iloc[0]
+    if noise not in NOISES.keys() - {"decoherence"} or not is_memory(noise, json.loads(options)):
         return False
     usable = readings.with_shots_and_noise(curve)
     return curve["L"].nunique() == 1 < usable["p"].nunique() and not curve["observables"].hasnans

@@ -31,7 +31,7 @@ from qudec.analysis.suppression.table import (
     judge,
 )
 from qudec.analysis.suppression.two_memories import summed
-from qudec.models.registry import NOISES, noise_options
+from qudec.models.registry import NOISES, is_memory, noise_options
 from qudec.tables.stored.columns import FORMAT, OVERHEAD_COLUMNS
 from qudec.tables.stored.frames import typed_frame
 
@@ -130,13 +130,15 @@ def fit_overhead(
     """One row for each decoder, code, noise, p and d. The X and Z memories count together.
 
     A scan round a threshold says nothing on overheads, so a p has rows only if some d has an
-    overhead there, or if the studies that give overheads ran every d there.
+    overhead there, or if the studies that give overheads ran every d there. Only memories have one.
     """
     check_target(target)
     families: dict[Identity, dict[tuple[float, float], list[tuple[SeriesAtP, LambdaFit]]]]
     families = defaultdict(lambda: defaultdict(list))
     for series, verdict in each_verdict(points, thresholds, estimates, join_studies=True):
-        families[family(series.key)][series.p, dimension_of(series.key)].append((series, verdict))
+        key = series.key
+        if is_memory(key["noise"], json.loads(key["noise_options"])):
+            families[family(key)][series.p, dimension_of(key)].append((series, verdict))
     rows = []
     for places in families.values():
         rows += _family_rows({place: Memory(places[place], target) for place in sorted(places)})

@@ -34,7 +34,7 @@ class Code:
     name: ClassVar[str]
     num_logical: ClassVar[int] = 1
     has_sizes: ClassVar[bool] = True  # False for one code that its options give
-    is_graphlike: ClassVar[bool] = False  # True if it is so under every built-in noise
+    is_graphlike: ClassVar[bool] = False  # True if its memory is so under every built-in noise
     is_css: ClassVar[bool] = True  # False if it is so only before Fourier gates on some qudits
 
     def __post_init__(self) -> None:
@@ -132,6 +132,13 @@ class Code:
     def x_detector_order(self) -> Integers:
         """The place of each X check in the first round of an X memory."""
         return np.arange(self.num_x_checks)
+
+    def stability_patch(self, basis: str) -> "Code":
+        """A patch whose X checks multiply to the identity; with `basis` "x", its Z checks."""
+        raise ValueError(
+            "the stability experiment needs checks that multiply to the identity, and has none for "
+            f"the {self.name} code. Use the rotated, xzzx or toric code."
+        )
 
     def _operators(self, qudits: ArrayLike, powers: ArrayLike = 1) -> Operators:
         """One operator for each run along the last axis of `qudits`, which may hold ABSENT."""

@@ -1,5 +1,7 @@
 """The rotated surface code, in stim's coordinates."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -94,7 +96,49 @@ class RotatedCode(Code):
     def x_detector_order(self) -> Integers:
         return np.argsort(np.lexsort(self.x_places.T[::-1]))
 
+    def stability_patch(self, basis: str) -> Code:
+        return OneBoundaryPatch(self.size, self.dimension, self, "x" if basis == "z" else "z")
+
     def qudits_at(self, places: NDArray[np.int64]) -> NDArray[np.int64]:
         """The qudit at each odd (x, y) of `places`, of shape (…, 2); ABSENT outside the patch."""
         inside = ((places > 0) & (places < 2 * self.size)).all(axis=-1)
         return np.where(inside, places[..., 1] // 2 * self.size + places[..., 0] // 2, ABSENT)
+
+
+@dataclass(frozen=True)
+class OneBoundaryPatch(RotatedCode):
+    """The qudits of a rotated `code`, with checks of the kind `boundary` along all four sides.
+
+    Each qudit is in two of those, with opposite powers. The patch holds no logical qudit.
+    """
+
+    code: RotatedCode
+    boundary: str
+
+    num_logical = 0
+
+    @property
+    def num_z_checks(self) -> int:
+        outer = (self.size + 1) ** 2 // 2
+        return outer if self.boundary == "z" else self.num_qudits + 1 - outer
+
+    @property
+    def num_x_checks(self) -> int:
+        return self.num_qudits + 1 - self.num_z_checks
+
+    @property
+    def z_places(self) -> NDArray[np.int64]:
+        return self._places(self.boundary == "z")
+
+    @property
+    def x_places(self) -> NDArray[np.int64]:
+        return self._places(self.boundary == "x")
+
+    @property
+    def fourier_qudits(self) -> Integers:
+        return self.code.fourier_qudits
+
+    def _places(self, is_outer: bool) -> NDArray[np.int64]:
+        side = np.arange(self.size + 1) if is_outer else np.arange(1, self.size)
+        x, y = np.meshgrid(side, side)
+        return np.asarray(2 * np.stack([x, y], axis=-1)[(x + y) % 2 == is_outer])

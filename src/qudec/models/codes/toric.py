@@ -75,6 +75,10 @@ class ToricCode(Code):
         along, down = self._edges()
         return self._operators([along[0], down[:, 0]])
 
+    def stability_patch(self, basis: str) -> Code:
+        """The code itself, for either `basis`: each edge is in two checks, with opposite powers."""
+        return self
+
     def syndrome(self, errors: ArrayLike) -> NDArray[np.int32]:
         """What leaves each plaquette minus what enters it, mod d.
 

@@ -82,6 +82,11 @@ class Noise:
                     "more than 1. Lower one of them."
                 )
 
+    @property
+    def is_memory(self) -> bool:
+        """Whether the experiment only keeps logical qudits. No other has a rate per round."""
+        return True
+
     def hashing_bound(self, dimension: int) -> float | None:
         """The p at this channel's hashing bound for the `dimension`; None where none applies."""
         return None

@@ -1,39 +1,67 @@
-"""Circuit-level noise: the memory of a code, with the code's own schedule of gates."""
+"""Circuit-level noise: an experiment on a code, with the code's own schedule of gates."""
 
 from dataclasses import KW_ONLY, dataclass, replace
 
 from qudec.models.circuits.circuit import Circuit
 from qudec.models.circuits.memory import Site, memory_text
+from qudec.models.circuits.stability import stability_text
+from qudec.models.circuits.transversal_sum import transversal_sum_text
 from qudec.models.circuits.writer import CircuitWriter
 from qudec.models.codes.base import Code
+from qudec.models.codes.two_patches import TwoPatches
 from qudec.models.noise.base import Channels, RepeatedNoise
 from qudec.support.algebra.ragged import Integers
 
 BASES = ("z", "x")
+MEMORY, TRANSVERSAL_SUM, STABILITY = "memory", "transversal-sum", "stability"
+_TEXTS = {MEMORY: memory_text, TRANSVERSAL_SUM: transversal_sum_text, STABILITY: stability_text}
 
 
 @dataclass(frozen=True)
 class MemoryNoise(RepeatedNoise):
-    """Noise in the circuit that keeps the data in `basis`, and reads it out in the end."""
+    """Noise in the circuit of an `experiment`, whose data are prepared and read in `basis`."""
 
     _: KW_ONLY
     basis: str = "z"
+    experiment: str = MEMORY
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if not isinstance(self.basis, str) or self.basis.lower() not in BASES:
             raise ValueError(f"basis must be z or x; got {self.basis!r}.")
         object.__setattr__(self, "basis", self.basis.lower())
+        if not isinstance(self.experiment, str) or self.experiment not in _TEXTS:
+            raise ValueError(
+                f"experiment must be one of {', '.join(_TEXTS)}; got {self.experiment!r}."
+            )
+
+    @property
+    def is_memory(self) -> bool:
+        return self.experiment == MEMORY
+
+    def check(self, code: Code) -> None:
+        super().check(code)
+        self._layout(code)
+
+    def num_rounds(self, code: Code) -> int:
+        """All of them: a transversal SUM has `rounds` on each side of its gate."""
+        return super().num_rounds(code) * (2 if self.experiment == TRANSVERSAL_SUM else 1)
 
     def num_detectors(self, code: Code) -> int:
-        read_out = code.num_z_checks if self.basis == "z" else code.num_x_checks
-        return 2 * read_out + (self.num_rounds(code) - 1) * (code.num_z_checks + code.num_x_checks)
+        layout = self._layout(code)
+        z, x = layout.num_z_checks, layout.num_x_checks
+        return 2 * (z if self.basis == "z" else x) + (self.num_rounds(code) - 1) * (z + x)
+
+    def num_observables(self, code: Code) -> int:
+        return 1 if self.experiment == STABILITY else self._layout(code).num_logical
 
     def num_qudits(self, code: Code) -> int:
-        return code.num_qudits + code.num_z_checks + code.num_x_checks
+        layout = self._layout(code)
+        return layout.num_qudits + layout.num_z_checks + layout.num_x_checks
 
     def circuit_text(self, code: Code) -> str:
-        return memory_text(code, self.num_rounds(code), self.basis, self.strike)
+        rounds = super().num_rounds(code)
+        return _TEXTS[self.experiment](self._layout(code), rounds, self.basis, self.strike)
 
     def channels(self, code: Code) -> list[Channels]:
         from qudec.models.circuits.effects import grouped_channels  # imports SciPy, which is slow
@@ -54,6 +82,12 @@ class MemoryNoise(RepeatedNoise):
         """
         raise NotImplementedError
 
+    def _layout(self, code: Code) -> Code:
+        """The qudits and the checks on which the experiment runs."""
+        if self.experiment == TRANSVERSAL_SUM:
+            return TwoPatches(code.size, code.dimension, code)
+        return code.stability_patch(self.basis) if self.experiment == STABILITY else code
+
 
 @dataclass(frozen=True)
 class CircuitNoise(MemoryNoise):
@@ -65,7 +99,8 @@ class CircuitNoise(MemoryNoise):
     Args:
         p: The probability of an error after each SUM gate.
         rounds: The number of noisy rounds. The default is the code's distance.
-        basis: The logical basis that the memory keeps, "z" or "x".
+        basis: The basis in which the data are prepared and read, "z" or "x".
+        experiment: "memory", "stability", or "transversal-sum" with `rounds` on each side.
         measurement_ratio, reset_ratio: The ratios of measurements and of resets.
         single_ratio: The ratio of Fourier gates.
         data_ratio: The ratio of each data qudit's idling, once in a round.
@@ -83,12 +118,12 @@ class CircuitNoise(MemoryNoise):
     ratios = ("measurement_ratio", "reset_ratio", "single_ratio", "data_ratio")
 
     def num_channels(self, code: Code) -> int:
-        ancillas, gates = (
-            self.num_qudits(code) - code.num_qudits,
-            code.x_checks.nnz + code.z_checks.nnz,
-        )
-        per_round = code.num_qudits + 2 * code.num_x_checks + gates + 2 * ancillas
-        return self.num_rounds(code) * per_round + 2 * code.num_qudits + ancillas
+        layout = self._layout(code)
+        data, ancillas = layout.num_qudits, layout.num_z_checks + layout.num_x_checks
+        gates = layout.x_checks.nnz + layout.z_checks.nnz
+        per_round = data + 2 * layout.num_x_checks + gates + 2 * ancillas
+        transversal = code.num_qudits * (self.experiment == TRANSVERSAL_SUM)
+        return self.num_rounds(code) * per_round + 2 * data + ancillas + transversal
 
     def strike(
         self, writer: CircuitWriter, site: Site, qudits: Integers, basis: str, turned: Integers

@@ -5,10 +5,13 @@ from typing import ClassVar
 
 import numpy as np
 
+from qudec.models.circuits.direct_checks import direct_checks_text
+from qudec.models.circuits.writer import CircuitWriter
 from qudec.models.codes.base import Code, Operators
 from qudec.models.fault_tables import Table
 from qudec.models.hashing import half_entropy_rate
 from qudec.models.noise.base import Channels, Noise, effects
+from qudec.support.algebra.ragged import Integers
 from qudec.support.checks import whole_number
 
 
@@ -58,6 +61,13 @@ class CodeCapacityNoise(Noise):
         if self.paulis == 1:
             return [Channels(self.p, x_effects(code), table=table)]
         return [Channels(self.p, pauli_effects(code), 2, table)]
+
+    def circuit_text(self, code: Code) -> str:
+        def strike(writer: CircuitWriter, data: Integers) -> None:
+            name = "X_ERROR" if self.paulis == 1 else "DEPOLARIZE1"
+            writer.add_noise(name, data, self.p, self.erasure, self.error_table(code.dimension))
+
+        return direct_checks_text(code, strike, self._lights_x_checks(code))
 
     def _lights_x_checks(self, code: Code) -> bool:
         return self.paulis == 2 or not code.is_css

@@ -23,7 +23,8 @@ class DecoherenceNoise(MemoryNoise):
     Args:
         p: The time of a step over T₁.
         rounds: The number of noisy rounds. The default is the code's distance.
-        basis: The logical basis that the memory keeps, "z" or "x".
+        basis: The basis in which the data are prepared and read, "z" or "x".
+        experiment: "memory", "stability", or "transversal-sum" with `rounds` on each side.
         dephasing_ratio: T₁/T_φ.
         erasure: Must stay 0.
 
@@ -64,6 +65,9 @@ class DecoherenceNoise(MemoryNoise):
             return
         if len(turned):
             writer.add("H", turned)
-        writer.add("DECOHERE", qudits, self.p, self.p * self.dephasing_ratio)
+        if writer.dimension == 2:  # stim has no DECOHERE
+            writer.add_table(qudits, self.step_chances(2))
+        else:
+            writer.add("DECOHERE", qudits, self.p, self.p * self.dephasing_ratio)
         if len(turned):
             writer.add("H_DAG", turned)

@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qudec.models.circuits.direct_checks import direct_checks_text
+from qudec.models.circuits.writer import CircuitWriter
 from qudec.models.codes.base import Code
 from qudec.models.noise.base import Channels, RepeatedNoise, effects
 from qudec.models.noise.code_capacity import x_effects
+from qudec.support.algebra.ragged import Integers
 
 
 @dataclass(frozen=True)
@@ -48,10 +51,18 @@ class PhenomenologicalNoise(RepeatedNoise):
         outcomes = kron(this_round - next_round, eye(checks, dtype=np.int64), "csr")
         both = effects([[data, outcomes], [logicals, None]])
         split = rounds * code.num_qudits
-        return [
-            Channels(self.p, both[:split]),
-            Channels(min(self.p * self.measurement_ratio, 1), both[split:]),
-        ]
+        return [Channels(self.p, both[:split]), Channels(self._outcome_p, both[split:])]
+
+    def circuit_text(self, code: Code) -> str:
+        def strike(writer: CircuitWriter, data: Integers) -> None:
+            writer.add_noise("X_ERROR", data, self.p, self.erasure)
+
+        rounds, has_x_checks = self.num_rounds(code), not code.is_css
+        return direct_checks_text(code, strike, has_x_checks, rounds, self._outcome_p, self.erasure)
+
+    @property
+    def _outcome_p(self) -> float:
+        return min(self.p * self.measurement_ratio, 1)
 
 
 def _num_checks(code: Code) -> int:

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
-from qudec.models.registry import NOISES, hashing_bound, noise_options
+from qudec.models.registry import NOISES, hashing_bound, is_memory, noise_options
 from qudec.support.files.fingerprint import digest
 
 COLUMNS = ("code", "noise", "noise_options")
 P_LABEL = "Error rate p (%)"
 _CODES = {"xzzx": "XZZX", "css": "CSS"}
 _NOISES = {"biased": "Z-biased", "pauli": "Pauli"}
+_EXPERIMENTS = {"transversal-sum": "transversal SUM", "stability": "stability experiment"}
 _STEP_TIME = "Step time over T₁"  # the p of decoherence
 
 
@@ -74,7 +75,16 @@ class ExperimentKey(NamedTuple):
                 for key in sorted({key for other in others for key in other})
                 if any(other.get(key) != options.get(key) for other in others)
             }
-        return [_option_words(key, value) for key, value in options.items() if value is not None]
+        kind = "memory" if self.is_memory else "basis"
+        return [
+            f"{str(value).upper()} {kind}" if key == "basis" else _option_words(key, value)
+            for key, value in options.items()
+            if value is not None
+        ]
+
+    @property
+    def is_memory(self) -> bool:
+        return is_memory(self.noise, json.loads(self.noise_options))
 
     @property
     def sweep_place(self) -> tuple[float, ...]:
@@ -107,8 +117,8 @@ class ExperimentKey(NamedTuple):
 def _option_words(key: str, value: Any) -> str:
     if key == "table":
         return f"table {digest(json.dumps(value))[:6]}"
-    if key == "basis":
-        return f"{str(value).upper()} memory"
+    if key == "experiment":
+        return _EXPERIMENTS.get(str(value), str(value))
     if key == "bias" and value == "inf":
         return "bias ∞"
     if isinstance(value, int | float):

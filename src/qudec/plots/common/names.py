@@ -84,6 +84,8 @@ def common_title(every: Collection[SeriesKey]) -> str:
     """The code, the noise and those of its options on which all agree."""
     first, *others = sorted({series.experiment for series in every})
     shared = shared_options([each.noise_options for each in (first, *others)])
+    if not all(each.is_memory for each in (first, *others)):
+        shared = json.dumps({"experiment": None} | json.loads(shared))  # no default, so no "memory"
     code = first.code if all(other.code == first.code for other in others) else ""
     return ExperimentKey(code, first.noise, shared).title
 

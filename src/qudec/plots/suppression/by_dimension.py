@@ -40,13 +40,15 @@ def suppression_against_d(results: Results, family: ExperimentKey) -> Drawing | 
     lines = {key: every[key] for key in keys}
     rows = [row for line in lines.values() for row in line.values()]
     targets = [column for column in _TARGETS if any(_is_quotable(row, column) for row in rows)]
-    unit = "round" if rows[0]["reading"] == "per round" else "shot"
+    units = {key: _unit(line) for key, line in lines.items()}
+    unit = " or ".join(sorted(set(units.values())))  # a memory may stand beside other experiments
     target = float(np.nan_to_num(rows[0]["target"], nan=TARGET_RATE))  # format 2 has no target
     names = series_names(series for series, _ in keys)
-    styles = {
-        (series, p): {"label": literal(f"{names[series]}, p = {100 * p:.4g}%", 90), **look(index)}
-        for index, (series, p) in enumerate(keys)
-    }
+    styles = {}
+    for index, (series, p) in enumerate(keys):
+        reading = f", per {units[series, p]}" * (units[series, p] != unit)
+        label = literal(f"{names[series]}, p = {100 * p:.4g}%{reading}", 90)
+        styles[series, p] = {"label": label, **look(index)}
 
     figure = Figure(figsize=(7.2 if targets else 4.8, 3.3), layout="constrained")
     first, *others = figure.subplots(1, 1 + len(targets), squeeze=False)[0]
@@ -82,6 +84,10 @@ def suppression_against_d(results: Results, family: ExperimentKey) -> Drawing | 
     if len(every) > len(lines):
         caption += f" Of {len(every)} lines, those with the most d and the lowest p are drawn."
     return Drawing(figure, caption)
+
+
+def _unit(line: Line) -> str:
+    return "round" if next(iter(line.values()))["reading"] == "per round" else "shot"
 
 
 def _lines(results: Results, family: ExperimentKey) -> dict[Key, Line]:

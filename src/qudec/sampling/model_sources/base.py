@@ -81,7 +81,8 @@ class ModelSource:
         code, noise = setting.code, setting.noise
         if code is None or noise is None:
             return ModelShape(*counts)
-        return ModelShape(*counts, noise.num_rounds(code), noise.num_qudits(code))
+        rounds = noise.num_rounds(code) if noise.is_memory else None  # for rates per round
+        return ModelShape(*counts, rounds, noise.num_qudits(code))
 
     def content(self, size: int, dimension: int, p: float) -> str:
         """A digest of a point's model if it `is_known_by_content`, and else empty."""
