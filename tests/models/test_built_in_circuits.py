@@ -127,7 +127,7 @@ def test_the_distance_of_a_stability_experiment_is_its_rounds(code, basis):
 
 
 def test_an_experiment_that_does_not_apply_is_refused():
-    with pytest.raises(ValueError, match="the planar code. Use the rotated, xzzx or toric"):
+    with pytest.raises(ValueError, match=r"the planar code\. Use the rotated, xzzx or toric"):
         Setting(qudec.PlanarCode(3, 3), qudec.CircuitNoise(0.01, experiment="stability"))
     with pytest.raises(ValueError, match="memory, transversal-sum, stability; got 'sum'"):
         qudec.DecoherenceNoise(0.01, experiment="sum")
