@@ -79,7 +79,7 @@ def _operators(code: Code, has_x_checks: bool) -> tuple[list[Factors], list[Fact
     checks, logicals = products("Z", code.z_checks), products("Z", code.z_logicals)
     if not has_x_checks:
         return checks, logicals
-    overlaps = (code.x_logicals @ code.z_logicals.T.toarray()).tolist()
+    overlaps = (code.x_logicals.toarray() @ code.z_logicals.toarray().T).tolist()
     for reference, factors in enumerate(logicals, code.num_qudits):
         factors.append(Pauli("Z", reference))
     for factors, row in zip(products("X", code.x_logicals), overlaps, strict=True):
