@@ -38,10 +38,15 @@ def answers(config: Config, current: Collection[Path]) -> str:
     thresholds = [
         row for row in read(_THRESHOLDS) if row["threshold"] or row["study"] not in with_factor
     ]
+    is_mixed = len({row["reading"] for row in factors}) > 1  # as a memory beside a logical gate
+
+    def factor_cells(row: Row) -> Row:
+        return ({"reading": row["reading"]} if is_mixed else {}) | _factor_cells(row)
+
     target = f"Overheads for a failure rate of {config.target:g}"
     parts = [
         _table("Thresholds", _THRESHOLDS, thresholds, _threshold_cells, len(thresholds)),
-        _table("Suppression factors Λ", _SUPPRESSION, factors, _factor_cells),
+        _table("Suppression factors Λ", _SUPPRESSION, factors, factor_cells),
         _table(target, _OVERHEAD, overheads, _overhead_cells),
         _table("Rare failure rates", _ESTIMATES, read(_ESTIMATES), _rare_cells),
         f"The report is {_REPORT.resolve()}" if _REPORT in current else "",
