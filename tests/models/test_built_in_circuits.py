@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import qudec
+from qudec import CircuitNoise, RotatedCode, memory_circuit
+from qudec.decoders.auto import Auto
 from qudec.models.circuits._steps import Action
 from qudec.models.registry import CODES, NOISES, make_noise
 from qudec.models.setting import Setting
@@ -142,3 +144,14 @@ def test_only_a_memory_has_rounds_in_a_study_and_its_name_is_not_recorded():
     assert [each.shape(3, 3).rounds for each in (memory, gate, stability)] == [3, None, None]
     assert memory.outline(3, 3).is_known_graphlike
     assert not gate.outline(3, 3).is_known_graphlike
+
+
+def test_auto_knows_that_a_transversal_sum_is_no_graph():
+    noise = CircuitNoise(0.001, experiment="transversal-sum")
+    assert Auto.choice(Setting(RotatedCode(3, 3), noise)) == "relay"
+
+
+def test_an_erasure_that_is_flagged_through_an_ancilla_keeps_no_table():
+    model = memory_circuit(RotatedCode(3, 2), CircuitNoise(0.01, erasure=0.3)).error_model()
+    assert model.has_heralds
+    assert not model.tables

@@ -111,6 +111,11 @@ def image(table: Table, matrix: Integers) -> Table:
     return np.asarray(sums, np.float64).reshape((d,) * matrix.shape[1])
 
 
+def is_flat(chances: Table) -> bool:
+    """Whether all are equal, apart from rounding."""
+    return bool(chances.min() >= chances.max() * (1 - 1e-12))
+
+
 def marginal(table: Table, axes: Sequence[int]) -> Table:
     """The table of some of the generators, in rising order."""
     return np.asarray(table.sum(axis=tuple(set(range(table.ndim)) - set(axes))))

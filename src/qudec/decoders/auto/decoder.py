@@ -66,7 +66,7 @@ class Auto(ModelDecoder):
     @classmethod
     def model_memory_bytes(cls, setting: Setting) -> int:
         on_graph = BeliefCluster.model_memory_bytes(setting)
-        if setting.code and setting.code.is_graphlike:
+        if setting.is_known_graphlike:
             return on_graph
         return max(on_graph, Relay.model_memory_bytes(setting))
 
@@ -76,7 +76,7 @@ class Auto(ModelDecoder):
         from qudec.models.graphlike import NotGraphlikeError, decompose
 
         try:
-            if not (setting.is_toric_code_capacity or (setting.code and setting.code.is_graphlike)):
+            if not (setting.is_toric_code_capacity or setting.is_known_graphlike):
                 decompose(setting.model)
         except NotGraphlikeError:
             return "relay"

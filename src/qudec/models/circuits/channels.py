@@ -1,6 +1,5 @@
 """What each instruction of noise does to the qudits that it names."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from qudec.models.circuits.instructions import Instruction, Product, qudits_of
 from qudec.models.circuits.language import SIGNATURES, Role
-from qudec.models.fault_tables import Table, marginal, require_table_size
+from qudec.models.fault_tables import Table, is_flat, marginal, require_table_size
 from qudec.models.twirling import decoherence_chances
 
 
@@ -112,7 +111,6 @@ def _tabled(chances: Table, generators: Sequence[Generator], is_heralded: bool) 
     if not p:
         return Channel(0, tuple(generators), None, is_heralded)
     table = marginal(chances, used) / p
-    choices = table.ravel()[0 if is_heralded else 1 :]
-    is_uniform = math.isclose(choices.min(), choices.max(), rel_tol=1e-12)
+    is_uniform = is_flat(table.ravel()[0 if is_heralded else 1 :])
     kept = tuple(generators[axis] for axis in used)
     return Channel(min(p, 1), kept, None if is_uniform else table, is_heralded)

@@ -9,7 +9,7 @@ from qudec.models.circuits.channels import Channel
 from qudec.models.circuits.effects import Effects, generator_starts
 from qudec.models.circuits.program import FIRST, SECOND, Program
 from qudec.models.codes.base import ABSENT
-from qudec.models.fault_tables import Table, marginal, require_table_size
+from qudec.models.fault_tables import Table, is_flat, marginal, require_table_size
 from qudec.models.faults import Faults
 from qudec.support.algebra.ragged import Integers, equal_rows, ones, owners, starts_of
 
@@ -98,7 +98,7 @@ def _choice(channel: Channel, d: int, effective: list[int], private: list[int]) 
     for axis in private if len(axes) > 1 else ():
         if (errors[errors.any(axis=1), axes.index(axis)] == 1).all():  # as an ancilla's flag does
             flagged = np.take(table, 1, axes.index(axis))
-            own = None if flagged.min() == flagged.max() else flagged / flagged.sum()
+            own = None if is_flat(flagged) else flagged / flagged.sum()
             return _Choice(min(channel.p * flagged.sum(), 1), own, axis)
     return _Choice(channel.p, table)
 
