@@ -76,7 +76,9 @@ class Group:
 def grouped(table: pd.DataFrame) -> list[Group]:
     """The groups in the table's order, but with the user's own decoders and models first."""
     rows = table.to_dict("records")
-    members = group_by(rows, lambda row: (row["decoder"], ExperimentKey.of(row).family))
+    members = group_by(
+        rows, lambda row: (row["decoder"], ExperimentKey.of(row).family, row.get("reading"))
+    )
     return sorted(map(Group, members.values()), key=lambda group: not is_own(group.rows[0]))
 
 

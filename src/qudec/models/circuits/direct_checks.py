@@ -70,7 +70,7 @@ def _operators(code: Code, has_x_checks: bool) -> tuple[list[Factors], list[Fact
     def physical(letter: str, qudit: int, power: int) -> Pauli:
         if qudit not in turned:
             return Pauli(letter, qudit, power)
-        return Pauli("X", qudit, power) if letter == "Z" else Pauli("Z", qudit, -power)
+        return Pauli("X", qudit, -power) if letter == "Z" else Pauli("Z", qudit, power)
 
     def products(letter: str, operators: Operators) -> list[Factors]:
         rows = (np.column_stack(row_of(operators, row)) for row in range(operators.shape[0]))
@@ -79,13 +79,14 @@ def _operators(code: Code, has_x_checks: bool) -> tuple[list[Factors], list[Fact
     checks, logicals = products("Z", code.z_checks), products("Z", code.z_logicals)
     if not has_x_checks:
         return checks, logicals
+    # X operators are measured as their inverses, so that a Z error adds its own power.
     overlaps = (code.x_logicals.toarray() @ code.z_logicals.toarray().T).tolist()
     for reference, factors in enumerate(logicals, code.num_qudits):
         factors.append(Pauli("Z", reference))
-    for factors, row in zip(products("X", code.x_logicals), overlaps, strict=True):
+    for factors, row in zip(products("X", -code.x_logicals), overlaps, strict=True):
         references = enumerate(row, code.num_qudits)
-        logicals.append(factors + [Pauli("X", qudit, -power) for qudit, power in references])
-    return checks + products("X", code.x_checks), logicals
+        logicals.append(factors + [Pauli("X", qudit, power) for qudit, power in references])
+    return checks + products("X", -code.x_checks), logicals
 
 
 def _measure(writer: CircuitWriter, operators: list[Factors], *p: float) -> Integers:
