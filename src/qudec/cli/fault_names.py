@@ -47,11 +47,9 @@ def fault_lines(
 
 
 def _place(file: ModelFile, fault: int) -> str:
-    places = file.model.places
     if file.circuit is not None:
-        is_channel = places is None or file.model.place_word != "line" or places[fault] > 0
-        return f" ({file.circuit.locate(fault) if is_channel else 'random without noise'})"
+        return f" ({file.circuit.locate(fault)})"
     # The lines of a model that stim made are in no file of the user's.
-    return (
-        "" if places is None or file.stim_circuit is not None else f" ({file.model.place(fault)})"
-    )
+    if file.model.places is None or file.stim_circuit is not None:
+        return ""
+    return f" ({file.model.place(fault)})"

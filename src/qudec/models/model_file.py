@@ -63,9 +63,9 @@ def _stim_circuit(text: str) -> Any:
     return None
 
 
-def read_decodable_file(path: StrPath, by_stim: bool = True) -> ModelFile:
+def read_decodable_file(path: StrPath) -> ModelFile:
     """The same, for a model that must have something to decode."""
-    file = read_model_file(path, by_stim)
+    file = read_model_file(path)
     if not file.model.num_detectors or not file.model.num_observables:
         raise ValueError(
             f"{path} has {file.model.num_detectors} detectors and {file.model.num_observables} "

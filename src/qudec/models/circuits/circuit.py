@@ -25,7 +25,7 @@ from qudec.models.formats.words import statements
 from qudec.models.model import ErrorModel, as_model
 from qudec.support.algebra.ragged import Integers
 from qudec.support.checks import MAX_SEED, qudit_values, whole_number
-from qudec.support.files.access import StrPath
+from qudec.support.files.access import StrPath, plain_text
 from qudec.support.pacing import paced_ranges
 from qudec.support.streams import stream_key
 
@@ -78,8 +78,7 @@ class Circuit:
                 "path, and Circuit.from_stim for a circuit of stim."
             )
         limits.check_limit("bytes of text", len(text), limits.MAX_TEXT_BYTES)
-        text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-        self.dimension, self.instructions = parse(statements(text))
+        self.dimension, self.instructions = parse(statements(plain_text(text)))
 
     @staticmethod
     def from_file(path: StrPath) -> "Circuit":

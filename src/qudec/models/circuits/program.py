@@ -1,7 +1,7 @@
 """Reduce a circuit to one flat list of steps, which the walk and the sampler both read."""
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -116,7 +116,7 @@ class _Compiler:
             self.instructions.append(entry)
             try:
                 if entry.name == "E":
-                    self._add_chain([entry, *_alternatives(block, index + 1)])
+                    self._add_chain(chain_at(block, index))
                 elif entry.name != "ELSE_CORRELATED_ERROR":
                     self._add_instruction(entry)
                 limits.check_limit("steps", len(self.steps) // 4, limits.MAX_CIRCUIT_STEPS)
@@ -273,9 +273,12 @@ class _Compiler:
         self.steps.extend((action, first, second, power % self.d))
 
 
-def _alternatives(block: Block, start: int) -> Iterator[Instruction]:
-    for index in range(start, len(block)):
-        entry = block[index]
-        if isinstance(entry, Repeat) or entry.name != "ELSE_CORRELATED_ERROR":
-            return
-        yield entry
+def chain_at(entries: Sequence[Instruction | Repeat], start: int) -> list[Instruction]:
+    """The instruction at `start`, with the alternatives that follow it if it is an E."""
+    chain: list[Instruction] = []
+    for index in range(start, len(entries)):
+        entry = entries[index]
+        if isinstance(entry, Repeat) or (chain and entry.name != "ELSE_CORRELATED_ERROR"):
+            break
+        chain.append(entry)
+    return chain

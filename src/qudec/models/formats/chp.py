@@ -63,7 +63,6 @@ def is_chp(path: StrPath, text: str) -> bool:
 
 def chp_lines(text: str) -> Iterator[tuple[int, str]]:
     """Our instructions, each after the number of its line in the file."""
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
     if not (start := _START.search(text)):
         raise ValueError("a .chp has a line with only #, and then its dimension, such as d 3.")
     blank = "\n" * text.count("\n", 0, start.end())

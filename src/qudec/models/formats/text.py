@@ -7,7 +7,7 @@ from qudec.models.formats import limits
 from qudec.models.formats.dem import read_plain_dem
 from qudec.models.formats.qdem import is_qdem, read_qdem
 from qudec.models.formats.words import statements
-from qudec.support.files.access import StrPath, decode_text
+from qudec.support.files.access import StrPath, decode_text, plain_text
 
 _READ_BYTES = 2**20
 
@@ -20,7 +20,7 @@ def from_text(text: str) -> Faults:
             "Use from_file for a path, and from_stim or from_sdim for their objects."
         )
     _check_length(len(text))
-    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = plain_text(text)
     first = next(statements(text), None)
     if first is None:
         raise ValueError("the model is empty: it has neither a DIMENSION line nor an instruction.")

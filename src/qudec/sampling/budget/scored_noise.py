@@ -8,7 +8,6 @@ fires with chance p·s adds 1 if it fired, and −p/(1 − p) if it did not.
 import math
 import warnings
 from dataclasses import replace
-from itertools import takewhile
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -17,7 +16,7 @@ from qudec.models.circuits._steps import Action
 from qudec.models.circuits.channels import Channel, channel_of, correlated_channel
 from qudec.models.circuits.circuit import Circuit
 from qudec.models.circuits.instructions import Instruction
-from qudec.models.circuits.program import SECOND, Program
+from qudec.models.circuits.program import SECOND, Program, chain_at
 from qudec.support.algebra.modular_matrix import Matrix
 from qudec.support.algebra.ragged import Floats, Integers, owners, taken_rows
 
@@ -71,7 +70,7 @@ class ScoredNoise:
         """An *outcome* numbers a combination of a channel's generators, as digits in base d."""
         quiet, cumulative, jumps = [], [], []
         for kind, (channel, source) in enumerate(zip(self._channels, sources, strict=True)):
-            shares, score, own = _scores(channel, _chain(program, source), self._d)
+            shares, score, own = _scores(channel, chain_at(program.instructions, source), self._d)
             quiet.append(score)
             sums = np.cumsum(shares)
             cumulative.append(kind + sums / sums[-1])  # so that one search serves all channels
@@ -107,13 +106,6 @@ class ScoredNoise:
         targets.data %= d
         jumps = (self._jumps[entry], (shot, self._group_of[fired]))
         return targets.astype(np.int32).toarray(), csr_matrix(jumps, (shots, len(self.groups)))
-
-
-def _chain(program: Program, source: int) -> list[Instruction]:
-    """An instruction, with the alternatives that follow it if it is an E."""
-    later = (program.instructions[at] for at in range(source + 1, len(program.instructions)))
-    alternatives = takewhile(lambda each: each.name == "ELSE_CORRELATED_ERROR", later)
-    return [program.instructions[source], *alternatives]
 
 
 def _scores(channel: Channel, chain: list[Instruction], d: int) -> tuple[Floats, float, Floats]:

@@ -67,7 +67,12 @@ def decode_text(data: bytes) -> str:
     ).best()
     if match is None or (match.encoding in _CODE_PAGES and b"\0" in data):
         raise ValueError("this is not text, or it is damaged. Save it as plain text in UTF-8.")
-    return str(match).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return plain_text(str(match))
+
+
+def plain_text(text: str) -> str:
+    r"""The text with no byte-order mark, and with `\n` ending its lines."""
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def stream_text(stream: io.BufferedReader) -> io.TextIOWrapper:
