@@ -55,6 +55,7 @@ cdef class FaultTable(Workspace):
     cdef const Entry* entries
     cdef Outcomes outcomes  # None if every fault is uniform, and has no herald
     cdef const int* numbers  # of the faults in the model, for `outcomes`
+    cdef const double* misses  # by detector; NULL if no herald misses
 
     def __init__(self, model):
         self.dimension = model.dimension
@@ -91,6 +92,8 @@ cdef class FaultTable(Workspace):
         self.faults = <Fault*>self.hold(faults, None)
         if not model.is_uniform:
             self.outcomes, self.numbers = outcomes, <int*>self.hold(order, np.intc)
+        if model.misses.any():
+            self.misses = <double*>self.hold(model.misses, np.float64)
 
 
 cdef class FaultSampler(ShotSampler):
@@ -173,6 +176,9 @@ cdef class FaultSampler(ShotSampler):
     cdef inline void draw_outcome(self, int fault, Generator* generator) noexcept nogil:
         cdef int herald = self.table.outcomes.choices[fault].herald
         self.table.outcomes.draw(fault, generator, self.values)
-        if herald >= 0:
-            self.charges[herald] = 1
+        # A herald misses all of its faults or none, so only the first to fire draws that.
+        if herald >= 0 and not self.touched[herald >> 6] >> (herald & 63) & 1:
+            self.charges[herald] = (
+                self.table.misses == NULL or next_uniform(generator) >= self.table.misses[herald]
+            )
             self.touched[herald >> 6] |= 1ULL << (herald & 63)

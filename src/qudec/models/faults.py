@@ -60,6 +60,7 @@ class Faults:
         tables: Sequence[ArrayLike] = (),
         table_of: ArrayLike | None = None,
         heralds: ArrayLike | None = None,
+        misses: ArrayLike | None = None,
     ) -> None:
         self.dimension = whole_number("dimension", dimension, 2, MAX_DIMENSION)
         self.num_detectors = whole_number("num_detectors", num_detectors, 0, MAX_DETECTORS)
@@ -83,6 +84,7 @@ class Faults:
         self.tables: tuple[Table, ...]
         self.tables, self.table_of = distinct_tables(tables, numbers, self.dimension)
         self.heralds = _marks("heralds", heralds, self.num_detectors, self.num_faults)
+        self.misses = _misses(misses, self.num_detectors)
         self._check_faults()
         self._check_tables_and_heralds()
 
@@ -106,6 +108,7 @@ class Faults:
             tables=tables,
             table_of=table_of,
             heralds=model.heralds,
+            misses=model.misses,
         )
         other.coordinates = model.coordinates
         return other
@@ -123,7 +126,7 @@ class Faults:
             and self._sizes == other._sizes
             and all(
                 np.array_equal(getattr(self, name), getattr(other, name))
-                for name in ("probabilities", "fault_starts", *_MARKS)
+                for name in ("probabilities", "fault_starts", "misses", *_MARKS)
             )
             and not (self.generator_matrix() - other.generator_matrix()).count_nonzero()
             and all(map(np.array_equal, self.tables, other.tables))
@@ -133,12 +136,14 @@ class Faults:
         return hash(self._sizes)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_table"}
+        left_out = ["_table"] + ["misses"] * (not self.misses.any())
+        return {name: value for name, value in vars(self).items() if name not in left_out}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A model that an earlier release pickled has neither tables nor heralds."""
+        """A model that an earlier release pickled may lack tables, heralds and misses."""
         none = _marks("marks", None, 0, len(state["probabilities"]))
-        vars(self).update({"tables": (), **dict.fromkeys(_MARKS, none), **state})
+        lacking = {"tables": (), "misses": _misses(None, state["num_detectors"])}
+        vars(self).update({**lacking, **dict.fromkeys(_MARKS, none), **state})
 
     @property
     def num_faults(self) -> int:
@@ -146,7 +151,15 @@ class Faults:
 
     @cached_property
     def herald_detectors(self) -> NDArray[np.int32]:
-        return np.asarray(self.heralds[self.heralds != ABSENT])
+        """Each herald once, in the order of their first faults."""
+        heralds = self.heralds[self.heralds != ABSENT]
+        return np.asarray(heralds[np.sort(np.unique(heralds, return_index=True)[1])])
+
+    @property
+    def has_plain_heralds(self) -> bool:
+        """Whether each herald, if there is any, has one fault and never misses it."""
+        heralded = np.count_nonzero(self.heralds != ABSENT)
+        return heralded == len(self.herald_detectors) and not self.misses.any()
 
     @property
     def has_heralds(self) -> bool:
@@ -165,6 +178,7 @@ class Faults:
         lists += [self.table_of, self.heralds] * (not self.is_uniform)
         arrays = [_rounded(self.probabilities), *(each.astype("<i4") for each in lists)]
         arrays += map(_rounded, self.tables)
+        arrays += [_rounded(self.misses)] if self.misses.any() else []
         return digest(" ".join([repr(self._sizes), *(digest(each.tobytes()) for each in arrays)]))
 
     def faults(self) -> Iterator[tuple[float, list[dict[int, int]]]]:
@@ -256,6 +270,11 @@ class Faults:
             )
 
     def _check_tables_and_heralds(self) -> None:
+        for detector in np.setdiff1d(np.flatnonzero(self.misses), self.herald_detectors)[:1]:
+            raise ValueError(
+                f"D{detector} has a chance to miss, but is no fault's herald. Give it a chance of "
+                "0, or make it a herald."
+            )
         if self.is_uniform:
             return
         generators, is_tabled = np.diff(self.fault_starts), self.table_of != ABSENT
@@ -271,17 +290,29 @@ class Faults:
                 f"{self.place(fault)}: a fault with a table or a herald has a probability of at "
                 f"most 1; got {self.probabilities[fault]:g}."
             )
-        uses = np.bincount(np.append(self.herald_detectors, self.targets))
-        for fault in np.flatnonzero(is_heralded & (uses[self.heralds] > 1))[:1]:
+        for fault in np.flatnonzero(np.isin(self.heralds, self.targets))[:1]:
             raise ValueError(
                 f"{self.place(fault)}: this fault's herald, D{self.heralds[fault]}, is also "
-                "another's herald or the target of a generator. Give it a detector of its own."
+                "the target of a generator. Give it a detector of its own."
             )
 
 
 def _rounded(chances: NDArray[np.float64]) -> NDArray[np.float64]:
     fractions, exponents = np.frexp(chances)
     return np.asarray(np.ldexp(np.rint(fractions * 2**32), exponents - 32), "<f8")
+
+
+def _misses(values: ArrayLike | None, num_detectors: int) -> NDArray[np.float64]:
+    """For each detector, its chance to miss. None takes no memory."""
+    if values is None:
+        return np.broadcast_to(0.0, num_detectors)
+    misses = np.array(values, dtype=np.float64)
+    if misses.shape != (num_detectors,) or not ((misses >= 0) & (misses <= 1)).all():
+        raise ValueError(
+            f"misses must hold a chance from 0 to 1 for each of the {num_detectors} detectors."
+        )
+    misses.flags.writeable = False
+    return misses
 
 
 def _marks(name: str, values: ArrayLike | None, count: int, length: int) -> NDArray[np.int32]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import image
 from qudec.models.faults import Faults
+from qudec.models.heralds import firing_chances
 from qudec.support.algebra.ragged import equal_rows, owners, starts_of
 
 
@@ -27,8 +28,8 @@ def lit_shares(model: Faults) -> NDArray[np.float64]:
         character = np.ones(count) if of_tables is None else of_tables[:, multiplier].real.copy()
         np.multiply.at(character, detector, 1 - model.probabilities[fault])
         dark += repeats / d * character
-    shares, heralded = 1 - dark, model.heralds != ABSENT
-    shares[model.heralds[heralded]] = model.probabilities[heralded]
+    shares, heralds = 1 - dark, model.herald_detectors
+    shares[heralds] = (firing_chances(model) * (1 - model.misses))[heralds]
     return shares
 
 

@@ -38,8 +38,9 @@ class ErrorModel(Faults):
         place_word: What a place is, such as "line".
         tables: Arrays of shape (d,) * k: the chance of each combination of k generators.
         table_of: Shape (faults,): the table that replaces the uniform choice, or −1.
-        heralds: Shape (faults,): the detector that reads 1 exactly when the fault fires, or −1.
-            Nothing else may touch that detector.
+        heralds: Shape (faults,): the detector that reads 1 when the fault fires, or −1. Faults
+            may share one, which then reads 1 if any of them fires. No generator may touch it.
+        misses: Shape (num_detectors,): the chance that a herald reads 0 when it should read 1.
     """
 
     code: Code | None = None  # set, with the noise, by error_model

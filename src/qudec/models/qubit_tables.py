@@ -68,6 +68,7 @@ def as_independent_flips(model: Faults) -> tuple[Faults, bool]:
         tables=model.tables,
         table_of=of_kept(model.table_of),
         heralds=of_kept(model.heralds),
+        misses=model.misses,
     )
     flipping.coordinates = model.coordinates
     return flipping, is_exact
