@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,6 +19,9 @@ from qudec.support.checks import MAX_SEED, qudit_values, whole_number
 from qudec.support.files.fingerprint import digest
 from qudec.support.pacing import paced_ranges
 from qudec.support.streams import stream_key
+
+if TYPE_CHECKING:
+    from qudec.models.leaks import Leaks
 
 MAX_DETECTORS = 1 << 24
 MAX_OBSERVABLES = 1 << 20
@@ -42,6 +45,7 @@ class Faults:
     num_columns: int | None = None  # of the check matrix that the faults came from, if they did
     coordinates: NDArray[np.float64] | None = None  # a row for each detector, filled up with NaN
     stims_model: str | None = None  # of their circuit, if its errors exclude each other
+    leaks: "Leaks | None" = None  # their circuit's noise, if they only approximate it
 
     def __init__(
         self,
@@ -130,6 +134,7 @@ class Faults:
             )
             and not (self.generator_matrix() - other.generator_matrix()).count_nonzero()
             and all(map(np.array_equal, self.tables, other.tables))
+            and (self.leaks and self.leaks.content) == (other.leaks and other.leaks.content)
         )
 
     def __hash__(self) -> int:
@@ -166,6 +171,19 @@ class Faults:
         return len(self.herald_detectors) > 0
 
     @property
+    def is_approximate(self) -> bool:
+        """Whether the faults only approximate a circuit's leaks. The samples are the circuit's."""
+        return self.leaks is not None
+
+    def require_exact(self, user: str, fix: str) -> None:
+        """Raise a ValueError, which names the `user` and the `fix`, if the model is approximate."""
+        if self.is_approximate:
+            raise ValueError(
+                f"{user} needs an exact model, and this one only approximates its circuit, whose "
+                f"leaks may relax, last long, or have no single herald. {fix}"
+            )
+
+    @property
     def is_uniform(self) -> bool:
         """Whether no fault has a table or a herald."""
         return not self.tables and not self.has_heralds
@@ -176,10 +194,11 @@ class Faults:
         lists = [getattr(self, name) for name in _LISTS]
         lists += [self.parts] * (self.parts is not None)
         lists += [self.table_of, self.heralds] * (not self.is_uniform)
-        arrays = [_rounded(self.probabilities), *(each.astype("<i4") for each in lists)]
-        arrays += map(_rounded, self.tables)
-        arrays += [_rounded(self.misses)] if self.misses.any() else []
-        return digest(" ".join([repr(self._sizes), *(digest(each.tobytes()) for each in arrays)]))
+        arrays = [rounded(self.probabilities), *(each.astype("<i4") for each in lists)]
+        arrays += map(rounded, self.tables)
+        arrays += [rounded(self.misses)] if self.misses.any() else []
+        words = [repr(self._sizes), *(digest(each.tobytes()) for each in arrays)]
+        return digest(" ".join([*words, self.leaks.content] if self.leaks else words))
 
     def faults(self) -> Iterator[tuple[float, list[dict[int, int]]]]:
         """Each fault's q, and its generators as maps from target to non-zero coefficient.
@@ -229,6 +248,8 @@ class Faults:
 
     def sampler(self, seed: int, shard: int) -> ShotSampler:
         """The compiled source of shots for a `seed` and a `shard`, for the Monte Carlo loop."""
+        if self.leaks:
+            return self.leaks.sampler(seed, shard)
         return FaultSampler(self._table, stream_key(seed, self._stream_name, shard))
 
     def checked_detectors(self, detectors: ArrayLike) -> NDArray[np.int16]:
@@ -297,7 +318,8 @@ class Faults:
             )
 
 
-def _rounded(chances: NDArray[np.float64]) -> NDArray[np.float64]:
+def rounded(chances: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Without the last bits, which may differ between machines."""
     fractions, exponents = np.frexp(chances)
     return np.asarray(np.ldexp(np.rint(fractions * 2**32), exponents - 32), "<f8")
 

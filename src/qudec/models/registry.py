@@ -142,7 +142,9 @@ def error_model(code: Code, noise: Noise) -> ErrorModel:
     """
     check_pair(code, noise)
     check_size(code, noise)
-    model = assembled(code, noise)
+    model = (
+        memory_circuit(code, noise).error_model() if noise.has_leakage else assembled(code, noise)
+    )
     model.code, model.noise = code, noise
     return model
 

@@ -72,7 +72,9 @@ class Setting:
 
     @property
     def has_heralds(self) -> bool:
-        return self.noise.erasure > 0 if self.noise else self.model.has_heralds
+        if self.noise:
+            return self.noise.erasure > 0 or self.noise.has_leakage
+        return self.model.has_heralds
 
     @property
     def num_observables(self) -> int:
@@ -90,8 +92,9 @@ class Setting:
     @property
     def description(self) -> str:
         if self.code and self.noise:
-            erasure = " and erasure" * self.has_heralds
-            return f"the {self.code.name} code with {self.noise.name} noise{erasure}"
+            extras = " and erasure" * (self.noise.erasure > 0)
+            extras += " and leakage" * self.noise.has_leakage
+            return f"the {self.code.name} code with {self.noise.name} noise{extras}"
         return "a model of your own"
 
     @property

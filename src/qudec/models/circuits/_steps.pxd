@@ -16,6 +16,7 @@ cpdef enum Action:
     DETECTOR  # starts one; second: the instruction
     TERM  # first: how far back the outcome is, second: an observable, or −1 for that detector
     OBSERVE  # first: the slot whose error shifts an observable, second: that observable
+    MOMENT  # of leakage; first: the qudit, second: the instruction or −1; power: which Moment
 
 ctypedef struct Step:
     int action

@@ -15,3 +15,4 @@ class Action(IntEnum):
     DETECTOR = 11
     TERM = 12
     OBSERVE = 13
+    MOMENT = 14

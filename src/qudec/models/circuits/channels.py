@@ -25,13 +25,15 @@ Generator = tuple[Factor, ...]
 class Channel(NamedTuple):
     """With probability p, a combination of the generators from `table`, or else a uniform one.
 
-    A heralded channel may choose no error. Any other always chooses one.
+    A heralded channel may choose no error. Any other always chooses one. One that `is_of_leak`
+    never fires by itself: it only lists the generators on which a leak acts.
     """
 
     p: float
     generators: tuple[Generator, ...]
     table: Table | None = None
     is_heralded: bool = False
+    is_of_leak: bool = False
 
 
 RECORD = -1  # as a position: the outcome of the last measurement
@@ -45,6 +47,8 @@ _GENERATORS: dict[str, tuple[Generator, ...]] = {
     "HERALDED_ERASE_X": (_X,),
     "HERALDED_ERASE_Z": (_Z,),
 }
+SCRAMBLING = Channel(0, (_X, _Z), is_of_leak=True)
+LEAK_RECORD = Channel(0, ((Factor(RECORD, False),),), is_of_leak=True)
 _STIM_ORDER = [0, 3, 1, 2]  # the places of I, Z, X and Y among stim's I, X, Y and Z
 
 

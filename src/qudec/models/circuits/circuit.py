@@ -1,6 +1,7 @@
 """The circuit: the one value from which a model, raw records and their detectors all follow."""
 
 import secrets
+import warnings
 from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -15,9 +16,10 @@ from qudec.models.circuits.instructions import (
     each_instruction,
     qudits_of,
 )
-from qudec.models.circuits.language import SIGNATURES
+from qudec.models.circuits.language import SIGNATURES, Role
 from qudec.models.circuits.parser import parse
 from qudec.models.circuits.stim_gates import exact_lines
+from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
 from qudec.models.formats import limits
 from qudec.models.formats.chp import chp_lines, is_chp
@@ -32,6 +34,8 @@ from qudec.support.streams import stream_key
 if TYPE_CHECKING:  # SciPy is slow to import, and most jobs need no circuit
     from qudec.models.circuits.effects import Effects
     from qudec.models.circuits.program import Program
+    from qudec.models.circuits.timelines import Timelines
+    from qudec.models.leaks import Leaks
 
 Values = NDArray[np.int16]
 
@@ -146,8 +150,9 @@ class Circuit:
         return 1 + max((int(each.arguments[0]) for each in self._observable_parts), default=-1)
 
     def error_model(self) -> ErrorModel:
-        """Return the exact model of the detectors and observables, with tables and heralds.
+        """Return the model of the detectors and observables, with tables and heralds.
 
+        It is exact, unless it says `is_approximate`, which only leakage can make it.
         A ValueError names the line of a detector that is random even without noise.
         """
         return as_model(self._faults[0])
@@ -178,7 +183,9 @@ class Circuit:
         """Turn raw records into what a decoder takes, and what it is to predict.
 
         Args:
-            records: Outcomes from 0 to d − 1, of shape (shots, num_measurements).
+            records: Outcomes from 0 to d − 1, of shape (shots, num_measurements). The value d
+                says that the qudit was read as leaked. It counts as 0, and sets that qudit's
+                nearest HERALD_LEAKAGE_EVENT, by which a decoder knows that the outcome is random.
 
         Returns:
             The detectors (shots, num_detectors) and the observables (shots, num_observables).
@@ -186,8 +193,10 @@ class Circuit:
         """
         self.require_measured_observables()
         d, width, noiseless = self.dimension, self.num_measurements, self.effects.noiseless
-        outcomes = qudit_values("records", records, width, d)
+        outcomes = qudit_values("records", records, width, d + 1)
         shots, parities = np.atleast_2d(outcomes), self.program.parities.T.tocsr()
+        if shots.max(initial=0) == d:
+            shots = self._with_leaks_heralded(shots)
         values = np.empty((len(shots), len(noiseless)), np.int16)
         rows = 16 + _VALUES_AT_ONCE // (width + 1)
         for start in range(0, len(shots), rows):
@@ -206,6 +215,8 @@ class Circuit:
         _, _, source, first = steps[site].tolist()
         own = self.program.instructions[source]
         count = len(own.targets) if own.name == "E" else SIGNATURES[own.name].width
+        if SIGNATURES[own.name].role is Role.GATE:  # a leak scrambles one of its qudits
+            count = 1
         qudits = [] if own.name == "MPAD" else qudits_of(own.targets[first : first + count])
         return FaultLocation(own.line, own.name, own.tag, tuple(qudits), int(turns[site]))
 
@@ -231,6 +242,27 @@ class Circuit:
 
         return effects_of(self.program)
 
+    def _with_leaks_heralded(self, shots: Values) -> Values:
+        shot, record = np.nonzero(shots == self.dimension)
+        heralds = self._timelines.heralds_by_record[record]
+        if (heralds == ABSENT).any():
+            warnings.warn(
+                f"Some records hold {self.dimension}, for a qudit that was read as leaked, where "
+                "the circuit has no herald of its leak. They count as 0. To tell the decoder, put "
+                "LEAKAGE and a HERALD_LEAKAGE_EVENT with a DETECTOR before those measurements.",
+                stacklevel=3,
+            )
+        shots = shots.copy()
+        shots[shot, record] = 0
+        shots[shot[heralds != ABSENT], heralds[heralds != ABSENT]] = 1
+        return shots
+
+    @cached_property
+    def _timelines(self) -> "Timelines":
+        from qudec.models.circuits.timelines import timelines_of
+
+        return timelines_of(self.program)
+
     @property
     def _value(self) -> tuple[int, Block]:
         return self.dimension, self.instructions
@@ -249,7 +281,7 @@ class Circuit:
         return circuit_faults(self.program, self.effects)
 
     @cached_property
-    def _sampling(self) -> tuple[Faults, Integers]:
+    def _sampling(self) -> "tuple[Faults | Leaks, Integers]":
         from qudec.models.circuits.faults import generator_values
         from qudec.models.circuits.reference import reference_record
 

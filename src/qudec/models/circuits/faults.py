@@ -3,14 +3,19 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import identity
 
 from qudec.models.circuits._steps import Action
 from qudec.models.circuits.channels import Channel
 from qudec.models.circuits.effects import Effects, generator_starts
+from qudec.models.circuits.leak_faults import leak_faults
 from qudec.models.circuits.program import FIRST, SECOND, Program
+from qudec.models.circuits.timelines import timelines_of
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import Table, is_flat, marginal, require_table_size
 from qudec.models.faults import Faults
+from qudec.models.formats.fault_list import joined
+from qudec.models.leaks import Leaks
 from qudec.support.algebra.ragged import Integers, equal_rows, ones, owners, starts_of
 
 
@@ -33,13 +38,16 @@ def circuit_faults(program: Program, effects: Effects) -> tuple[Faults, Integers
     private = np.flatnonzero(lengths == 1)
     targets, values = matrix.indices[matrix.indptr[private]], matrix.data[matrix.indptr[private]]
     private = private[(uses[targets] == 1) & (targets < detectors) & (values == 1)]
+    is_of_leak = np.array([each.is_of_leak for each in program.channels], bool)
+    lengths[is_of_leak[effects.channels][site_of]] = 0  # their faults are added last
     masks = [
         np.bincount(site_of[rows], 1 << axes[rows], sites).astype(int)
         for rows in (np.flatnonzero(lengths), private)
     ]
     kind_of, examples = equal_rows(np.arange(sites + 1), effects.channels, *masks)
-    sources = program.steps_of(Action.CHANNEL)[effects.sites, SECOND]
-    lines = np.array([each.line for each in program.instructions], int)[sources]
+    sources = program.steps_of(Action.CHANNEL)[:, SECOND]
+    lines_in_time = np.array([each.line for each in program.instructions], int)[sources]
+    lines = lines_in_time[effects.sites]
     choices = []
     for site in examples.tolist():
         channel = program.channels[effects.channels[site]]
@@ -76,7 +84,12 @@ def circuit_faults(program: Program, effects: Effects) -> tuple[Faults, Integers
         heralds=and_gauges(heralds[kept], ABSENT),
     )
     faults.coordinates = program.coordinates
-    return faults, effects.sites[kept]
+    if not program.has_leakage:
+        return faults, effects.sites[kept]
+    of_leaks, own = leak_faults(timelines_of(program), effects, private, faults, lines_in_time)
+    whole = joined(faults, of_leaks)
+    whole.leaks = of_leaks.leaks
+    return whole, np.append(effects.sites[kept], own)
 
 
 def _choice(channel: Channel, d: int, effective: list[int], private: list[int]) -> _Choice:
@@ -110,15 +123,15 @@ def _firing_probability(channel: Channel, d: int) -> float:
     return channel.p * errors / (errors - 1) if is_plain else channel.p
 
 
-def generator_values(program: Program) -> Faults:
-    """A model whose detectors are the values that a shot gives to the channels' generators."""
+def generator_values(program: Program) -> Faults | Leaks:
+    """Noise whose detectors are the values that a shot gives to the channels' generators."""
     channels, starts = program.channels, generator_starts(program)
     numbers = program.steps_of(Action.CHANNEL)[:, FIRST]
     is_heralded = np.array([each.is_heralded for each in channels], bool)[numbers]
     heralds = np.where(is_heralded, starts[1:] - 1, ABSENT)
     targets = np.delete(np.arange(starts[-1]), heralds[is_heralded])
     tabled = [ABSENT if each.table is None else number for number, each in enumerate(channels)]
-    return Faults(
+    faults = Faults(
         program.dimension,
         int(starts[-1]),
         0,
@@ -131,3 +144,7 @@ def generator_values(program: Program) -> Faults:
         table_of=np.array(tabled, int)[numbers],
         heralds=heralds,
     )
+    if not program.has_leakage:
+        return faults
+    own, each_alone = timelines_of(program), identity(starts[-1], np.int64, "csr")
+    return Leaks(own.moments, own.chances, starts[own.sites], each_alone, faults)

@@ -10,6 +10,8 @@ class Role(Enum):
     MEASUREMENT = "measurement"
     NOISE = "noise"
     HERALDED_NOISE = "heralded noise"  # it records whether it fired
+    LEAKAGE = "leakage"  # it sets or clears the mark of a leaked qudit
+    LEAKAGE_HERALD = "leakage herald"  # it records that mark
     ANNOTATION = "annotation"
 
 
@@ -53,11 +55,11 @@ class Signature(NamedTuple):
 
     @property
     def may_be_noisy(self) -> bool:
-        return self.is_recorded or self.role is Role.NOISE
+        return self.is_recorded or self.role in (Role.NOISE, Role.LEAKAGE)
 
     @property
     def is_recorded(self) -> bool:
-        return self.role in (Role.MEASUREMENT, Role.HERALDED_NOISE)
+        return self.role in (Role.MEASUREMENT, Role.HERALDED_NOISE, Role.LEAKAGE_HERALD)
 
 
 _NAMES = {
@@ -84,6 +86,9 @@ _NAMES = {
     ),
     "HERALDED_ERASE2": (Role.HERALDED_NOISE, Targets.PAIRS, Arguments.PROBABILITY),
     "HERALDED_PAULI_CHANNEL_1": (Role.HERALDED_NOISE, Targets.QUDITS, Arguments.CHANCES),
+    "LEAKAGE RELAX": (Role.LEAKAGE, Targets.QUDITS, Arguments.PROBABILITY),
+    "RL": (Role.LEAKAGE, Targets.QUDITS),
+    "HERALD_LEAKAGE_EVENT": (Role.LEAKAGE_HERALD, Targets.QUDITS, Arguments.ERROR_RATE),
     "DETECTOR": (Role.ANNOTATION, Targets.RECORDS, Arguments.COORDINATES),
     "OBSERVABLE_INCLUDE": (Role.ANNOTATION, Targets.OBSERVED, Arguments.INDEX),
     "QUBIT_COORDS": (Role.ANNOTATION, Targets.QUDITS, Arguments.COORDINATES),

@@ -24,6 +24,7 @@ class Site(Enum):
     SUM = auto()
     IDLE = auto()  # the data, at the start of a round
     STEP = auto()  # before each step of a round, and before the readout
+    HERALD = auto()  # all qudits, between a round's gates and its measurements
 
 
 # Appends the noise of a site. `MemoryNoise.strike` explains the arguments.
@@ -125,6 +126,7 @@ class Patch:
             self.apply_sums(controls, targets, np.concatenate([*map(_powers, both, layer)]))
         self._fourier("H_DAG")
         self._begin_step(self.qudits)
+        self._strike(Site.HERALD, self.qudits)
         self._strike(Site.MEASUREMENT, self.ancillas)
         self.outcomes = self.writer.add("MR", self.ancillas)
         self._strike(Site.RESET, self.ancillas)

@@ -15,6 +15,7 @@ from qudec.models.formats.words import quoted, read_count
 _LINE = re.compile(
     r"\s*+([A-Za-z]\w*+)(?:\[([^\]]*+)\])?+\s*+(?:\(([^)#]*+)\))?+([^#]*+)(?:#.*+)?+", re.ASCII
 )
+_TRANSPORTING = ("CX", "CY", "CZ", "SQRT_XX", "SQRT_XX_DAG")
 _ERRORS = ("E", "ELSE_CORRELATED_ERROR")
 
 
@@ -41,6 +42,16 @@ def parse(lines: Iterable[tuple[int, str]]) -> tuple[int, Block]:
     return parser.dimension, tuple(parser.blocks[0].entries)
 
 
+def _without_transport(name: str, arguments: str) -> str:
+    """deltakit-stim gives a gate four chances that leakage passes between its qubits."""
+    if any(read_arguments("SHIFT_COORDS", arguments, 2)):
+        raise ValueError(
+            f"these arguments of {name} let leakage spread or move to the other qudit, which qudec "
+            "does not simulate. Leave them out, and add LEAKAGE after the gate."
+        )
+    return ""
+
+
 class _Parser:
     def __init__(self) -> None:
         self.dimension = 2
@@ -55,6 +66,8 @@ class _Parser:
             raise ValueError(f"{quoted(line)} is no instruction, such as X_ERROR(0.01) 0 1.")
         name, tag, arguments, rest = match.groups("")
         name = ALIASES.get(name.upper(), name.upper())
+        if name in _TRANSPORTING and arguments.count(",") == 3:
+            arguments = _without_transport(name, arguments)
         if name == "DIMENSION":
             if not is_first:
                 raise ValueError("DIMENSION must stand once, before all instructions.")

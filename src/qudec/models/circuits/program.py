@@ -8,8 +8,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from qudec.models._leaks import Moment
 from qudec.models.circuits._steps import Action
-from qudec.models.circuits.channels import RECORD, Channel, channel_of, correlated_channel
+from qudec.models.circuits.channels import (
+    LEAK_RECORD,
+    RECORD,
+    SCRAMBLING,
+    Channel,
+    channel_of,
+    correlated_channel,
+)
 from qudec.models.circuits.instructions import (
     Block,
     Instruction,
@@ -18,6 +26,7 @@ from qudec.models.circuits.instructions import (
     Record,
     Repeat,
     Target,
+    each_instruction,
     numbers_text,
     qudits_of,
 )
@@ -53,6 +62,10 @@ class Program:
         """The number of steps with each action."""
         return list(np.bincount(self.steps[:, ACTION], minlength=len(Action)).tolist())
 
+    @property
+    def has_leakage(self) -> bool:
+        return self.counts[Action.MOMENT] > 0
+
     @cached_property
     def parities(self) -> Matrix:
         """Shape (measurements, detectors + observables): each outcome's coefficients."""
@@ -69,8 +82,11 @@ class Program:
 
 
 def compiled(dimension: int, block: Block) -> Program:
-    compiler = _Compiler(dimension)
+    may_leak = any(each.name == "LEAKAGE" and each.targets for each, _ in each_instruction(block))
+    compiler = _Compiler(dimension, may_leak)
     compiler.add_block(block)
+    for qudit in compiler.qudits:
+        compiler.end_leak(qudit)
     resets = [(Action.RESET, qudit, -1, 0) for qudit in range(len(compiler.qudits))]
     steps = np.append(np.array(resets, np.int32), np.asarray(compiler.steps, np.int32))
     return Program(
@@ -95,8 +111,8 @@ def channel_steps(program: Program) -> tuple[Integers, Integers]:
 
 
 class _Compiler:
-    def __init__(self, dimension: int) -> None:
-        self.d = dimension
+    def __init__(self, dimension: int, may_leak: bool) -> None:
+        self.d, self._may_leak = dimension, may_leak
         self.steps = array("i")
         self.qudits: dict[int, int] = {}
         self.instructions: list[Instruction] = []
@@ -123,6 +139,10 @@ class _Compiler:
             except ValueError as error:
                 raise ValueError(f"line {entry.line}: {error}") from None
 
+    def end_leak(self, qudit: int) -> None:
+        if self._may_leak:
+            self.steps.extend((Action.MOMENT, self._qudit(qudit), -1, Moment.RELAX))
+
     def _add_loop(self, loop: Repeat) -> None:
         start, detectors, mark = len(self.steps), self.detectors, self.coordinates.mark()
         self.add_block(loop.body)
@@ -142,7 +162,7 @@ class _Compiler:
         if role is Role.ANNOTATION:
             return self._annotate(instruction)
         number = None
-        if instruction.arguments and role is not Role.GATE:
+        if instruction.arguments and role in (Role.MEASUREMENT, Role.NOISE, Role.HERALDED_NOISE):
             if (key := (name, instruction.arguments)) not in self._channel_numbers:
                 self._channel_numbers[key] = self._new_channel(channel_of(instruction, self.d))
             number = self._channel_numbers[key]
@@ -156,10 +176,44 @@ class _Compiler:
                 self._collapse(name, own[0])
             elif role is Role.MEASUREMENT:
                 self._measure(name, own[0])
-            elif role is Role.HERALDED_NOISE:
+            elif role in (Role.HERALDED_NOISE, Role.LEAKAGE_HERALD):
                 self._measure("MPAD", 0)
             if number is not None:
                 self._add_channel(number, start, qudits_of(own))
+            if self._may_leak:
+                self._follow_leaks(gate, start, qudits_of(own))
+
+    def _follow_leaks(self, name: str, first_target: int, qudits: list[int]) -> None:
+        """Note what an instruction, which has just acted on these qudits, means for their leaks."""
+        if name in ("CX", "CZ") and len(qudits) == 2:
+            for position, partner in enumerate(qudits):
+                self._add_leak_channel(SCRAMBLING, first_target + position, partner)
+                self._moment(Moment.SCRAMBLE, qudits[1 - position])
+        elif name == "LEAKAGE":
+            self._add_leak_channel(SCRAMBLING, first_target, qudits[0])
+            self._moment(Moment.LEAK, qudits[0])
+        elif name == "HERALD_LEAKAGE_EVENT":
+            self._add_leak_channel(LEAK_RECORD, first_target, qudits[0])
+            self._moment(Moment.HERALD, qudits[0])
+        elif name == "RELAX":
+            self._moment(Moment.RELAX, qudits[0])
+        elif name in ("SWAP", "MPP"):
+            for qudit in qudits:
+                self._moment(Moment.MIX, qudit)
+        if name in ("M", "MX", "MR", "MRX"):
+            self._moment(Moment.READ, qudits[0])
+        if name in ("R", "RX", "RL", "MR", "MRX"):
+            self.end_leak(qudits[0])
+
+    def _add_leak_channel(self, channel: Channel, first_target: int, qudit: int) -> None:
+        if channel not in self._channel_numbers:
+            self._channel_numbers[channel] = self._new_channel(channel)
+        self._add_channel(self._channel_numbers[channel], first_target, [qudit])
+
+    def _moment(self, moment: Moment, qudit: int) -> None:
+        if self._may_leak:
+            source = len(self.instructions) - 1
+            self.steps.extend((Action.MOMENT, self._qudit(qudit), source, moment))
 
     def _gate(self, name: str, power: int, *targets: Target) -> None:
         qudits = [self._qudit(each) for each in qudits_of(targets)]
@@ -241,6 +295,7 @@ class _Compiler:
                 slot = 2 * self._qudit(qudit)
                 self._step(Action.OBSERVE, slot, observable, power * (letter != "X"))
                 self._step(Action.OBSERVE, slot + 1, observable, -power * (letter != "Z"))
+                self._moment(Moment.MIX, qudit)
 
     def _add_chain(self, chain: list[Instruction]) -> None:
         channel, qudits = correlated_channel(chain, self.d)

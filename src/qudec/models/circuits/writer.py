@@ -23,7 +23,8 @@ _ERASURES = {
 class CircuitWriter:
     """Records are numbered from the start, as if each loop ran once.
 
-    At d = 2 it writes only what stim reads. Qudits from `first_spare` on are not the experiment's.
+    At d = 2 it writes only what stim reads, or with leakage deltakit-stim. Qudits from
+    `first_spare` on are not the experiment's.
     """
 
     def __init__(self, dimension: int, first_spare: int) -> None:
@@ -64,6 +65,12 @@ class CircuitWriter:
             self.add_table(qudits, p * (1 - erasure) * table)
         for herald in self._add_erasure(name, qudits, p * erasure) if erasure else ():
             self.add_parity("DETECTOR", [herald], 1)
+
+    def herald_and_clear_leaks(self, qudits: Integers, miss: float) -> None:
+        """Each qudit's herald gets a detector."""
+        for herald in self.add("HERALD_LEAKAGE_EVENT", qudits, *[miss] * (miss > 0)):
+            self.add_parity("DETECTOR", [herald], 1)
+        self.add("RL", qudits)
 
     def add_table(self, qudits: Integers, chances: Table) -> None:
         """Noise with these chances of each X^a, or of each X^a Z^b."""

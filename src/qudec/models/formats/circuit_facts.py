@@ -12,7 +12,7 @@ from qudec.models.circuits.circuit import Circuit
 from qudec.models.circuits.instructions import Block, Record, Repeat, qudits_of
 from qudec.models.circuits.language import SIGNATURES, Role
 from qudec.models.formats.chp import sdim_lines
-from qudec.models.formats.objects import is_a
+from qudec.models.formats.objects import is_a, is_stim_circuit
 from qudec.support.algebra.ragged import Floats
 
 _MOST_TURNS = 4  # of a loop that are followed: more show nothing new
@@ -48,7 +48,7 @@ def circuit_facts(source: Any) -> CircuitFacts:
     of detectors that compare each measurement with an earlier one, or else their last coordinate.
     """
     try:
-        if is_a(source, "stim", "Circuit"):
+        if is_stim_circuit(source):
             source = Circuit.from_stim(source)
         elif is_a(source, "sdim", "Circuit"):
             source = Circuit.from_lines(sdim_lines(source))
@@ -161,7 +161,7 @@ def _steps(block: Block, most_turns: int, repeats: int = 1) -> Iterator[_Step]:
             yield _Step(_Kind.DETECTOR, places)
         elif step.name == "OBSERVABLE_INCLUDE":
             yield _Step(_Kind.OBSERVABLE, [int(step.arguments[0]), *places])
-        elif step.name == "MPAD" or signature.role is Role.HERALDED_NOISE:
+        elif step.name == "MPAD" or signature.role in (Role.HERALDED_NOISE, Role.LEAKAGE_HERALD):
             yield _Step(_Kind.RECORD, qudits[:: signature.width])
         elif signature.role is Role.MEASUREMENT:
             kind = _Kind.MEASURE_PRODUCT if step.name == "MPP" else _Kind.MEASURE

@@ -70,8 +70,8 @@ def refuse_conditional_errors(model: Faults) -> None:
         herald = next(each for each in touches[[error]].indices if is_herald[each])
         raise ValueError(
             f"{model.place(int(error))}: this error(0.5) seems to hold only where the herald "
-            f"D{herald} fires, as deltakit-stim writes leakage, and qudec cannot read that. Write "
-            "the leaks as HERALDED_ERASE in the circuit, and give qudec the circuit."
+            f"D{herald} fires, as deltakit-stim writes leakage, and qudec cannot read that. Give "
+            "qudec the circuit, whose LEAKAGE and HERALD_LEAKAGE_EVENT it reads."
         )
 
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from qudec.models.faults import Faults
 from qudec.models.formats.coordinates import written
+from qudec.models.formats.qdem import KEEP_THE_CIRCUIT
 from qudec.models.qubit_tables import as_independent_flips
 
 MAX_GENERATORS = 12  # of a fault, whose every combination is a line
@@ -22,6 +23,7 @@ def dem_lines(model: Faults, *, split_all: bool = False) -> Iterator[str]:
     """
     if model.dimension != 2:
         raise ValueError(f"a .dem holds qubits, and the model has dimension {model.dimension}.")
+    model.require_exact("A .dem", KEEP_THE_CIRCUIT)
     declared = dict(written(model.coordinates))
     model, is_exact = as_independent_flips(model)
     if model.has_heralds or not is_exact:

@@ -76,7 +76,12 @@ class FaultList:
         return self._numbers[key]
 
     def model(
-        self, dimension: int, num_detectors: int, num_observables: int, place_word: str
+        self,
+        dimension: int,
+        num_detectors: int,
+        num_observables: int,
+        place_word: str,
+        misses: NDArray[Any] | None = None,
     ) -> Faults:
         return Faults(
             dimension,
@@ -92,34 +97,37 @@ class FaultList:
             tables=self._tables,
             table_of=np.asarray(self._table_of),
             heralds=np.asarray(self._heralds),
+            misses=misses,
         )
 
 
-def joined(uniform: Faults, others: Faults) -> Faults:
+def joined(first: Faults, others: Faults) -> Faults:
     """The faults of two lists on the same targets. Only the first has parts and coordinates."""
 
     def both(name: str) -> NDArray[Any]:
-        return np.append(getattr(uniform, name), getattr(others, name))
+        return np.append(getattr(first, name), getattr(others, name))
 
     def starts(name: str) -> NDArray[Any]:
-        first = getattr(uniform, name)
-        return np.append(first, first[-1] + getattr(others, name)[1:])
+        own = getattr(first, name)
+        return np.append(own, own[-1] + getattr(others, name)[1:])
 
+    later_tables = others.table_of + len(first.tables) * (others.table_of != ABSENT)
     whole = Faults(
-        uniform.dimension,
-        uniform.num_detectors,
-        uniform.num_observables,
+        first.dimension,
+        first.num_detectors,
+        first.num_observables,
         both("probabilities"),
         starts("fault_starts"),
         starts("generator_starts"),
         both("targets"),
         both("coefficients"),
-        parts=None if uniform.parts is None else np.append(uniform.parts, 0 * others.targets),
+        parts=None if first.parts is None else np.append(first.parts, 0 * others.targets),
         places=both("places"),
-        place_word=uniform.place_word,
-        tables=others.tables,
-        table_of=both("table_of"),
+        place_word=first.place_word,
+        tables=first.tables + others.tables,
+        table_of=np.append(first.table_of, later_tables),
         heralds=both("heralds"),
+        misses=first.misses + others.misses,
     )
-    whole.coordinates = uniform.coordinates
+    whole.coordinates = first.coordinates
     return whole

@@ -19,7 +19,7 @@ def from_object(source: Any) -> Faults:
     """Convert a Circuit, or a model or a circuit of stim or sdim."""
     if is_a(source, "qudec", "Circuit"):
         return cast(Faults, source.error_model())
-    if is_a(source, "stim", "DetectorErrorModel") or is_a(source, "stim", "Circuit"):
+    if is_a(source, "stim", "DetectorErrorModel") or is_stim_circuit(source):
         return from_stim(source)
     if is_a(source, "sdim.dem", "DetectorErrorModel") or is_a(source, "sdim", "Circuit"):
         return from_sdim(source)
@@ -31,6 +31,10 @@ def from_object(source: Any) -> Faults:
 
 def from_stim(source: Any, allow_gauge_detectors: bool = False) -> Faults:
     """Convert a stim.DetectorErrorModel or a stim.Circuit. Lines are those of the printed model."""
+    if is_a(source, "deltakit_stim", "Circuit"):  # its own model leaves the leaks' chances out
+        from qudec.models.circuits.circuit import Circuit
+
+        return Circuit.from_stim(source).error_model()
     if is_a(source, "stim", "Circuit"):
         limits.check_counts(source.num_detectors, source.num_observables)
         return _from_stim_circuit(source, allow_gauge_detectors)
@@ -108,6 +112,10 @@ def _checked_generator(generator: dict[Any, Any], num_targets: int) -> dict[int,
         if not 0 <= target < num_targets:
             raise ValueError(f"targets must be from 0 to {num_targets - 1}; got {target}.")
     return entries
+
+
+def is_stim_circuit(value: object) -> bool:
+    return is_a(value, "stim", "Circuit") or is_a(value, "deltakit_stim", "Circuit")
 
 
 def is_a(value: object, module: str, name: str) -> bool:

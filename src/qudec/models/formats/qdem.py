@@ -1,12 +1,14 @@
 """Read and write .qdem, the text format of sdim's detector error models.
 
-A model with tables or heralds starts with `FORMAT 2`, which sdim does not read. Any other is
-written as sdim writes it, which is format 1.
+A model with tables or heralds starts with `FORMAT 2`, which sdim does not read, and one whose
+heralds are shared or may miss with `FORMAT 3`. Any other is written as sdim writes it: format 1.
 """
 
 import re
 from collections import Counter
 from collections.abc import Iterator
+
+import numpy as np
 
 from qudec.models.codes.base import ABSENT, MAX_DIMENSION
 from qudec.models.faults import Faults
@@ -16,7 +18,9 @@ from qudec.models.formats.fault_list import FaultList
 from qudec.models.formats.qdem_tables import NamedTables, table_line
 from qudec.models.formats.words import MAX_DIGITS, quoted, read_count, read_probability, statements
 
-FORMAT = 2
+FORMAT = 3
+
+KEEP_THE_CIRCUIT = "Give the circuit itself wherever a model is asked for."
 
 # sdim has no q above 1. Under a name of its own, it cannot be mistaken for a percentage.
 _STRONG = "STRONG_ERROR"
@@ -32,6 +36,7 @@ _DIGITS = f"[0-9]{{1,{MAX_DIGITS}}}"
 _FAULT = re.compile(rf"(ERROR|{_STRONG})\(([^)#]*+)\)([^#]*+)")
 _ENTRY = re.compile(rf"([DL])({_DIGITS})=(-?{_DIGITS})")
 _MARKS = re.compile(rf"(?:TABLE\s++(\S++)\s*+)?(?:HERALD\s++D({_DIGITS})\s*+)?")
+_MISS = re.compile(rf"MISS\(([^)#]*+)\)\s*+D({_DIGITS})\s*+(?:#.*+)?")
 _FIRST_MARK = re.compile(r"TABLE|HERALD|$")
 _LABEL = re.compile(rf"(?:DETECTOR\s++(?=D)|LOGICAL_OBSERVABLE\s++(?=L))(.)({_DIGITS})(?![^\s#])")
 _PLACE = re.compile(rf'\s++"\(({NUMBERS.pattern})\)"')
@@ -46,6 +51,7 @@ def read_qdem(text: str) -> Faults:
     """Read a model. Its faults remember their lines. A label such as "(1, 2)" gives coordinates."""
     headers: dict[str, int] = {}
     faults, tables, labels = FaultList(), NamedTables(), []
+    misses: dict[int, float] = {}
     for number, line in statements(text):
         try:
             if "DIMENSION" not in headers and not line.startswith(("DIMENSION", "FORMAT")):
@@ -55,6 +61,8 @@ def read_qdem(text: str) -> Faults:
             elif line.startswith("TABLE"):
                 _require_format_2(headers)
                 tables.read_line(line, headers["DIMENSION"])
+            elif line.startswith("MISS"):
+                _add_miss(misses, line, headers)
             elif match := _LABEL.match(line):
                 labels.append((number, match[1], match[2], _PLACE.match(line, match.end())))
             else:
@@ -75,20 +83,24 @@ def read_qdem(text: str) -> Faults:
     if "DIMENSION" not in headers:
         raise ValueError("a .qdem needs a line such as DIMENSION 3.")
     counts = headers.get("DETECTORS", 0), headers.get("OBSERVABLES", 0)
-    model = faults.model(headers["DIMENSION"], *counts, "line")
+    by_detector = np.bincount(list(misses), list(misses.values()), counts[0]) if misses else None
+    model = faults.model(headers["DIMENSION"], *counts, "line", by_detector)
     model.coordinates = coordinates.table(model.num_detectors)
     return model
 
 
 def qdem_lines(model: Faults) -> Iterator[str]:
     """The model's text, a line at a time."""
-    yield from [f"FORMAT {FORMAT}\n"] * (not model.is_uniform)
+    model.require_exact("A .qdem", KEEP_THE_CIRCUIT)
+    yield from [f"FORMAT {2 if model.has_plain_heralds else 3}\n"] * (not model.is_uniform)
     yield f"DIMENSION {model.dimension}\n"
     yield f"DETECTORS {model.num_detectors}\n"
     yield f"OBSERVABLES {model.num_observables}\n"
     detectors = model.num_detectors
     yield from (f'DETECTOR D{each} "{place}"\n' for each, place in written(model.coordinates))
     yield from (table_line(*each) for each in enumerate(model.tables))
+    for herald in np.flatnonzero(model.misses):
+        yield f"MISS({float(model.misses[herald])!r}) D{herald}\n"
     marks = zip(model.table_of.tolist(), model.heralds.tolist(), strict=True)
     for (probability, generators), (table, herald) in zip(model.faults(), marks, strict=True):
         spans = " | ".join(
@@ -124,6 +136,16 @@ def _read_header(line: str, headers: dict[str, int]) -> None:
 def _require_format_2(headers: dict[str, int]) -> None:
     if headers.get("FORMAT", 1) < 2:
         raise ValueError("a model with tables or heralds must start with the line FORMAT 2.")
+
+
+def _add_miss(misses: dict[int, float], line: str, headers: dict[str, int]) -> None:
+    if headers.get("FORMAT", 1) < 3:
+        raise ValueError("a model whose heralds may miss must start with the line FORMAT 3.")
+    if not (match := _MISS.fullmatch(line)):
+        raise ValueError(f"cannot read {quoted(line)}. Write a herald's chance as MISS(0.1) D5.")
+    if (herald := _read_target("D", match[2], headers)) in misses:
+        raise ValueError(f"D{herald} has a MISS already. Give each herald one.")
+    misses[herald] = read_probability(match[1], 1.0)
 
 
 def _add_fault(

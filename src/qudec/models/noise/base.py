@@ -87,6 +87,11 @@ class Noise:
         """Whether the experiment only keeps logical qudits. No other has a rate per round."""
         return True
 
+    @property
+    def has_leakage(self) -> bool:
+        """Whether qudits leak. The model is then that of the noise's circuit."""
+        return False
+
     def hashing_bound(self, dimension: int) -> float | None:
         """The p at this channel's hashing bound for the `dimension`; None where none applies."""
         return None

@@ -9,7 +9,7 @@ from qudec.models.circuits.transversal_sum import transversal_sum_text
 from qudec.models.circuits.writer import CircuitWriter
 from qudec.models.codes.base import Code
 from qudec.models.codes.two_patches import TwoPatches
-from qudec.models.noise.base import Channels, RepeatedNoise
+from qudec.models.noise.base import Channels, RepeatedNoise, ratio
 from qudec.support.algebra.ragged import Integers
 
 BASES = ("z", "x")
@@ -105,6 +105,9 @@ class CircuitNoise(MemoryNoise):
         single_ratio: The ratio of Fourier gates.
         data_ratio: The ratio of each data qudit's idling, once in a round.
         erasure: The share of p that is a heralded erasure instead, from 0 to 1.
+        leakage_ratio: The ratio at which each qudit of a SUM gate leaks after it. In each round,
+            every qudit then has a herald, and returns from its leak.
+        herald_miss: The chance that such a herald misses its leak. At 1 the decoder is blind.
     """
 
     _: KW_ONLY
@@ -112,10 +115,29 @@ class CircuitNoise(MemoryNoise):
     reset_ratio: float = 1.0
     single_ratio: float = 1.0
     data_ratio: float = 1.0
+    leakage_ratio: float = 0.0
+    herald_miss: float = 0.0
 
     name = "circuit"
     faults_per_detector = 20  # eight, but with up to four generators each
-    ratios = ("measurement_ratio", "reset_ratio", "single_ratio", "data_ratio")
+    ratios = ("measurement_ratio", "reset_ratio", "single_ratio", "data_ratio", "leakage_ratio")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "herald_miss", ratio("herald_miss", self.herald_miss, most=1))
+        if self.herald_miss and not self.has_leakage:
+            raise ValueError("herald_miss is about leaks: give a leakage_ratio, or leave it out.")
+
+    @property
+    def has_leakage(self) -> bool:
+        return self.leakage_ratio > 0
+
+    def num_heralds(self, code: Code) -> int:
+        of_leaks = self.num_rounds(code) * self.num_qudits(code) if self.has_leakage else 0
+        return super().num_heralds(code) + of_leaks
+
+    def memory_bytes(self, code: Code) -> int:
+        return super().memory_bytes(code) * (4 if self.has_leakage else 1)
 
     def num_channels(self, code: Code) -> int:
         layout = self._layout(code)
@@ -137,5 +159,9 @@ class CircuitNoise(MemoryNoise):
             Site.IDLE: ("DEPOLARIZE1", self.data_ratio),
         }
         if site in channels:
-            name, ratio = channels[site]
-            writer.add_noise(name, qudits, self.p * ratio, self.erasure)
+            name, factor = channels[site]
+            writer.add_noise(name, qudits, self.p * factor, self.erasure)
+        if self.has_leakage and site is Site.SUM:
+            writer.add("LEAKAGE", qudits, min(self.p * self.leakage_ratio, 1))
+        elif self.has_leakage and site is Site.HERALD:
+            writer.herald_and_clear_leaks(qudits, self.herald_miss)
