@@ -21,6 +21,7 @@ from qudec.decoders.relay import tuning
 from qudec.decoders.relay._kernel import RelayKernel, RelayStage
 from qudec.decoders.relay.tables import RelayTables
 from qudec.models.graphlike import NotGraphlikeError
+from qudec.models.heralds import given_heralds
 from qudec.models.lines import Lines
 from qudec.support.algebra.linear_algebra import row_reduced
 from qudec.support.errors import UnexplainedShotError
@@ -164,7 +165,7 @@ def assert_same_beliefs(model, beliefs_of):
     shot = max(model.sample(6, seed=3)[0], key=np.count_nonzero)
     kernel, d = graphlike.GraphlikeDecoder(model, 3, False, effort=0).new_kernel(), model.dimension
     kernel.predict_into(shot[None], np.zeros((1, model.num_observables), dtype=np.int32))
-    pieces = graphlike.pieces_to_decode(model)
+    pieces = graphlike.pieces_to_decode(given_heralds(model))
     graph, piece, _ = star_graph(pieces, watched_pieces(pieces))
     beliefs = -np.sort(-np.array(beliefs_of(pieces, shot, piece, graph.tails)), axis=1)
     found = np.sort(np.reshape(kernel.stages["full beliefs"].last_log_odds(), (-1, d - 1)))
@@ -191,7 +192,7 @@ def test_beliefs_on_tables_equal_the_plain_ones(noise, d):
 @pytest.mark.parametrize("d", [2, 3, 5])
 def test_an_erasure_is_to_the_beliefs_a_fault_that_surely_fired(d):
     def plain_beliefs(pieces, shot, piece, tails):
-        erased = np.unique(pieces.erasures.pieces[shot[pieces.erasures.by_herald] > 0])
+        erased = np.unique(pieces.varying.places[shot[pieces.varying.triggers] > 0])
         assert len(erased)
         # Its other faults learn nothing from an erased piece, and tell it nothing.
         kept = ~np.isin(pieces.fault_pieces, erased)
@@ -216,7 +217,7 @@ def test_an_erasure_is_to_the_beliefs_a_fault_that_surely_fired(d):
 def test_relay_equals_the_plain_one(seed, d, erasure):
     noise = qudec.PauliNoise(np.random.default_rng(seed).random((d, d)) ** 4, 0.3, erasure=erasure)
     model = qudec.error_model(qudec.ColourCode(3, d), noise)
-    tables = RelayTables.of(Lines.of(model), d, np.arange(model.num_detectors) < 6)
+    tables = RelayTables.of(Lines.of(given_heralds(model)), d, np.arange(model.num_detectors) < 6)
     schedule = replace(tuning.FINAL, most_legs=3)
     kernel = RelayKernel(None, RelayStage(tables, schedule, instruction_set()), None, 2)
     shots = model.sample(3, seed)[0]

@@ -6,7 +6,9 @@ from functools import reduce
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from plain.priors import added_odds
 from qudec.decoders.relay import tuning
+from qudec.decoders.relay.tables import WEIGHT_STEP, WEIGHT_UNIT
 
 UNIT = 1 << 15
 
@@ -28,16 +30,15 @@ def convolve(a, b):
 
 def for_shot(tables, charges):
     """The tables with a cost and a weight for each line and value, given the shot's heralds."""
-    changed = {}
-    for name in ("costs", "weights"):
-        own = getattr(tables, name).reshape(len(tables.lines), -1)
-        own = own * (np.arange(tables.dimension) > 0)
-        for detector in np.flatnonzero(charges) if tables.heralded else ():
-            for entry in range(*tables.heralded.starts[detector : detector + 2]):
-                line = tables.heralded.lines[entry]
-                own[line] = np.minimum(own[line], getattr(tables.heralded, name)[entry])
-        changed[name] = own
-    return replace(tables, **changed)
+    is_value = np.arange(tables.dimension) > 0
+    costs = tables.costs.reshape(len(tables.lines), -1) * is_value
+    weights = tables.weights.reshape(len(tables.lines), -1) * is_value
+    for line, added in added_odds(tables.varying, charges).items():
+        odds = (np.exp(-WEIGHT_UNIT * weights[line]) + added) / (1 + added[0])
+        own = np.minimum(-np.log(np.minimum(odds, 1)), WEIGHT_UNIT * weights[line])
+        weights[line] = np.rint(own / WEIGHT_UNIT)
+        costs[line] = tables.costs_by_step[np.rint(own / WEIGHT_STEP).astype(int)] * is_value
+    return replace(tables, costs=costs, weights=weights)
 
 
 def weights_of(tables, values):
@@ -152,10 +153,10 @@ def lighter_parts(tables, kept, new):
 
 def solve(tables, schedule, charges):
     """The value of each line."""
-    heralded, d = tables.heralded, tables.dimension
-    tables, has_herald = for_shot(tables, charges), heralded and np.diff(heralded.starts) @ charges
+    listed, d = list(added_odds(tables.varying, charges)), tables.dimension
+    tables = for_shot(tables, charges)
     charges = charges * tables.is_decoded
-    if has_herald:
+    if not tables.weights[listed, 1:].all():
         values = completed(
             tables, 0 * tables.lines, charges, tables.costs[:, 1], tuning.EXTRA_LINES
         )

@@ -5,6 +5,7 @@ from functools import reduce
 import numpy as np
 
 from plain.graphlike import convolve, negated
+from plain.priors import added_odds
 from qudec.decoders.belief_cluster.tuning import DAMPING
 
 
@@ -23,9 +24,7 @@ def beliefs(edges, detectors, sweeps):
     for edge, own in enumerate(tables.own):
         whole = reduce(convolve, sent[tables.pairs == edge] + nothing, own)
         fixed.append(np.maximum(whole / whole[0] - from_pairs(edge), own / own[0]))
-    erased = (
-        edges.erasures.pieces[detectors[edges.erasures.by_herald] > 0] if edges.erasures else []
-    )
+    erased = added_odds(edges.varying, detectors)
 
     def prior(edge):
         return fixed[edge] + from_pairs(edge) + 2.0**40 * (edge in erased)

@@ -1,3 +1,4 @@
+from qudec.decoders._effects cimport Commitment
 from qudec.models._shots cimport Shots
 from qudec.support.native._memory cimport Workspace
 from qudec.support.native._modular cimport value_t
@@ -7,6 +8,8 @@ cdef class ModelKernel(Workspace):
     cdef int dimension, num_detectors, num_observables
     cdef Shots shots
     cdef Py_ssize_t first_shot  # where those stand in the batch of `predict_into`
+    cdef Commitment commitment  # None, unless `commit_into` is running
+    cdef Commitment idle_commitment
 
     cdef public object abandoned  # an Event, set when another thread has given the batch up
     cdef double next_pause  # on the monotonic clock

@@ -12,4 +12,13 @@ class ModelKernel:
         detectors: NDArray[Any],
         predictions: NDArray[np.int32],
         gaps: NDArray[np.float64] | None = None,
+        chances: NDArray[np.float64] | None = None,
     ) -> bool: ...
+    def commit_into(
+        self,
+        detectors: NDArray[Any],
+        is_early: NDArray[np.uint8],
+        sums: NDArray[np.int32],
+        chances: NDArray[np.float64] | None = None,
+    ) -> bool: ...
+    def expect_priors(self, least_notable: NDArray[np.float64], width: int) -> None: ...

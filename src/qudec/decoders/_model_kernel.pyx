@@ -1,9 +1,10 @@
 """What a compiled decoder of error models offers to `predict_batch` and the Monte Carlo loop."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint8_t
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
+from qudec.decoders._priors cimport ShotsWithPriors
 from qudec.support.native._modular cimport value_t
 
 import numpy as np
@@ -36,18 +37,47 @@ cdef class ModelKernel(Workspace):
                     raise KeyboardInterrupt
         return 0
 
-    def predict_into(self, detectors, int32_t[:, ::1] predictions, double[::1] gaps=None):
-        """Take integers in C order and native byte order. Return False at one outside 0 … d−1."""
+    def expect_priors(self, least_notable, int width):
+        """Each shot will come with `width` chances for each column of `least_notable`."""
+        self.shots = ShotsWithPriors(self.num_detectors, self.num_observables, least_notable, width)
+
+    def commit_into(
+        self, detectors, const uint8_t[::1] is_early, int32_t[:, ::1] sums, chances=None
+    ):
+        """As `predict_into`, for the sum of a solution's effects that touch an early detector."""
+        if self.idle_commitment is None:
+            self.idle_commitment = Commitment(
+                self.dimension, self.num_detectors, self.num_observables
+            )
+        self.commitment = self.idle_commitment
+        self.commitment.is_early, self.commitment.sums = &is_early[0], &sums[0, 0]
+        try:
+            unused = np.empty((len(detectors), self.num_observables), dtype=np.int32)
+            return self.predict_into(detectors, unused, None, chances)
+        finally:
+            self.commitment = None
+
+    def predict_into(
+        self, detectors, int32_t[:, ::1] predictions, double[::1] gaps=None, chances=None
+    ):
+        """Take integers in C order and native byte order, and `chances` as doubles likewise.
+
+        Return False at a detector outside 0 … d−1, or at chances that `append_chances` refuses.
+        """
         cdef const char* rows = <const char*><size_t>detectors.ctypes.data
         cdef int item_size = detectors.itemsize
         cdef Py_ssize_t shot, index, done = 0, total = len(detectors), width = self.num_observables
         cdef value_t[::1] found = np.empty(self.shots.most_shots * width + 1, dtype=np.int16)
-        cdef bint with_gaps = gaps is not None
+        cdef bint is_read, with_gaps = gaps is not None, with_priors = chances is not None
+        cdef ShotsWithPriors given = self.shots if with_priors else None
+        if with_priors:
+            given.chances = <const double*><size_t>chances.ctypes.data
         with nogil:
             while done < total:
                 self.shots.count, self.first_shot = 0, done
                 while self.shots.has_room() and done + self.shots.count < total:
-                    if self.shots.append_row(rows, item_size) >= <size_t>self.dimension:
+                    is_read = self.shots.append_row(rows, item_size) < <size_t>self.dimension
+                    if not is_read or (with_priors and not given.append_chances()):
                         with gil:
                             return False
                     rows += self.num_detectors * item_size
@@ -55,5 +85,7 @@ cdef class ModelKernel(Workspace):
                 for shot in range(self.shots.count):
                     for index in range(width):
                         predictions[done + shot, index] = found[shot * width + index]
+                if with_priors:
+                    given.chances = given.chances_of(given.count)
                 done += self.shots.count
         return True

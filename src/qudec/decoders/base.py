@@ -104,6 +104,45 @@ class Decoder:
         batch = self.model.checked_detectors(np.asarray(detectors)[np.newaxis])
         return self._explainer.explain(batch[0], self.predict_batch(batch.astype(np.int32))[0])
 
+    def committed(
+        self,
+        detectors: ArrayLike,
+        is_early: NDArray[np.bool_],
+        *,
+        priors: tuple[ArrayLike, ArrayLike] | None = None,
+        threads: int = 1,
+    ) -> NDArray[np.int32]:
+        """Explain each shot, and add up those of its errors that touch an early detector.
+
+        Args:
+            detectors: Values 0 … d−1, of shape (shots, num_detectors).
+            is_early: A mask of shape (num_detectors,).
+            priors, threads: For `predict_batch`, if it takes them.
+
+        Returns:
+            Shape (shots, num_detectors + num_observables). Heralds have 0, and the other early
+            detectors have the shot's own values.
+        """
+        model, batch = self.model, self.model.checked_detectors(detectors).astype(np.int32)
+        options: dict[str, Any] = {} if priors is None else {"priors": priors}
+        options |= {} if threads == 1 else {"threads": threads}
+        generators, starts = model.generator_matrix(), model.fault_starts
+        early = np.append(self._checked_mask(is_early), np.zeros(model.num_observables, int))
+        sums = np.zeros((len(batch), len(early)), np.int32)
+        for own, *shot in zip(sums, batch, self.predict_batch(batch, **options), strict=True):
+            for fault, values in self._explainer.explain(*shot):
+                effect = values @ generators[starts[fault] : starts[fault + 1]] % model.dimension
+                own += effect * bool(effect @ early)
+        return sums % np.int32(model.dimension)
+
+    def _checked_mask(self, is_early: ArrayLike) -> NDArray[np.bool_]:
+        mask = np.asarray(is_early, dtype=np.bool_)
+        if mask.shape != (self.model.num_detectors,):
+            raise ValueError(
+                f"is_early must have shape ({self.model.num_detectors},); got {mask.shape}."
+            )
+        return mask
+
     @cached_property
     def _explainer(self) -> "Explainer":
         from qudec.decoders.explanation.explainer import (

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from contextlib import suppress
 from threading import Event
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qudec.decoders._model_kernel import ModelKernel
+from qudec.decoders.priors import NO_PRIORS, Columns, Priors, ValueCentring
 from qudec.decoders.threads import KernelPool
 from qudec.decoders.trellis._trellis import Trellis
 from qudec.decoders.trellis.shapes import TooLargeError
@@ -16,8 +17,24 @@ from qudec.decoders.trellis.tables import TrellisTables
 from qudec.decoders.trellis.tuning import Budget
 from qudec.models.centring import centred
 from qudec.models.faults import Faults
+from qudec.models.heralds import given_heralds
+from qudec.models.varying import Varying
+from qudec.support.algebra.ragged import Floats, Integers
 from qudec.support.errors import UnexplainedShotError
 from qudec.support.native.vectors import instruction_set
+
+NEGLIGIBLE_SHARE = 1 / 8  # of a place's fixed odds: a first guess leaves out priors that add less
+MOST_CHANCES = 1 << 22  # that are converted at once
+
+
+class Use(NamedTuple):
+    """What a first guess is set up for, beside its model."""
+
+    columns: Columns = Columns()
+    commits: bool = False
+
+
+PLAIN = Use()
 
 
 class FirstGuess:
@@ -25,12 +42,23 @@ class FirstGuess:
 
     first_shots = 1 << 30  # of a thread's first slice; the kernels hear Ctrl-C by themselves
 
-    def __init__(self, model: Faults, effort: float) -> None:
-        self.model, self.effort = model, effort
-        self.centred, self.usual, self._offset = centred(model)
+    def __init__(self, model: Faults, effort: float, use: Use) -> None:
+        self.model, self.effort, self.use = model, effort, use
+        nominal = use.columns.nominal(model)
+        seen = given_heralds(nominal)
+        if use.columns.faults:
+            seen.triggers = np.append(nominal.triggers, seen.heralds[model.num_faults :])
+        self.centred, self.usual, self._offset = centred(seen)
         self.has_offset = bool(self._offset.any())
+        self._centring = ValueCentring(model, use.columns) if use.columns.by_value else None
+        self._telling_chances = np.full(len(use.columns.faults), np.inf)
         self.trellis_tables: TrellisTables | None = None
         self._kernels: KernelPool[Any] = KernelPool()
+
+    def compare_priors(self, varying: Varying, fixed_odds: Floats) -> None:
+        """Note the odds of a stage's places, beside which small priors are negligible."""
+        own = varying.telling_chances(fixed_odds, len(self._telling_chances))
+        self._telling_chances = np.minimum(self._telling_chances, own)
 
     def set_up_trellis(self) -> None:
         """Call this last, since the first guess may refuse the model."""
@@ -42,10 +70,17 @@ class FirstGuess:
         if self.trellis_tables is None:
             return None
         budget = Budget.at(self.effort, self.model.dimension)
-        return Trellis(self.trellis_tables, budget, instruction_set())
+        return Trellis(self.trellis_tables, budget, instruction_set(), self.use.commits)
 
     def new_kernel(self) -> ModelKernel:
         raise NotImplementedError
+
+    def _new_kernel_with_priors(self) -> ModelKernel:
+        kernel, columns = self.new_kernel(), self.use.columns
+        if columns.faults:
+            width = self.model.dimension if columns.by_value else 1
+            kernel.expect_priors(NEGLIGIBLE_SHARE * self._telling_chances, width)
+        return kernel
 
     def require_explained(self, rows: NDArray[Any]) -> None:
         """Refuse a shot that the kernels would not. They see these rows, less the offset."""
@@ -60,21 +95,76 @@ class FirstGuess:
             )
 
     def predict(
-        self, detectors: ArrayLike, threads: int, with_gaps: bool = False
+        self,
+        detectors: ArrayLike,
+        threads: int,
+        with_gaps: bool = False,
+        priors: Priors = NO_PRIORS,
     ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
         """The predictions, and the gaps if they are asked for."""
-        batch = self.readable(detectors)
+        batch, count = self.readable(detectors), self.model.num_detectors
         predictions = np.empty((len(batch), self.model.num_observables), dtype=np.int32)
         gaps = np.empty(len(batch) if with_gaps else 0)
 
         def predict_slice(kernel: ModelKernel, rows: NDArray[Any], shots: slice) -> bool:
-            return kernel.predict_into(rows, predictions[shots], gaps[shots] if with_gaps else None)
+            own = predictions[shots], gaps[shots] if with_gaps else None
+            is_read, likeliest = self._with_priors(
+                lambda rows, chances: kernel.predict_into(rows, *own, chances), rows, priors, shots
+            )
+            if self._centring and likeliest is not None:
+                shifts = likeliest @ self._centring.generators[:, count:]
+                predictions[shots] = (predictions[shots] + shifts) % self.model.dimension
+            return is_read
 
         self.run(predict_slice, batch, threads)
         if self.has_offset:
-            predictions += self._offset[self.model.num_detectors :]
+            predictions += self._offset[count:]
             predictions %= self.model.dimension
         return predictions, gaps
+
+    def committed(
+        self, detectors: ArrayLike, is_early: NDArray[np.bool_], threads: int, priors: Priors
+    ) -> NDArray[np.int32]:
+        """As `Decoder.committed`."""
+        batch, d = self.readable(detectors), self.model.dimension
+        sums = np.empty((len(batch), len(self._offset)), dtype=np.int32)
+        early = np.append(is_early, np.zeros(self.model.num_observables + 1, bool)).view(np.uint8)
+
+        def early_sums(values: Integers, generators: Any) -> Integers:
+            return np.asarray(values * (generators @ early[:-1].astype(int) > 0) @ generators)
+
+        def commit_slice(kernel: ModelKernel, rows: NDArray[Any], shots: slice) -> bool:
+            is_read, likeliest = self._with_priors(
+                lambda rows, chances: kernel.commit_into(rows, early, sums[shots], chances),
+                *(rows, priors, shots),
+            )
+            if self._centring and likeliest is not None:
+                sums[shots] = (sums[shots] + early_sums(likeliest, self._centring.generators)) % d
+            return is_read
+
+        self.run(commit_slice, batch, threads)
+        if self.has_offset:
+            sums[:] = (sums + early_sums(self.usual, self.centred.generator_matrix())) % d
+        return sums
+
+    def _with_priors(
+        self,
+        decode: Callable[[NDArray[Any], Floats | None], bool],
+        rows: NDArray[Any],
+        priors: Priors,
+        shots: slice,
+    ) -> tuple[bool, Integers | None]:
+        """Whether `decode` took the rows; and the likeliest values, if it saw them centred."""
+        centring, count = self._centring, self.model.num_detectors
+        if not (centring and centring.is_always_needed) and decode(rows, priors.raw(shots)):
+            return True, None
+        if priors.chances is None:
+            return False, None
+        rows, chances = self.model.checked_detectors(rows), priors.checked(shots)
+        assert centring  # or one of those two would have found what the kernel refused
+        chances, likeliest = centring.centred(chances)
+        rows = (rows - likeliest @ centring.generators[:, :count]) % self.model.dimension
+        return decode(np.ascontiguousarray(rows), chances), likeliest
 
     def readable(self, detectors: ArrayLike) -> NDArray[Any]:
         """The kernels check the values as they read them; what they cannot read is checked here."""
@@ -96,6 +186,8 @@ class FirstGuess:
     ) -> None:
         """`work` takes a kernel, some rows and their place; it returns False at a wrong value."""
         abandoned = Event()
+        width = len(self.use.columns.faults) * self.model.dimension
+        most_shots = min(most_shots, 32 + MOST_CHANCES // (width + 1))
 
         def run_share(kernel: ModelKernel, share: slice) -> None:
             kernel.abandoned = abandoned
@@ -110,5 +202,10 @@ class FirstGuess:
                     raise error.after(start) from None
 
         self._kernels.run(
-            self.new_kernel, run_share, len(batch), threads, self.first_shots, abandoned
+            self._new_kernel_with_priors,
+            run_share,
+            len(batch),
+            threads,
+            self.first_shots,
+            abandoned,
         )

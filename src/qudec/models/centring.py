@@ -18,7 +18,7 @@ class Centred(NamedTuple):
 
 
 def centred(model: Faults) -> Centred:
-    """Faults stay as they are if they have a herald, or if several errors are the likeliest.
+    """Faults stay as they are if they vary between shots, or if several errors are the likeliest.
 
     >>> from qudec import ErrorModel
     >>> quiet, _, offset = centred(ErrorModel.from_text("error(0.75) D0 L0\\nerror(0.1) D1"))
@@ -32,7 +32,7 @@ def centred(model: Faults) -> Centred:
 
     tables, table_of = list(model.tables), model.table_of.copy()
     leads = np.array([*(table.max() - table.flat[0] for table in tables), 0])
-    likely = np.flatnonzero((q * leads[table_of] > 1 - q) & (model.heralds == ABSENT) & (q <= 1))
+    likely = np.flatnonzero((q * leads[table_of] > 1 - q) & (model.triggers == ABSENT) & (q <= 1))
     kinds, kind = np.unique(np.column_stack([table_of, q])[likely], axis=0, return_inverse=True)
     for index, (number, fires) in enumerate(kinds.tolist()):
         chances, faults = fires * tables[int(number)], likely[kind.ravel() == index]
@@ -47,5 +47,5 @@ def centred(model: Faults) -> Centred:
             model, usual, np.zeros(model.num_detectors + model.num_observables, np.int16)
         )
     quiet = Faults.reweighted(model, q, tables, table_of)
-    quiet.num_columns = model.num_columns
+    quiet.num_columns, quiet.triggers = model.num_columns, model.triggers
     return Centred(quiet, usual, np.asarray(model.generator_matrix().T @ usual % d, np.int16))

@@ -160,6 +160,11 @@ class Faults:
         heralds = self.heralds[self.heralds != ABSENT]
         return np.asarray(heralds[np.sort(np.unique(heralds, return_index=True)[1])])
 
+    @cached_property
+    def triggers(self) -> NDArray[np.int32]:
+        """By fault: what sets its chance in each shot, or ABSENT; see varying.py."""
+        return self.heralds
+
     @property
     def has_plain_heralds(self) -> bool:
         """Whether each herald, if there is any, has one fault and never misses it."""

@@ -17,19 +17,12 @@ from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import marginal
 from qudec.models.faults import Faults
 from qudec.models.graphlike.pieces import any_fires, sorted_distinct
+from qudec.models.varying import Varying, are_erasures
 from qudec.support.algebra.modular_matrix import Matrix, inverses
 from qudec.support.algebra.ragged import Floats, Integers, equal_rows, ones, owners, starts_of
 from qudec.support.errors import LimitError
 
 MAX_LINE_ENTRIES = 100_000_000  # before equal lines are merged
-
-
-class HeraldedLines(NamedTuple):
-    """Where heralds[i] fires, the values of lines[i] have the odds odds[i]: 1, if it is erased."""
-
-    heralds: Integers
-    lines: Integers
-    odds: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +39,7 @@ class Lines:
     faults: Integers
     scales: Integers
     table_odds: Floats | None = None
-    heralded: HeraldedLines | None = None
+    varying: Varying | None = None
 
     @classmethod
     def of(cls, model: Faults, groups: Integers | None = None) -> "Lines":
@@ -98,11 +91,15 @@ class _Unmerged(NamedTuple):
     matrix: Matrix
     faults: Integers
     chances: Floats
-    odds: Floats  # by value; of a heralded fault, given its herald
+    odds: Floats  # by value; of a varying fault, its chances given that it fires
 
 
 def _no_odds(model: Faults, count: int) -> Floats:
-    return np.zeros((count, 0 if model.is_uniform else model.dimension))
+    return np.zeros((count, model.dimension if _is_by_value(model) else 0))
+
+
+def _is_by_value(model: Faults) -> bool:
+    return bool(model.tables) or bool((model.triggers != ABSENT).any())
 
 
 def _of_uniform_faults(model: Faults, runs: _Runs) -> Iterator[_Unmerged]:
@@ -110,12 +107,12 @@ def _of_uniform_faults(model: Faults, runs: _Runs) -> Iterator[_Unmerged]:
     for size in np.unique(runs.sizes[is_uniform]).tolist():
         own, directions = np.flatnonzero(is_uniform & (runs.sizes == size)), _directions(size, d)
         faults = np.repeat(runs.faults[own], len(directions))
-        q, is_heralded = model.probabilities[faults], model.heralds[faults] != ABSENT
+        q, is_varying = model.probabilities[faults], model.triggers[faults] != ABSENT
         if size > 1:
             with np.errstate(divide="ignore"):
                 q = -np.expm1(np.log1p(-np.minimum(q, 1)) * float(d) ** (1 - size))
-        odds = _no_odds(model, len(faults)) + is_heralded[:, None]
-        yield _Unmerged(runs.combined(own, directions), faults, q * ~is_heralded, odds)
+        odds = _no_odds(model, len(faults)) + is_varying[:, None] * float(d) ** -size
+        yield _Unmerged(runs.combined(own, directions), faults, q * ~is_varying, odds)
 
 
 def _of_tables(model: Faults, runs: _Runs) -> Iterator[_Unmerged]:
@@ -131,10 +128,12 @@ def _of_tables(model: Faults, runs: _Runs) -> Iterator[_Unmerged]:
         directions = _directions(table.ndim, d)
         chances = table[*np.moveaxis(directions[:, None] * np.arange(d)[:, None] % d, -1, 0)]
         occurs = chances[:, 1:].any(axis=1)
+        chances[:, 0] = table.max()  # so that no value's odds pass 1
         faults = runs.faults[own]
-        q = np.where(model.heralds[faults] == ABSENT, model.probabilities[faults], 1)
+        q = model.probabilities[faults]
         likeliest = np.maximum(1 - q + q * table.flat[0], q * table.max())
-        odds = ((q / likeliest)[:, None, None] * chances[occurs]).reshape(-1, d)
+        scales = np.where(model.triggers[faults] == ABSENT, q / likeliest, 1)
+        odds = (scales[:, None, None] * chances[occurs]).reshape(-1, d)
         faults = np.repeat(faults, occurs.sum())
         yield _Unmerged(runs.combined(own, directions[occurs]), faults, np.zeros(len(faults)), odds)
 
@@ -151,7 +150,7 @@ def _projected(model: Faults, groups: Integers | None) -> _Runs:
         (entries.data[kept], (rows, entries.col[kept])), (len(keys), entries.shape[1])
     )
     faults = owners(model.fault_starts)[keys & 0xFFFFFFFF]
-    is_erasure = (model.heralds[faults] != ABSENT) & (model.table_of[faults] == ABSENT)
+    is_erasure = are_erasures(model)[faults]
     firsts = np.flatnonzero((np.diff(keys >> 32 << 32 | faults, prepend=-1) != 0) | is_erasure)
     axes = (keys & 0xFFFFFFFF) - model.fault_starts[faults]
     return _Runs(matrix, axes, np.diff(firsts, append=len(keys)), faults[firsts])
@@ -183,12 +182,12 @@ def _merged(model: Faults, given: _Unmerged) -> Lines:
     order = np.argsort(matrix.indices[matrix.indptr[firsts]], kind="stable")
     merged, likeliest = any_fires(chances, line, len(firsts))[order], likeliest[order]
     uniform = matrix[likeliest], merged, faults[likeliest], scales[likeliest]
-    if model.is_uniform:
+    if not _is_by_value(model):
         return Lines(*uniform)
 
-    odds = given.odds[kept[:, None], scales[:, None] * np.arange(d) % d]
-    line, heralds = np.argsort(order)[line], model.heralds[faults]
-    own, table_odds = heralds != ABSENT, np.zeros((len(order), d))
+    sources = scales[:, None] * np.arange(d) % d
+    odds, line = given.odds[kept[:, None], sources], np.argsort(order)[line]
+    own, table_odds = model.triggers[faults] != ABSENT, np.zeros((len(order), d))
     np.add.at(table_odds, line[~own], odds[~own])
-    heralded = HeraldedLines(heralds[own], line[own], odds[own]) if model.has_heralds else None
-    return Lines(*uniform, table_odds, heralded)
+    rows = (each[own] for each in (faults, line, odds, sources))
+    return Lines(*uniform, table_odds, Varying.of(model, *rows) if own.any() else None)

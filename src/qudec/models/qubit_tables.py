@@ -13,12 +13,12 @@ _LEAST_EXACT = 1e-7  # of a fault's chance: below it the first order is closer t
 
 
 def as_independent_flips(model: Faults) -> tuple[Faults, bool]:
-    """The model with no table but those of heralded faults, and whether its noise is the same.
+    """The model with no table but those of varying faults, and whether its noise is the same.
 
     It is not if a table's errors exclude each other more than independent flips can. Each flip has
     a part for each of its generators, as stim's `^` gives a Y error.
     """
-    is_split = (model.table_of != ABSENT) & (model.heralds == ABSENT)
+    is_split = (model.table_of != ABSENT) & (model.triggers == ABSENT)
     if not is_split.any():
         return model, True
     kept = np.flatnonzero(~is_split)
@@ -70,7 +70,7 @@ def as_independent_flips(model: Faults) -> tuple[Faults, bool]:
         heralds=of_kept(model.heralds),
         misses=model.misses,
     )
-    flipping.coordinates = model.coordinates
+    flipping.coordinates, flipping.triggers = model.coordinates, of_kept(model.triggers)
     return flipping, is_exact
 
 

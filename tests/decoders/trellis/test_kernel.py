@@ -17,13 +17,14 @@ from qudec.decoders.trellis._trellis import Trellis
 from qudec.decoders.trellis.families import Families
 from qudec.decoders.trellis.tables import TrellisTables
 from qudec.decoders.trellis.tuning import Budget
+from qudec.models.heralds import given_heralds
 from qudec.support.native.vectors import instruction_set
 
 UNPRUNED = Budget(listed=1e3, width=200, states=2000)
 
 
 def trellis_of(model, budget):
-    return Trellis(TrellisTables(model), budget, instruction_set())
+    return Trellis(TrellisTables(given_heralds(model)), budget, instruction_set())
 
 
 def drawn(model, seed):

@@ -9,6 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 from qudec.decoders._model_kernel import ModelKernel
 from qudec.decoders.base import ModelDecoder
 from qudec.decoders.belief_cluster import BeliefCluster
+from qudec.decoders.guessing import FirstGuess, Use
+from qudec.decoders.guessing_decoder import GuessingDecoder
+from qudec.decoders.priors import PriorsLike
 from qudec.decoders.relay import Relay
 from qudec.decoders.takes import Takes
 from qudec.decoders.trellis.tuning import checked_effort
@@ -18,7 +21,7 @@ from qudec.models.setting import Setting
 _GRAPH_DEFAULTS = {"sweeps": None, "shortcut": True, "priors": None}
 
 
-class Auto(ModelDecoder):
+class Auto(GuessingDecoder, ModelDecoder):
     """Runs belief-cluster if the model is graphlike, and else relay. `chosen` names which.
 
     Args:
@@ -86,27 +89,18 @@ class Auto(ModelDecoder):
         on_torus = self._setting.is_toric_code_capacity  # where other kernels make the predictions
         return None if on_torus else self._decoder.new_model_kernel()
 
-    def predict_batch(self, detectors: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
-        """Map `detectors` (shots, num_detectors) to the observables (shots, num_observables).
-
-        The result is the same at any number of `threads`.
-        """
-        return self._decoder.predict_batch(detectors, threads=threads)
+    def predict_batch(
+        self, detectors: ArrayLike, *, priors: PriorsLike | None = None, threads: int = 1
+    ) -> NDArray[np.int32]:
+        return self._decoder.predict_batch(detectors, priors=priors, threads=threads)
 
     def predict_with_gaps(
-        self, detectors: ArrayLike, *, threads: int = 1
+        self, detectors: ArrayLike, *, priors: PriorsLike | None = None, threads: int = 1
     ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
-        """Predict the observables, and say how sure each prediction is.
+        return self._decoder.predict_with_gaps(detectors, priors=priors, threads=threads)
 
-        Args:
-            detectors: Values 0 … d−1, of shape (shots, num_detectors).
-            threads: How many share the work. The result does not depend on it.
-
-        Returns:
-            The predictions of `predict_batch`, and gaps of shape (shots,): the smaller, the more
-            in doubt. Where the trellis ran, a gap is ln of the odds of the best two classes.
-        """
-        return self._decoder.predict_with_gaps(detectors, threads=threads)
+    def new_first_guess(self, use: Use) -> FirstGuess:
+        return self._decoder.new_first_guess(use)
 
     def decode_batch(self, syndromes: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
         """Map `syndromes` (shots, num_detectors) to the corrections of the chosen decoder.

@@ -2,6 +2,7 @@ from qudec.decoders._model_kernel import ModelKernel
 from qudec.decoders.belief_cluster.clustering._growth import Weights
 from qudec.decoders.belief_cluster.clustering.graphs import Graph
 from qudec.decoders.belief_cluster.predecoder._gap_test import GapTest
+from qudec.decoders.belief_cluster.predecoder._shot_weights import ShotWeights
 from qudec.decoders.trellis._trellis import Trellis
 
 class GrowthStage:
@@ -18,6 +19,7 @@ class GrowthStage:
         gap_test: GapTest | None = None,
         sure_gap: float = 0,
         trellis: Trellis | None = None,
+        shot_weights: ShotWeights | None = None,
     ) -> None: ...
     def last_log_odds(self) -> list[list[float]]: ...
     def last_correction(self) -> list[int]: ...
@@ -25,4 +27,4 @@ class GrowthStage:
 
 class GraphlikeKernel(ModelKernel):
     stages: dict[str, GrowthStage]
-    def __init__(self, stages: dict[str, GrowthStage]) -> None: ...
+    def __init__(self, stages: dict[str, GrowthStage], rest: GrowthStage | None = None) -> None: ...

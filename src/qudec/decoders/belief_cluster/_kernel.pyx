@@ -5,11 +5,12 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memcmp, memcpy, memset
 
+from qudec.decoders._effects cimport EffectSink
 from qudec.decoders._model_kernel cimport ModelKernel
 from qudec.decoders.belief_cluster.clustering._gap cimport Gap
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth, Weights
-from qudec.decoders.belief_cluster.erasure._erased cimport ErasedWeights
 from qudec.decoders.belief_cluster.predecoder._gap_test cimport GapTest
+from qudec.decoders.belief_cluster.predecoder._shot_weights cimport ShotWeights
 from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
 from qudec.decoders.trellis._trellis cimport Trellis
 from qudec.support.native._barrett cimport multiply_add
@@ -21,6 +22,7 @@ cdef enum:  # what the stages so far have made of a shot
     UNTRIED
     AGREED
     DISPUTED
+    SOLVED_WHOLE  # the last stage has solved it on every detector
 
 
 @cython.final
@@ -28,17 +30,17 @@ cdef class GrowthStage:
     """Grows clusters on fixed weights or on beliefs, for shots of up to `most_events` events.
 
     With a `gap_test` it settles those that pass. With a `sure_gap` it settles those whose gap is at
-    least that, if all stages so far agree on their class. On the weights of erasures it settles
-    those that erased edges explain. Otherwise it settles all, by the `trellis` if it has one.
+    least that, if all stages so far agree on their class. With `shot_weights` it settles those that
+    erased edges explain. With none of these it settles all, by the `trellis` if it has one.
     """
 
     cdef object graph
     cdef Beliefs beliefs
-    cdef ErasedWeights erased
+    cdef ShotWeights shot_weights
     cdef Growth growth
     cdef readonly GapTest gap_test
     cdef readonly Trellis trellis
-    cdef const int32_t* units  # for the trellis, by detector: its value is its charge times this
+    cdef const int32_t* units  # by detector: its value is its charge times this
     cdef Gap gap
     cdef double sure_gap
     cdef int most_events
@@ -48,24 +50,25 @@ cdef class GrowthStage:
     def __init__(
         self, graph, Weights weights not None, int most_events, *, int sweeps=0,
         GapTest gap_test=None, double sure_gap=0, Trellis trellis=None,
+        ShotWeights shot_weights=None,
     ):
         self.graph, self.most_events = graph, most_events
         self.sweeps, self.num_edges = sweeps, len(graph.tails)
         self.gap_test, self.sure_gap, self.trellis = gap_test, sure_gap, trellis
         self.beliefs = weights if isinstance(weights, Beliefs) else None
-        self.erased = weights if isinstance(weights, ErasedWeights) else None
+        self.shot_weights = shot_weights
         self.growth = Growth(graph, weights)
         self.gap = Gap(graph, self.growth)
-        if trellis is not None:
-            self.units = <int32_t*>trellis.hold(graph.units, np.int32)
+        self.units = <int32_t*>self.growth.hold(graph.units, np.int32)
 
     cdef inline bint is_in_doubt(self) noexcept nogil:
-        if self.erased is not None:
-            return not self.erased.holds(self.growth)
+        if self.shot_weights is not None:
+            return self.gap_test is None
         return self.sure_gap and self.gap.measure(self.sure_gap) < INFINITY
 
-    cdef void pass_to_trellis(self) noexcept nogil:
+    cdef void pass_correction(self, EffectSink sink) noexcept nogil:
         """Each edge of the correction is one effect, and so are a triangle's spokes together."""
+        cdef value_t* values = self.growth.values
         cdef int edge, spoke, first, stop, centre
         for edge in self.growth.corrected[:self.growth.num_corrected]:
             first, stop = edge, edge + 1
@@ -74,23 +77,24 @@ cdef class GrowthStage:
                 first = self.growth.exits[self.growth.exit_starts[centre]].half_edge >> 1
                 stop = first + 3
             for spoke in range(first, stop):
-                if self.growth.values[spoke]:
-                    self.add_terms(spoke, self.growth.values[spoke])
-                    self.growth.values[spoke] = 0
-            self.trellis.end_effect()
+                if values[spoke] > 0:
+                    self.add_terms(sink, spoke, values[spoke])
+                    values[spoke] -= self.growth.dimension  # marks it as passed
+            sink.end_effect()
+        for edge in self.growth.corrected[:self.growth.num_corrected]:
+            if values[edge] < 0:
+                values[edge] += self.growth.dimension
 
-    cdef void add_terms(self, int edge, int value) noexcept nogil:
+    cdef void add_terms(self, EffectSink sink, int edge, int value) noexcept nogil:
         cdef const int* starts = self.growth.effect_starts + self.growth.labels[edge]
-        cdef int index, node, charge, count = self.beliefs.num_detectors
+        cdef int index, node, charge, count = sink.num_detectors
         for index in range(2):
             node = self.growth.ends[2 * edge + index]
             charge = self.growth.dimension - value if index else value
             if node < count:
-                self.trellis.add_term(
-                    node, multiply_add(charge, self.units[node], 0, self.growth.modulus)
-                )
+                sink.add_term(node, multiply_add(charge, self.units[node], 0, self.growth.modulus))
         for index in range(starts[0], starts[1]):
-            self.trellis.add_term(
+            sink.add_term(
                 count + self.growth.effect_observables[index],
                 multiply_add(value, self.growth.effects[index], 0, self.growth.modulus),
             )
@@ -114,6 +118,7 @@ cdef class GrowthStage:
 
 cdef class GraphlikeKernel(ModelKernel):
     cdef readonly dict stages  # by name, in order; the last takes every shot and settles it
+    cdef GrowthStage rest  # for commitments: on the edges that bear on no observable
     cdef void** in_order
     cdef int num_stages
     cdef Trellis trellis  # of the last stage, or None
@@ -123,9 +128,9 @@ cdef class GraphlikeKernel(ModelKernel):
     cdef value_t* earlier  # the last stage's prediction for the present shot
     cdef int* tried  # those that the present stage works on
 
-    def __init__(self, dict stages):
+    def __init__(self, dict stages, GrowthStage rest=None):
         cdef GrowthStage stage
-        self.stages = stages
+        self.stages, self.rest = stages, rest
         self.in_order = <void**>self.allocate(len(stages), sizeof(void*))
         for stage in stages.values():
             self.in_order[self.num_stages] = <void*>stage
@@ -146,6 +151,13 @@ cdef class GraphlikeKernel(ModelKernel):
             self.open_shots[index] = index
         for index in range(self.num_stages):
             count = self.run(<GrowthStage>self.in_order[index], count, predictions, gaps)
+        for index in range(self.shots.count if self.commitment is not None else 0):
+            if self.opinions[index] != SOLVED_WHOLE:
+                self.rest.growth.start(self.earlier)
+                self.rest.growth.add_shot(self.shots, index, self.scales)
+                self.rest.growth.finish()
+                self.commitment.turn_to(self.first_shot + index, False)
+                self.rest.pass_correction(self.commitment)
         return 0
 
     cdef int run(
@@ -155,6 +167,7 @@ cdef class GraphlikeKernel(ModelKernel):
         cdef int index, shot, lane, total = 0, left = 0
         cdef size_t size = self.num_observables * sizeof(value_t)
         cdef value_t* prediction
+        cdef bint is_erasure
         for index in range(count):
             shot = self.open_shots[index]
             if self.skips(stage, shot):
@@ -184,30 +197,46 @@ cdef class GraphlikeKernel(ModelKernel):
                     )
                     stage.beliefs.propagate(stage.sweeps)
                 stage.beliefs.apply_likeliest(lane, stage.growth)
-            elif stage.erased is not None:
-                stage.erased.load(self.shots, shot)
+            if stage.shot_weights is not None:
+                stage.shot_weights.varying.load(self.shots, shot)
             stage.growth.finish()
+            is_erasure = (
+                stage.shot_weights is not None and stage.shot_weights.is_erasure(stage.growth)
+            )
             if self.opinions[shot] == UNTRIED:
                 self.opinions[shot] = AGREED
             elif self.opinions[shot] == AGREED and memcmp(self.earlier, prediction, size):
                 self.opinions[shot] = DISPUTED
-            if (stage.sure_gap and self.opinions[shot] == DISPUTED) or stage.is_in_doubt():
+            if not is_erasure and (
+                (stage.sure_gap and self.opinions[shot] == DISPUTED) or stage.is_in_doubt()
+            ):
                 self.open_shots[left] = shot
                 left += 1
                 continue
             if stage.trellis is not None:
                 self.hear_interrupts()
-                self.settle_by_trellis(stage, shot, gaps)
-            elif gaps:
+                if self.commitment is None:
+                    self.settle_by_trellis(stage, shot, gaps)
+                else:
+                    self.commit_by_trellis(stage, shot)
+                continue
+            if gaps:
                 gaps[shot] = stage.gap.measure(INFINITY)
-            if stage.gap_test is not None:
+            if stage.gap_test is not None and not is_erasure:
                 stage.gap_test.add(shot, stage.growth)
-                if stage.gap_test.is_full() or index == total - 1:
+                if stage.gap_test.is_full():
                     left += stage.gap_test.flush(self.open_shots + left)
+            if self.commitment is not None:  # a later stage starts afresh, if the test fails
+                self.commitment.turn_to(self.first_shot + shot, True)
+                stage.pass_correction(self.commitment)
+        if stage.gap_test is not None:
+            left += stage.gap_test.flush(self.open_shots + left)
         return left
 
     cdef inline bint skips(self, GrowthStage stage, int shot) noexcept nogil:
         if self.shots.starts[shot + 1] - self.shots.starts[shot] > stage.most_events:
+            return True
+        if stage.shot_weights is not None and stage.shot_weights.varying.has_bias(self.shots, shot):
             return True
         if stage.trellis is self.trellis:
             return False
@@ -222,7 +251,15 @@ cdef class GraphlikeKernel(ModelKernel):
     ) noexcept nogil:
         cdef double gap
         if not self.trellis.recall_or_start(self.shots, shot, stage.growth.observables, &gap):
-            stage.pass_to_trellis()
+            stage.pass_correction(self.trellis)
             self.trellis.improve(stage.growth.observables, &gap)
         if gaps:
             gaps[shot] = gap if self.trellis.is_log_odds(gap) else min(gap, stage.gap.measure(gap))
+
+    cdef inline void commit_by_trellis(self, GrowthStage stage, int shot) noexcept nogil:
+        self.opinions[shot] = SOLVED_WHOLE
+        self.commitment.turn_to(self.first_shot + shot, True)
+        self.trellis.start(self.shots, shot)
+        stage.pass_correction(self.trellis)
+        if not self.trellis.pass_best_path(self.commitment):
+            stage.pass_correction(self.commitment)

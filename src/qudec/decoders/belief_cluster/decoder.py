@@ -1,17 +1,19 @@
 """Belief propagation over Z_d, then charge-aware cluster growth."""
 
 from collections.abc import Mapping
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qudec.decoders._kernel import Kernel
 from qudec.decoders._model_kernel import ModelKernel
-from qudec.decoders.base import Decoder, classes_of_corrections
+from qudec.decoders.base import classes_of_corrections
 from qudec.decoders.belief_cluster.torus.decoder import TorusBeliefCluster
 from qudec.decoders.belief_cluster.tuning import MAX_DENSE_DIMENSION, TORUS_SWEEPS
+from qudec.decoders.guessing import PLAIN, FirstGuess, Use
+from qudec.decoders.guessing_decoder import GuessingDecoder
+from qudec.decoders.priors import PriorsLike
 from qudec.decoders.takes import Takes
 from qudec.decoders.trellis.memory import trellis_bytes
 from qudec.decoders.trellis.tuning import checked_effort
@@ -22,13 +24,10 @@ from qudec.models.noise.base import Noise
 from qudec.models.setting import Setting
 from qudec.support.checks import whole_number
 
-if TYPE_CHECKING:
-    from qudec.decoders.belief_cluster.graphlike import GraphlikeDecoder
-
 MAX_SWEEPS = 1000
 
 
-class BeliefCluster(Decoder):
+class BeliefCluster(GuessingDecoder):
     """Runs belief propagation, then clusters the charge that it leaves unexplained.
 
     It takes any model that decomposes into edges and triangles, at any dimension. The shots that
@@ -80,11 +79,11 @@ class BeliefCluster(Decoder):
             self._on_torus = TorusBeliefCluster(code, noise, self.sweeps or TORUS_SWEEPS, priors)
         elif priors is not None:
             raise ValueError(
-                "priors are for the toric code with independent noise. Elsewhere the model holds "
-                "them: give ErrorModel.from_check_matrix a p for each column."
+                "priors are for the toric code with independent noise. Elsewhere give them to "
+                "predict_batch, as priors=(faults, chances)."
             )
         else:
-            _ = self._graphlike  # a model that is no graph is refused now
+            _ = self._guess  # a model that is no graph is refused now
 
     @classmethod
     def settled_options(cls, options: Mapping[str, Any], on_torus: bool) -> Mapping[str, Any]:
@@ -104,39 +103,34 @@ class BeliefCluster(Decoder):
         values = 10 if setting.dimension == 2 else values  # for sixteen lanes of split triangles
         return setting.model_bytes * (10 + values) // 5 + trellis_bytes(setting)
 
-    @cached_property
-    def _graphlike(self) -> "GraphlikeDecoder":
+    def new_first_guess(self, use: Use) -> FirstGuess:
         # It imports SciPy, which is slow, and which the torus does without.
         from qudec.decoders.belief_cluster.graphlike import GraphlikeDecoder
 
-        effort = 0 if self._on_torus else self.effort  # there they give only the gaps
-        return GraphlikeDecoder(self.model, self.sweeps, self.shortcut, effort)
-
-    def new_model_kernel(self) -> ModelKernel | None:
-        return None if self._graphlike.has_offset else self._graphlike.new_kernel()
-
-    def predict_batch(self, detectors: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
-        """Map `detectors` (shots, num_detectors) to the observables (shots, num_observables).
-
-        The result is the same at any number of `threads`.
-        """
-        if self._on_torus:
-            return classes_of_corrections(self, detectors, threads)
-        return self._graphlike.predict(detectors, threads)[0]
-
-    def predict_with_gaps(
-        self, detectors: ArrayLike, *, threads: int = 1
-    ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
-        """Map `detectors` (shots, num_detectors) to predictions and gaps (shots,), as in `Auto`.
-
-        The result is the same at any number of `threads`.
-        """
         if self._has_own_priors:
             raise ValueError(
-                "Gaps do not use priors. Put them in a model, with ErrorModel.from_check_matrix."
+                "The option priors is for corrections and plain predictions. Remove it, and pass "
+                "priors=(faults, chances) with each batch."
             )
-        predictions, gaps = self._graphlike.predict(detectors, threads, with_gaps=True)
-        if not self._on_torus:
+        only_gaps = self._on_torus and use == PLAIN
+        effort = 0 if only_gaps else self.effort
+        return GraphlikeDecoder(self.model, self.sweeps, self.shortcut, effort, use)
+
+    def new_model_kernel(self) -> ModelKernel | None:
+        return None if self._guess.has_offset else self._guess.new_kernel()
+
+    def predict_batch(
+        self, detectors: ArrayLike, *, priors: PriorsLike | None = None, threads: int = 1
+    ) -> NDArray[np.int32]:
+        if self._on_torus and priors is None:
+            return classes_of_corrections(self, detectors, threads)
+        return super().predict_batch(detectors, priors=priors, threads=threads)
+
+    def predict_with_gaps(
+        self, detectors: ArrayLike, *, priors: PriorsLike | None = None, threads: int = 1
+    ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+        predictions, gaps = super().predict_with_gaps(detectors, priors=priors, threads=threads)
+        if not self._on_torus or priors is not None:
             return predictions, gaps
         own = self.predict_batch(detectors, threads=threads)
         return own, np.where((own == predictions).all(axis=1), gaps, 0)

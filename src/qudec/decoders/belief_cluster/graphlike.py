@@ -12,19 +12,20 @@ from qudec.decoders.belief_cluster._kernel import GraphlikeKernel, GrowthStage
 from qudec.decoders.belief_cluster.clustering._growth import FixedWeights, ValueWeights
 from qudec.decoders.belief_cluster.clustering.graphs import (
     detector_components,
+    integer_weights,
     prior_weights,
     star_graph,
     watched_pieces,
 )
 from qudec.decoders.belief_cluster.doubt import sure_gap
-from qudec.decoders.belief_cluster.erasure._erased import ErasedWeights
-from qudec.decoders.belief_cluster.erasure.tables import Erased
 from qudec.decoders.belief_cluster.predecoder._gap_test import GapTest
+from qudec.decoders.belief_cluster.predecoder._shot_weights import ShotWeights
 from qudec.decoders.belief_cluster.predecoder.edges import IndependentEdges
 from qudec.decoders.belief_cluster.predecoder.stages import Predecoder
 from qudec.decoders.belief_cluster.predecoder.table_edges import independent_table_edges
 from qudec.decoders.belief_cluster.propagation.beliefs import Propagation, default_sweeps
-from qudec.decoders.guessing import FirstGuess
+from qudec.decoders.guessing import PLAIN, FirstGuess, Use
+from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
 from qudec.models.graphlike import Decomposition, decompose
 from qudec.models.graphlike.qubit_flips import as_flips, merged_by_effect
@@ -35,14 +36,20 @@ from qudec.support.native.vectors import instruction_set
 class GraphlikeDecoder(FirstGuess):
     """`graph` has the edges that bear on an observable. `whole_graph` adds the rest to those."""
 
-    def __init__(self, model: Faults, sweeps: int | None, shortcut: bool, effort: float) -> None:
-        super().__init__(model, effort)
+    def __init__(
+        self, model: Faults, sweeps: int | None, shortcut: bool, effort: float, use: Use = PLAIN
+    ) -> None:
+        super().__init__(model, effort, use)
         pieces = pieces_to_decode(self.centred)
         watched = watched_pieces(pieces)
+        others = np.setdiff1d(np.arange(len(pieces.detectors)), watched)
+        if pieces.varying:
+            self.compare_priors(pieces.varying, np.exp(-prior_weights(pieces).max(axis=1)))
+        if use.commits:
+            self.other_graph, piece, _ = star_graph(pieces, others)
+            self.other_weights = integer_weights(prior_weights(pieces).min(axis=1)[piece])
         self.graph, piece, member = star_graph(pieces, watched)
-        self.priors, self.erased = prior_weights(pieces, piece), Erased.of(pieces, piece)
         if effort:  # the trellis needs a guess for every detector
-            others = np.setdiff1d(np.arange(len(pieces.detectors)), watched)
             self.whole_graph, piece, member = star_graph(pieces, np.append(watched, others))
         self.beliefs = Propagation.of(pieces, (piece, member))
         self.sweeps = sweeps or default_sweeps(pieces)
@@ -50,16 +57,17 @@ class GraphlikeDecoder(FirstGuess):
 
         self.predecoder, self.short_beliefs, self.sure_gap = None, None, np.inf
         independent = independent_table_edges if pieces.tables else IndependentEdges.of
-        if len(watched) and (edges := independent(pieces, watched)):
+        self.edges = edges = independent(pieces, watched) if len(watched) else None
+        if edges:
             self.sure_gap = sure_gap(edges, effort) if effort else 0
-            self.predecoder = Predecoder.of(edges) if shortcut and not pieces.erasures else None
+            self.predecoder = Predecoder.of(edges) if shortcut else None
         if self.predecoder and self.predecoder.has_room and is_dense:
             each = np.arange(len(self.predecoder.weights))
             self.short_beliefs = Propagation.of(self.predecoder.edges, (each, np.zeros_like(each)))
 
         component = detector_components(pieces)
         open_components = component[pieces.detectors[pieces.sizes == 1, 0]]
-        heralds = pieces.erasures.heralds if pieces.erasures else component[:0]
+        heralds = model.heralds[(model.heralds != ABSENT) & (model.probabilities > 0)]
         closed = np.setdiff1d(np.flatnonzero(~np.isin(component, open_components)), heralds)
         rows = np.unique(component[closed], return_inverse=True)[1]
         shape = (rows.max(initial=-1) + 1, model.num_detectors)
@@ -67,7 +75,11 @@ class GraphlikeDecoder(FirstGuess):
         self.set_up_trellis()
 
     def new_kernel(self) -> GraphlikeKernel:
-        return GraphlikeKernel(self._predecoder_stages() | self._belief_stages())
+        stages = self._predecoder_stages() | self._belief_stages()
+        if not self.use.commits:
+            return GraphlikeKernel(stages)
+        rest = GrowthStage(self.other_graph, FixedWeights(self.other_weights), most_events=0)
+        return GraphlikeKernel(stages, rest)
 
     def _most_events(self, share: float) -> int:
         """A number of detection events: this share of those that random detectors would show."""
@@ -85,16 +97,18 @@ class GraphlikeDecoder(FirstGuess):
         }
 
     def _predecoder_stages(self) -> dict[str, GrowthStage]:
-        if self.erased and (self.erased.odds == 1).all():
-            on_erasures = ErasedWeights(self.erased, self.priors)
-            return {"erasures": GrowthStage(self.graph, on_erasures, self.model.num_detectors)}
-        if not (tables := self.predecoder):
+        if not self.edges:
             return {}
-        stage = partial(
-            GrowthStage, tables.graph, gap_test=GapTest(tables.gap_test, instruction_set())
-        )
-        priors = (ValueWeights if tables.weights.ndim == 2 else FixedWeights)(tables.weights)
-        stages = {"priors": stage(priors, self._most_events(tuning.MOST_LIT_FOR_PRIORS))}
+        tables, varying = self.predecoder, self.edges.pieces.varying
+        own = ShotWeights(varying, self.edges.all_weights) if varying else None
+        gap_test = GapTest(tables.gap_test, instruction_set(), own) if tables else None
+        stage = partial(GrowthStage, self.edges.graph, gap_test=gap_test, shot_weights=own)
+        stages = {}
+        if own:  # erasures may explain any number of detection events
+            stages["priors"] = stage(own, self.model.num_detectors)
+        elif tables:
+            priors = (ValueWeights if tables.weights.ndim == 2 else FixedWeights)(tables.weights)
+            stages["priors"] = stage(priors, self._most_events(tuning.MOST_LIT_FOR_PRIORS))
         if self.short_beliefs:
             most_events = self._most_events(tuning.MOST_LIT_FOR_SHORT_BELIEFS)
             beliefs = self.short_beliefs.new_kernel()

@@ -4,6 +4,7 @@ cimport cython
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
 from libc.string cimport memcmp
 
+from qudec.decoders._effects cimport EffectSink
 from qudec.decoders._model_kernel cimport ModelKernel
 from qudec.decoders.relay._elimination cimport Elimination
 from qudec.decoders.relay._min_sum cimport (
@@ -55,7 +56,7 @@ cdef class RelayStage(Workspace):
     cdef MinSum job
     cdef int num_lanes, num_faulty
     cdef Lane lanes[MOST_LANES]
-    cdef ValueCosts value_costs  # None if all faults are uniform, and none has a herald
+    cdef ValueCosts value_costs  # None if all faults are uniform, and none varies between shots
     cdef Solution solution
     cdef Elimination elimination
     cdef const uint8_t* is_decoded  # by detector
@@ -70,7 +71,7 @@ cdef class RelayStage(Workspace):
         cdef size_t widest = np.diff(tables.by_detector.indptr).max(initial=0)
         self.num_lanes = min_sum_lanes(instruction_set)
         cdef size_t vector = self.num_lanes * sizeof(int16_t)
-        if tables.heralded is not None:
+        if tables.weights.ndim == 2:
             self.value_costs = ValueCosts(tables, self.num_lanes)
         self.solution = Solution(tables, self.value_costs)
         self.elimination = Elimination(tables, self.solution)
@@ -114,6 +115,14 @@ cdef class RelayStage(Workspace):
         cdef size_t detector
         for detector in range(<size_t>self.job.detectors.count):
             self.job.charges[detector * self.num_lanes + lane] = 0
+
+
+cdef void add_terms(
+    EffectSink sink, const SparseRows* rows, const Term* term, int first
+) noexcept nogil:
+    cdef int entry
+    for entry in range(rows.starts[term.index], rows.starts[term.index + 1]):
+        sink.add_term(first + rows.columns[entry], term.value * rows.values[entry] % sink.dimension)
 
 
 cdef class RelayKernel(ModelKernel):
@@ -160,11 +169,8 @@ cdef class RelayKernel(ModelKernel):
         cdef int lane, outcome, taken = 0, left = 0, busy = 0
         cdef Lane* own
         stage.shots_tried += count
-        if stage.value_costs is not None:
-            stage.value_costs.reset()
-        for lane in range(stage.num_lanes):
-            stage.lanes[lane].shot = NONE
-            stage.clear_charges(lane)
+        for lane in range(stage.num_lanes):  # an error or an interrupt may have left shots there
+            self.release(stage, lane)
         while True:
             for lane in range(stage.num_lanes):
                 if stage.lanes[lane].shot != NONE:
@@ -189,9 +195,9 @@ cdef class RelayKernel(ModelKernel):
                     stage.job.controls.is_unexplained[lane] and own.iterations < stage.iterations
                 ):
                     continue
-                self.weigh_heralds(stage, own.shot, True)
+                self.set_weights(stage, lane, True)
                 outcome = self.end_leg(stage, lane)
-                self.weigh_heralds(stage, own.shot, False)
+                self.set_weights(stage, lane, False)
                 if outcome == RUNNING:
                     stage.start_leg(lane)
                     continue
@@ -211,6 +217,8 @@ cdef class RelayKernel(ModelKernel):
             self.keep_solution(own)
         elif stays_open:
             self.open_shots[place], self.first_gaps[own.shot] = own.shot, own.gap
+        elif self.commitment is not None:
+            self.commit(stage, own, outcome == IN_DOUBT and self.trellis is not None)
         elif outcome == IN_DOUBT and self.trellis is not None:
             self.pass_to_trellis(stage, own, prediction, &gap)
         elif outcome == ERASED and self.trellis is not None and gaps:
@@ -226,12 +234,12 @@ cdef class RelayKernel(ModelKernel):
     cdef inline void release(self, RelayStage stage, int lane) noexcept nogil:
         stage.clear_charges(lane)
         if stage.value_costs is not None:
-            stage.value_costs.set_costs(self.shots, stage.lanes[lane].shot, lane, False)
+            stage.value_costs.release(lane)
         stage.lanes[lane].shot = NONE
 
-    cdef inline void weigh_heralds(self, RelayStage stage, int shot, bint heralded) noexcept nogil:
+    cdef inline void set_weights(self, RelayStage stage, int lane, bint are_own) noexcept nogil:
         if stage.value_costs is not None:
-            stage.value_costs.set_weights(self.shots, shot, heralded)
+            stage.value_costs.set_weights(lane, are_own)
 
     cdef int is_erasure(self, RelayStage stage, int lane) except -1 nogil:
         """Set a new shot's costs, and find out whether its erased lines alone explain it.
@@ -242,16 +250,16 @@ cdef class RelayKernel(ModelKernel):
         cdef int lanes = stage.num_lanes
         if stage.value_costs is None:
             return False
-        if not stage.value_costs.set_costs(self.shots, own.shot, lane, True):
+        if not stage.value_costs.set_costs(self.shots, own.shot, lane):
             return False
         self.hear_interrupts()
-        self.weigh_heralds(stage, own.shot, True)
+        self.set_weights(stage, lane, True)
         stage.solution.clear()
         cdef bint is_explained = not self.needs_trellis(own.shot) and stage.elimination.complete(
             stage.job.charges + lane, lanes, stage.value_costs.costs + lane,
             lanes * (stage.job.dimension - 1), self,
         ) and not stage.solution.heaviest()
-        self.weigh_heralds(stage, own.shot, False)
+        self.set_weights(stage, lane, False)
         stage.solution.write(&own.lightest)
         return is_explained
 
@@ -315,25 +323,33 @@ cdef class RelayKernel(ModelKernel):
         self, RelayStage stage, const Lane* own, value_t* prediction, double* gap
     ) except -1 nogil:
         """Improve the prediction, and replace the gap that the legs found."""
-        cdef const Term* term
         cdef double of_legs = gap[0]
         self.hear_interrupts()
         if not self.trellis.recall_or_start(self.shots, own.shot, prediction, gap):
-            for term in own.lightest.terms[:own.lightest.count]:
-                self.add_terms(&stage.solution.lines, term, 0)
-                self.add_terms(&stage.solution.observables, term, self.num_detectors)
-                self.trellis.end_effect()
+            self.pass_solution(stage, own, self.trellis)
             self.trellis.improve(prediction, gap)
         if not self.trellis.is_log_odds(gap[0]):
             gap[0] = min(gap[0], of_legs)
         return 0
 
-    cdef void add_terms(self, const SparseRows* rows, const Term* term, int first) noexcept nogil:
-        cdef int entry
-        for entry in range(rows.starts[term.index], rows.starts[term.index + 1]):
-            self.trellis.add_term(
-                first + rows.columns[entry], term.value * rows.values[entry] % self.dimension
-            )
+    cdef int commit(self, RelayStage stage, const Lane* own, bint by_trellis) except -1 nogil:
+        self.commitment.turn_to(self.first_shot + own.shot, True)
+        if by_trellis:
+            self.hear_interrupts()
+            self.trellis.start(self.shots, own.shot)
+            self.pass_solution(stage, own, self.trellis)
+        if not by_trellis or not self.trellis.pass_best_path(self.commitment):
+            self.pass_solution(stage, own, self.commitment)
+        return 0
+
+    cdef void pass_solution(
+        self, RelayStage stage, const Lane* own, EffectSink sink
+    ) noexcept nogil:
+        cdef const Term* term
+        for term in own.lightest.terms[:own.lightest.count]:
+            add_terms(sink, &stage.solution.lines, term, 0)
+            add_terms(sink, &stage.solution.observables, term, self.num_detectors)
+            sink.end_effect()
 
     cdef void keep_solution(self, const Lane* own) noexcept nogil:
         cdef int index

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from qudec.decoders._model_kernel import ModelKernel
 from qudec.decoders.base import ModelDecoder
+from qudec.decoders.guessing import FirstGuess, Use
+from qudec.decoders.guessing_decoder import GuessingDecoder
 from qudec.decoders.takes import Takes
 from qudec.decoders.trellis.memory import trellis_bytes
 from qudec.decoders.trellis.tuning import checked_effort
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
 MAX_DIMENSION = 251  # a detector costs d² for each of its lines
 
 
-class Relay(ModelDecoder):
+class Relay(GuessingDecoder, ModelDecoder):
     """Runs several legs of min-sum belief propagation, and merges their solutions part by part.
 
     A leg that does not converge is completed by elimination, so each answer explains its syndrome.
@@ -49,7 +51,7 @@ class Relay(ModelDecoder):
                 "belief-cluster, and a very small one exact."
             )
         self.effort = checked_effort(effort)
-        _ = self._stages  # a model that is too large is refused now
+        _ = self._guess  # a model that is too large is refused now
 
     @classmethod
     def model_memory_bytes(cls, setting: Setting) -> int:
@@ -58,23 +60,12 @@ class Relay(ModelDecoder):
         ) + trellis_bytes(setting)
 
     def new_model_kernel(self) -> ModelKernel | None:
-        return None if self._stages.has_offset else self._stages.new_kernel()
+        return None if self._guess.has_offset else self._guess.new_kernel()
 
-    def predict_batch(self, detectors: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
-        """Map `detectors` (shots, num_detectors) to the observables (shots, num_observables).
+    def new_first_guess(self, use: Use) -> FirstGuess:
+        from qudec.decoders.relay.stages import Stages  # it imports SciPy, which is slow
 
-        The result is the same at any number of `threads`.
-        """
-        return self._stages.predict(detectors, threads)[0]
-
-    def predict_with_gaps(
-        self, detectors: ArrayLike, *, threads: int = 1
-    ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
-        """Map `detectors` (shots, num_detectors) to predictions and gaps (shots,), as in `Auto`.
-
-        The result is the same at any number of `threads`.
-        """
-        return self._stages.predict(detectors, threads, with_gaps=True)
+        return Stages(self.model, self.effort, use)
 
     def decode_batch(self, syndromes: ArrayLike, *, threads: int = 1) -> NDArray[np.int32]:
         """The lightest error that many legs find, which need not lie in the likeliest class.
@@ -98,12 +89,6 @@ class Relay(ModelDecoder):
         by_column = np.zeros((len(by_fault), model.num_columns), dtype=np.int32)
         by_column[:, model.places] = by_fault
         return by_column
-
-    @cached_property
-    def _stages(self) -> "Stages":
-        from qudec.decoders.relay.stages import Stages  # it imports SciPy, which is slow
-
-        return Stages(self.model, self.effort)
 
     @cached_property
     def _correcting(self) -> "Stages":

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qudec.decoders.guessing import FirstGuess
+from qudec.decoders.guessing import PLAIN, FirstGuess, Use
 from qudec.decoders.relay import tuning
 from qudec.decoders.relay._kernel import RelayKernel, RelayStage
 from qudec.decoders.relay.sectors import target_groups
-from qudec.decoders.relay.tables import MOST_MESSAGES, RelayTables
+from qudec.decoders.relay.tables import MOST_MESSAGES, WEIGHT_UNIT, RelayTables
 from qudec.decoders.trellis.tuning import MOST_LETTERS
 from qudec.models.faults import Faults
 from qudec.models.lines import MAX_LINE_ENTRIES, Lines, line_entries
@@ -24,15 +24,18 @@ SLICE_VALUES = 1 << 24  # of the solutions that are held at once
 class Stages(FirstGuess):
     """The `first` stage looks for doubt. The `final` one has every detector, for the trellis."""
 
-    def __init__(self, model: Faults, effort: float, corrects: bool = False) -> None:
+    def __init__(
+        self, model: Faults, effort: float, use: Use = PLAIN, corrects: bool = False
+    ) -> None:
         """With `corrects` it gives corrections, from the final stage alone and no trellis."""
-        super().__init__(model, effort)
+        super().__init__(model, effort, use)
         model, d, count = self.centred, model.dimension, model.num_detectors
         is_check = ~np.isin(np.arange(count), model.herald_detectors)
         self.first: RelayTables | None = None
         groups = None
         if count and not corrects and model.num_columns is None:
             groups, is_needed = target_groups(model)
+            is_needed |= use.commits  # a window passes on what is left in every sector
             sectors = np.where(is_needed, groups, -1)
             if len(np.unique(sectors[:count][is_check])) > 1:
                 self.first = RelayTables.of(
@@ -47,7 +50,11 @@ class Stages(FirstGuess):
         least = tuning.LEAST_WHOLE_ENTRIES * sector_entries
         if is_whole and self.final.detectors.nnz < least:
             self.first = None if corrects else self.final
-        _require_room([tables for tables in (self.first, self.final) if tables])
+        stages = [tables for tables in (self.first, self.final) if tables]
+        _require_room(stages)
+        for tables in stages:
+            if tables.varying:
+                self.compare_priors(tables.varying, np.exp(-WEIGHT_UNIT * tables.weights.max(1)))
         if not corrects:
             self.set_up_trellis()
         leans_on_trellis = (

@@ -1,7 +1,6 @@
 """The tables of one stage: its lines, by line and by detector, and their costs."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,30 +8,23 @@ from scipy.sparse import csr_matrix
 
 from qudec.decoders.relay.tuning import SURE_LINES, TYPICAL_COST
 from qudec.models.lines import Lines
+from qudec.models.varying import Varying
 from qudec.support.algebra.modular_matrix import Matrix, inverses
-from qudec.support.algebra.ragged import Floats, Integers, starts_of
+from qudec.support.algebra.ragged import Floats, Integers
 
 WEIGHT_UNIT = 2.0**-20  # of a weight, as a natural logarithm of odds
+WEIGHT_STEP = 2.0**-6
 MOST_EXACT_COST, MOST_COST = 1000, 1500  # costs above the first are compressed below the second
 MOST_MESSAGE, MOST_MESSAGES = 2000, 20_000  # one, and all of a line's together
 VECTOR_BYTES = 64
 LEAST_CHANCE = 1e-304  # a line of probability 0 gets the weight of this
 
 
-class Heralded(NamedTuple):
-    """When herald i fires, lines[starts[i] : starts[i + 1]] take these weights and costs."""
-
-    starts: Integers
-    lines: Integers
-    weights: Integers  # by entry and value
-    costs: Integers
-
-
 @dataclass(frozen=True, eq=False)
 class RelayTables:
     """Only lines that fire a detector.
 
-    If the model has tables or heralds, there is `heralded`, and weights and costs are by value too.
+    If the model has tables, or faults that vary between shots, weights and costs are by value too.
     """
 
     dimension: int
@@ -46,7 +38,8 @@ class RelayTables:
     is_decoded: NDArray[np.bool_]  # by detector
     most_exact_weight: int  # the cost of a heavier value is squeezed
     sure_gap: int  # in the units of the weights
-    heralded: Heralded | None
+    typical: float  # the median line's weight, as a natural logarithm
+    varying: Varying | None
 
     @classmethod
     def of(cls, lines: Lines, d: int, is_decoded: NDArray[np.bool_]) -> "RelayTables":
@@ -54,10 +47,13 @@ class RelayTables:
         kept = np.flatnonzero(np.diff(lines.matrix[:, :count].indptr))
         matrix, q = lines.matrix[kept], np.clip(q[kept], LEAST_CHANCE, 1)
         weights = least = np.log(1 - q + q / d) - np.log(q / d)
+        varying = lines.varying and lines.varying.moved(kept, np.arange(len(kept)))
         if lines.table_odds is not None:
             weights = _value_weights(np.exp(-weights)[:, None] + lines.table_odds[kept])
             # A line that only heralded faults have says nothing of the typical weight.
-            least = weights[(q > LEAST_CHANCE) | lines.table_odds[kept].any(axis=1), 1:].min(axis=1)
+            usual = lines.table_odds[kept, 1:].max(axis=1)
+            usual += varying.usual_odds(len(kept)) if varying else 0
+            least = -np.log(np.minimum(np.exp(-least) + usual, 1))[(q > LEAST_CHANCE) | (usual > 0)]
         typical = max(float(np.median(least)) if len(least) else 1, 1)
         return cls(
             d,
@@ -70,7 +66,8 @@ class RelayTables:
             is_decoded,
             round(typical * MOST_EXACT_COST / TYPICAL_COST / WEIGHT_UNIT),
             round(SURE_LINES * typical / WEIGHT_UNIT),
-            None if lines.table_odds is None else _heralded(lines, kept, count, typical),
+            typical,
+            varying,
         )
 
     @property
@@ -81,13 +78,18 @@ class RelayTables:
         )
 
     @property
+    def costs_by_step(self) -> Integers:
+        """The cost of each multiple of WEIGHT_STEP, for weights that vary between shots."""
+        return _in_units(np.arange(0, 1 - np.log(LEAST_CHANCE), WEIGHT_STEP), self.typical)[1]
+
+    @property
     def inverses(self) -> Integers:
         return inverses(np.arange(self.dimension), self.dimension)
 
     @property
     def memory_bytes(self) -> int:
         """The scratch memory of one thread."""
-        vectors = self.detectors.nnz + (4 if self.heralded is None else 6) * len(self.weights)
+        vectors = self.detectors.nnz + (2 + 2 * self.weights.ndim) * len(self.weights)
         return VECTOR_BYTES * (self.dimension - 1) * vectors
 
 
@@ -104,12 +106,3 @@ def _in_units(weights: Floats, typical: float) -> tuple[Integers, Integers]:
     costs = np.where(costs > MOST_EXACT_COST, MOST_COST - room / np.maximum(costs, 1), costs)
     whole = np.rint(weights / WEIGHT_UNIT), np.maximum(np.rint(costs), 1)
     return whole[0].astype(np.int64), whole[1].astype(np.int64)
-
-
-def _heralded(lines: Lines, kept: Integers, num_detectors: int, typical: float) -> Heralded:
-    assert lines.table_odds is not None
-    heralds, line, odds = lines.heralded or (kept[:0], kept[:0], lines.table_odds[:0])
-    own = np.flatnonzero(np.isin(line, kept))
-    own = own[np.argsort(heralds[own], kind="stable")]
-    starts, places = starts_of(heralds[own], num_detectors), np.searchsorted(kept, line[own])
-    return Heralded(starts, places, *_in_units(_value_weights(odds[own]), typical))

@@ -1,7 +1,10 @@
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
+from qudec.decoders._effects cimport Term
+from qudec.decoders._priors cimport AddedOdds
 from qudec.decoders.trellis._messages cimport Messages
-from qudec.decoders.trellis._shortlist cimport Outcome, Shortlist, Term
+from qudec.decoders.trellis._shortlist cimport Outcome, Shortlist
+from qudec.models._shots cimport Shots
 from qudec.support.native._barrett cimport Modulus
 from qudec.support.native._memory cimport Workspace
 from qudec.support.native._modular cimport value_t
@@ -38,12 +41,11 @@ cdef class Search(Workspace):
     cdef const int32_t* target_starts  # by part
     cdef const int32_t* targets
     cdef const int32_t* parts  # two for each family
-    cdef const int32_t* costs  # by family
+    cdef int32_t* costs  # by family
     cdef const int32_t* faults  # by family
-    cdef const float* given_odds  # by family
-    cdef float* odds  # the same, but 0 while its herald has not fired
-    cdef const int32_t* herald_starts  # by detector
-    cdef const int32_t* heralded  # families
+    cdef float* odds  # by family; 0 if it cannot occur in the present shot
+    cdef AddedOdds varying
+    cdef double power  # as in tables.py
     cdef const uint64_t* keys  # by target
     cdef const uint64_t* supports  # in rising order
     cdef const int32_t* by_support  # the family of each of those
@@ -66,10 +68,7 @@ cdef class Search(Workspace):
     cdef int known_mask
 
     cdef int first_with(self, uint64_t support) noexcept nogil
-    cdef void heed_herald(self, int detector, bint has_event) noexcept nogil
+    cdef void heed_priors(self, Shots shots, int shot) noexcept nogil
     cdef void forget(self) noexcept nogil
     cdef void extend(self, int count) noexcept nogil
     cdef bint add_guessed(self, const Term* terms, int count) noexcept nogil
-
-    cdef inline bint is_herald(self, int detector) noexcept nogil:
-        return self.herald_starts[detector] != self.herald_starts[detector + 1]

@@ -4,11 +4,15 @@ An outcome's *score* is its odds times the pulls on its charges. _messages.pyx d
 shapes.py defines shapes, parts and charts.
 """
 
+from libc.math cimport exp2, log2, rint
 from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t
 from libc.string cimport memset
 
+from qudec.decoders._effects cimport Term
+from qudec.decoders._priors cimport AddedOdds
 from qudec.decoders.trellis._messages cimport PEAKS, Messages, Peaks
-from qudec.decoders.trellis._shortlist cimport Entry, Outcome, Term, bucket_of
+from qudec.decoders.trellis._shortlist cimport Entry, Outcome, bucket_of
+from qudec.models._shots cimport Shots
 from qudec.support.native._barrett cimport modulus_of, multiply_add
 from qudec.support.native._modular cimport add_mod, value_t
 from qudec.support.native._none cimport NONE
@@ -16,9 +20,13 @@ from qudec.support.native._random cimport scramble
 
 import numpy as np
 
+from qudec.decoders.trellis import tables as limits
+
 cdef enum:
     PAIRED_PEAKS = 4  # of each detector, on a chart of two: so every chart has PEAKS choices
 
+cdef double UNITS_PER_BIT = limits.UNITS_PER_BIT
+cdef double LEAST_ODDS = limits.LEAST_ODDS, MOST_ODDS = limits.MOST_ODDS
 cdef double MOST_PULL = 1e30
 cdef double IMPOSSIBLE_ODDS = 1e-30  # in the beliefs, of a guessed effect that no fault has
 
@@ -315,10 +323,8 @@ cdef class Search(Workspace):
         self.parts = <int32_t*>self.hold(families.parts, np.int32)
         self.costs = <int32_t*>self.hold(tables.costs, np.int32)
         self.faults = <int32_t*>self.hold(families.faults, np.int32)
-        self.given_odds = <float*>self.hold(tables.odds, np.float32)
-        self.odds = <float*>self.hold(tables.odds * (families.heralds == NONE), np.float32)
-        self.herald_starts = <int32_t*>self.hold(tables.herald_starts, np.int32)
-        self.heralded = <int32_t*>self.hold(tables.heralded, np.int32)
+        self.odds, self.power = <float*>self.hold(tables.odds, np.float32), tables.power
+        self.varying = AddedOdds(families.varying, self.num_families, heeds_all=True)
         self.keys = <uint64_t*>self.hold(tables.keys, np.uint64)
         self.supports = <uint64_t*>self.hold(tables.supports, np.uint64)
         self.by_support = <int32_t*>self.hold(tables.by_support, np.int32)
@@ -350,11 +356,19 @@ cdef class Search(Workspace):
                 high = middle
         return low
 
-    cdef void heed_herald(self, int detector, bint has_event) noexcept nogil:
-        cdef int index, family
-        for index in range(self.herald_starts[detector], self.herald_starts[detector + 1]):
-            family = self.heralded[index]
-            self.odds[family] = self.given_odds[family] if has_event else 0
+    cdef void heed_priors(self, Shots shots, int shot) noexcept nogil:
+        """Set the odds and the costs of the families that vary between shots."""
+        cdef int family
+        cdef double odds, bits
+        for family in self.varying.listed[:self.varying.num_listed]:
+            self.odds[family] = 0
+        self.varying.load(shots, shot)
+        for family in self.varying.listed[:self.varying.num_listed]:
+            odds = self.varying.odds(family, 1, 0)
+            if odds:
+                bits = self.power * log2(odds)
+                self.costs[family] = <int>min(rint(-UNITS_PER_BIT * bits), self.impossible_cost - 1)
+                self.odds[family] = min(max(exp2(bits), LEAST_ODDS), MOST_ODDS)
 
     cdef void forget(self) noexcept nogil:
         """Call this before the shortlist is cleared."""

@@ -1,16 +1,13 @@
 from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libc.string cimport memcpy
 
+from qudec.decoders._effects cimport Term
 from qudec.support.native._memory cimport Workspace
 from qudec.support.native._modular cimport value_t
 
 cdef enum:
     LETTERS = 16  # above d = 15, the last stands for every charge that has no letter of its own
     BUCKETS = 1024  # of scores: four to a factor of two
-
-ctypedef struct Term:
-    int target
-    int value
 
 ctypedef struct Entry:  # what an outcome puts on one target
     int target

@@ -34,6 +34,10 @@ ctypedef struct Change:  # that an outcome makes to one detector or observable
     int value  # that is added to an observable
     uint32_t flipped  # the bits that it changes in the present state
 
+ctypedef struct Link:  # of a path: the likeliest way to a state, from its last outcome back
+    int outcome
+    int earlier  # the link before it, or 0
+
 ctypedef struct Track:  # a detector in the sweep
     int visit  # the latest one to be planned, and so the earliest
     int slot  # its place in a state while it is open, or else NONE
@@ -64,7 +68,7 @@ cdef class StateSweep(Workspace):
     cdef int reach, reach_step  # after a cut the width starts from there, and grows by steps
     cdef int num_columns, first_slot_column
     cdef int observable_bits, observables_per_word
-    cdef uint32_t* columns  # two for the hashes, then those of the observables and of the slots
+    cdef uint32_t* columns  # two for the hashes, then those of the observables, paths and slots
     cdef int32_t* costs  # by state
     cdef int32_t* next_costs
     cdef int32_t* branch_costs
@@ -75,7 +79,12 @@ cdef class StateSweep(Workspace):
     cdef Change* changes
     cdef Lookup* lookups
     cdef Lookup* branch_lookups
+    cdef uint32_t* paths  # by state: its last link; NULL if paths are not kept
+    cdef uint32_t* parent_paths  # the same before the present step
+    cdef Link* links
+    cdef int num_links
 
     cdef bint run(self, int scale) noexcept nogil
+    cdef int likeliest(self) noexcept nogil
     cdef double verdict(self, value_t* prediction) noexcept nogil
     cdef void write_class(self, int state, value_t* prediction) noexcept nogil

@@ -26,6 +26,7 @@ cdef enum:
     SUM_STEP_BITS = 8  # `sum_table` has an entry for every 2⁸ units
     SUM_ENTRIES = 1024
     CUT_BUCKETS = 64
+    MOST_LINKS = 1 << 23
 
 cdef float LEAST_CHANCE = 1e-18
 
@@ -168,7 +169,14 @@ cdef inline int list_changes(StateSweep self, const Outcome* outcome) noexcept n
     return outcome.stop - outcome.first
 
 
-cdef inline int branch(StateSweep self, int parent, int num_changes) noexcept nogil:
+cdef inline void extend_path(StateSweep self, int state, int parent, int outcome) noexcept nogil:
+    if self.paths and self.num_links < MOST_LINKS:
+        self.links[self.num_links] = Link(outcome, self.parent_paths[parent])
+        self.paths[state] = self.num_links
+        self.num_links += 1
+
+
+cdef inline int branch(StateSweep self, int parent, int outcome, int num_changes) noexcept nogil:
     """Add a state's branch to the equal state, or make it a new one. NONE if there is no room."""
     cdef Change* change
     cdef uint32_t* columns = self.columns
@@ -185,6 +193,8 @@ cdef inline int branch(StateSweep self, int parent, int num_changes) noexcept no
         hash += change.key * (new - old)
     cdef int equal = find_state(self.instruction_set, columns, columns + room, state, hash)
     if equal < state:
+        if self.paths and cost < self.next_costs[equal]:
+            extend_path(self, equal, parent, outcome)
         self.next_costs[equal] = summed_cost(self, self.next_costs[equal], cost)
         return equal
     if state == self.room:
@@ -195,6 +205,7 @@ cdef inline int branch(StateSweep self, int parent, int num_changes) noexcept no
         change.words[state] ^= change.flipped
     columns[state], columns[room + state] = <uint32_t>hash, hash >> 32
     self.next_costs[state] = cost
+    extend_path(self, state, parent, outcome)
     self.num_states += 1
     return state
 
@@ -254,7 +265,7 @@ cdef inline bint run_at(StateSweep self, int letters) noexcept nogil:
     cdef const Entry* entry
     cdef Track* track
     cdef int step, place, first, touched, index, parents, limit, least, changes, guessed, offset
-    cdef int best = 0
+    cdef int number, best = 0
     cdef int set = self.instruction_set
     for step in range(plan(self) - 1, -1, -1):
         first = self.visit_starts[step]
@@ -270,9 +281,12 @@ cdef inline bint run_at(StateSweep self, int letters) noexcept nogil:
         parents, offset = self.num_states, -best
         best = add_costs(set, self.next_costs, self.costs, parents, offset, self.lookups, touched)
         guessed = self.next_costs[self.guess]
+        if self.paths:
+            memcpy(self.parent_paths, self.paths, parents * sizeof(uint32_t))
 
         for place in range(self.step_starts[step + 1], self.step_starts[step]):
-            outcome = self.shortlist.outcomes + self.order.outcomes[place]
+            number = self.order.outcomes[place]
+            outcome = self.shortlist.outcomes + number
             if outcome.observables - outcome.first < touched:
                 memcpy(self.branch_lookups, self.lookups, touched * sizeof(Lookup))
             for entry in self.shortlist.entries[outcome.first:outcome.observables]:
@@ -287,7 +301,7 @@ cdef inline bint run_at(StateSweep self, int letters) noexcept nogil:
                 index, guessed = self.guess, self.branch_costs[self.guess]
                 if guessed >= DEAD // 2:
                     return False
-                self.guess = branch(self, index, list_changes(self, outcome))
+                self.guess = branch(self, index, number, list_changes(self, outcome))
                 self.branch_costs[index] = DEAD
                 if self.guess == NONE:
                     return False
@@ -297,7 +311,7 @@ cdef inline bint run_at(StateSweep self, int letters) noexcept nogil:
                 for index in self.found[
                     :list_between(set, self.found, self.branch_costs, parents, -DEAD, limit)
                 ]:
-                    branch(self, index, changes)
+                    branch(self, index, number, changes)
 
         guessed = self.next_costs[self.guess]
         if guessed >= DEAD // 2:
@@ -311,11 +325,13 @@ cdef inline bint run_at(StateSweep self, int letters) noexcept nogil:
                 track = self.tracks + self.visits[index].detector
                 self.free_slots[self.num_free], self.residues[track.slot] = track.slot, track.mask
                 self.num_free += 1
-    return True
+    return self.num_links < MOST_LINKS
 
 
 cdef class StateSweep(Workspace):
-    def __init__(self, tables, budget, OutcomeOrder order not None, int instruction_set):
+    def __init__(
+        self, tables, budget, OutcomeOrder order not None, int instruction_set, bint keeps_paths
+    ):
         cdef Shortlist shortlist = order.shortlist
         cdef size_t most = shortlist.most_entries
         cdef int letter
@@ -344,12 +360,16 @@ cdef class StateSweep(Workspace):
         self.room = 16 * (tables.one_fault_factor * self.most_states // 4 + 4 | 1)
         self.observable_bits = (shortlist.dimension - 1).bit_length()
         self.observables_per_word = 32 // self.observable_bits
-        self.first_slot_column = 2 + (
+        self.first_slot_column = 2 + keeps_paths + (
             (shortlist.num_observables + self.observables_per_word - 1) // self.observables_per_word
         )
         self.columns = <uint32_t*>self.allocate(
             self.first_slot_column + MOST_SLOTS // SLOTS_PER_WORD, self.room * sizeof(uint32_t)
         )
+        if keeps_paths:
+            self.paths = self.columns + <size_t>(self.first_slot_column - 1) * self.room
+            self.parent_paths = <uint32_t*>self.allocate(self.room, sizeof(uint32_t))
+            self.links = <Link*>self.allocate(MOST_LINKS, sizeof(Link))
         self.costs = <int32_t*>self.allocate(self.room, sizeof(int32_t))
         self.next_costs = <int32_t*>self.allocate(self.room, sizeof(int32_t))
         self.branch_costs = <int32_t*>self.allocate(self.room, sizeof(int32_t))
@@ -365,7 +385,7 @@ cdef class StateSweep(Workspace):
     cdef bint run(self, int scale) noexcept nogil:
         """Return False if the shot is too wide, or if the first guess's path cannot be followed."""
         cdef size_t column
-        self.scale = scale
+        self.scale, self.num_links = scale, 1
         self.num_states, self.guess, self.costs[0], self.reach = 1, 0, 0, MOST_COST
         self.num_columns, self.num_free = self.first_slot_column, 0
         for column in range(<size_t>self.num_columns):
@@ -376,12 +396,17 @@ cdef class StateSweep(Workspace):
             return run_at(self, 3)
         return run_at(self, self.letters)
 
-    cdef double verdict(self, value_t* prediction) noexcept nogil:
-        """Write the likeliest class, which of equals is the first guess's, and return the gap."""
-        cdef int state, best = self.guess, second = DEAD
+    cdef int likeliest(self) noexcept nogil:
+        """The state of the likeliest class, which of equals is the first guess's."""
+        cdef int state, best = self.guess
         for state in range(self.num_states):
             if self.costs[state] < self.costs[best]:
                 best = state
+        return best
+
+    cdef double verdict(self, value_t* prediction) noexcept nogil:
+        """Write the likeliest class, and return the gap."""
+        cdef int state, best = self.likeliest(), second = DEAD
         for state in range(self.num_states):
             if state != best:
                 second = min(second, self.costs[state])

@@ -1,12 +1,12 @@
 from libc.stdint cimport uint8_t, uint64_t
 
+from qudec.decoders._effects cimport EffectSink, Term
 from qudec.decoders.trellis._messages cimport Messages
 from qudec.decoders.trellis._order cimport OutcomeOrder
 from qudec.decoders.trellis._search cimport Search
-from qudec.decoders.trellis._shortlist cimport Shortlist, Term
+from qudec.decoders.trellis._shortlist cimport Shortlist
 from qudec.decoders.trellis._sweep cimport StateSweep
 from qudec.models._shots cimport Shots
-from qudec.support.native._memory cimport Workspace
 from qudec.support.native._modular cimport value_t
 
 ctypedef struct Answer:  # for a shot that came before; its prediction is kept beside it
@@ -14,7 +14,7 @@ ctypedef struct Answer:  # for a shot that came before; its prediction is kept b
     double gap
 
 
-cdef class Trellis(Workspace):
+cdef class Trellis(EffectSink):
     cdef Shortlist shortlist
     cdef Messages messages
     cdef Search search
@@ -24,20 +24,14 @@ cdef class Trellis(Workspace):
     cdef double listed, spare_events  # as in tuning.py
     cdef bint takes_every_shot
     cdef int one_fault_factor
-    cdef const uint8_t* is_biased_herald  # by detector; NULL if none is
+    cdef const uint8_t* is_herald  # by detector
 
     cdef Answer* answers  # by the last bits of the hash
     cdef value_t* predictions
     cdef uint64_t answer_mask
     cdef uint64_t shot  # the present one's hash
     cdef int scale  # on its budget
-    cdef int* heralds  # those that fired in it
-    cdef int num_heralds
     cdef bint has_room  # for the whole guess
-    cdef value_t* values  # by target: the effect of the guess that is being added
-    cdef int* targets  # those that it has had a value on
-    cdef int num_targets
-    cdef Term* terms
     cdef readonly long long shots_tried
 
     cdef bint is_needed(self, Shots shots, int shot) noexcept nogil
@@ -46,8 +40,7 @@ cdef class Trellis(Workspace):
         self, Shots shots, int shot, value_t* prediction, double* gap
     ) noexcept nogil
     cdef void start(self, Shots shots, int shot) noexcept nogil
-    cdef void add_term(self, int target, int value) noexcept nogil
-    cdef void end_effect(self) noexcept nogil
     cdef bint sum_classes(self) noexcept nogil
     cdef void improve(self, value_t* prediction, double* gap) noexcept nogil
+    cdef bint pass_best_path(self, EffectSink sink) noexcept nogil
     cdef bint is_log_odds(self, double gap) noexcept nogil

@@ -1,20 +1,23 @@
 """The trellis as a first guess sees it.
 
 For a shot in doubt, call `recall_or_start`. Unless that knew the answer, add the effects of the
-guess with `add_term` and `end_effect`, and call `improve`.
+guess with `add_term` and `end_effect`, and call `improve`. They must add up to the shot.
+For a solution in place of its class, call `start` first and `pass_best_path` last.
 """
 
 from libc.math cimport INFINITY
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy
 
+from qudec.decoders._effects cimport EffectSink, Term
+from qudec.decoders._priors cimport ShotsWithPriors
 from qudec.decoders.trellis._messages cimport Messages
 from qudec.decoders.trellis._order cimport OutcomeOrder
 from qudec.decoders.trellis._search cimport Search
-from qudec.decoders.trellis._shortlist cimport Entry, Outcome, Shortlist, Term
+from qudec.decoders.trellis._shortlist cimport Entry, Outcome, Shortlist
 from qudec.decoders.trellis._sweep cimport StateSweep
 from qudec.models._shots cimport Event, Shots
-from qudec.support.native._modular cimport add_mod, value_t
+from qudec.support.native._modular cimport value_t
 from qudec.support.native._random cimport scramble
 
 import numpy as np
@@ -22,13 +25,26 @@ import numpy as np
 MOST_ANSWERS = 1 << 16
 
 
-cdef class Trellis(Workspace):
-    def __init__(self, tables, budget, int instruction_set):
+cdef uint64_t hash_of_priors(ShotsWithPriors shots, int shot, uint64_t start) noexcept nogil:
+    cdef const double* chance
+    cdef uint64_t bits
+    for chance in shots.chances_of(shot)[:shots.num_columns * shots.width]:
+        memcpy(&bits, chance, sizeof(bits))
+        start = scramble(start) + bits
+    return start
+
+
+cdef class Trellis(EffectSink):
+    def __init__(self, tables, budget, int instruction_set, bint keeps_paths=False):
+        families = tables.families
+        EffectSink.__init__(
+            self, families.dimension, families.num_detectors, families.num_observables
+        )
         self.shortlist = Shortlist(tables.families, tables.most_outcomes)
         self.messages = Messages(tables, budget, self.shortlist)
         self.search = Search(tables, self.messages)
         self.order = OutcomeOrder(tables.families, self.shortlist)
-        self.sweep = StateSweep(tables, budget, self.order, instruction_set)
+        self.sweep = StateSweep(tables, budget, self.order, instruction_set, keeps_paths)
         self.rounds, self.sweeps = budget.rounds, budget.sweeps
         self.listed, self.spare_events = budget.listed, budget.spare_events
         self.takes_every_shot = tables.takes_every_shot
@@ -38,21 +54,11 @@ cdef class Trellis(Workspace):
         self.predictions = <value_t*>self.allocate(
             count, self.shortlist.num_observables * sizeof(value_t)
         )
-        if tables.is_biased_herald.any():
-            self.is_biased_herald = <uint8_t*>self.hold(tables.is_biased_herald, np.uint8)
-        self.heralds = <int*>self.allocate(self.shortlist.num_detectors, sizeof(int))
-        self.values = <value_t*>self.allocate(len(tables.keys), sizeof(value_t))
-        self.targets = <int*>self.allocate(3 * len(tables.keys), sizeof(int))
-        self.terms = <Term*>self.allocate(len(tables.keys) + 1, sizeof(Term))
+        self.is_herald = <uint8_t*>self.hold(tables.is_herald, np.uint8)
 
     cdef bint is_needed(self, Shots shots, int shot) noexcept nogil:
-        """A first guess is too rough to be sure on some models, and at a biased herald."""
-        cdef const Event* event
-        if self.is_biased_herald:
-            for event in shots.events[shots.starts[shot]:shots.starts[shot + 1]]:
-                if self.is_biased_herald[event.detector]:
-                    return True
-        return self.takes_every_shot
+        """A first guess is too rough to be sure on some models, and where a table's fault fired."""
+        return self.takes_every_shot or self.search.varying.has_bias(shots, shot)
 
     cdef bint may_be_one_fault(self, Shots shots, int shot) noexcept nogil:
         """Such shots set the failure rate under weak noise. They repeat, so they cost little."""
@@ -61,7 +67,7 @@ cdef class Trellis(Workspace):
         if shots.starts[shot + 1] - shots.starts[shot] > self.search.most_events + 1:
             return False
         for event in shots.events[shots.starts[shot]:shots.starts[shot + 1]]:
-            if not self.search.is_herald(event.detector):
+            if not self.is_herald[event.detector]:
                 support += self.search.keys[event.detector]
         cdef int place = self.search.first_with(support)
         return not support or (
@@ -77,6 +83,8 @@ cdef class Trellis(Workspace):
         self.shot = 0
         for event in shots.events[shots.starts[shot]:shots.starts[shot + 1]]:
             self.shot += self.search.keys[event.detector] * event.charge
+        if self.search.varying.num_triggers > self.num_detectors:
+            self.shot = hash_of_priors(<ShotsWithPriors>shots, shot, self.shot)
         self.shot = scramble(self.shot) | 1ULL << 63
         cdef size_t place = self.shot & self.answer_mask
         if self.answers[place].shot != self.shot:
@@ -91,46 +99,25 @@ cdef class Trellis(Workspace):
         cdef int detector
         for detector in self.shortlist.touched[:self.shortlist.num_touched]:
             self.messages.rest(detector)
-        for detector in self.heralds[:self.num_heralds]:
-            self.search.heed_herald(detector, False)
+        self.search.heed_priors(shots, shot)
         self.search.forget()
         self.shortlist.clear()
-        self.num_heralds, self.has_room = 0, True
+        self.has_room = True
         self.scale = self.one_fault_factor if self.may_be_one_fault(shots, shot) else 1
         self.shots_tried += 1
         for event in shots.events[shots.starts[shot]:shots.starts[shot + 1]]:
-            if self.search.is_herald(event.detector):
-                self.search.heed_herald(event.detector, True)
-                self.heralds[self.num_heralds] = event.detector
-                self.num_heralds += 1
-            else:
+            if not self.is_herald[event.detector]:
                 self.shortlist.add_event(event.detector, event.charge)
         self.messages.start()
 
-    cdef void add_term(self, int target, int value) noexcept nogil:
-        """Add to one effect of the guess. A target may have up to three terms."""
-        self.targets[self.num_targets] = target
-        self.num_targets += 1
-        self.values[target] = add_mod(self.values[target], value, self.shortlist.dimension)
-
-    cdef void end_effect(self) noexcept nogil:
-        """All the effects of a guess must add up to the shot."""
-        cdef int target, of_observables, count = 0, first_observable = self.shortlist.num_detectors
-        for of_observables in range(2):
-            for target in self.targets[:self.num_targets]:
-                if self.values[target] and (target >= first_observable) == of_observables:
-                    self.terms[count] = Term(target, self.values[target])
-                    self.values[target] = 0
-                    count += 1
-        self.num_targets = 0
-        if count:
-            self.has_room &= self.search.add_guessed(self.terms, count)
+    cdef void take(self, const Term* terms, int count) noexcept nogil:
+        self.has_room &= self.search.add_guessed(terms, count)
 
     cdef bint sum_classes(self) noexcept nogil:
         """Return False if the shot is past the bounds on work and memory."""
         cdef int turn, most = self.shortlist.most_outcomes
         cdef double events = self.scale * (
-            self.shortlist.num_events + self.num_heralds + self.spare_events
+            self.shortlist.num_events + self.search.varying.mean_fired + self.spare_events
         )
         if not self.has_room:
             return False
@@ -153,6 +140,21 @@ cdef class Trellis(Workspace):
         gap[0] = self.sweep.verdict(prediction) if self.sum_classes() else INFINITY
         self.answers[place] = Answer(self.shot, gap[0])
         memcpy(self.predictions + place * width, prediction, width * sizeof(value_t))
+
+    cdef bint pass_best_path(self, EffectSink sink) noexcept nogil:
+        """Give the `sink` the likeliest class's outcomes. Past the bounds, return False."""
+        cdef const Outcome* outcome
+        cdef const Entry* entry
+        if not self.sum_classes():
+            return False
+        cdef int link = self.sweep.paths[self.sweep.likeliest()]
+        while link:
+            outcome = self.shortlist.outcomes + self.sweep.links[link].outcome
+            for entry in self.shortlist.entries[outcome.first:outcome.stop]:
+                sink.add_term(entry.target, entry.value)
+            sink.end_effect()
+            link = self.sweep.links[link].earlier
+        return True
 
     cdef bint is_log_odds(self, double gap) noexcept nogil:
         """If not, the sum may have missed whole classes, and the guess's own gap counts too."""

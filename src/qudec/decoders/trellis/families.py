@@ -15,12 +15,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qudec.decoders.trellis import tuning
 from qudec.decoders.trellis.shapes import PartShape, Pattern, TooLargeError, pattern_of
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import Table
 from qudec.models.faults import Faults
+from qudec.models.varying import Varying, are_erasures
 from qudec.support.algebra.ragged import Integers, equal_rows, owners, starts_of, taken_rows
 
 MOST_FAMILIES = 1 << 24  # before equal ones are pooled
@@ -40,9 +42,9 @@ class Families:
     target_starts: Integers  # by part
     targets: Integers
     parts: Integers  # by family: its two parts
-    odds: Table  # by family: of one outcome, against nothing
+    odds: Table  # by family: of one outcome, against nothing; if it varies, as the model has it
     faults: Integers  # by family: a number that those of one fault share, or ABSENT if pooled
-    heralds: Integers  # by family: the detector without which it cannot occur, or ABSENT
+    varying: Varying  # one row for each family of a fault that varies between shots
     hides_logical_error: bool  # in some fault, as shapes.py defines it; a graph cannot show that
 
     @classmethod
@@ -50,7 +52,8 @@ class Families:
         """Raises TooLargeError before it takes the memory of more than MOST_FAMILIES."""
         shapes = {PartShape(model.dimension, (), 0, is_span=False): 0}
         none = np.zeros(0, dtype=np.int64)
-        blocks = [(np.zeros(1, np.int64), none, none.reshape(0, 2), np.zeros(0), none, none)]
+        blocks = [(np.zeros(1, np.int64), none, none.reshape(0, 2), np.zeros(0), none)]
+        rows = [(none, none, np.zeros((0, 2)), none.reshape(0, 2))]
         num_parts, num_families, hides_logical_error = 1, 0, False
         for pattern, alike in _patterns(model):
             count, own = len(alike.faults), pattern.parts[1:]
@@ -61,10 +64,9 @@ class Families:
             firsts = num_parts - 1 + len(own) * np.arange(count)[:, None, None]
             num_parts += count * len(own)
 
-            heralds = model.heralds[alike.faults]
-            q = np.where(heralds == ABSENT, model.probabilities[alike.faults], 1)
+            q, is_fixed = model.probabilities[alike.faults], model.triggers[alike.faults] == ABSENT
             nothing = np.maximum(1 - q + q * pattern.nothing, LEAST_NOTHING)
-            is_pooled = (1 - nothing < most_pooled_chance) & (heralds == ABSENT)
+            is_pooled = (1 - nothing < most_pooled_chance) & is_fixed
             is_pooled &= q / nothing * pattern.lopsidedness < tuning.MOST_SECOND_ORDER
             blocks.append(
                 (
@@ -73,12 +75,11 @@ class Families:
                     np.where(pattern.pairs > 0, firsts + pattern.pairs, 0).reshape(-1, 2),
                     np.outer(q / nothing, pattern.chances).ravel(),
                     np.repeat(np.where(is_pooled, ABSENT, alike.numbers), len(pattern.pairs)),
-                    np.repeat(heralds, len(pattern.pairs)),
                 )
             )
-        shape_of, targets, parts, odds, faults, heralds = map(
-            np.concatenate, zip(*blocks, strict=True)
-        )
+            rows.append(_varying_rows(pattern, alike.faults, is_fixed, num_families))
+        shape_of, targets, parts, odds, faults = map(np.concatenate, zip(*blocks, strict=True))
+        varying_faults, unmerged, chances, sources = map(np.concatenate, zip(*rows, strict=True))
 
         starts = np.append(0, np.cumsum(np.array([shape.width for shape in shapes])[shape_of]))
         number, kept = equal_rows(starts, targets, shape_of[owners(starts)])
@@ -105,7 +106,7 @@ class Families:
             parts[first],
             np.bincount(family, odds, len(first)).astype(np.float64),
             faults[first],
-            heralds[first],
+            Varying.of(model, varying_faults, family[unmerged], chances, sources),
             hides_logical_error,
         )
 
@@ -116,6 +117,17 @@ class Families:
         by_part = np.bincount(self.parts.ravel(), totals, len(counts))
         sums = np.bincount(self.targets, by_part[owners(self.target_starts)], self.num_detectors)
         return sums[: self.num_detectors].astype(np.float64)
+
+
+def _varying_rows(
+    pattern: Pattern, faults: Integers, is_fixed: NDArray[np.bool_], stop: int
+) -> tuple[Integers, Integers, Table, Integers]:
+    """The arguments of `Varying.of` for faults whose families are the last ones before `stop`."""
+    families = np.arange(stop - len(faults) * len(pattern.pairs), stop)
+    fault, pair = np.nonzero(np.outer(~is_fixed, np.ones(len(pattern.pairs), np.bool_)))
+    chances = np.column_stack([np.full(len(pair), pattern.nothing), pattern.chances[pair]])
+    sources = np.outer(pattern.combinations[pair], [0, 1])
+    return faults[fault], families[fault * len(pattern.pairs) + pair], chances, sources
 
 
 class _Alike(NamedTuple):
@@ -132,8 +144,7 @@ def _patterns(model: Faults) -> Iterator[tuple[Pattern, _Alike]]:
     Each generator of an erasure takes a uniform value, and so counts as a fault of its own.
     """
     matrix, fault_of = model.generator_matrix(), owners(model.fault_starts)
-    is_erasure = (model.heralds != ABSENT) & (model.table_of == ABSENT)
-    is_first = (np.diff(fault_of, prepend=-1) != 0) | is_erasure[fault_of]
+    is_first = (np.diff(fault_of, prepend=-1) != 0) | are_erasures(model)[fault_of]
     firsts, rows = np.flatnonzero(is_first), owners(matrix.indptr)
     faults, own, width = fault_of[firsts], (np.cumsum(is_first) - 1)[rows], matrix.shape[1]
 

@@ -91,6 +91,7 @@ class Pattern(NamedTuple):
     parts: list[Part]
     pairs: Integers
     chances: Table  # by pair: of each one of its outcomes, given that the fault fires
+    combinations: Integers  # by pair: the first entry of the fault's table that gives it, or 0
     nothing: float  # the chance that it fires and adds nothing
     hides_logical_error: bool
     lopsidedness: float = 1  # the most by which two of its errors make a third likelier than it is
@@ -111,7 +112,8 @@ def pattern_of(generators: Integers, num_detectors: int, d: int, table: Table | 
         choices = [[0, *numbers(_parts_of_span(rows, num_detectors, d))] for rows in spans]
         pairs = np.array(list(product(*choices)))
         chance = math.prod(1 / _size(rows, d) for rows in spans)
-        return Pattern(list(number), pairs[1:], np.full(len(pairs) - 1, chance), chance, hides)
+        chances, unused = np.full(len(pairs) - 1, chance), np.zeros(len(pairs) - 1, np.int64)
+        return Pattern(list(number), pairs[1:], chances, unused, chance, hides)
 
     combinations, chances = support(table / table.sum())
     by_half = []
@@ -123,10 +125,13 @@ def pattern_of(generators: Integers, num_detectors: int, d: int, table: Table | 
             raise TooLargeError
         parts = [_part((row,), num_detectors, d, is_span=False) for row in _as_rows(effects)]
         by_half.append(np.array(numbers(parts))[which.ravel()])
-    pairs, which = np.unique(np.column_stack(by_half), axis=0, return_inverse=True)
+    pairs, first, which = np.unique(
+        np.column_stack(by_half), axis=0, return_index=True, return_inverse=True
+    )
     chances, shows = np.bincount(which.ravel(), chances).astype(np.float64), pairs.any(axis=1)
     nothing = float(chances[~shows].sum())
-    return Pattern(list(number), pairs[shows], chances[shows], nothing, hides, _lopsidedness(table))
+    by_pair = pairs[shows], chances[shows], np.flatnonzero(table)[first[shows]]
+    return Pattern(list(number), *by_pair, nothing, hides, _lopsidedness(table))
 
 
 def _lopsidedness(table: Table) -> float:

@@ -6,7 +6,6 @@ import numpy as np
 
 from qudec.decoders.trellis import tuning
 from qudec.decoders.trellis.families import Families
-from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import MAX_TABLE_DIMENSION
 from qudec.models.faults import LEAST_CHANCE, Faults
 from qudec.support.algebra.ragged import Integers, owners, starts_of
@@ -25,8 +24,10 @@ class TrellisTables:
         self.one_fault_factor = tuning.ONE_FAULT_FACTOR if is_small else 1
         families = Families.of(model, 0 if is_small else tuning.MOST_POOLED_CHANCE)
         self.takes_every_shot = is_small or families.hides_logical_error
-        self.families, d, heralds = families, families.dimension, families.heralds
-        likeliest = families.by_detector(families.odds * (heralds == ABSENT)).max(initial=0)
+        self.families, d, varying = families, families.dimension, families.varying
+        is_usual = np.ones(len(families.odds), np.bool_)
+        is_usual[varying.places] = varying.is_given
+        likeliest = families.by_detector(families.odds * is_usual).max(initial=0)
         self.power = tuning.MOST_WEIGHT / max(-math.log(likeliest or 1), tuning.MOST_WEIGHT)
         self.odds = np.clip(families.odds**self.power, LEAST_ODDS, MOST_ODDS)
         bits = -self.power * np.log2(np.maximum(families.odds, LEAST_CHANCE))
@@ -35,14 +36,11 @@ class TrellisTables:
             int(self.costs.max(initial=0)) + tuning.IMPOSSIBLE_BITS * UNITS_PER_BIT
         )
         # The odds that the unheralded faults put some one charge on a detector.
-        by_charge = families.by_detector(self.odds * (heralds == ABSENT)) / (d - 1)
+        by_charge = families.by_detector(self.odds * is_usual) / (d - 1)
         self.backgrounds = np.clip(by_charge, 1e-12, 1)
+        self.odds[varying.places] = 0  # until a shot sets them
+        self.is_herald = np.isin(np.arange(model.num_detectors), model.herald_detectors)
 
-        self.heralded = np.flatnonzero(heralds != ABSENT)
-        self.heralded = self.heralded[np.argsort(heralds[self.heralded], kind="stable")]
-        self.herald_starts = starts_of(heralds[self.heralded], families.num_detectors)
-        self.is_biased_herald = np.zeros(families.num_detectors, dtype=np.bool_)
-        self.is_biased_herald[heralds[(heralds != ABSENT) & ~np.isclose(families.odds, 1)]] = True
         self.most_outcomes = int(
             np.clip(tuning.OUTCOMES_PER_DETECTOR * families.num_detectors, *tuning.OUTCOME_RANGE)
         )

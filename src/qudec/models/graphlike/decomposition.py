@@ -22,7 +22,7 @@ from qudec.models.graphlike.reduction import (
     reduced_rows,
 )
 from qudec.models.graphlike.splitting import split_rows
-from qudec.models.graphlike.tables import Hits, edge_tables, erasures
+from qudec.models.graphlike.tables import Hits, edge_tables, varying_hits
 from qudec.models.qubit_tables import as_independent_flips
 from qudec.support.algebra.forest import Forest
 from qudec.support.algebra.modular_matrix import Matrix, inverses
@@ -39,15 +39,10 @@ def decompose(model: Faults) -> Decomposition:
     """
     d = model.dimension
     model = as_independent_flips(model)[0] if d == 2 else model
-    generators, is_heralded = np.diff(model.fault_starts), model.heralds != ABSENT
-    has_edge_tables = d > 2 and bool(model.tables)
-    for fault in np.flatnonzero(is_heralded & (model.table_of != ABSENT) & has_edge_tables)[:1]:
-        raise NotGraphlikeError(
-            model.place(fault),
-            "above d = 2, a decoder of graphs takes no fault with both a table and a herald. Use "
-            f"{general_decoder(d)}.",
-        )
-    flips = d == 2 and bool(((generators <= 1) | is_heralded).all())
+    generators, is_varying = np.diff(model.fault_starts), model.triggers != ABSENT
+    is_tabled = model.table_of != ABSENT
+    has_edge_tables = d > 2 and bool((is_tabled & ~is_varying).any())
+    flips = d == 2 and bool(((generators <= 1) | is_varying).all())
     likely = (d == 2) & (generators == 1) & (model.probabilities > 1)
     offset = model.generator_matrix().T @ np.repeat(likely, generators).astype(np.int64) % d
     probabilities = np.where(likely, 2 - model.probabilities, model.probabilities)
@@ -55,7 +50,7 @@ def decompose(model: Faults) -> Decomposition:
     rows, _ = with_observables_in_place(model, reduced_rows(model, probabilities > 0))
     rows = split_rows(model, rows)
     in_triangle = rows.opens_triangle | np.roll(rows.opens_triangle, 1)
-    stays_edge = has_edge_tables | (is_heralded[rows.faults] & (d == 2))
+    stays_edge = has_edge_tables | (is_varying & (is_tabled | (d == 2)))[rows.faults]
     rows = rows._replace(opens_triangle=rows.opens_triangle & ~stays_edge)
     tails, heads, scales, effects = _neutral_edges(model, rows)
     zero = csr_matrix(np.zeros((1, model.num_observables), dtype=np.int64))
@@ -75,7 +70,7 @@ def decompose(model: Faults) -> Decomposition:
     )
     table, pieces = sorted_distinct(table)
     faults = rows.faults[first]
-    is_listed = ~is_heralded[faults] & (not has_edge_tables)
+    is_listed = ~is_varying[faults] & (not has_edge_tables)
     listed = listed_faults(probabilities, faults[is_listed], pieces[is_listed], flips)
     uniform = Decomposition(
         d,
@@ -88,14 +83,14 @@ def decompose(model: Faults) -> Decomposition:
         *merged_faults(*listed),
         flips,
     )
-    if model.is_uniform:
+    if not has_edge_tables and not is_varying.any():
         return uniform
     charges = rows.matrix.data[rows.matrix.indptr[first]] * scales[tails[first]] % d
     hits = Hits.of_rows(model, faults, pieces, rows.pivots[first], charges, in_triangle[first])
     return replace(
         uniform,
         tables=edge_tables(model, hits, len(table)) if has_edge_tables else None,
-        erasures=erasures(model, hits) if model.has_heralds else None,
+        varying=varying_hits(model, hits, uniform.sizes) if is_varying.any() else None,
     )
 
 

@@ -8,21 +8,9 @@ import numpy as np
 from scipy.sparse import csr_matrix, vstack
 
 from qudec.models.codes.base import ABSENT
+from qudec.models.varying import Varying
 from qudec.support.algebra.modular_matrix import Matrix
 from qudec.support.algebra.ragged import Floats, Integers, equal_rows, starts_of, taken_rows
-
-
-@dataclass(frozen=True, eq=False)
-class Erasures:
-    """Where the detector by_herald[i] fires, pieces[i] is non-zero with the chance chances[i].
-
-    Above d = 2 its charge is then uniform. `heralds` lists every detector that is one.
-    """
-
-    heralds: Integers
-    by_herald: Integers
-    pieces: Integers
-    chances: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +66,8 @@ class Decomposition:
     flips all of its edges together, with probability q/2. Otherwise its pieces' charges are
     taken as independent.
 
-    Heralded faults are not among those, but in `erasures`. Above d = 2, a model with any table has
-    only edges, and all its other faults are in `tables`.
+    Faults whose chances vary between shots are not among those, but in `varying`. Above d = 2, if
+    any of the others has a table, there are only edges, and all those faults are in `tables`.
     """
 
     dimension: int
@@ -94,7 +82,7 @@ class Decomposition:
     fault_pieces: Integers
     flips: bool
     tables: EdgeTables | None = None
-    erasures: Erasures | None = None
+    varying: Varying | None = None
 
     @property
     def sizes(self) -> Integers:
@@ -107,7 +95,7 @@ class Decomposition:
         return replace(self, probabilities=probabilities, fault_starts=starts, fault_pieces=pieces)
 
     def sides(self) -> tuple[Self, Integers]:
-        """The distinct edges, a triangle as its three sides, under no fault; and each piece's.
+        """The distinct edges, a triangle as three sides, under no fixed fault; and each piece's.
 
         The second has three columns. An edge is its own first side, and lacks the others.
         """
@@ -137,9 +125,25 @@ class Decomposition:
             fault_starts=np.zeros(1, dtype=np.int64),
             fault_pieces=np.zeros(0, dtype=np.int64),
             tables=None,
-            erasures=None,
+            varying=self._varying_sides(side_of),
         )
         return edges, side_of
+
+    def taken(self, pieces: Integers) -> Self:
+        """Only these pieces. The fixed faults keep their old numbers, and need replacing."""
+        varying = self.varying and self.varying.moved(pieces, np.arange(len(pieces)))
+        return replace(
+            self, detectors=self.detectors[pieces], labels=self.labels[pieces], varying=varying
+        )
+
+    def _varying_sides(self, side_of: Integers) -> Varying | None:
+        """A triangle is mostly hit on all three corners, which takes two of its sides."""
+        if not self.varying:
+            return None
+        scales = np.where(self.sizes[self.varying.places] == 3, self.dimension / 2, 1)
+        scaled = replace(self.varying, chances=self.varying.chances * scales[:, None])
+        piece, side = np.nonzero(side_of != ABSENT)
+        return scaled.moved(piece, side_of[piece, side])
 
 
 def sorted_distinct(table: Integers) -> tuple[Integers, Integers]:

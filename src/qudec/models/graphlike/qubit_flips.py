@@ -24,8 +24,6 @@ def as_flips(pieces: Decomposition) -> Decomposition:
     if pieces.flips:
         return pieces
     edges, side_of = pieces.sides()
-    if erased := pieces.erasures:  # at d = 2 these are edges
-        edges = replace(edges, erasures=replace(erased, pieces=side_of[erased.pieces, 0]))
     is_triangle = pieces.sizes == 3
     by_length: list[list[tuple[Floats, Integers]]] = [[] for _ in range(MOST_CORRELATED_PIECES)]
     for chances, own in _faults_by_length(pieces):

@@ -1,4 +1,4 @@
-"""What tables of chances and heralds become on the pieces of a graphlike decomposition.
+"""What tables of chances and varying faults become on the pieces of a graphlike decomposition.
 
 A *hit* is a piece of one fault. Its *loading* is the charge that a unit of each of that fault's
 generators puts on the piece's first detector.
@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import Table, image
 from qudec.models.faults import Faults
-from qudec.models.graphlike.pieces import EdgeTables, Erasures, sorted_distinct
+from qudec.models.graphlike.pieces import EdgeTables, sorted_distinct
+from qudec.models.varying import Varying
+from qudec.support.algebra.modular_matrix import inverses
 from qudec.support.algebra.ragged import Integers, equal_rows, starts_of, taken_rows
 
 _LEAST_PRODUCT = 1e-8  # below this chance of an error, a sum is closer than a product is
@@ -57,21 +59,25 @@ class Hits(NamedTuple):
         return Hits(*(each[which] for each in self))  # type: ignore[arg-type]
 
 
-def erasures(model: Faults, hits: Hits) -> Erasures:
-    """The hits of heralded faults. Only at d = 2 may these have tables."""
-    hits = hits.taken(model.heralds[hits.faults] != ABSENT)
-    chances = np.full(len(hits.faults), 1 - 1 / model.dimension)
-    if len(tabled := np.flatnonzero(model.table_of[hits.faults] != ABSENT)):
+def varying_hits(model: Faults, hits: Hits, sizes: Integers) -> Varying:
+    """The hits of the faults that vary between shots, on pieces with these numbers of detectors."""
+    d, hits = model.dimension, hits.taken(model.triggers[hits.faults] != ABSENT)
+    tabled = np.flatnonzero(model.table_of[hits.faults] != ABSENT)
+    width = d if len(tabled) else 2
+    chances = np.outer(np.where(sizes[hits.pieces] == 3, 1 / d**2, 1 / d), np.ones(width))
+    sources = np.zeros(chances.shape, np.int64)
+    if len(tabled):
         shapes, shape = _shapes(model, hits, tabled[:, None])
-        chances[tabled] = shapes[shape, 1]
-    hits, chances = hits.taken(chances > 0), chances[chances > 0]
-    heralds = model.heralds[(model.heralds != ABSENT) & (model.probabilities > 0)]
-    return Erasures(heralds, model.heralds[hits.faults], hits.pieces, chances)
+        chances[tabled] = shapes[shape]
+        sources[tabled] = np.outer(inverses(hits.loadings[tabled, 0], d), np.arange(d)) % d
+    shows = chances[:, 1:].any(axis=1)
+    rows = hits.faults, hits.pieces, chances, sources
+    return Varying.of(model, *(each[shows] for each in rows))
 
 
 def edge_tables(model: Faults, hits: Hits, num_edges: int) -> EdgeTables:
     """The hits of the other faults. One with over two edges counts as several, of two each."""
-    d, hits = model.dimension, hits.taken(model.heralds[hits.faults] == ABSENT)
+    d, hits = model.dimension, hits.taken(model.triggers[hits.faults] == ABSENT)
     hits = hits.taken(np.lexsort([~hits.linked, hits.faults]))
     place = np.arange(len(hits.faults)) - np.searchsorted(hits.faults, hits.faults)
     seconds = np.flatnonzero(place % 2)

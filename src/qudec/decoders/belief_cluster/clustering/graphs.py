@@ -129,12 +129,11 @@ def value_weights(chances: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.asarray(np.minimum(weights, most))
 
 
-def prior_weights(pieces: Decomposition, piece: Integers) -> Integers:
-    """The weight of the likeliest non-zero value on each of these pieces, under all its faults."""
+def prior_weights(pieces: Decomposition) -> NDArray[np.float64]:
+    """The log odds against non-zero values of each piece: a column for each, or one for all."""
     if pieces.tables:
-        return integer_weights(value_weights(pieces.tables.marginals[piece])[:, 1:].min(axis=1))
+        return value_weights(pieces.tables.marginals)[:, 1:]
     fired = pieces.probabilities[owners(pieces.fault_starts)]
-    hit = any_fires(fired, pieces.fault_pieces, len(pieces.detectors))[piece]
-    hit = np.clip(hit, 1e-298, 1)
-    chance = hit / float(pieces.dimension) ** np.maximum(pieces.sizes[piece] - 1, 1)
-    return integer_weights(np.log(1 - hit + chance) - np.log(chance))
+    hit = np.clip(any_fires(fired, pieces.fault_pieces, len(pieces.detectors)), 1e-298, 1)
+    chance = hit / float(pieces.dimension) ** np.maximum(pieces.sizes - 1, 1)
+    return np.asarray(np.log(1 - hit + chance) - np.log(chance))[:, None]

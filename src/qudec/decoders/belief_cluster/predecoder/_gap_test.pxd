@@ -1,6 +1,7 @@
 from libc.stdint cimport int16_t, int32_t
 
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth
+from qudec.decoders.belief_cluster.predecoder._shot_weights cimport ShotWeights
 from qudec.support.native._memory cimport Workspace
 
 
@@ -35,7 +36,9 @@ cdef class GapTest(Workspace):
     cdef const int32_t* rival_lengths  # by edge; row n of the job's lengths is n in every lane
     cdef const int32_t* own_lengths  # by edge
     cdef const int32_t* value_lengths  # by edge and value; NULL if all values are as likely
-    cdef int num_shared_rows  # the rows after these each belong to an edge of some correction
+    cdef ShotWeights shot_weights  # None if no fault varies between shots
+    cdef float length_per_weight
+    cdef int num_shared_rows  # the rows after these belong to edges that some shot has changed
     cdef int* corrected  # those edges
     cdef int num_corrected
     cdef int shots[TEST_LANES]

@@ -8,10 +8,12 @@ The least sum is the gap. Each value has a lane; at large d several share one, a
 from libc.stdint cimport int32_t
 
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth
+from qudec.decoders.belief_cluster.predecoder._shot_weights cimport ShotWeights
 
 import numpy as np
 
 from qudec.decoders.belief_cluster import tuning
+from qudec.decoders.belief_cluster.clustering.graphs import UNITS_PER_NAT
 
 
 cdef extern from "_shortest_walks.h":
@@ -31,10 +33,25 @@ cdef inline Lengths* own_rows(GapTest self, int edge) noexcept nogil:
     return self.job.lengths + row_of[0]
 
 
+cdef inline bint is_varying(GapTest self, int edge) noexcept nogil:
+    return self.shot_weights is not None and self.shot_weights.varying.is_listed[edge]
+
+
+cdef inline int length_of(GapTest self, int weight) noexcept nogil:
+    return <int>(weight * self.length_per_weight + <float>0.5)
+
+
+cdef inline int rival_length(GapTest self, int edge) noexcept nogil:
+    """Of an edge on which the shot's heralds or priors add odds."""
+    return min(length_of(self, self.shot_weights.lightest(edge)), self.rival_lengths[edge])
+
+
 cdef inline int own_length(GapTest self, int edge, int value) noexcept nogil:
+    if value and is_varying(self, edge):
+        return length_of(self, self.shot_weights.weight(edge, value))
     if self.value_lengths:
         return self.value_lengths[<size_t>edge * self.dimension + value]
-    return self.own_lengths[edge]
+    return self.own_lengths[edge] if value else 0
 
 
 cdef inline void weigh_other_values(
@@ -51,8 +68,9 @@ cdef inline void weigh_other_values(
 
 
 cdef class GapTest(Workspace):
-    def __init__(self, tables, int instruction_set):
+    def __init__(self, tables, int instruction_set, ShotWeights shot_weights=None):
         cdef int row, lane, num_edges = len(tables.own_lengths)
+        self.shot_weights, self.length_per_weight = shot_weights, 1 / UNITS_PER_NAT / tables.unit
         self.shortest, self.least_gap = tables.shortest, tables.least_gap
         self.dimension = tables.dimension
         self.lanes_per_shot = min(self.dimension - 1, tuning.MOST_GAP_TEST_LANES)
@@ -85,14 +103,26 @@ cdef class GapTest(Workspace):
         """Give a shot its lanes, unless its whole correction is too light to close the gap."""
         cdef int index, edge, lane, value, gap = self.shortest
         cdef int width = self.lanes_per_shot, first_lane = self.num_shots * width
+        cdef int length, num_varying = 0
         cdef Lengths* rows
-        for index in range(growth.num_corrected):
-            edge = growth.corrected[index]
+        if self.shot_weights is not None:
+            num_varying = self.shot_weights.varying.num_listed
+        for edge in growth.corrected[:growth.num_corrected]:
             gap -= self.rival_lengths[edge] + own_length(self, edge, growth.values[edge])
             if gap < self.least_gap:
                 break
-        else:
+        for index in range(num_varying):
+            if gap < self.least_gap:
+                break
+            edge = self.shot_weights.varying.listed[index]
+            gap -= self.rival_lengths[edge] - rival_length(self, edge)
+        if gap >= self.least_gap:
             return
+        for index in range(num_varying):
+            edge = self.shot_weights.varying.listed[index]
+            rows, length = own_rows(self, edge), rival_length(self, edge)
+            for lane in range(first_lane, first_lane + width):
+                rows[0].lanes[lane] = rows[1].lanes[lane] = length
         for index in range(growth.num_corrected):
             edge = growth.corrected[index]
             value = growth.values[edge]
@@ -101,12 +131,12 @@ cdef class GapTest(Workspace):
             rows = own_rows(self, edge)
             for lane in range(first_lane, first_lane + width):
                 rows[0].lanes[lane] = rows[1].lanes[lane] = 0
-            if self.value_lengths:
+            if self.value_lengths or is_varying(self, edge) and self.shot_weights.num_values > 2:
                 weigh_other_values(self, edge, value, rows, first_lane)
                 continue
             lane = first_lane + (self.dimension - value - 1) % width
             rows[0].lanes[lane] = rows[1].lanes[first_lane + (value - 1) % width] = (
-                -self.own_lengths[edge]
+                -own_length(self, edge, value)
             )
         self.shots[self.num_shots] = shot
         self.num_shots += 1

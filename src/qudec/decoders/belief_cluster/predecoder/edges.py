@@ -49,7 +49,7 @@ class IndependentEdges:
         hit, faults, fired, unseen, mimicked = (
             each[kept] for each in (number[hit], faults, fired, unseen, mimicked)
         )
-        own = replace(pieces, detectors=pieces.detectors[watched], labels=pieces.labels[watched])
+        own = pieces.taken(watched)
         edges, side_of = own.sides()
         piece, side = np.nonzero(side_of != ABSENT)
         is_shared = np.diff(pieces.fault_starts)[faults] > 1

@@ -19,7 +19,7 @@ from qudec.decoders.belief_cluster.predecoder.edges import IndependentEdges
 from qudec.decoders.belief_cluster.predecoder.logical_paths import TARGET, LogicalPaths
 from qudec.decoders.belief_cluster.tuning import FINEST_GAP_UNIT, GAP_TEST_TURNS, LEAST_GAP
 from qudec.models.graphlike import Decomposition
-from qudec.support.algebra.ragged import Integers, starts_of
+from qudec.support.algebra.ragged import Floats, Integers, starts_of
 
 LONGEST_EDGE = 255  # in the gap test's units
 MOST_DEGREE = 15000  # the test holds the places of steps in 16 bits
@@ -42,12 +42,19 @@ class GapTestTables:
     least_gap: int
     dimension: int
     value_lengths: Integers | None  # with tables, in place of `own_lengths`: by edge and value
+    unit: float  # of a length, as a natural logarithm
     turns: int = GAP_TEST_TURNS
 
     @classmethod
     def of(cls, paths: LogicalPaths, edges: IndependentEdges) -> "GapTestTables":
-        unit = max(FINEST_GAP_UNIT, edges.all_weights.max() / LONGEST_EDGE)
-        rival, own = (np.rint(each / unit) for each in (edges.rival_weights, edges.weights))
+        varying = edges.pieces.varying  # an edge that only those faults hit has no fixed weight
+        fixed = np.delete(edges.all_weights, varying.places if varying else [], axis=0)
+        unit = max(FINEST_GAP_UNIT, fixed.max(initial=0) / LONGEST_EDGE)
+
+        def lengths(weights: Floats) -> Floats:
+            return np.minimum(np.rint(weights / unit), LONGEST_EDGE)
+
+        rival, own = lengths(edges.rival_weights), lengths(edges.weights)
         shortest = min(paths.distances(rival)[TARGET], FARTHEST)
         number = paths.node_order(edges.weights)
 
@@ -60,13 +67,9 @@ class GapTestTables:
         steps = np.column_stack([out_of[order], half_edges, places[order ^ 1]])
         rival, own = (np.append(each, 0).astype(np.int64) for each in (rival, own))
         least = int(np.ceil(min(least_gap(paths, edges) / unit, FARTHEST + 1)))
-        by_value = (
-            None
-            if edges.value_weights is None
-            else np.rint(edges.value_weights / unit).astype(np.int64)
-        )
+        by_value = None if edges.value_weights is None else lengths(edges.value_weights).astype(int)
         d = edges.pieces.dimension
-        return cls(starts, steps, rival, own, int(shortest), least, d, by_value)
+        return cls(starts, steps, rival, own, int(shortest), least, d, by_value, unit)
 
 
 def least_gap(paths: LogicalPaths, edges: IndependentEdges) -> float:

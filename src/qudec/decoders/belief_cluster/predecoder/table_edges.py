@@ -33,12 +33,7 @@ def independent_table_edges(pieces: Decomposition, watched: Integers) -> Indepen
     rival = np.full(len(tables.own), np.inf)
     np.minimum.at(rival, tables.pairs, np.where(is_watched, whole / 2, most)[:, None])
 
-    edges = replace(
-        pieces,
-        detectors=pieces.detectors[watched],
-        labels=pieces.labels[watched],
-        tables=EdgeTables.independent(marginals),
-    )
+    edges = replace(pieces.taken(watched), tables=EdgeTables.independent(marginals))
     rival = np.minimum(rival[watched], weights)
     return IndependentEdges(edges, weights, weights + gains, rival, by_value)
 

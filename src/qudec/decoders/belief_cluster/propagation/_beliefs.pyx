@@ -1,14 +1,30 @@
 """What every kind of belief propagation on pieces shares: its input, and its table of verdicts."""
 
-from libc.stdint cimport int16_t, int32_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
+from qudec.decoders._priors cimport AddedOdds
 from qudec.decoders.belief_cluster.clustering._growth cimport Growth, Weights
-from qudec.decoders.belief_cluster.erasure._erased cimport ErasedLanes
 from qudec.models._shots cimport Event, Shots
 from qudec.support.native._barrett cimport modulus_of, multiply_add
 
 import numpy as np
+
+
+cdef void load_added(Beliefs self, Shots shots, const int* chosen, int count) noexcept nogil:
+    cdef size_t size = self.added_values * self.added_lanes
+    cdef int place, lane
+    for place in self.listed[:self.num_listed]:
+        memset(self.added + place * size, 0, size * sizeof(float))
+        self.is_listed[place] = False
+    self.num_listed = 0
+    for lane in range(count):
+        self.varying.load(shots, chosen[lane])
+        for place in self.varying.listed[:self.varying.num_listed]:
+            self.set_added(place, self.added + place * size + lane)
+            self.listed[self.num_listed] = place
+            self.num_listed += not self.is_listed[place]
+            self.is_listed[place] = True
 
 
 cdef class Beliefs(Weights):
@@ -29,12 +45,24 @@ cdef class Beliefs(Weights):
         self.stride = self.lanes
         return self.verdicts
 
-    cdef float* allocate_erased(self, erased, int num_places, int lanes) except? NULL:
-        """The odds that `load` gives each place in each lane; NULL if nothing is ever erased."""
-        if erased is None:
+    cdef float* allocate_added(self, varying, int num_places, int values, int lanes) except? NULL:
+        """What `load` fills through `set_added`; NULL if no fault varies between shots."""
+        if varying is None:
             return NULL
-        self.erased = ErasedLanes(erased, num_places, lanes)
-        return self.erased.odds
+        self.varying = AddedOdds(varying, num_places)
+        self.added_values, self.added_lanes = values, lanes
+        self.added = <float*>self.allocate(num_places, values * lanes * sizeof(float))
+        self.listed = <int32_t*>self.allocate(num_places + 1, sizeof(int32_t))
+        self.is_listed = <uint8_t*>self.allocate(num_places, 1)
+        return self.added
+
+    cdef void set_added(self, int place, float* added) noexcept nogil:
+        """The odds of a uniform hit on each value, which gives the mean of the values' odds."""
+        cdef double total = 0, most = 1LL << MOST_ADDED_BITS
+        cdef int value, width = self.varying.width
+        for value in range(1, width):
+            total += min(self.varying.odds(place, value, 0), 1)
+        added[0] = total / max(width - 1 - total, 1 / most)
 
     cdef void find_faulty(self) noexcept nogil:
         cdef const int16_t* verdict = self.verdicts
@@ -55,10 +83,8 @@ cdef class Beliefs(Weights):
         cdef Py_ssize_t index
         cdef Event event
         memset(self.deficits, 0, <size_t>self.num_detectors * self.lanes * sizeof(int32_t))
-        if self.erased is not None:
-            self.erased.clear()
-            for lane in range(count):
-                self.erased.add(shots, chosen[lane], lane)
+        if self.varying is not None:
+            load_added(self, shots, chosen, count)
         for lane in range(count):
             for index in range(shots.starts[chosen[lane]], shots.starts[chosen[lane] + 1]):
                 event = shots.events[index]

@@ -39,7 +39,7 @@ typedef struct {
     void *states; /* a CorrelationState for each correlated piece */
     float *sent; /* by fault and piece: the odds that the fault fired, given its other pieces */
     float damping; /* the share of its last message that a fault of two pieces keeps */
-    const float *erased; /* by correlated piece: 1 in the lanes where it is; NULL if none can be */
+    const float *added; /* by correlated piece: the shot's own odds on each value; may be NULL */
 } Correlations;
 
 /* How far a pass over `count` things has come, from the first or from the last. */
@@ -58,7 +58,6 @@ INLINE int has_passed(const Front *front, const int32_t range[2]) {
 }
 
 #define ALL(x) ((lanes_t){0} + (x))
-#define ERASED_ODDS 0x1p40f /* beside these, what any fault sends is rounded away */
 
 /* Positive floats are in the order of their bits. */
 INLINE void limit(lanes_t *values, float most) {
@@ -69,9 +68,10 @@ INLINE void limit(lanes_t *values, float most) {
 INLINE void settle_ratio(const Correlations *correlations, int piece) {
     CorrelationState *state = (CorrelationState *)correlations->states + piece;
     lanes_t odds = state->next_odds;
-    if (correlations->erased) odds += ((const lanes_t *)correlations->erased)[piece] * ERASED_ODDS;
+    const float values = correlations->correlated[piece].values;
+    if (correlations->added) odds += ((const lanes_t *)correlations->added)[piece] * values;
     state->odds = odds;
-    state->ratio = odds / (odds + correlations->correlated[piece].values);
+    state->ratio = odds / (odds + values);
     state->next_odds = ALL(correlations->correlated[piece].odds);
 }
 

@@ -30,7 +30,7 @@ cdef extern from "_correlations.h" nogil:
         void* states
         float* sent
         float damping
-        const float* erased
+        const float* added
 
     void start_correlations(const Correlations* correlations)
     void update_correlations(const Correlations* correlations)
@@ -48,5 +48,5 @@ cdef inline Correlations held_correlations(Beliefs owner, factors):
         owner.allocate(len(factors.correlated), sizeof(CorrelationState)),
         <float*>owner.allocate(len(factors.fault_pieces), LANES * sizeof(float)),
         factors.damping,
-        owner.allocate_erased(factors.erased, len(factors.correlated), LANES),
+        owner.allocate_added(factors.varying, len(factors.correlated), 1, LANES),
     )

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int16_t, int32_t
 
-from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
+from qudec.decoders.belief_cluster.propagation._beliefs cimport MOST_ADDED_BITS, Beliefs
 
 import numpy as np
 
@@ -28,9 +28,9 @@ cdef extern from "_qubit_sweeps.h" nogil:
         float* sent
         float* scratch
         int16_t* verdicts
-        int num_erased
-        const int32_t* erased
-        const float* erased_odds
+        int num_varying
+        const int32_t* varying
+        const float* added_odds
 
     int qubit_lanes(int instruction_set)
     void propagate_qubits(const QubitSweeps* job)
@@ -63,12 +63,14 @@ cdef class QubitBeliefs(Beliefs):
             self.allocate_verdicts(),
             0,
             NULL,
-            self.allocate_erased(factors.erased, len(factors.own_odds), self.lanes),
+            self.allocate_added(factors.varying, len(factors.own_odds), 1, self.lanes),
         )
+
+    cdef void set_added(self, int place, float* added) noexcept nogil:
+        added[0] = min(self.varying.odds(place, 1, 0), 1 << MOST_ADDED_BITS // 2)
 
     cdef void propagate(self, int sweeps) noexcept nogil:
         self.job.sweeps, self.job.num_judged = sweeps, self.num_edges
-        if self.erased is not None:
-            self.job.num_erased, self.job.erased = self.erased.num_listed, self.erased.listed
+        self.job.num_varying, self.job.varying = self.num_listed, self.listed
         propagate_qubits(&self.job)
         self.find_faulty()

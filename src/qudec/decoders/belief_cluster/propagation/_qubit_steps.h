@@ -65,25 +65,25 @@ TARGET INLINE void NAMED(update_faults)(const QubitSweeps *job, size_t first_fau
     }
 }
 
-/* A heralded flip comes on top of the faults' own, and blurs what they hear of the detectors. */
-TARGET INLINE void NAMED(add_heralded_flips)(const QubitSweeps *job, int vector) {
-    for (int i = 0; i < job->num_erased; i++) {
-        const floats_t odds = ((const floats_t *)job->erased_odds)[job->erased[i]];
-        floats_t *edge = EDGE(job->erased[i]);
+/* A varying flip comes on top of the fixed faults', and blurs what they hear of the detectors. */
+TARGET INLINE void NAMED(add_varying_flips)(const QubitSweeps *job, int vector) {
+    for (int i = 0; i < job->num_varying; i++) {
+        const floats_t odds = ((const floats_t *)job->added_odds)[job->varying[i]];
+        floats_t *edge = EDGE(job->varying[i]);
         if (vector == PRIOR) edge[NEXT_PRIOR] = edge[PRIOR]; /* kept for the next sweep */
         edge[vector] = (edge[vector] + odds) / (edge[vector] * odds + 1.0f);
     }
 }
 
 TARGET INLINE void NAMED(update_correlations)(const QubitSweeps *job) {
-    for (int i = 0; i < job->num_erased; i++)
-        EDGE(job->erased[i])[PRIOR] = EDGE(job->erased[i])[NEXT_PRIOR];
+    for (int i = 0; i < job->num_varying; i++)
+        EDGE(job->varying[i])[PRIOR] = EDGE(job->varying[i])[NEXT_PRIOR];
     for (int i = 0; i < job->num_edges; i++) {
         floats_t *edge = EDGE(i);
         edge[EVIDENCE] = WITHIN(edge[FROM_TAIL] * edge[FROM_HEAD], MOST_EVIDENCE);
         edge[NEXT_PRIOR] = EVERY(job->own_odds[i]);
     }
-    NAMED(add_heralded_flips)(job, EVIDENCE);
+    NAMED(add_varying_flips)(job, EVIDENCE);
     size_t fault = 0, first = 0;
     for (int arity = 2; arity <= job->most_arity; arity++) {
         floats_t heard[4], before[4], *scratch = (floats_t *)job->scratch;
@@ -95,7 +95,7 @@ TARGET INLINE void NAMED(update_correlations)(const QubitSweeps *job) {
         first += (size_t)job->arity_counts[arity - 2] * arity;
     }
     for (int i = 0; i < job->num_edges; i++) EDGE(i)[PRIOR] = EDGE(i)[NEXT_PRIOR];
-    NAMED(add_heralded_flips)(job, PRIOR);
+    NAMED(add_varying_flips)(job, PRIOR);
 }
 
 TARGET INLINE void NAMED(start)(const QubitSweeps *job) {
@@ -111,7 +111,7 @@ TARGET INLINE void NAMED(start)(const QubitSweeps *job) {
                 ((floats_t *)job->sent)[place] = EVERY(job->fault_odds[fault]);
                 EDGE(job->fault_edges[place])[PRIOR] += job->fault_odds[fault];
             }
-    NAMED(add_heralded_flips)(job, PRIOR);
+    NAMED(add_varying_flips)(job, PRIOR);
 }
 
 TARGET static void NAMED(run_sweeps)(const QubitSweeps *shared) {

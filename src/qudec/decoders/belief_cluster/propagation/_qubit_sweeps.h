@@ -35,9 +35,9 @@ typedef struct {
     float *sent;       /* by fault and edge: the odds that the fault fired, given its other edges */
     float *scratch;    /* four vectors for each edge of one detector or fault */
     int16_t *verdicts; /* by judged edge: its likelier value, then the weight of the other */
-    int num_erased;
-    const int32_t *erased;    /* the edges that a herald of some lane may flip */
-    const float *erased_odds; /* by edge: the odds of that flip */
+    int num_varying;
+    const int32_t *varying;  /* the edges that a varying fault of some lane may flip */
+    const float *added_odds; /* by edge: the odds of that flip */
 } QubitSweeps;
 
 #define STEPS_HEADER "_qubit_steps.h"

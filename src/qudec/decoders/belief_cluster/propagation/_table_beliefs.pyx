@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int16_t, int32_t
 
-from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
+from qudec.decoders.belief_cluster.propagation._beliefs cimport MOST_ADDED_BITS, Beliefs
 
 import numpy as np
 
@@ -30,7 +30,7 @@ cdef extern from "_table_sweeps.h" nogil:
         const float* tables
         const float* first_sent
         float damping
-        const float* erased
+        const float* added
         int32_t* deficits
         float* messages
         float* inbox
@@ -59,7 +59,7 @@ cdef class TableBeliefs(Beliefs):
             <float*>self.hold(factors.tables, np.float32),
             <float*>self.hold(factors.first_sent, np.float32),
             factors.damping,
-            self.allocate_erased(factors.erased, len(factors.tails), LANES),
+            self.allocate_added(factors.varying, len(factors.tails), d, LANES),
             self.deficits,
             <float*>self.allocate(len(factors.ends), d * vector),
             <float*>self.allocate(np.diff(factors.tanner_starts).max(initial=0), d * vector),
@@ -67,6 +67,14 @@ cdef class TableBeliefs(Beliefs):
             <float*>self.allocate(len(factors.pairs), 2 * (d - 1) * vector),
             self.allocate_verdicts(),
         )
+
+    cdef void set_added(self, int place, float* added) noexcept nogil:
+        cdef double greatest = 0, most = 1LL << MOST_ADDED_BITS
+        cdef int value
+        for value in range(self.dimension):
+            greatest = max(greatest, self.varying.at(place, value))
+        for value in range(self.dimension):
+            added[value * LANES] = self.varying.at(place, value) * most / max(greatest, most)
 
     cdef void propagate(self, int sweeps) noexcept nogil:
         self.job.sweeps, self.job.num_judged = sweeps, self.num_edges

@@ -36,7 +36,7 @@ typedef struct {
     const float *tables;     /* by table and both values: in proportion to their chance */
     const float *first_sent; /* by table, edge and value: what a pair sends without evidence */
     float damping;
-    const float *erased; /* by edge: 1 in the lanes where it is; NULL if none can be */
+    const float *added;  /* by edge and value: the shot's own odds; may be NULL */
     int32_t *deficits;   /* by detector: minus its charge */
     float *messages;     /* by Tanner edge and value */
     float *inbox;        /* scratch for one detector */
@@ -74,12 +74,14 @@ INLINE void update_detector(const TableSweeps *job, int detector, int d) {
     sum_the_others(MESSAGE(first), in, count, deficit, d, job->instruction_set);
 }
 
-/* An erased edge has the same large odds on every value, beside which all others vanish. */
+/* An erased edge has the same large odds added on every value, beside which all others vanish. */
 INLINE void start_prior(const TableSweeps *job, int edge, int d) {
-    lanes_t erased = {0};
-    if (job->erased) erased = ((const lanes_t *)job->erased)[edge] * ERASED_ODDS;
-    const float *fixed = job->fixed_odds + (size_t)edge * d;
-    UNROLLED for (int k = 0; k < d; k++) OF_EDGE(edge, NEXT_PRIOR)[k] = erased + fixed[k];
+    const size_t first = (size_t)edge * d;
+    UNROLLED for (int k = 0; k < d; k++) {
+        lanes_t added = {0};
+        if (job->added) added = ((const lanes_t *)job->added)[first + k];
+        OF_EDGE(edge, NEXT_PRIOR)[k] = added + job->fixed_odds[first + k];
+    }
 }
 
 INLINE void weigh_evidence(const TableSweeps *job, int edge, int d) {

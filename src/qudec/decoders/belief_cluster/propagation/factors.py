@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qudec.decoders.belief_cluster.erasure.tables import Erased
 from qudec.decoders.belief_cluster.tuning import (
     DAMPING,
     MOST_WEIGHT_OF_LIKELIEST_FAULT,
@@ -14,6 +13,7 @@ from qudec.decoders.belief_cluster.tuning import (
 from qudec.models.codes.base import ABSENT
 from qudec.models.faults import LEAST_CHANCE
 from qudec.models.graphlike import Decomposition
+from qudec.models.varying import Varying
 from qudec.support.algebra.ragged import Floats, Integers, owners, starts_of, taken_rows
 
 # These keep the kernels' products within single precision.
@@ -37,7 +37,7 @@ class Factors:
     """A Tanner edge joins a piece to one of its detectors. They are in order of detector.
 
     A piece's `ratio` is the odds of one non-zero charge against none. It is fixed unless the piece
-    is correlated: hit by a fault that has other pieces too, or by a heralded one.
+    is correlated: hit by a fault that has other pieces too, or by a varying one.
     """
 
     dimension: int
@@ -49,7 +49,7 @@ class Factors:
     fault_odds: NDArray[np.float32]
     fault_starts: NDArray[np.int32]
     fault_pieces: NDArray[np.int32]  # into `correlated`
-    erased: Erased | None  # its places index `correlated` too
+    varying: Varying | None  # its places index `correlated` too
     damping: float = DAMPING
 
     @classmethod
@@ -62,8 +62,8 @@ class Factors:
 
         lengths = np.diff(pieces.fault_starts)
         is_shared = (lengths > 1)[owners(pieces.fault_starts)]
-        erasable = pieces.erasures.pieces if pieces.erasures else piece[:0]
-        shared = np.union1d(pieces.fault_pieces[is_shared], erasable)
+        varying = pieces.varying.places if pieces.varying else piece[:0]
+        shared = np.union1d(pieces.fault_pieces[is_shared], varying)
         fault_pieces = np.searchsorted(shared, pieces.fault_pieces[is_shared])
         own = np.zeros(count)
         own[pieces.fault_pieces[~is_shared]] = chances[lengths == 1]
@@ -98,7 +98,7 @@ class Factors:
             kernel_odds(chances, 1 - chances)[lengths > 1].astype(np.float32),
             fault_starts.astype(np.int32),
             fault_pieces[np.lexsort((fault_pieces, faults))].astype(np.int32),
-            Erased.of(pieces, shared),
+            pieces.varying and pieces.varying.moved(shared, np.arange(len(shared))),
         )
 
     @property
@@ -118,7 +118,7 @@ class QubitFactors:
     fault_odds: Floats
     fault_edges: Integers
     judged: Integers
-    erased: Erased | None
+    varying: Varying | None
     dimension: int = 2
     damping: float = DAMPING
 
@@ -138,7 +138,7 @@ class QubitFactors:
             kernel_odds(flips[shared], 1 - flips[shared]),
             edges.fault_pieces[taken_rows(edges.fault_starts, shared)[1]],
             judged,
-            Erased.of(edges),
+            edges.varying,
         )
 
 
@@ -150,14 +150,16 @@ def by_detector(pieces: Decomposition) -> tuple[Integers, Integers]:
 
 
 def _tempered(pieces: Decomposition) -> Floats:
-    return np.asarray(pieces.probabilities ** tempering(pieces.probabilities))
+    return np.asarray(pieces.probabilities ** tempering(pieces.probabilities, pieces.varying))
 
 
-def tempering(chances: Floats) -> float:
+def tempering(chances: Floats, varying: Varying | None) -> float:
     """The power to raise the chances to: 1, or less if all are too tiny for the kernels.
 
-    Any power keeps the order of their products.
+    Any power keeps the order of their products, but priors are taken as they come.
     """
+    if varying and varying.is_given.any():
+        return 1
     weight = -np.log(chances.max(initial=LEAST_CHANCE))
     return float(MOST_WEIGHT_OF_LIKELIEST_FAULT / max(weight, MOST_WEIGHT_OF_LIKELIEST_FAULT))
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qudec.decoders.belief_cluster.erasure.tables import Erased
 from qudec.decoders.belief_cluster.propagation.factors import (
     LEAST_ODDS,
     by_detector,
@@ -14,6 +13,7 @@ from qudec.decoders.belief_cluster.propagation.factors import (
 from qudec.decoders.belief_cluster.tuning import DAMPING
 from qudec.models.codes.base import ABSENT
 from qudec.models.graphlike import Decomposition
+from qudec.models.varying import Varying
 from qudec.support.algebra.ragged import Floats, Integers, starts_of
 
 
@@ -31,7 +31,7 @@ class TableFactors:
     pairs: Integers
     tables: Floats
     first_sent: Floats
-    erased: Erased | None
+    varying: Varying | None
     damping: float = DAMPING
 
     @classmethod
@@ -42,7 +42,7 @@ class TableFactors:
         place = np.full((len(edges.detectors), 2), ABSENT)
         place[edge, member] = np.arange(len(edge))
 
-        power = tempering(given.marginals[:, 1:].sum(axis=1))
+        power = tempering(given.marginals[:, 1:].sum(axis=1), edges.varying)
         tables = given.tables**power
         tables = np.maximum(tables / tables.max(axis=(1, 2), keepdims=True), LEAST_ODDS)
         first_sent = _odds(np.stack([tables.sum(axis=2), tables.sum(axis=1)], axis=1))
@@ -60,7 +60,7 @@ class TableFactors:
             np.column_stack([given.pairs, given.table_of]),
             tables,
             first_sent,
-            Erased.of(edges),
+            edges.varying,
         )
 
 
