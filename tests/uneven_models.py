@@ -102,3 +102,21 @@ def mixed_model(seed, is_graph):
             rates[-1] = rng.uniform(1, 1 / (1 - d ** -len(generators)))
         lines.append(f"ERROR(0.5) {' | '.join(generators)}{marks}")
     return qudec.ErrorModel.from_text("\n".join(lines)).with_probabilities(rates)
+
+
+def soft_shots(d, shots, p=0.032, width=0.3, seed=1):
+    """A memory in which half of the faults are read from Gaussian signals; its shots and priors."""
+    model = qudec.error_model(qudec.RotatedCode(3, d), qudec.PhenomenologicalNoise(p))
+    generators = model.generator_matrix()[model.fault_starts[:-1]]
+    rng, q = np.random.default_rng(seed), model.probabilities.copy()
+    faults = np.flatnonzero(np.diff(model.fault_starts) == 1)[::2]
+    q[faults] = 0
+    levels = rng.integers(0, d, (shots, len(faults), 1))
+    distances = levels + width * rng.standard_normal(levels.shape) - np.arange(d)
+    likelihoods = np.exp(-((distances / width) ** 2) / 2)
+    read = likelihoods.argmax(axis=2, keepdims=True)
+    chances = np.take_along_axis(likelihoods, (read - np.arange(d)) % d, axis=2)
+    shot = np.hstack(model.with_probabilities(q).sample(shots, seed))
+    shot = (shot + (read - levels)[..., 0] @ generators[faults]) % d
+    priors = faults, chances / chances.sum(axis=2, keepdims=True)
+    return model, *np.hsplit(shot, [model.num_detectors]), priors

@@ -73,7 +73,7 @@ def test_an_inherited_predict_batch_may_not_bypass_a_subclass():
 def test_corrections_and_priors_are_refused_off_the_torus():
     with pytest.raises(ValueError, match="predict_batch"):
         qudec.make_decoder("belief-cluster", PATCH.model).decode_batch(np.zeros((1, 16), int))
-    with pytest.raises(ValueError, match="from_check_matrix"):
+    with pytest.raises(ValueError, match="give them to predict_batch"):
         qudec.make_decoder("belief-cluster", PATCH.model, priors=np.ones((9, 3)) / 3)
 
 

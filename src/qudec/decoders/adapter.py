@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from qudec.decoders._kernel import Kernel
 from qudec.decoders._model_kernel import ModelKernel
-from qudec.decoders.base import Decoder
+from qudec.decoders.base import Decoder, ModelDecoder
 from qudec.decoders.takes import Takes
 from qudec.models.codes.toric import ToricCode
 from qudec.models.model import ErrorModel
@@ -220,7 +220,8 @@ class Adapter:
         if self._is_for_sinter:
             return True
         declared = getattr(self.kind, "takes", None)
-        if "predict_batch" not in self._own_methods or getattr(declared, "torus_only", False):
+        predicts = "predict_batch" in self._own_methods or issubclass(self.kind, ModelDecoder)
+        if not predicts or getattr(declared, "torus_only", False):
             return False
         names = [parameter.name for parameter in self._parameters]
         return names[:1] == ["model"] or ("noise" not in names[1:2] and not self._needs_noise)

@@ -58,6 +58,11 @@ class Varying:
         """By row: whether its chance comes with the priors, and not from a herald."""
         return self.triggers >= self.num_detectors
 
+    @property
+    def is_by_value(self) -> bool:
+        """Whether the values of a place, apart from 0, may have different odds."""
+        return self.chances.shape[1] > 2
+
     def moved(self, old: Integers, new: Integers) -> Self:
         """The rows on other places: those on old[i] go to new[i], and the others are dropped."""
         order = np.argsort(old, kind="stable")

@@ -18,7 +18,7 @@ def beam_probabilities(model, detectors, states):
     batch = model.checked_detectors(detectors)
     weights = np.empty((len(batch), model.dimension**model.num_observables))
     kernel = BeamPlan(safest_sweep(model, 99), states).new_kernel()
-    doubtful = kernel.weigh_classes(batch, weights, lambda: None)
+    doubtful = kernel.weigh_classes(batch, np.empty((len(batch), 0)), weights, lambda: None)
     return weights / weights.sum(axis=1, keepdims=True), doubtful
 
 

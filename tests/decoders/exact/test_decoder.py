@@ -95,7 +95,7 @@ def test_memory_is_taken_on_first_use_and_as_planned():
 def test_ctrl_c_is_heard_within_a_shot(states, threads, monkeypatch):
     model = rotated(35, 2, 0.1)
     decoder, ended_in_a_pause = Exact(model, states), []
-    new_kernel, first = decoder._plan.new_kernel, threading.Lock()
+    new_kernel, first = decoder._plain.plan.new_kernel, threading.Lock()
     press = (signal.pthread_kill, [threading.main_thread().ident, signal.SIGINT])
 
     class WatchedKernel:
@@ -108,7 +108,7 @@ def test_ctrl_c_is_heard_within_a_shot(states, threads, monkeypatch):
             ended_in_a_pause.append(any("pause" in frame.name for frame in extract_tb(caught.tb)))
             raise caught.value
 
-    monkeypatch.setattr(decoder._plan, "new_kernel", WatchedKernel)
+    monkeypatch.setattr(decoder._plain.plan, "new_kernel", WatchedKernel)
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none
     try:
         with pytest.raises(KeyboardInterrupt):

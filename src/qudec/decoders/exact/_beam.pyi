@@ -8,6 +8,7 @@ class BeamKernel(SweepKernel):
         self,
         dimension: int,
         shifts: NDArray[np.int32],
+        places: NDArray[np.int64],
         visits: NDArray[np.uint8],
         tanner_edges: NDArray[np.uint8],
         elements: NDArray[np.uint8],

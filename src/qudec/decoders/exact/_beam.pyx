@@ -7,6 +7,7 @@ from qudec.decoders.exact._sweep cimport SweepKernel
 
 cdef extern from "_graph.h" nogil:
     ctypedef struct Visit:
+        double clean, faulty
         int32_t degree, size
 
     ctypedef struct TannerEdge:
@@ -48,10 +49,14 @@ cdef extern from "_beam.h" nogil:
     int charge_at(const uint64_t* pattern, const TannerEdge* tanner_edge, uint64_t mask, int words)
     bint take_visit(Beam* beam, const Graph* graph, const Visit* visit)
 
+# No fault is quite impossible or certain here, so that rounding cannot empty the beam.
+cdef double LEAST_CLEAN = 1e-30, LEAST_FAULTY = 1e-100
+
 
 cdef class BeamKernel(SweepKernel):
     cdef Graph graph
     cdef Beam beam
+    cdef Visit* visits  # with the weights of the present shot
     cdef tuple plan  # owns what `graph` points to
     cdef Py_ssize_t num_visits, num_tanner_edges, num_busy
     cdef int belief_sweeps
@@ -63,6 +68,7 @@ cdef class BeamKernel(SweepKernel):
         self,
         int dimension,
         shifts,
+        places,
         const uint8_t[::1] visits,
         const uint8_t[::1] tanner_edges,
         const uint8_t[::1] elements,
@@ -70,12 +76,12 @@ cdef class BeamKernel(SweepKernel):
         int states,
         int belief_sweeps,
     ):
-        super().__init__(dimension, shifts)
-        self.plan, self.belief_sweeps = (visits, tanner_edges, elements), belief_sweeps
+        super().__init__(dimension, shifts, places)
+        self.plan, self.belief_sweeps = (tanner_edges, elements), belief_sweeps
         self.num_visits = visits.shape[0] // sizeof(Visit)
         self.num_tanner_edges = tanner_edges.shape[0] // sizeof(TannerEdge)
         if self.num_visits:
-            self.graph.visits = <const Visit*>&visits[0]
+            self.graph.visits = self.visits = <Visit*>self.hold(visits, None)
             self.graph.tanner_edges = <const TannerEdge*>&tanner_edges[0]
             self.graph.elements = &elements[0]
         self.set_up_graph()
@@ -132,13 +138,17 @@ cdef class BeamKernel(SweepKernel):
         beam.look_ahead = <double*>self.allocate(2 * self.dimension * degree, sizeof(double))
         beam.undo = <double*>self.allocate(self.dimension * degree, sizeof(double))
 
-    def weigh_classes(self, const int16_t[:, ::1] detectors, double[:, ::1] weights, heed):
+    def weigh_classes(
+        self, const int16_t[:, ::1] detectors, const double[:, ::1] varying,
+        double[:, ::1] weights, heed,
+    ):
         """Fill in a multiple of each class's estimated probability.
 
         `heed` is called now and then, and may raise. Returns the shots in doubt: those for which
         no pattern that was kept satisfied every detector.
         """
-        cdef Py_ssize_t shot
+        cdef Py_ssize_t shot, place
+        cdef Visit* visit
         cdef bint satisfied
         self.heed = heed
         doubtful = []
@@ -147,6 +157,11 @@ cdef class BeamKernel(SweepKernel):
                 self.start_shot(
                     &detectors[shot, 0] if self.num_detectors else NULL, self.graph.lacking
                 )
+                for place in range(self.places.shape[0]):
+                    (<double*>self.visits)[self.places[place]] = varying[shot, place]
+                for visit in self.visits[:self.num_visits]:
+                    visit.clean = max(visit.clean, LEAST_CLEAN)
+                    visit.faulty = max(visit.faulty, LEAST_FAULTY)
                 self.pass_beliefs()
                 satisfied = self.sweep()
                 self.read_classes(&weights[shot, 0], weights.shape[1])

@@ -6,6 +6,7 @@ from qudec.support.native._memory cimport Workspace
 cdef class SweepKernel(Workspace):
     cdef int dimension, num_detectors, num_observables
     cdef const int32_t[:, ::1] shifts
+    cdef const int64_t[::1] places
     cdef int64_t work
     cdef object heed
 

@@ -8,6 +8,7 @@ class SweepKernel:
     def weigh_classes(
         self,
         detectors: NDArray[np.int16],
+        varying: NDArray[np.float64],
         weights: NDArray[np.float64],
         heed: Callable[[], None],
     ) -> list[int]: ...

@@ -8,7 +8,9 @@ cdef int64_t WORK_BETWEEN_PAUSES = 1 << 24  # entries visited: some hundredths o
 cdef class SweepKernel(Workspace):
     """One thread's sweep. One shot can take minutes, so it pauses to hear Ctrl-C."""
 
-    def __init__(self, int dimension, const int32_t[:, ::1] shifts):
+    def __init__(self, int dimension, const int32_t[:, ::1] shifts, const int64_t[::1] places):
+        """`places` are those of the weights that vary between shots; see weights.py."""
+        self.places = places
         self.dimension = dimension
         self.shifts = shifts
         self.num_detectors = shifts.shape[0]

@@ -12,6 +12,8 @@ enum { SHOTS = 4, MAX_SLOTS = 31 };
 /* What a step does to each line of the table; _table_steps.h has the arithmetic. */
 enum StepKind { OPEN, MIX, FOLD, FIRST_GATHER, GATHER, BLEND, FIRST_SCATTER, SCATTER };
 
+enum { CLEAN, FAULTY, OWN, OTHERS, WEIGHTS }; /* the first fields of a Step */
+
 typedef double shots_t __attribute__((vector_size(8 * SHOTS), may_alias));
 
 typedef struct {
@@ -36,6 +38,7 @@ typedef struct {
     /* A line's entries are at a base plus each of `length` consecutive offsets. */
     int32_t *bases, *offsets, num_bases, num_offsets;
     shots_t *entries, *gathered, *line; /* `line` is scratch for 2d entries */
+    double weights[WEIGHTS][SHOTS];     /* those of the present step, in each shot */
     int32_t matching[SHOTS];            /* the index at which the closing fault is clean */
     double total[SHOTS];                /* of the entries, by which the next step rescales */
 } Table;

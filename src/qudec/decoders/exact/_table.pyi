@@ -15,6 +15,7 @@ class TableKernel(SweepKernel):
         self,
         dimension: int,
         shifts: NDArray[np.int32],
+        places: NDArray[np.int64],
         width: int,
         steps: NDArray[np.uint8],
         pairs: NDArray[np.int32],

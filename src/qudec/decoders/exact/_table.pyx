@@ -9,6 +9,7 @@ from qudec.decoders.exact._sweep cimport SweepKernel
 cdef extern from "_table.h" nogil:
     enum:
         MAX_SLOTS
+        WEIGHTS
 
     cpdef enum:
         SHOTS
@@ -33,6 +34,7 @@ cdef extern from "_table.h" nogil:
         shots_t* entries
         shots_t* gathered
         shots_t* line
+        double weights[WEIGHTS][SHOTS]
         int32_t matching[SHOTS]
         double total[SHOTS]
 
@@ -50,19 +52,21 @@ cdef class TableKernel(SweepKernel):
     cdef const int32_t[:, ::1] pairs, readout
     cdef const Step* steps
     cdef Py_ssize_t num_steps
+    cdef const double[:, ::1] varying  # by shot and place
     cdef int32_t* lacking[SHOTS]  # by target: the charge still to come, at index 0 of its slot
 
     def __init__(
         self,
         int dimension,
         shifts,
+        places,
         int width,
         const uint8_t[::1] steps,
         const int32_t[:, ::1] pairs,
         const int32_t[:, ::1] readout,
         int instruction_set,
     ):
-        super().__init__(dimension, shifts)
+        super().__init__(dimension, shifts, places)
         self.step_bytes, self.pairs, self.readout = steps, pairs, readout
         self.num_steps = steps.shape[0] // sizeof(Step)
         self.steps = <const Step*>&steps[0] if self.num_steps else NULL
@@ -85,7 +89,7 @@ cdef class TableKernel(SweepKernel):
         for lane in range(SHOTS):
             self.lacking[lane] = <int32_t*>self.allocate(targets, sizeof(int32_t))
 
-    def weigh_classes(self, const int16_t[:, ::1] detectors, double[:, ::1] weights, heed):
+    def weigh_classes(self, const int16_t[:, ::1] detectors, varying, double[:, ::1] weights, heed):
         """Fill in a multiple of each class's probability: all 0 if nothing explains the shot.
 
         `heed` is called now and then, and may raise. Returns the shots in doubt, which are none.
@@ -93,7 +97,7 @@ cdef class TableKernel(SweepKernel):
         cdef Py_ssize_t first = 0, shots = detectors.shape[0], classes = weights.shape[1]
         cdef int lane
         cdef bint logarithmic
-        self.heed = heed
+        self.heed, self.varying = heed, varying
         with nogil:
             while first < shots:
                 logarithmic = not self.sweep(detectors, first, False)
@@ -108,7 +112,7 @@ cdef class TableKernel(SweepKernel):
         self, const int16_t[:, ::1] detectors, Py_ssize_t first, bint logarithmic
     ) except -1 nogil:
         """Take every step. Returns false if plain arithmetic lost a probability."""
-        cdef Py_ssize_t index, shot
+        cdef Py_ssize_t index, shot, field, place = 0, doubles = sizeof(Step) // sizeof(double)
         cdef int64_t work
         cdef int lane
         cdef const Step* step
@@ -122,6 +126,14 @@ cdef class TableKernel(SweepKernel):
             step = &self.steps[index]
             for lane in range(SHOTS):
                 self.table.matching[lane] = self.close_detector(step, self.lacking[lane])
+                for field in range(WEIGHTS):
+                    self.table.weights[field][lane] = (<const double*>step)[field]
+            while place < self.places.shape[0] and self.places[place] < (index + 1) * doubles:
+                field = self.places[place] - index * doubles
+                for lane in range(SHOTS):
+                    shot = min(first + lane, detectors.shape[0] - 1)
+                    self.table.weights[field][lane] = self.varying[shot, place]
+                place += 1
             work = list_lines(&self.table, step, <const Pair*>&self.pairs[0, 0])
             take_step(&self.table, step, logarithmic)
             if self.is_pause_due(work * LOGARITHM_COST if logarithmic else work):

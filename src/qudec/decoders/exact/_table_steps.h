@@ -9,13 +9,13 @@
 #define GATHERED(j) (gathered + *base)[at[j]]
 
 /* Each position's weight under the closing fault, over the table's total so far. */
-INLINE void NAME(weigh)(shots_t *weights, const Table *table, const Step *step, int length) {
+INLINE void NAME(weigh)(shots_t *weights, const Table *table, int length) {
     for (int shot = 0; shot < SHOTS; shot++) {
         const double total = table->total[shot];
         const double scale = total == NUMBER(0.0) ? NUMBER(1.0) : INVERSE(total);
-        const double faulty = TIMES(NUMBER(step->faulty), scale);
+        const double faulty = TIMES(NUMBER(table->weights[FAULTY][shot]), scale);
         for (int j = 0; j < length; j++) weights[j][shot] = faulty;
-        weights[table->matching[shot]][shot] = TIMES(NUMBER(step->clean), scale);
+        weights[table->matching[shot]][shot] = TIMES(NUMBER(table->weights[CLEAN][shot]), scale);
     }
 }
 
@@ -25,7 +25,11 @@ INLINE void NAME(step)(Table *table, const Step *step, const int length) {
     const int32_t *offsets = table->offsets, *last_offset = offsets + table->num_offsets;
     shots_t *const entries = table->entries, *const gathered = table->gathered;
     const shots_t zero = ALL(NUMBER(0.0));
-    const shots_t own = ALL(NUMBER(step->own)), others = ALL(NUMBER(step->others));
+    shots_t own = zero, others = zero;
+    for (int shot = 0; shot < SHOTS; shot++) {
+        own[shot] = NUMBER(table->weights[OWN][shot]);
+        others[shot] = NUMBER(table->weights[OTHERS][shot]);
+    }
     const int is_short = __builtin_constant_p(length) && length <= IN_REGISTERS;
     shots_t short_line[IN_REGISTERS], total = zero;
     shots_t *const line = is_short ? short_line : table->line + length;
@@ -36,7 +40,7 @@ INLINE void NAME(step)(Table *table, const Step *step, const int length) {
         FOR_EACH_LINE for (int j = 1; j < length; j++) ENTRY(j) = zero;
         return;
     case MIX: /* A relay weighs the entries; then a fault moves charge along the line. */
-        NAME(weigh)(weights, table, step, length);
+        NAME(weigh)(weights, table, length);
         FOR_EACH_LINE {
             shots_t sum = line[0] = TIMES(weights[0], ENTRY(0));
             UNROLLED for (int j = 1; j < length; j++) {
@@ -49,7 +53,7 @@ INLINE void NAME(step)(Table *table, const Step *step, const int length) {
         }
         break;
     case FOLD: /* A detector's last fault supplies whatever it lacks, and its slot is freed. */
-        NAME(weigh)(weights, table, step, length);
+        NAME(weigh)(weights, table, length);
         FOR_EACH_LINE {
             shots_t sum = TIMES(weights[0], ENTRY(0));
             UNROLLED for (int j = 1; j < length; j++) sum = PLUS(sum, TIMES(weights[j], ENTRY(j)));

@@ -8,14 +8,13 @@ from numpy.typing import NDArray
 from qudec.decoders.exact._beam import BeamKernel
 from qudec.decoders.exact.faults import Fault, span_size
 from qudec.decoders.exact.order import SweepOrder
+from qudec.decoders.exact.weights import packed
 from qudec.support.algebra.spans import multiples
 
 MAX_DIMENSION = 256  # a charge is a byte
 MAX_WIDTH = 1024
 MAX_SPAN = 2**16
 BELIEF_SWEEPS = 5
-# No fault is quite impossible or certain here, so that rounding cannot empty the beam.
-LEAST_CLEAN, LEAST_FAULTY = 1e-30, 1e-100
 
 # As `Visit` and `TannerEdge` in _graph.h.
 VISIT = np.dtype(
@@ -99,7 +98,7 @@ class BeamPlan:
             for row in fault.rows:
                 pivots[min(row)] = row[min(row)], size
                 size *= multiples(row, d)
-            weights = max(fault.clean, LEAST_CLEAN), max(fault.faulty, LEAST_FAULTY)
+            weights = fault.clean, fault.faulty
             span = shape_starts[shape], size
             visits.append((*weights, len(tanner_edges), len(fault.targets), *span, visit.relays))
 
@@ -118,16 +117,15 @@ class BeamPlan:
 
         self.dimension, self.shifts, self.states = d, sweep.shifts, states
         self.words = _words(sweep)
-        self.visits, self.tanner_edges = (
-            np.array(visits, dtype=VISIT),
-            np.array(tanner_edges, dtype=TANNER_EDGE),
-        )
+        self.visits, self.varying = packed(visits, VISIT)
+        self.tanner_edges = np.array(tanner_edges, dtype=TANNER_EDGE)
         self.elements = np.frombuffer(elements, dtype=np.uint8)
 
     def new_kernel(self) -> BeamKernel:
         return BeamKernel(
             self.dimension,
             self.shifts,
+            self.varying.places,
             self.visits.view(np.uint8),
             self.tanner_edges.view(np.uint8),
             self.elements,

@@ -9,7 +9,7 @@ from qudec.decoders.exact import beam
 from qudec.decoders.exact.faults import count_elements
 from qudec.decoders.exact.order import SweepOrder, narrowest_sweep, safest_sweep
 from qudec.decoders.exact.table import INDEX_BYTES, TABLE_BYTES, TablePlan, table_bytes
-from qudec.models.codes.base import Code
+from qudec.models.codes.base import ABSENT, Code
 from qudec.models.model import ErrorModel
 from qudec.models.noise.base import Noise
 from qudec.models.registry import error_model
@@ -23,8 +23,10 @@ MAX_ELEMENTS = 1_000_000  # of all faults with a table or a herald, since each i
 LIMIT = f"{MAX_BYTES >> 30} GiB"
 
 
-def plan_sweep(model: ErrorModel, states: int | None) -> TablePlan | beam.BeamPlan:
-    """The table, unless it has more entries than `states`."""
+def plan_sweep(
+    model: ErrorModel, states: int | None, by_value: bool = False
+) -> TablePlan | beam.BeamPlan:
+    """The table, unless it has more entries than `states`. `by_value` is the form of any priors."""
     d = model.dimension
     if model.num_observables > _max_width(d):
         raise ValueError(
@@ -41,13 +43,14 @@ def plan_sweep(model: ErrorModel, states: int | None) -> TablePlan | beam.BeamPl
             f"exact is limited to models whose tables and erasures have {MAX_ELEMENTS:,} errors in "
             f"all; got {elements:.3g}. Use auto."
         )
-    if not model.is_uniform:
+    is_flip = (model.triggers >= model.num_detectors) & (by_value and d == 2)
+    if model.has_heralds or (model.table_of[~is_flip] != ABSENT).any():
         states = None  # the beam knows only uniform faults
-    if not _is_far_too_large(model) and (sweep := _table_sweep(model, states)):
+    if not _is_far_too_large(model) and (sweep := _table_sweep(model, states, by_value)):
         return TablePlan(sweep)
     if states is None:
         raise _too_wide(model)
-    sweep = safest_sweep(model, beam.MAX_WIDTH)
+    sweep = safest_sweep(model, beam.MAX_WIDTH, by_value)
     if sweep is None:
         raise ValueError(
             f"exact with states is limited to {beam.MAX_WIDTH} detectors open at once, and found "
@@ -71,9 +74,11 @@ def _max_width(d: int, states: int | None = None) -> int:
     return next(width for width in count() if d ** (width + 1) > most)
 
 
-def _table_sweep(model: ErrorModel, states: int | None = None) -> SweepOrder | None:
+def _table_sweep(
+    model: ErrorModel, states: int | None = None, by_value: bool = False
+) -> SweepOrder | None:
     max_width = _max_width(model.dimension, states)
-    sweep = narrowest_sweep(model, max_width)
+    sweep = narrowest_sweep(model, max_width, by_value)
     return sweep if sweep and sweep.width <= max_width and table_bytes(sweep) <= MAX_BYTES else None
 
 

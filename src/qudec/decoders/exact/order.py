@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from qudec.decoders.exact.directions import Rank, directions
 from qudec.decoders.exact.faults import Deferral, Fault, distinct_faults
-from qudec.models.model import ErrorModel
+from qudec.models.faults import Faults
 
 
 @dataclass(frozen=True)
@@ -46,16 +46,16 @@ class SweepOrder:
         return max([self.num_observables, *(visit.width for visit in self.visits)])
 
 
-def narrowest_sweep(model: ErrorModel, max_width: int) -> SweepOrder | None:
+def narrowest_sweep(model: Faults, max_width: int, by_value: bool = False) -> SweepOrder | None:
     """The best sweep for a table; None if each has more than `max_width` targets open at once."""
 
     def widths(sweep: SweepOrder) -> list[int]:
         return sorted((visit.width for visit in sweep.visits), reverse=True)
 
-    return min(_sweeps(model, max_width), key=widths, default=None)
+    return min(_sweeps(model, max_width, by_value), key=widths, default=None)
 
 
-def safest_sweep(model: ErrorModel, max_width: int) -> SweepOrder | None:
+def safest_sweep(model: Faults, max_width: int, by_value: bool = False) -> SweepOrder | None:
     """The best sweep for a beam: narrow, and with its front along the logical operators.
 
     A beam that sweeps from one boundary to the other must carry each rival class all the way. On
@@ -65,12 +65,12 @@ def safest_sweep(model: ErrorModel, max_width: int) -> SweepOrder | None:
     def risk(sweep: SweepOrder) -> float:
         return sum(visit.width for visit in sweep.visits) * (1 + sweep.lateness)
 
-    return min(_sweeps(model, max_width), key=risk, default=None)
+    return min(_sweeps(model, max_width, by_value), key=risk, default=None)
 
 
-def _sweeps(model: ErrorModel, max_width: int) -> Iterator[SweepOrder]:
+def _sweeps(model: Faults, max_width: int, by_value: bool) -> Iterator[SweepOrder]:
     d, num_detectors, num_observables = model.dimension, model.num_detectors, model.num_observables
-    faults = distinct_faults(model)
+    faults = distinct_faults(model, by_value)
     if any(len(fault.targets) > max_width + 1 for fault in faults):
         return  # at once: ordering takes time with the square of a fault's targets
     for ranks in directions(faults, num_detectors, d):

@@ -11,6 +11,7 @@ import numpy as np
 from qudec.decoders.exact._table import SHOTS, StepKind, TableKernel
 from qudec.decoders.exact.faults import Fault
 from qudec.decoders.exact.order import SweepOrder, Visit
+from qudec.decoders.exact.weights import packed
 from qudec.support.algebra.spans import Row, multiples, scaled
 from qudec.support.native.vectors import instruction_set
 
@@ -35,7 +36,7 @@ def table_bytes(sweep: SweepOrder) -> int:
 
 
 def _mixes_in_place(fault: Fault) -> bool:
-    return fault.is_line and fault.clean >= fault.faulty
+    return fault.is_line and fault.is_mostly_clean
 
 
 class TablePlan:
@@ -51,7 +52,7 @@ class TablePlan:
                 planner.open(target)
         planner.finish_relay()
         self.dimension, self.width, self.shifts = sweep.dimension, sweep.width, sweep.shifts
-        self.steps = np.array(planner.steps, dtype=STEP)
+        self.steps, self.varying = packed(planner.steps, STEP)
         self.pairs = np.array(planner.pairs, dtype=np.int32).reshape(-1, 2)
         readout = [(planner.slots[target], planner.per_charge[target]) for target in observables]
         self.readout = np.array(readout, dtype=np.int32).reshape(-1, 2)
@@ -60,6 +61,7 @@ class TablePlan:
         return TableKernel(
             self.dimension,
             self.shifts,
+            self.varying.places,
             self.width,
             self.steps.view(np.uint8),
             self.pairs,

@@ -10,6 +10,8 @@ from qudec.support.native._barrett cimport modulus_of, multiply_add
 
 import numpy as np
 
+cdef double BELOW_ROUNDING = 1 - 2.0**-20  # so that no sum of single floats comes out negative
+
 
 cdef void load_added(Beliefs self, Shots shots, const int* chosen, int count) noexcept nogil:
     cdef size_t size = self.added_values * self.added_lanes
@@ -57,12 +59,17 @@ cdef class Beliefs(Weights):
         return self.added
 
     cdef void set_added(self, int place, float* added) noexcept nogil:
-        """The odds of a uniform hit on each value, which gives the mean of the values' odds."""
-        cdef double total = 0, most = 1LL << MOST_ADDED_BITS
+        """The odds of a uniform hit that gives the mean of the values' odds, and then the rest."""
+        cdef double mean = 0, most = 1LL << MOST_ADDED_BITS
         cdef int value, width = self.varying.width
         for value in range(1, width):
-            total += min(self.varying.odds(place, value, 0), 1)
-        added[0] = total / max(width - 1 - total, 1 / most)
+            mean += min(self.varying.odds(place, value, 0), 1)
+        mean /= width - 1
+        added[0] = mean / max(1 - mean, 1 / most)
+        for value in range(1, self.added_values):
+            added[value * self.added_lanes] = (
+                min(self.varying.odds(place, value, 0), most) - mean * BELOW_ROUNDING
+            )
 
     cdef void find_faulty(self) noexcept nogil:
         cdef const int16_t* verdict = self.verdicts

@@ -39,7 +39,11 @@ typedef struct {
     void *states; /* a CorrelationState for each correlated piece */
     float *sent; /* by fault and piece: the odds that the fault fired, given its other pieces */
     float damping; /* the share of its last message that a fault of two pieces keeps */
-    const float *added; /* by correlated piece: the shot's own odds on each value; may be NULL */
+    /* By correlated piece, `added_values` vectors: the shot's own odds on each value, and then what
+       each value from 1 has beyond those. NULL if no fault varies between shots. */
+    const float *added;
+    int added_values;
+    const uint8_t *has_added; /* by correlated piece: whether any of those is not 0 */
 } Correlations;
 
 /* How far a pass over `count` things has come, from the first or from the last. */
@@ -65,11 +69,15 @@ INLINE void limit(lanes_t *values, float most) {
     *values = (lanes_t)(bits - (excess & ~(excess >> 31)));
 }
 
+INLINE const lanes_t *added_odds(const Correlations *correlations, int piece) {
+    return (const lanes_t *)correlations->added + (size_t)piece * correlations->added_values;
+}
+
 INLINE void settle_ratio(const Correlations *correlations, int piece) {
     CorrelationState *state = (CorrelationState *)correlations->states + piece;
     lanes_t odds = state->next_odds;
     const float values = correlations->correlated[piece].values;
-    if (correlations->added) odds += ((const lanes_t *)correlations->added)[piece] * values;
+    if (correlations->added) odds += *added_odds(correlations, piece) * values;
     state->odds = odds;
     state->ratio = odds / (odds + values);
     state->next_odds = ALL(correlations->correlated[piece].odds);

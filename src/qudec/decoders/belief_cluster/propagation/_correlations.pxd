@@ -1,4 +1,4 @@
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, uint8_t
 
 from qudec.decoders.belief_cluster.propagation._beliefs cimport Beliefs
 
@@ -31,6 +31,8 @@ cdef extern from "_correlations.h" nogil:
         float* sent
         float damping
         const float* added
+        int added_values
+        const uint8_t* has_added
 
     void start_correlations(const Correlations* correlations)
     void update_correlations(const Correlations* correlations)
@@ -39,14 +41,17 @@ cdef extern from "_correlations.h" nogil:
 
 
 cdef inline Correlations held_correlations(Beliefs owner, factors):
+    cdef int values = factors.dimension if factors.varying and factors.varying.is_by_value else 1
+    cdef int count = len(factors.correlated)
+    cdef float* added = owner.allocate_added(factors.varying, count, values, LANES)
     return Correlations(
-        len(factors.correlated), len(factors.fault_odds),
+        count, len(factors.fault_odds),
         <Correlated*>owner.hold(factors.correlated, None),
         <float*>owner.hold(factors.fault_odds, None),
         <int32_t*>owner.hold(factors.fault_starts, None),
         <int32_t*>owner.hold(factors.fault_pieces, None),
-        owner.allocate(len(factors.correlated), sizeof(CorrelationState)),
+        owner.allocate(count, sizeof(CorrelationState)),
         <float*>owner.allocate(len(factors.fault_pieces), LANES * sizeof(float)),
         factors.damping,
-        owner.allocate_added(factors.varying, len(factors.correlated), 1, LANES),
+        added, values, owner.is_listed,
     )

@@ -24,6 +24,20 @@ typedef struct {
     int16_t *verdicts; /* by edge: its likeliest value, then the weight at each gain from 1 */
 } Sweeps;
 
+/* A shot's priors may make some values of an edge likelier than the others. */
+INLINE void add_uneven_odds(lanes_t *own, const Sweeps *job, const TannerEdge *tanner_edge, int d) {
+    const int piece = tanner_edge->correlated, other = tanner_edge->others[0];
+    if (piece == ABSENT || !job->correlations.has_added[piece]) return;
+    if (tanner_edge->others[1] != ABSENT) return;
+    const int is_head = job->correlations.correlated[piece].tanner_edges[0] == other;
+    const lanes_t *added = added_odds(&job->correlations, piece);
+    UNROLLED for (int k = 1; k < d; k++) {
+        lanes_t odds = added[is_head ? d - k : k];
+        if (other != ABSENT) odds *= ((const lanes_t *)job->messages)[(size_t)other * d + k];
+        own[k] += odds;
+    }
+}
+
 /* The distribution of the charge that a Tanner edge's piece puts on its detector. */
 INLINE void receive(lanes_t *in, const Sweeps *job, const TannerEdge *tanner_edge, int d) {
     const lanes_t *messages = (const lanes_t *)job->messages;
@@ -44,6 +58,7 @@ INLINE void receive(lanes_t *in, const Sweeps *job, const TannerEdge *tanner_edg
         own[0] = ALL(1.0f);
         UNROLLED for (int k = 1; k < d; k++) own[k] = ratio;
     }
+    if (job->correlations.added_values > 1) add_uneven_odds(own, job, tanner_edge, d);
     normalize(in, own, d);
 }
 
