@@ -11,6 +11,7 @@ cdef class ShotsWithPriors(Shots):
     cdef const double* least_notable  # by column
     cdef int64_t* notable_starts  # by shot
     cdef int* notable  # the columns that a first guess heeds
+    cdef double* notable_chances  # copies of theirs, since the whole batch does not fit a cache
 
     cdef bint append_chances(self) noexcept nogil
 

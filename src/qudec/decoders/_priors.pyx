@@ -20,6 +20,7 @@ cdef inline bint append_at(ShotsWithPriors self, int width) noexcept nogil:
     cdef const double* least = self.least_notable
     cdef int* end = self.notable + self.notable_starts[self.count - 1]
     cdef int column, value
+    cdef int64_t index
     cdef double rest, most, lowest
     cdef bint is_plain = True
     for column in range(self.num_columns):
@@ -32,7 +33,10 @@ cdef inline bint append_at(ShotsWithPriors self, int width) noexcept nogil:
         end[0] = column
         end += most * width > least[column]
         row += width
-    self.notable_starts[self.count] = end - self.notable
+    self.notable_starts[self.count], row = end - self.notable, self.chances_of(self.count - 1)
+    for index in range(self.notable_starts[self.count - 1], end - self.notable):
+        for value in range(width):
+            self.notable_chances[index * width + value] = row[self.notable[index] * width + value]
     return is_plain
 
 
@@ -42,10 +46,13 @@ cdef class ShotsWithPriors(Shots):
     def __init__(self, int num_detectors, int num_observables, least_notable, int width):
         Shots.__init__(self, num_detectors, num_observables)
         self.num_columns, self.width = len(least_notable), width
-        self.most_shots = min(self.most_shots, 32 + (1 << 22) // self.num_columns)
+        self.most_shots = min(self.most_shots, 32 + (1 << 23) // (self.num_columns * width))
         self.least_notable = <double*>self.hold(least_notable, np.float64)
         self.notable_starts = <int64_t*>self.allocate(self.most_shots + 1, sizeof(int64_t))
         self.notable = <int*>self.allocate(self.most_shots + 1, self.num_columns * sizeof(int))
+        self.notable_chances = <double*>self.allocate(
+            self.most_shots, self.num_columns * width * sizeof(double)
+        )
 
     cdef bint append_chances(self) noexcept nogil:
         """Read the last shot's row. False if it is wrong, or if a likeliest value is not 0."""
@@ -136,8 +143,9 @@ cdef class AddedOdds(Workspace):
         cdef const int64_t* starts = (<ShotsWithPriors>shots).notable_starts + shot
         for index in range(starts[0], starts[not self.heeds_all]):
             column = (<ShotsWithPriors>shots).notable[index]
+            chances = (<ShotsWithPriors>shots).notable_chances + index * width
             if column < columns:
-                add_column(self, column, chances + column * width, width)
+                add_column(self, column, chances, width)
 
     cdef bint has_bias(self, Shots shots, int shot) noexcept nogil:
         """Whether a fault with a table probably fired, so that an error may be likelier than 0."""

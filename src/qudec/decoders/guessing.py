@@ -23,7 +23,7 @@ from qudec.support.algebra.ragged import Floats, Integers
 from qudec.support.errors import UnexplainedShotError
 from qudec.support.native.vectors import instruction_set
 
-NEGLIGIBLE_SHARE = 1 / 8  # of a place's fixed odds: a first guess leaves out priors that add less
+NEGLIGIBLE_SHARE = 1 / 4  # of a place's fixed odds: a first guess leaves out priors that add less
 MOST_CHANCES = 1 << 22  # that are converted at once
 
 
@@ -48,7 +48,8 @@ class FirstGuess:
         seen = given_heralds(nominal)
         if use.columns.faults:
             seen.triggers = np.append(nominal.triggers, seen.heralds[model.num_faults :])
-        self.centred, self.usual, self._offset = centred(seen)
+        self._exact, self.usual, self._offset = centred(seen)
+        self.centred = use.columns.with_floors(self._exact, model)
         self.has_offset = bool(self._offset.any())
         self._centring = ValueCentring(model, use.columns) if use.columns.by_value else None
         self._telling_chances = np.full(len(use.columns.faults), np.inf)
@@ -64,7 +65,7 @@ class FirstGuess:
         """Call this last, since the first guess may refuse the model."""
         if self.effort and self.model.num_observables:
             with suppress(TooLargeError):
-                self.trellis_tables = TrellisTables(self.centred)
+                self.trellis_tables = TrellisTables(self._exact)
 
     def new_trellis(self) -> Trellis | None:
         if self.trellis_tables is None:
@@ -144,7 +145,7 @@ class FirstGuess:
 
         self.run(commit_slice, batch, threads)
         if self.has_offset:
-            sums[:] = (sums + early_sums(self.usual, self.centred.generator_matrix())) % d
+            sums[:] = (sums + early_sums(self.usual, self._exact.generator_matrix())) % d
         return sums
 
     def _with_priors(

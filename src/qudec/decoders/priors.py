@@ -11,6 +11,8 @@ from qudec.models.fault_tables import MAX_TABLE_DIMENSION
 from qudec.models.faults import LEAST_CHANCE, Faults
 from qudec.support.algebra.ragged import Floats, Integers
 
+FLOOR_SHARE = 1 / 16  # of the probability that the model gives a fault
+
 PriorsLike = tuple[ArrayLike, ArrayLike]
 
 
@@ -39,6 +41,24 @@ class Columns(NamedTuple):
         nominal.num_columns, nominal.triggers = model.num_columns, model.heralds.copy()
         nominal.triggers[faults] = model.num_detectors + columns
         return nominal
+
+    def with_floors(self, varying: Faults, model: Faults) -> Faults:
+        """A `varying` form of the `model`, with a faint fixed copy of each fault that has priors.
+
+        A first guess can then leave out the many priors that are smaller still.
+        """
+        faults = np.flatnonzero(varying.triggers >= model.num_detectors)
+        if not len(faults):
+            return varying
+        floors = FLOOR_SHARE * varying.probabilities[faults]
+        fixed = np.full(len(faults), ABSENT)
+        both = varying.taken(
+            np.append(np.arange(varying.num_faults), faults),
+            np.append(varying.probabilities, floors),
+            np.append(varying.table_of, fixed if self.by_value else varying.table_of[faults]),
+        )
+        both.num_columns, both.triggers = model.num_columns, np.append(varying.triggers, fixed)
+        return both
 
     def _require_faults_of(self, model: Faults) -> None:
         if min(self.faults) < 0 or max(self.faults) >= model.num_faults:

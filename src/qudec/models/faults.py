@@ -14,7 +14,7 @@ from qudec.models._sampler import FaultSampler, FaultTable
 from qudec.models._shots import ShotSampler
 from qudec.models.codes.base import ABSENT, MAX_DIMENSION, Operators
 from qudec.models.fault_tables import Table, distinct_tables
-from qudec.support.algebra.ragged import owners
+from qudec.support.algebra.ragged import Integers, owners, taken_rows
 from qudec.support.checks import MAX_SEED, qudit_values, whole_number
 from qudec.support.files.fingerprint import digest
 from qudec.support.pacing import paced_ranges
@@ -115,6 +115,27 @@ class Faults:
             misses=model.misses,
         )
         other.coordinates = model.coordinates
+        return other
+
+    def taken(self, faults: Integers, probabilities: ArrayLike, table_of: ArrayLike) -> "Faults":
+        """These `faults`, which may repeat, with other `probabilities` and `table_of`."""
+        fault_starts, generators = taken_rows(self.fault_starts, faults)
+        generator_starts, entries = taken_rows(self.generator_starts, generators)
+        other = Faults(
+            *self._sizes[:3],
+            probabilities,
+            fault_starts,
+            generator_starts,
+            self.targets[entries],
+            self.coefficients[entries],
+            parts=None if self.parts is None else self.parts[entries],
+            places=faults if self.places is None else self.places[faults],
+            place_word=self.place_word,
+            tables=self.tables,
+            table_of=table_of,
+            heralds=self.heralds[faults],
+        )
+        other.coordinates = self.coordinates
         return other
 
     def __repr__(self) -> str:

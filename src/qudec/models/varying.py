@@ -72,12 +72,6 @@ class Varying:
         by_row = {name: each[rows] for name, each in vars(self).items() if name != "num_detectors"}
         return replace(self, **by_row | {"places": new[order[entries]]})
 
-    def usual_odds(self, num_places: int) -> Floats:
-        """What the faults with priors would add to a place's likeliest value, as the model says."""
-        odds = self.fired_odds * self.is_given
-        added = odds * self.chances[:, 1:].max(axis=1) / (1 + odds * self.chances[:, 0])
-        return np.bincount(self.places, added, num_places).astype(np.float64)
-
     def telling_chances(self, fixed_odds: Floats, num_columns: int) -> Floats:
         """For each column of the priors, the q at which it would double the odds of some place."""
         least, given = np.full(num_columns, np.inf), self.is_given

@@ -13,7 +13,6 @@ from qudec.decoders.belief_cluster.clustering._gap import Gap
 from qudec.decoders.belief_cluster.clustering._growth import FixedWeights, Growth
 from qudec.decoders.belief_cluster.clustering.graphs import MOST_WEIGHT, UNITS_PER_NAT
 from qudec.decoders.belief_cluster.predecoder.edges import IndependentEdges
-from qudec.models.faults import LEAST_CHANCE
 from qudec.support.algebra.ragged import Floats
 
 
@@ -24,13 +23,9 @@ def sure_gap(edges: IndependentEdges, effort: float) -> float:
         fixed = FixedWeights(np.minimum(UNITS_PER_NAT * weights, MOST_WEIGHT).astype(np.int64))
         return Gap(edges.graph, Growth(edges.graph, fixed)).of_quiet_shot()
 
-    weights, informed = edges.weights, edges.informed_weights
-    if varying := edges.pieces.varying:
-        usual = -np.log(np.maximum(varying.usual_odds(len(weights)), LEAST_CHANCE))
-        weights, informed = np.minimum(weights, usual), np.where(usual < weights, usual, informed)
-    alone = lightest_path(weights)
+    alone = lightest_path(edges.weights)
     if alone == np.inf:
         return 0
     alone = max(alone, tuning.LEAST_PATH_WEIGHT)
-    echo = max(lightest_path(informed) / alone, 1)
+    echo = max(lightest_path(edges.informed_weights) / alone, 1)
     return float(tuning.SURE_SHARE * alone * echo**tuning.ECHO_POWER * effort**0.25)

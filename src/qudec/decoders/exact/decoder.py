@@ -31,8 +31,8 @@ class Exact(ModelDecoder):
     """Sums the probability of every error with the syndrome, class by class.
 
     Time and memory grow as d to the power of the model's width. Each method takes `detectors` of
-    shape (shots, num_detectors) and `priors` as `Auto` does, and gives the same result at any number
-    of `threads`.
+    shape (shots, num_detectors) and `priors` as `Auto` does, and gives the same result at any
+    number of `threads`.
 
     Args:
         model: An ErrorModel.

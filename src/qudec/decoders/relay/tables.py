@@ -51,9 +51,7 @@ class RelayTables:
         if lines.table_odds is not None:
             weights = _value_weights(np.exp(-weights)[:, None] + lines.table_odds[kept])
             # A line that only heralded faults have says nothing of the typical weight.
-            usual = lines.table_odds[kept, 1:].max(axis=1)
-            usual += varying.usual_odds(len(kept)) if varying else 0
-            least = -np.log(np.minimum(np.exp(-least) + usual, 1))[(q > LEAST_CHANCE) | (usual > 0)]
+            least = weights[(q > LEAST_CHANCE) | lines.table_odds[kept].any(axis=1), 1:].min(axis=1)
         typical = max(float(np.median(least)) if len(least) else 1, 1)
         return cls(
             d,
