@@ -76,6 +76,7 @@ rule provenance:
 rule report_page:
     input:
         claims=rules.claims.output.claims,
+        points=rules.aggregate.output.points,
         thresholds=rules.fit.output.thresholds,
         suppression=rules.fit.output.suppression,
         overhead=rules.fit.output.overhead,

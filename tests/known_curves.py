@@ -28,8 +28,9 @@ def draw(curve=logistic, sizes=(8, 16, 32), rates=WINDOW, shots=4000, seed=1):
 
 
 def point_rows(study="study", decoder="mine", d=3, options="{}", model=TORUS, **design):
+    rest = options, FORMAT, *model, 0
     return [
-        dict(zip(POINT_COLUMNS, (study, decoder, d, *point, options, FORMAT, *model), strict=True))
+        dict(zip(POINT_COLUMNS, (study, decoder, d, *point, *rest), strict=True))
         for point in zip(*(column.tolist() for column in draw(**design)), strict=True)
     ]
 

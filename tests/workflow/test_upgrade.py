@@ -28,7 +28,7 @@ def test_it_is_topped_up_in_place_and_no_shot_is_simulated_again(released):
     assert not {"window", "sample"} & released.rules_since({})
     assert "revision" not in said
     for before, after in zip(old, released.table(), strict=True):
-        assert (before | {"format": "3"}).items() <= after.items()
+        assert (before | {"format": "4"}).items() <= after.items()
 
     config = released.path / "config.yaml"
     config.write_text(config.read_text().replace("shots: 3000", "shots: 3100"))

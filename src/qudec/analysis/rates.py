@@ -1,6 +1,7 @@
 """rates.csv: every failure rate, per shot and per round, with its 95% interval."""
 
 import math
+from typing import Any
 
 import pandas as pd
 
@@ -22,7 +23,8 @@ def failure_rates(points: pd.DataFrame, estimates: pd.DataFrame | None = None) -
         top = readings.series_saturation(curves)
         for row in curves[curves["shots"] > 0].to_dict("records"):
             rates = rate_interval(row["failures"], row["shots"])
-            rows.append(row | _rates(rates, row["rounds"], top) | {"source": "counts"})
+            share = _rounded(("discarded",), (discarded_share(row["shots"], row["discards"]),))
+            rows.append(row | _rates(rates, row["rounds"], top) | share | {"source": "counts"})
     for row in [] if estimates is None else estimates.to_dict("records"):
         top = float(readings.saturation(row["d"], row["observables"]))
         rates = Interval(row["rate"], row["low"], row["high"])
@@ -35,6 +37,16 @@ def failure_rates(points: pd.DataFrame, estimates: pd.DataFrame | None = None) -
                 cells = _rounded(_PER_ROUND, rate_interval(failures, shots))
                 rows.append(series.key | cells | {"L": size, "p": series.p, "source": "offset fit"})
     return typed_frame(RATE_COLUMNS, [row | {"format": FORMAT} for row in rows])
+
+
+def with_discards(points: pd.DataFrame) -> pd.DataFrame:
+    """The points of the studies that discarded any shot."""
+    return points[points["study"].isin(points["study"][points["discards"] > 0])]
+
+
+def discarded_share(kept: Any, discards: Any) -> Any:
+    """Of all the shots. It takes numbers, or columns of them."""
+    return discards / (kept + discards)
 
 
 def _rates(per_shot: Interval, rounds: float, top: float) -> Cells:

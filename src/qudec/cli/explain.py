@@ -71,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
 def _chosen_shot(shots: ShotInput, number: int) -> Batch:
     """A batch of that shot alone."""
     passed = 0
-    for detectors, observables in shots.batches():
+    for detectors, observables, _ in shots.batches():
         if number < passed + len(detectors):
             row = [number - passed]
             return Batch(detectors[row], None if observables is None else observables[row])

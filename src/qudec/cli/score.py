@@ -10,6 +10,7 @@ from typing import Any
 
 from qudec.analysis.readings import per_round, saturation
 from qudec.cli.experiment_arguments import add_option_argument, decoder_options
+from qudec.cli.likelihoods import add_likelihoods_argument, read_decoded_file
 from qudec.cli.predicting import DEFAULT_DECODER, Predictor
 from qudec.cli.scorer import Scorer
 from qudec.cli.shot_input import Batch, ShotInput, add_format_argument, add_shot_arguments
@@ -18,7 +19,7 @@ from qudec.decoders.adapter import Adapter
 from qudec.decoders.registry import decoder_class
 from qudec.models.formats.circuit_facts import CircuitFacts
 from qudec.models.model import ErrorModel
-from qudec.models.model_file import read_decodable_file
+from qudec.sampling.post_selection import KEEP_ALL, PostSelection
 from qudec.sampling.scores import Scores
 from qudec.support.checks import whole_number
 from qudec.support.files.csvfile import write_csv
@@ -33,6 +34,7 @@ Row = dict[str, Any]
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_shot_arguments(parser)
+    add_likelihoods_argument(parser)
     parser.add_argument(
         "--observables", metavar="FILE", help="the true observables, unless --in holds them"
     )
@@ -66,6 +68,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="discard the shots with an event at a detector whose fourth coordinate is not 0",
     )
+    parser.add_argument(
+        "--plot",
+        metavar="FILE",
+        type=Path,
+        help="draw the failures against the share discarded, to a .png, .pdf or .svg file",
+    )
     parser.add_argument("--size", metavar="L", type=int, help="a label, for `qudec fit`")
     parser.add_argument("--p", type=float, help="a label, for `qudec fit`")
 
@@ -73,17 +81,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     use_plugin_folders([Path.cwd()])
     _check_numbers(args)
-    file = read_decodable_file(args.model)
+    if args.plot:
+        _check_plot(args)
+    file = read_decoded_file(args)
     bar = ProgressBar("Scoring")
     shots = ShotInput(args, file, bar)
     batches = _with_observables(args, shots)
     options = _options_by_decoder(args)
     names = args.model, shots.name
     decoders = {name: Predictor(name, own, file.model, names) for name, own in options.items()}
-    for name, decoder in decoders.items():
-        if args.min_gap and not decoder.has_gaps:
-            raise ValueError(f"{name} gives no gaps. Use auto, or remove --min-gap.")
-    scorer = Scorer(file.model, list(decoders.values()), args.min_gap, args.post_select)
+    gaps = dict.fromkeys(args.min_gap or [None])
+    selections = [PostSelection(gap, args.post_select) for gap in gaps]
+    reference = [KEEP_ALL] if args.plot else []  # the figure starts from all the shots
+    scorer = Scorer(file.model, list(decoders.values()), selections + reference)
     with bar:
         measured = scorer.of_shots(batches, None if args.trust_shots else names)
     if not measured[0].shots:
@@ -94,10 +104,28 @@ def run(args: argparse.Namespace) -> int:
             f"{shots.facts.doubt}. If it is a memory experiment, add --rounds."
         )
     with ProgressBar("Scoring the model's own shots") as bar:
-        both = zip(measured, scorer.of_model(measured[0].shots, bar), strict=True)
+        of_model = scorer.of_model(measured[0].shots, bar)
+    both = zip(measured[: len(selections)], of_model, strict=False)
     rows = [row for pair in both for row in _rows(args, file.model, shots.facts, options, *pair)]
     write_csv(sys.stdout, [*dict.fromkeys([*SCORE_COLUMNS, *rows[0]])], rows)
+    if not all(scores.kept.all() for scores in measured):
+        warn("every shot was discarded in some rows, which therefore have no rate.")
+    if args.plot:
+        from qudec.plots.post_selection import draw_scores
+
+        draw_scores(list(options), measured, args.plot)
     return 0
+
+
+def _check_plot(args: argparse.Namespace) -> None:
+    from qudec.plots.common.style import require_format  # Matplotlib is slow to import
+
+    require_format(args.plot)
+    if not (args.min_gap or args.post_select):
+        raise ValueError(
+            "--plot draws the failures against the share discarded. Add --post-select, or some "
+            "gaps, as in --min-gap 2 4 6 8."
+        )
 
 
 def _check_numbers(args: argparse.Namespace) -> None:
@@ -114,7 +142,7 @@ def _with_observables(args: argparse.Namespace, shots: ShotInput) -> Iterator[Ba
     if shots.has_observables == bool(args.observables):
         raise ValueError(
             "give the true observables in one way: --observables FILE, --appended-observables, "
-            "or --measurements if the shots are a circuit's raw records."
+            "--measurements if the shots are a circuit's raw records, or --likelihoods."
         )
     if args.observables == args.source == STANDARD_STREAM:
         raise ValueError("--in and --observables cannot both be stdin. Name a file.")
@@ -163,11 +191,12 @@ def _rows(
         cells += [scores.shots - kept, *map(_rounded, predicted)]
         row: Row = dict(zip(SCORE_COLUMNS, cells, strict=True))
         if args.min_gap:
-            row["min_gap"] = scores.min_gap
+            row["min_gap"] = scores.selection.min_gap
         if args.per_observable:
             row["observable"] = f"L{column - 1}" if column else "any"
         if args.size:
             row |= {"d": model.dimension, "L": args.size, "p": args.p, "format": FORMAT}
-            row |= {"options": compact_json(options[name]), "code": "", "noise": "measured"}
+            own = options[name] | PostSelection(post_select=args.post_select).as_config()
+            row |= {"options": compact_json(own), "code": "", "noise": "measured"}
             row |= {"observables": observables, "qudits": facts.qudits}
         yield row

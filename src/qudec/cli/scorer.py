@@ -1,18 +1,20 @@
 """Scores decoders on measured shots, and in the same way on the shots of their model."""
 
 from collections.abc import Iterable, Sequence
+from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qudec.cli.foreign_shots import refuse
 from qudec.cli.predicting import Predictor
 from qudec.cli.shot_input import Batch
 from qudec.models.belonging.observables import foreign_observables
 from qudec.models.belonging.twin import Shots, shots_to_check
+from qudec.models.circuits.readout import Priors
 from qudec.models.formats.shots import batch_shots
 from qudec.models.model import ErrorModel
-from qudec.sampling.scores import Answers, Scores
+from qudec.sampling.post_selection import Answers, PostSelection
+from qudec.sampling.scores import Scores
 from qudec.workflow.display.progress_bar import ProgressBar
 
 _FEWEST_MODEL_SHOTS = 1000
@@ -20,25 +22,23 @@ _ENOUGH_FAILURES = 200  # on the model's shots, for a rate within about 15%
 
 
 class Scorer:
-    """Each result is a list, with the `Scores` of each of the `min_gaps`."""
+    """Each result is a list, with the `Scores` of each of the `selections`."""
 
     def __init__(
-        self,
-        model: ErrorModel,
-        decoders: Sequence[Predictor],
-        min_gaps: Sequence[float] | None,
-        post_selects: bool,
+        self, model: ErrorModel, decoders: Sequence[Predictor], selections: Sequence[PostSelection]
     ) -> None:
-        self._model, self._decoders, self._min_gaps = model, decoders, min_gaps
-        self._marked = _marked_detectors(model) if post_selects else np.zeros(0, np.intp)
+        self._model, self._decoders, self._selections = model, decoders, selections
+        self._needs_gaps = any(each.min_gap is not None for each in selections)
+        for decoder, selection in product(decoders, selections):
+            decoder.check(selection)
 
     def of_shots(self, batches: Iterable[Batch], names: tuple[str, str] | None) -> list[Scores]:
         """With the `names` of the model and of the shots, it refuses foreign observables."""
         every, held = self._new_scores(), []
         room = shots_to_check(self._model) if names else 0
-        for detectors, observables in batches:
+        for detectors, observables, priors in batches:
             assert observables is not None
-            answers = self._add(every, detectors, observables)
+            answers = self._add(every, detectors, observables, priors)
             if room > 0:
                 room -= len(detectors)
                 kept = ~answers.is_discarded
@@ -64,28 +64,20 @@ class Scorer:
         return every
 
     def _new_scores(self) -> list[Scores]:
-        counts = len(self._decoders), self._model.num_observables
-        gaps: Sequence[float | None] = self._min_gaps or [None]
-        return [Scores(*counts, gap) for gap in dict.fromkeys(gaps)]
+        return [Scores(len(self._decoders), self._model, each) for each in self._selections]
 
-    def _add(self, every: list[Scores], detectors: Shots, observables: Shots) -> Answers:
+    def _add(
+        self,
+        every: list[Scores],
+        detectors: Shots,
+        observables: Shots,
+        priors: Priors | None = None,
+    ) -> Answers:
         """Return the first decoder's answers."""
-        answers = [each.answers(detectors, bool(self._min_gaps)) for each in self._decoders]
-        is_selected = np.count_nonzero(detectors[:, self._marked], axis=1) == 0
+        answers = [each.answers(detectors, self._needs_gaps, priors) for each in self._decoders]
         for scores in every:
-            scores.add(answers, observables, is_selected)
+            scores.add(answers, detectors, observables)
         return answers[0]
 
     def _predict(self, detectors: Shots) -> Shots:
         return self._decoders[0].answers(detectors, with_gaps=False).predictions
-
-
-def _marked_detectors(model: ErrorModel) -> NDArray[np.intp]:
-    """As sinter marks them for post-selection."""
-    fourth = np.zeros((0, 0)) if model.coordinates is None else model.coordinates[:, 3:4]
-    if not len(marked := np.flatnonzero(np.nan_to_num(fourth))):
-        raise ValueError(
-            "--post-select goes by the detectors whose fourth coordinate is not 0, and this model "
-            "has none. Mark them, as in DETECTOR(2, 4, 0, 1), or remove the flag."
-        )
-    return marked

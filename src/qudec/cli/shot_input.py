@@ -9,9 +9,11 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from qudec.cli.foreign_shots import RAW_ADVICE, doubt, of_raw_records, refuse
+from qudec.cli.likelihoods import LikelihoodFile
 from qudec.cli.streams import STANDARD_STREAM, opened_source, shot_format
 from qudec.models.belonging.twin import shots_to_check
 from qudec.models.circuits.circuit import Circuit
+from qudec.models.circuits.readout import Priors
 from qudec.models.formats.circuit_facts import CircuitFacts
 from qudec.models.formats.shots import FORMATS, Shots, batch_shots, read_shots, rebatched
 from qudec.models.formats.stim_shots import WIDTH_ADVICE, Columns
@@ -22,9 +24,11 @@ from qudec.workflow.display.progress_bar import ProgressBar
 class Batch(NamedTuple):
     detectors: Shots
     observables: Shots | None
+    priors: Priors | None = None
 
 
 def add_shot_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(likelihoods=None)  # a flag of only some commands
     parser.add_argument(
         "model", metavar="MODEL", help="a .qdem or .dem, or a circuit: .qstim, .stim or .chp"
     )
@@ -69,16 +73,24 @@ class ShotInput:
 
     def __init__(self, args: argparse.Namespace, file: ModelFile, bar: ProgressBar) -> None:
         self._bar = bar
-        self.name = _display_name(args.source)
+        self.name = args.likelihoods or _display_name(args.source)
+        if args.source.lower().endswith(".npy"):
+            raise ValueError(
+                f"--in reads no .npy file. If {args.source} holds likelihoods, give it to `decode` "
+                "or `score` with --likelihoods. Otherwise save the shots as CSV."
+            )
         self._args, self._file, self._model = args, file, file.model
         self.format = shot_format(args.in_format, args.source, file.model.dimension)
-        self._circuit_file = read_model_file(args.circuit) if args.circuit else file
+        self._circuit_file = file
+        if args.circuit:
+            self._circuit_file = read_model_file(args.circuit, by_stim=not args.likelihoods)
         self._circuit = self._measured_circuit()
         self.has_observables = args.appended_observables or self._circuit is not None
 
     @property
     def files(self) -> list[str | None]:
-        return [self._args.model, self._args.source, self._args.circuit, self._args.sweep]
+        args = self._args
+        return [args.model, args.source, args.circuit, args.sweep, args.likelihoods]
 
     @property
     def facts(self) -> CircuitFacts:
@@ -91,7 +103,7 @@ class ShotInput:
         room = 0 if self._args.trust_shots else shots_to_check(self._model)
         for batch in self._detected() if self._circuit is None else self._converted():
             if room > 0:
-                held.append(batch)
+                held.append(batch._replace(priors=None))
                 room -= len(batch.detectors)
                 if len(held) == 1 or room <= 0:
                     self._check(held)
@@ -138,6 +150,10 @@ class ShotInput:
 
     def _converted(self) -> Iterator[Batch]:
         circuit, path = self._circuit, self._args.sweep
+        if self._args.likelihoods:
+            file = LikelihoodFile(self._args.likelihoods, circuit, self._model)
+            yield from map(Batch._make, file.batches(self._bar))
+            return
         records = self._read(self._args.source, self.format, {"M": circuit.num_measurements})
         if isinstance(circuit, Circuit):
             yield from (Batch(*circuit.detectors(record)) for record in records)
@@ -210,7 +226,7 @@ class ShotInput:
 
     def _measured_circuit(self) -> Any:
         args, model = self._args, self._model
-        if not (args.measurements or args.circuit):
+        if not (args.measurements or args.circuit or args.likelihoods):
             if args.sweep:
                 raise ValueError("--sweep is for raw measurements. Add --measurements.")
             return None
@@ -219,7 +235,8 @@ class ShotInput:
         circuit = self._circuit_file.any_circuit
         if circuit is None:
             raise ValueError(
-                "raw measurements need their circuit: give it as MODEL, or with --circuit."
+                f"{'likelihoods' if args.likelihoods else 'raw measurements'} need their circuit: "
+                "give it as MODEL, or with --circuit."
             )
         theirs = getattr(circuit, "dimension", 2), circuit.num_detectors, circuit.num_observables
         if theirs != (model.dimension, model.num_detectors, model.num_observables):

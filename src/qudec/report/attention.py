@@ -35,11 +35,22 @@ def doubtful_estimates(estimates: pd.DataFrame) -> Iterator[Item]:
     for (study, status), rows in estimates[estimates["status"] != "ok"].groupby(
         ["study", "status"]
     ):
-        places = [
-            f"d = {r['d']}, L = {r['L']} at p = {100 * r['p']:g}%" for r in rows.to_dict("records")
-        ]
         problem = f"Splitting: {status}. Λ and the overhead leave these rates out."
-        yield Item(str(study), places, Concern(problem, "See the notes under Rare failures."))
+        yield Item(
+            str(study), _places(rows), Concern(problem, "See the notes under Rare failures.")
+        )
+
+
+def all_discarded(points: pd.DataFrame) -> Iterator[Item]:
+    """One item for each study with points at which no shot was kept."""
+    step = "Raise shots, lower min_gap, or mark fewer detectors."
+    for study, rows in points[points["shots"] == 0].groupby("study"):
+        yield Item(str(study), _places(rows), Concern("Every shot was discarded.", step))
+
+
+def _places(rows: pd.DataFrame) -> list[str]:
+    points = rows.drop_duplicates(["d", "L", "p"]).to_dict("records")
+    return [f"d = {r['d']}, L = {r['L']} at p = {100 * r['p']:g}%" for r in points]
 
 
 def _concerns(

@@ -24,6 +24,7 @@ from qudec.plots.comparisons import cost
 from qudec.plots.comparisons.paired import compared, paired_decoders
 from qudec.plots.overhead.answer import answer, each_family
 from qudec.plots.overhead.by_dimension import overhead_by_dimension
+from qudec.plots.post_selection import against_discards, post_selected
 from qudec.plots.suppression.below_threshold import below_threshold, far_below
 from qudec.plots.suppression.break_even import against_unencoded
 from qudec.plots.suppression.by_dimension import suppression_against_d
@@ -47,7 +48,7 @@ FIGURES: dict[str, Callable[[Results], Drawing | None]] = {
 }
 THRESHOLDS, SUPPRESSION = "thresholds", "suppression"
 BELOW, CROSSINGS, COMPARISONS = "below-threshold", "crossings", "comparisons"
-BREAK_EVEN, OVERHEAD = "break-even", "overhead"
+BREAK_EVEN, OVERHEAD, POST_SELECTION = "break-even", "overhead", "post-selection"
 
 _OF_A_FAMILY = f".+-({'|'.join(map(re.escape, [*NOISES, 'custom']))})"
 _OF_A_STUDY = r".*-d\d+"
@@ -59,6 +60,7 @@ _OUR_NAMES = {
     CROSSINGS: _OF_A_STUDY,
     COMPARISONS: _OF_A_STUDY,
     BREAK_EVEN: _OF_A_STUDY,
+    POST_SELECTION: _OF_A_STUDY,
 }
 
 Entry = dict[str, Any]  # of index.json
@@ -170,6 +172,9 @@ def _study_jobs(results: Results) -> Iterator[FigureJob]:
     for study, d in compared(results):
         draw = partial(paired_decoders, results, study, d)
         yield FigureJob(COMPARISONS, f"{study}-d{d}", draw, {"study": study})
+    for (name, dimension), table in post_selected(results.points).groupby(["study", "d"]):
+        draw = partial(against_discards, table)
+        yield FigureJob(POST_SELECTION, f"{name}-d{dimension}", draw, {"study": name})
     for crossing in far_below(results):
         yield job(BELOW, partial(below_threshold, results), crossing)
     for crossing in results.crossings:

@@ -10,15 +10,17 @@ import jinja2
 import yaml
 from PIL import Image
 
+from qudec.analysis.rates import discarded_share, with_discards
 from qudec.analysis.suppression.table import TOO_HIGH
 from qudec.paper import claims
 from qudec.paper.claims.rules import Ruling
 from qudec.paper.selection import expects_no_threshold
 from qudec.plots.common.intervals import interval_of, percents
-from qudec.report.attention import attention, doubtful_estimates
+from qudec.report.attention import all_discarded, attention, doubtful_estimates
 from qudec.report.headlines import FigureEntry, headlines, paper_figures
 from qudec.report.studies import grouped
 from qudec.support.files.access import atomic_write, decode_text
+from qudec.support.intervals import rate_interval
 from qudec.tables.export.ranges import with_interval
 from qudec.tables.stored.columns import SUPPRESSION_COLUMNS
 from qudec.tables.stored.frames import (
@@ -47,6 +49,8 @@ def write_report(results_dir: str | Path, figures_dir: str | Path, out: str | Pa
         "with_interval": with_interval,
         "interval_of": interval_of,
         "embedded": _embedded,
+        "rate_interval": rate_interval,
+        "discarded_share": discarded_share,
     }
     results = _results(results_dir / "thresholds.csv", figures)
     paper = paper_figures(figures)
@@ -71,6 +75,7 @@ def _results(thresholds_csv: Path, figures: list[FigureEntry]) -> dict[str, Any]
     factors = read_table_beside(thresholds_csv, "suppression")
     overhead = read_table_beside(thresholds_csv, "overhead")
     estimates = read_table_beside(thresholds_csv, "estimates")
+    selected = with_discards(read_table_beside(thresholds_csv, "points"))
     far_below = {f.get("study") for f in figures if f["folder"] == "below-threshold"}
     is_useful = factors["study"].isin(far_below | set(estimates["study"]))
     has_threshold = factors["study"].isin(table["study"][table["status"] == "ok"])
@@ -91,10 +96,15 @@ def _results(thresholds_csv: Path, figures: list[FigureEntry]) -> dict[str, Any]
         "one_size": list(table["study"][one_size].unique()),
         "overhead": grouped(overhead),
         "estimates": grouped(estimates),
+        "selected": grouped(selected),
         "factors": grouped(distinct),
         "measured_factors": distinct["lambda"].count(),
         "other_factors": len(factors) - len(shown),
-        "attention": [*attention(sought, shown), *doubtful_estimates(estimates)],
+        "attention": [
+            *all_discarded(selected),
+            *attention(sought, shown),
+            *doubtful_estimates(estimates),
+        ],
     }
 
 

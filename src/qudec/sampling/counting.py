@@ -1,6 +1,7 @@
 """Counts the failures of a decoder, or the events of a measure, over a range of shots."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from qudec.models.noise.independent import IndependentNoise
 from qudec.models.setting import Setting
 from qudec.sampling import _loop
 from qudec.sampling.percolation import Percolation
+from qudec.sampling.post_selection import KEEP_ALL, PostSelection, answers_of
 from qudec.sampling.store.shards import Tally
 from qudec.support.errors import UnexplainedShotError
 from qudec.support.pacing import paced_ranges
@@ -34,7 +36,7 @@ def make_counter(subject: Any, setting: Setting) -> Counter:
         return _torus_counter(adapter, subject, setting.code, setting.noise)
     kernel = adapter.model_kernel(subject)
     if kernel is None:
-        return lambda *shots: tally_predictions(subject, setting.model, *shots).total
+        return lambda *shots: tally_decoders([subject], [KEEP_ALL], setting.model, *shots).total
 
     def count(seed: int, shard: int, start: int, stop: int) -> int:
         sampler = subject.model.sampler(seed, shard)
@@ -46,23 +48,43 @@ def make_counter(subject: Any, setting: Setting) -> Counter:
     return count
 
 
-def tally_predictions(
-    decoder: Any, model: ErrorModel, seed: int, shard: int, start: int, stop: int
+def tally_decoders(
+    decoders: Sequence[Any],
+    selections: Sequence[PostSelection],
+    model: ErrorModel,
+    seed: int,
+    shard: int,
+    start: int,
+    stop: int,
 ) -> Tally:
-    """By way of Python, for a decoder with no kernel. Only such a one can discard a shot."""
-    adapter = Adapter(type(decoder).__name__, type(decoder))
-    batch_shots = max(1, BATCH_EDGES // (model.num_detectors + model.num_observables + 1))
-    failures = discards = 0
-    for first in range(start, stop, batch_shots):
-        shots = min(batch_shots, stop - first)
+    """By way of Python, on the same shots. Each decoder is tallied under each of the selections.
+
+    Those differ only in their least gap, so a shot is decoded once for all of them.
+    """
+    step = max(FULL_LANES, BATCH_EDGES // (model.num_detectors + model.num_observables + 1))
+    tally = Tally()
+    for first in range(start, stop, step):
+        shots = min(step, stop - first)
         detectors, observables = model.sample(shots, seed, shard=shard, first_shot=first)
-        try:
-            predictions, is_discarded = adapter.predictions_with_discards(decoder, model, detectors)
-        except UnexplainedShotError as error:
-            raise error.after(first) from error
-        failures += int((predictions != observables).any(axis=1)[~is_discarded].sum())
-        discards += int(is_discarded.sum())
-    return Tally(stop - start, failures, failures, discards=discards)
+        rows = np.flatnonzero(selections[0].passes(model, detectors))
+        failed = np.zeros((len(decoders), len(selections), len(rows)), np.bool_)
+        kept, seconds = np.zeros(failed.shape[:2], int), np.zeros(failed.shape[:2])
+        with_gaps = selections[0].min_gap is not None
+        for index, decoder in enumerate(decoders if len(rows) else ()):
+            adapter, began = Adapter(type(decoder).__name__, type(decoder)), time.process_time()
+            try:  # each gets a copy of the detectors, which it may change
+                answers = answers_of(adapter, decoder, model, detectors[rows], with_gaps)
+            except UnexplainedShotError as error:
+                raise UnexplainedShotError(first + int(rows[error.shot]), error.cause) from error
+            seconds[index] = time.process_time() - began
+            is_kept = np.array([selection.trusted(answers) for selection in selections])
+            failed[index] = is_kept & (answers.predictions != observables[rows]).any(axis=1)
+            kept[index] = is_kept.sum(axis=1)
+        matrix = failed.reshape(kept.size, len(rows))
+        matrix = matrix[:, matrix.any(axis=0)].astype(np.int64)
+        joint, discards = (matrix @ matrix.T).tolist(), (shots - kept).ravel().tolist()
+        tally += Tally.of_decoders(shots, joint, seconds.ravel().tolist(), discards)
+    return tally
 
 
 def _torus_counter(

@@ -3,20 +3,22 @@
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import lru_cache
 from threading import get_ident
 from typing import Any
 
 from qudec.decoders.adapter import Adapter
 from qudec.decoders.registry import decoder_class
 from qudec.models.setting import Setting
-from qudec.sampling.counting import make_counter, tally_predictions
+from qudec.sampling.counting import make_counter, tally_decoders
 from qudec.sampling.entropy import UNIT, Entropy
 from qudec.sampling.model_sources import TORIC_CODE_CAPACITY, ModelSource, model_source
 from qudec.sampling.percolation import Percolation
+from qudec.sampling.post_selection import KEEP_ALL, PostSelection, marked_detectors
 from qudec.sampling.store.shards import FIRST_CHECKPOINT, Goal, Point, Tally, by_shard, shard_shots
 from qudec.sampling.window.scale import Scale, error_scale
 from qudec.support.checks import MAX_SEED, unknown_name, whole_number
+from qudec.support.files.fingerprint import digest
 from qudec.support.pacing import paced_ranges
 
 MEASURES: dict[str, type] = {"percolation": Percolation, "entropy": Entropy}
@@ -38,9 +40,10 @@ class Method:
 
     name: str
     is_measure: bool
-    options_json: str
+    options_json: str  # as shards and tables record them, with the keys of the selection
     source: ModelSource = TORIC_CODE_CAPACITY
     members: tuple["Method", ...] = ()  # the decoders of a Comparison
+    selection: PostSelection = KEEP_ALL  # of a Comparison, that of its first member
 
     @classmethod
     def create(
@@ -73,9 +76,33 @@ class Method:
             ) from None
         return cls(name, measure is not None, text, source)
 
+    def selecting(self, selection: PostSelection) -> "Method":
+        """The same decoder, with this post-selection in place of its own."""
+        keys = selection.as_config()
+        if keys and self.is_measure:
+            raise ValueError(
+                f"`{next(iter(keys))}` discards some of a decoder's shots, and {self.name} is a "
+                "measure. Remove it, or name a `decoder`."
+            )
+        for key in keys.keys() & self.options.keys():
+            raise ValueError(
+                f"{self.name} has an option {key}, which tables could not tell from the study's "
+                f"`{key}`. Rename the option."
+            )
+        text = json.dumps(self.options | keys, sort_keys=True, separators=(",", ":"))
+        return replace(self, options_json=text, selection=selection)
+
+    @property
+    def piloted(self) -> "Method":
+        """What a pilot counts. It discards nothing, since near a threshold few shots are kept."""
+        first = self.members[0] if self.members else self
+        return first.selecting(KEEP_ALL) if self.selection else self
+
     @property
     def options(self) -> dict[str, Any]:
-        return dict(json.loads(self.options_json))
+        """Those of the decoder or the measure itself."""
+        keys = self.selection.as_config()
+        return {k: v for k, v in json.loads(self.options_json).items() if k not in keys}
 
     @property
     def subject(self) -> Any:
@@ -88,13 +115,14 @@ class Method:
 
     @property
     def description(self) -> str:
-        options = f" {self.options_json}" if self.options else ""
+        options = f" {self.options_json}" if self.options or self.selection else ""
         return f"{self.name}{options} on {self.source.words}".removesuffix(" on ")
 
     def as_config(self) -> dict[str, Any]:
-        """The arguments of `create`, which are a study's keys."""
+        """The study's keys that give this method."""
         kind = "measure" if self.is_measure else "decoder"
-        return {kind: self.name, "options": self.options} | self.source.as_config()
+        own = {kind: self.name, "options": self.options}
+        return own | self.selection.as_config() | self.source.as_config()
 
     def check_experiment(self, size: int, dimension: int) -> None:
         """Raise a ValueError if the method is not for this experiment. Builds no decoder."""
@@ -130,6 +158,9 @@ class Method:
         """What else tells a point's counts from others: its `model`, and its own `revision`."""
         place = point.size, point.dimension, point.p
         marks = {"model": self.source.content(*place)}
+        if self.selection.post_select:  # a model's own digest leaves out the coordinates
+            marked = marked_detectors(self.source.setting(*place).model)
+            marks["model"] += f"-{digest(marked.astype('<i8').tobytes())}"
         if self.source.is_toric_code_capacity and not self.is_measure:
             marks["revision"] = self._adapter.point_revision(self.source.setting(*place))
         return {name: mark for name, mark in marks.items() if mark}
@@ -165,7 +196,7 @@ class Method:
     ) -> int:
         """Count the events in `shots` shots of a shard. Counts of disjoint ranges add up.
 
-        For the entropy it is the rounded sum.
+        Discarded shots count for nothing. For the entropy it is the rounded sum.
         """
         shots = whole_number("shots", shots, 0, MAX_SEED)
         first_shot = whole_number("first_shot", first_shot, 0, MAX_SEED)
@@ -199,7 +230,10 @@ class Method:
             return Entropy(setting)
         if self.is_measure:
             return self.subject(setting.code, setting.noise, **self.options)
-        return self._adapter.build(setting, self.options)
+        decoder = self._adapter.build(setting, self.options)
+        if self.selection:
+            self.selection.check(self.name, decoder, setting.model)
+        return decoder
 
 
 @lru_cache(maxsize=1)
@@ -210,8 +244,9 @@ def _tallier(method: Method, size: int, dimension: int, p: float, thread: int) -
     subject = method.set_up(setting)
     if isinstance(subject, Entropy):
         return subject.tally
-    if hasattr(subject, "predict_with_discards"):
-        return partial(tally_predictions, subject, setting.model)
+    if method.selection or hasattr(subject, "predict_with_discards"):
+        judged = [subject], [method.selection], setting.model
+        return lambda *shots: tally_decoders(*judged, *shots).of_decoder(0)
     count = make_counter(subject, setting)
 
     def tally(seed: int, shard: int, start: int, stop: int) -> Tally:

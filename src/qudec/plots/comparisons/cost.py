@@ -62,10 +62,10 @@ def failure_against_time(results: Results) -> Drawing | None:
 def shared_points(results: Results) -> list[pd.DataFrame]:
     """The points that several methods were timed at: one row a method, one table a point."""
     timed = results.timings[results.timings["seconds"] > 0]
-    timed = timed.assign(time=timed["seconds"] / timed["shots"])
+    timed = timed.assign(time=timed["seconds"] / (timed["shots"] + timed["discards"]))
     keys = ["study", *_METHOD, *_POINT]
     table = results.points.merge(timed[[*keys, "time"]], on=keys)
-    table = table[~table["decoder"].isin(list(MEASURES))]
+    table = table[~table["decoder"].isin(list(MEASURES)) & (table["shots"] > 0)]
     # Threshold scans meet at a p only by chance; studies of one size were set up to meet.
     one_size = table[table.groupby(["study", "d"])["L"].transform("nunique") == 1]
     for candidates in (one_size, table):

@@ -3,7 +3,8 @@
 Files are written in the present format, and read in any. Format 2 added columns for the
 experiment, sums for the entropy, and shots that run on past the end of the shard in which they
 start. Format 3 added the digest of a user's model, and the joint failures of several decoders.
-Format 4 added the discards.
+Format 4 added the discards. Format 5 added post-selection, and the discards of each of several
+decoders. A file that needs neither is still written in format 4.
 """
 
 import csv
@@ -20,7 +21,8 @@ from qudec.sampling.store.shards import Point, Tally, shard_shots
 from qudec.support.files.access import atomic_write
 from qudec.support.files.fingerprint import digest
 
-FORMAT = 4
+FORMAT = 5
+_PLAIN_FORMAT = 4
 
 _ENTROPY_COLUMNS = ("nano_entropy_sum", "nano_entropy_square_sum")
 # What an earlier file means where it lacks a column.
@@ -30,6 +32,7 @@ _IMPLIED_CELLS = {
     "noise_options": "{}",
     "model": "",
     "discards": "0",
+    "decoder_discards": "[]",
 }
 
 
@@ -168,7 +171,8 @@ class ShardFolder:
 
     def _write_row(self, name: str, cells: Mapping[str, object]) -> None:
         row = self._point_cells | {column: str(cell) for column, cell in cells.items()}
-        row |= _method_cells(self._method) | {"checksum": "", "format": str(FORMAT)}
+        version = FORMAT if self._method.selection or "decoder_discards" in row else _PLAIN_FORMAT
+        row |= _method_cells(self._method) | {"checksum": "", "format": str(version)}
         row["checksum"] = checksum(row)
         if is_users(self._method):
             record_files(self.path)
@@ -195,7 +199,8 @@ class ShardFolder:
 
     def _tally(self, row: dict[str, str]) -> Tally:
         if self._method.members:
-            lists = map(json.loads, (row["joint_failures"], row["decoder_seconds"]))
+            columns = "joint_failures", "decoder_seconds", "decoder_discards"
+            lists = (json.loads(row[column]) for column in columns)
             return Tally.of_decoders(int(row["shots"]), *lists)
         sums = int(row[self._sums[0]]), int(row[self._sums[-1]])
         return Tally(int(row["shots"]), *sums, discards=int(row["discards"]))
@@ -207,6 +212,8 @@ class ShardFolder:
         if method.members:
             seconds = [round(each, 6) for each in tally.seconds]
             cells |= {"joint_failures": json.dumps(tally.joint), "decoder_seconds": seconds}
+            if any(tally.decoder_discards):
+                cells["decoder_discards"] = json.dumps(tally.decoder_discards)
         else:
             cells |= dict(zip(self._sums, (tally.total, tally.squares), strict=False))
         shape = method.source.shape(self._point.size, self._point.dimension)

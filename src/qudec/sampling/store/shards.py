@@ -7,6 +7,7 @@ cores and `qudec sample` therefore see the same errors, and more shots only ever
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
+from typing import Any
 
 from qudec.sampling.model_sources import ModelSource
 
@@ -32,7 +33,8 @@ class Tally:
     """The sum over some shots of a whole-number score, and of its square. A failure scores 1.
 
     Of several decoders, joint[i][j] counts the shots that both i and j fail, and `total` is the
-    fewest failures of any, so that `max_failures` waits for them all.
+    fewest failures of any, so that `max_failures` waits for them all. A decoder at each of several
+    least gaps counts as several. Discarded shots are among the `shots`, and are no failures.
     """
 
     shots: int = 0
@@ -40,28 +42,42 @@ class Tally:
     squares: int = 0
     joint: tuple[tuple[int, ...], ...] = ()
     seconds: tuple[float, ...] = field(default=(), compare=False)  # of each decoder
-    discards: int = 0  # the shots that a decoder of sinter gave up, which are no failures
+    discards: int = 0
+    decoder_discards: tuple[int, ...] = ()  # of several decoders, in place of `discards`
 
     @staticmethod
     def of_decoders(
-        shots: int, joint: Sequence[Sequence[int]], seconds: Sequence[float]
+        shots: int,
+        joint: Sequence[Sequence[int]],
+        seconds: Sequence[float],
+        discards: Sequence[int] = (),
     ) -> "Tally":
         fewest = min(row[index] for index, row in enumerate(joint))
-        return Tally(shots, fewest, fewest, tuple(map(tuple, joint)), tuple(seconds))
+        each = tuple(discards) or (0,) * len(joint)
+        return Tally(shots, fewest, fewest, tuple(map(tuple, joint)), tuple(seconds), 0, each)
 
     def of_decoder(self, index: int) -> "Tally":
-        return Tally(self.shots, self.joint[index][index], self.joint[index][index])
+        if not self.shots:
+            return Tally()
+        failures = self.joint[index][index]
+        return Tally(self.shots, failures, failures, discards=self.decoder_discards[index])
 
     def __add__(self, other: "Tally") -> "Tally":
         if self.joint or other.joint:
             rows = zip_longest(self.joint, other.joint, fillvalue=())
             return Tally.of_decoders(
                 self.shots + other.shots,
-                [list(map(sum, zip_longest(*pair, fillvalue=0))) for pair in rows],
-                list(map(sum, zip_longest(self.seconds, other.seconds, fillvalue=0.0))),
+                [_added(*pair) for pair in rows],
+                _added(self.seconds, other.seconds),
+                _added(self.decoder_discards, other.decoder_discards),
             )
         sums = self.shots + other.shots, self.total + other.total, self.squares + other.squares
         return Tally(*sums, discards=self.discards + other.discards)
+
+
+def _added(first: Sequence[Any], second: Sequence[Any]) -> list[Any]:
+    """Entry by entry. Either may be empty."""
+    return [a + b for a, b in zip_longest(first, second, fillvalue=0)]
 
 
 @dataclass(frozen=True)

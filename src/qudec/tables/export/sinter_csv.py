@@ -29,14 +29,16 @@ def write_sinter(
     """Write one row a point. As is usual in sinter, the metadata's `d` is the distance, L.
 
     sinter adds up rows with one `strong_id`, so that holds the seed, the revision of the study's
-    decoder, and the shots: a point that was topped up contains its earlier self.
+    decoder, and the shots: a point that was topped up contains its earlier self. Its shots
+    include the discards.
     """
     seconds = timings.groupby(_POINT)["seconds"].sum().to_dict()
     totals = points.groupby(_POINT, as_index=False).agg(
-        {"shots": "sum", "failures": "sum"} | dict.fromkeys(_EXTENT, "first")
+        dict.fromkeys(["shots", "failures", "discards"], "sum") | dict.fromkeys(_EXTENT, "first")
     )
     rows = []
     for point in totals.to_dict("records"):
+        shots = point["shots"] + point["discards"]
         metadata = {
             "study": point["study"],
             "dimension": point["d"],
@@ -50,13 +52,12 @@ def write_sinter(
             **{name: int(point[name]) for name in _EXTENT if not pd.isna(point[name])},
         }
         if seed is not None:
-            metadata |= {"seed": seed, "shots": point["shots"]}
+            metadata |= {"seed": seed, "shots": shots}
         if revisions and point["study"] in revisions:
             metadata["revision"] = revisions[point["study"]]
         text = compact_json(metadata)
         identity = hashlib.sha256(f"{point['decoder']}\n{text}".encode()).hexdigest()
         spent = seconds.get(tuple(point[name] for name in _POINT), 0.0)
-        rows.append(
-            (point["shots"], point["failures"], 0, spent, point["decoder"], identity, text, "")
-        )
+        counts = shots, point["failures"], point["discards"]
+        rows.append((*counts, spent, point["decoder"], identity, text, ""))
     write_csv(path, COLUMNS, rows)

@@ -81,7 +81,7 @@ def _points(rows: pd.DataFrame, ignore: Iterable[str]) -> list[dict[str, object]
     if not _has_curves(series).any():
         _suggest_ignoring(rows, kept)
     points = series.assign(
-        **series.groupby(_POINT)[["shots", "failures"]].transform("sum"),
+        **series.groupby(_POINT)[["shots", "failures", "discards"]].transform("sum"),
         conflict=_conflicts(series),
         rounds_key=series.groupby("series")["rounds_key"].transform("first"),
         format=FORMAT,
@@ -176,7 +176,7 @@ def _require_distinct_shots(shards: pd.DataFrame) -> None:
                 f"{_origin(models.iloc[0])}, at the same point. Leave one of their folders out."
             )
     ordered = shards.sort_values([*_POINT, "seed", "first_shot"])
-    ends = ordered.assign(end=ordered["first_shot"] + ordered["shots"])
+    ends = ordered.assign(end=ordered["first_shot"] + ordered["shots"] + ordered["discards"])
     overlaps = ordered["first_shot"] < ends.groupby([*_POINT, "seed"])["end"].shift()
     for position in np.flatnonzero(overlaps)[:1]:
         earlier, later = ordered.iloc[position - 1], ordered.iloc[position]

@@ -66,6 +66,7 @@ class Record(NamedTuple):
     rounds_key: str = ""  # the label that holds the rounds
     seed: str | None = None  # only rows that qudec sampled have a seed and a first shot
     first_shot: int = 0
+    discards: int = 0  # beside the `shots`, which were kept
     model: str = ""  # the digest of a user's model
 
 
@@ -85,6 +86,7 @@ class Layout:
         columns = dict(zip(self._names, cells.to_numpy().T, strict=True))
         self._shots, self._outcome, self._kind, self._size, self._p = find_roles(titles, keys)
         self._is_sinter = METADATA in columns
+        self._is_points = columns.keys() >= {"study", "options", "format"}  # as a run writes them
         roles = [self._shots, self._outcome, *([] if self._is_sinter else [self._size, self._p])]
         if self._size == self._p or len(set(roles)) < len(roles):
             raise ValueError("the size, p, the shots and the failures need a column each.")
@@ -144,9 +146,12 @@ class Layout:
                 "this shard fails its checksum: it was edited or cut short. Leave it out, or "
                 "remove the column `checksum` if the edit is meant."
             )
-        shots, failures = self._counts(row)
+        shots, failures, discards = self._counts(row)
         decoder = restore_text(row.pop("decoder", ""))
-        fields = self._read_metadata(row, shots) if self._is_sinter else self._read_columns(row)
+        if self._is_sinter:
+            fields = self._read_metadata(row, shots + discards)
+        else:
+            fields = self._read_columns(row)
         if fields["L"] == 0:
             raise ValueError("the size is 0, but must be at least 1.")
         for name, cell in row.items():
@@ -154,9 +159,8 @@ class Layout:
                 _add_label(fields["labels"], self._titles[name], _label_value(cell))
         key, rounds = self._rounds(fields["labels"], fields["L"], fields.get("rounds"))
         fields |= {"rounds": rounds, "rounds_key": key} if rounds else {}
-        return Record(
-            shots=shots, failures=failures, decoder=decoder, file=file, line=line, **fields
-        )
+        fields |= {"shots": shots, "failures": failures, "discards": discards}
+        return Record(decoder=decoder, file=file, line=line, **fields)
 
     def _rounds(self, labels: dict[str, Any], size: int, own: int | None) -> tuple[str, int | None]:
         """The label that gives the rounds, if any, and their number."""
@@ -181,10 +185,12 @@ class Layout:
             f"size, such as 3{self._size}, or a number."
         )
 
-    def _counts(self, row: dict[str, str]) -> tuple[int, int]:
+    def _counts(self, row: dict[str, str]) -> tuple[int, int, int]:
+        """The kept shots, their failures, and the discards."""
         word = "successes" if self._kind == "successes" else "failures"
         shots = self._count("shots", row.pop(self._shots))
         discards = self._count("discards", row.pop("discards", "") or "0")
+        shots += discards * self._is_points  # whose shots are the kept ones already
         cell = row.pop(self._outcome)
         if self._kind == "rate":
             in_percent = "%" in self._titles[self._outcome]
@@ -197,7 +203,7 @@ class Layout:
             less = f" less {discards} discards" if discards else ""
             raise ValueError(f"{outcome} {word} are more than the {shots} shots{less}.")
         shots -= discards
-        return shots, shots - outcome if self._kind == "successes" else outcome
+        return shots, shots - outcome if self._kind == "successes" else outcome, discards
 
     def _read_metadata(self, row: dict[str, str], shots: int) -> dict[str, Any]:
         """The fields of a `Record` that sinter's metadata holds."""

@@ -1,14 +1,15 @@
 """The columns of the stored tables. Standard library only, so that every job can import it."""
 
-FORMAT = 3
+FORMAT = 4
 
 # Rows that agree in these columns are one set of curves, with one threshold.
 SERIES_COLUMNS = ("study", "decoder", "d", "options", "code", "noise", "noise_options")
 
 _MODEL = ("code", "noise", "rounds", "noise_options")
+# Here `shots` are those that were kept. In a shard, a score and sinter.csv they include `discards`.
 POINT_COLUMNS = (
     *("study", "decoder", "d", "L", "p", "shots", "failures", "options", "format"),
-    *(*_MODEL, "observables", "qudits"),
+    *(*_MODEL, "observables", "qudits", "discards"),
 )
 TIMING_COLUMNS = tuple("seconds" if name == "failures" else name for name in POINT_COLUMNS)
 ENTROPY_COLUMNS = (
@@ -56,7 +57,7 @@ SCORE_RESULTS = (
 )
 RATE_COLUMNS = (
     *("study", "decoder", "d", "L", "p", "rounds", *SCORE_RESULTS[:6], "source"),
-    *("options", "code", "noise", "noise_options", "format"),
+    *("options", "code", "noise", "noise_options", "format", "discarded"),
 )
 MODEL_RESULTS = ("model_rate", "model_low", "model_high")  # per shot, on the model's own shots
 SCORE_COLUMNS = (

@@ -37,6 +37,7 @@ _WHOLE = {
     *("rounds", "observables", "qudits", "target_size", "target_qudits", "logical_qudits"),
     *("runs", "fewest_faults", "size_to_add", "size", "size_low", "size_high", "largest_size"),
     *("target_size_low", "target_size_high", "target_qudits_low", "target_qudits_high"),
+    "discards",
 }
 _JSON = {"options", "noise_options"}
 
@@ -99,6 +100,8 @@ def _typed(column: str, cells: list[Any]) -> Any:
     if column in _TEXT:
         blank = "{}" if column in _JSON else ""
         return pd.Series([blank if pd.isna(cell) else str(cell) for cell in cells], dtype=str).array
+    if column == "discards":  # which a table before format 4 lacks
+        cells = [0 if pd.isna(cell) else cell for cell in cells]
     if column in _WHOLE and not any(map(pd.isna, cells)):
         return np.array(cells, dtype=np.int64)
     return np.array(cells, dtype=np.float64)

@@ -113,6 +113,12 @@ $defs:
         minimum: 1
         maximum: 1e15
       max_size: {description: a whole number from 2 to 1e6, type: [integer, "null"], minimum: 2, maximum: 1e6}
+      min_gap:
+        description: a number such as 3, or a list such as [0, 2, 4]
+        type: [array, "null"]
+        minItems: 1
+        items: {description: "a gap from 0 to 1000, as a natural logarithm of odds", type: number, minimum: 0, maximum: 1000}
+      post_select: {description: "`true` or `false`", type: [boolean, "null"]}
       estimator: {description: "`direct` or `splitting`", enum: [direct, splitting]}
       runs: {description: a whole number from 1 to 1e5, type: [integer, "null"], minimum: 1, maximum: 1e5}
       dimensions:

@@ -65,7 +65,7 @@ def _tidy_study(study: Any) -> Any:
         return study
     lists = {
         key: [_number(item) for item in _as_list(study[key])]
-        for key in ("dimensions", "sizes", "shots", "p")
+        for key in ("dimensions", "sizes", "shots", "p", "min_gap")
         if study.get(key) is not None
     }
     automatic = [str(item).lower() for item in lists.get("p", ["auto"])] == ["auto"]

@@ -19,12 +19,16 @@ _METHOD_KEYS = (
     "circuits",
     "rounds",
     "qudits",
+    "min_gap",
+    "post_select",
 )
 _NOT_FOR_SPLITTING = {
     "measure": "estimates a decoder's failures. Name a `decoder`",
     "shots": "counts no shots. Remove it, and set the effort with `runs`",
     "max_failures": "counts no failures. Remove it, and set the effort with `runs`",
     "max_size": "looks for no crossing. Remove it, and list the `sizes`",
+    "min_gap": "discards no shots. Remove it, or count `shots` in place of splitting",
+    "post_select": "discards no shots. Remove it, or count `shots` in place of splitting",
 }
 
 

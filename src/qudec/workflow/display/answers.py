@@ -1,11 +1,13 @@
 """The short tables with which a run ends. They are read without pandas, which is slow to load."""
 
 import csv
+import json
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 
 from qudec.support.files.csvfile import restore_text
+from qudec.tables.metadata import compact_json
 from qudec.workflow.config.loading import Config
 from qudec.workflow.display.text_table import aligned
 
@@ -15,6 +17,7 @@ _THRESHOLDS = Path("results/thresholds.csv")
 _SUPPRESSION = Path("results/suppression.csv")
 _OVERHEAD = Path("results/overhead.csv")
 _ESTIMATES = Path("results/estimates.csv")
+_RATES = Path("results/rates.csv")
 _REPORT = Path("results/report.html")
 
 Row = dict[str, str]
@@ -43,12 +46,14 @@ def answers(config: Config, current: Collection[Path]) -> str:
     def factor_cells(row: Row) -> Row:
         return ({"reading": row["reading"]} if is_mixed else {}) | _factor_cells(row)
 
+    selected = [row for row in read(_RATES) if float(row.get("discarded") or 0)]
     target = f"Overheads for a failure rate of {config.target:g}"
     parts = [
         _table("Thresholds", _THRESHOLDS, thresholds, _threshold_cells, len(thresholds)),
         _table("Suppression factors Λ", _SUPPRESSION, factors, factor_cells),
         _table(target, _OVERHEAD, overheads, _overhead_cells),
         _table("Rare failure rates", _ESTIMATES, read(_ESTIMATES), _rare_cells),
+        _table("Failure rates of the kept shots", _RATES, selected, _kept_cells),
         f"The report is {_REPORT.resolve()}" if _REPORT in current else "",
     ]
     return "".join(f"\n{part}\n" for part in parts if part)
@@ -69,13 +74,16 @@ def _table(
 
 
 def _decoders(rows: list[Row]) -> Iterator[str]:
-    """Each row's decoder, with its options where a study has it with several."""
+    """Each row's decoder, with its options where a study has it with several, or its least gap."""
     options = defaultdict(set)
-    for row in rows:
-        options[row["study"], row["decoder"], row["d"]].add(row["options"])
-    for row in rows:
+    each_own = [json.loads(row["options"]) for row in rows]
+    gaps = [own.pop("min_gap", None) for own in each_own]
+    for row, own in zip(rows, each_own, strict=True):
+        options[row["study"], row["decoder"], row["d"]].add(compact_json(own))
+    for row, own, gap in zip(rows, each_own, gaps, strict=True):
         is_ambiguous = len(options[row["study"], row["decoder"], row["d"]]) > 1
-        yield f"{row['decoder']} {row['options']}" if is_ambiguous else row["decoder"]
+        words = f" {compact_json(own)}" * is_ambiguous + f", min_gap {gap}" * (gap is not None)
+        yield row["decoder"] + words
 
 
 def _interval(row: Row, column: str, style: str, prefix: str = "") -> str:
@@ -110,6 +118,11 @@ def _overhead_cells(row: Row) -> Row:
         "qudits per logical bit": _interval(row, "per_bit", ".0f", "per_bit_"),
         "": _remark(row),
     }
+
+
+def _kept_cells(row: Row) -> Row:
+    share, rate = f"{100 * float(row['discarded']):.3g}%", _interval(row, "rate", ".2e")
+    return {"L": row["L"], "p": row["p"], "discarded": share, "rate per shot": rate}
 
 
 def _rare_cells(row: Row) -> Row:

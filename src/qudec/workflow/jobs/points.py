@@ -29,8 +29,15 @@ def point_rows(study: str, method: Method, point: Point, tally: Tally) -> list[d
 def comparison_rows(
     study: str, method: Method, point: Point, tally: Tally
 ) -> Iterator[dict[str, Any]]:
-    """A row for each pair of decoders, of which the earlier is the baseline."""
+    """A row for each pair of decoders, of which the earlier is the baseline.
+
+    Decoders that keep different shots have no paired ratio.
+    """
+    if method.selection.min_gap is not None:
+        return
     for (i, baseline), (j, member) in combinations(enumerate(method.members), 2):
+        if tally.decoder_discards[i] != tally.decoder_discards[j]:
+            continue
         counts = tally.joint[j][j], tally.joint[i][i], tally.joint[i][j]
         ratios = (float(f"{each:.6g}") for each in paired_ratio(*counts))
         yield (
@@ -50,11 +57,6 @@ def estimate_row(study: str, store: RunStore) -> dict[str, Any]:
 
 
 def point_row(study: str, method: Method, point: Point, tally: Tally) -> dict[str, Any]:
-    if tally.discards and tally.discards == tally.shots:
-        raise ValueError(
-            f"{method.name} discards every shot of {study} at L = {point.size}, p = {point.p}. "
-            "Leave that point out, or raise the shots."
-        )
     source = method.source
     shape = source.shape(point.size, point.dimension)
     row = {
@@ -72,6 +74,7 @@ def point_row(study: str, method: Method, point: Point, tally: Tally) -> dict[st
         "noise_options": source.noise_options_json,
         "observables": shape.observables,
         "qudits": shape.qudits,
+        "discards": tally.discards,
     }
     if method.is_entropy:
         return row | dict(zip(("entropy", "entropy_error"), mean_and_error(tally), strict=True))
@@ -84,7 +87,8 @@ def _options_cell(method: Method, point: Point) -> str:
         return method.options_json
     source = method.source
     p = point.p if source.is_known_by_content else source.some_p
-    options = method.options | {"chosen": _choice(source, point.size, point.dimension, p)}
+    options = json.loads(method.options_json)
+    options["chosen"] = _choice(source, point.size, point.dimension, p)
     return json.dumps(options, sort_keys=True, separators=(",", ":"))
 
 

@@ -140,7 +140,7 @@ def run_pilot(sweep_json: str, receipt: Path) -> None:
     sweep = _start_job(sweep_json)
     seconds = 0.0
     if sweep.awaits_pilot:
-        window = find_window(sweep.method, sweep.dimension, sweep.sizes, sweep.seed)
+        window = find_window(sweep.method.piloted, sweep.dimension, sweep.sizes, sweep.seed)
         seconds = window.seconds
         rates = {size: sorted(set(map(float, rates))) for size, rates in window.rates.items()}
         write_window(

@@ -60,7 +60,7 @@ def _likely_rate(sweep: Sweep, budget: float) -> float:
     if not sweep.awaits_pilot:
         rates = sweep.rates_by_size()[sweep.sizes[-1]]
         return rates[len(rates) // 2]
-    guess, size, method = typical_rate(sweep), 16, sweep.method
+    guess, size, method = typical_rate(sweep), 16, sweep.method.piloted
     # Elsewhere each step of the search would build a model.
     if not method.source.is_toric_code_capacity or not method.allows(size, sweep.dimension):
         return guess
