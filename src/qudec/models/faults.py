@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,6 +19,9 @@ from qudec.support.checks import MAX_SEED, qudit_values, whole_number
 from qudec.support.files.fingerprint import digest
 from qudec.support.pacing import paced_ranges
 from qudec.support.streams import stream_key
+
+if TYPE_CHECKING:
+    from qudec.models.leaks import Leaks
 
 MAX_DETECTORS = 1 << 24
 MAX_OBSERVABLES = 1 << 20
@@ -42,6 +45,7 @@ class Faults:
     num_columns: int | None = None  # of the check matrix that the faults came from, if they did
     coordinates: NDArray[np.float64] | None = None  # a row for each detector, filled up with NaN
     stims_model: str | None = None  # of their circuit, if its errors exclude each other
+    leaks: "Leaks | None" = None  # their circuit's noise, if they only approximate it
 
     def __init__(
         self,
@@ -60,6 +64,7 @@ class Faults:
         tables: Sequence[ArrayLike] = (),
         table_of: ArrayLike | None = None,
         heralds: ArrayLike | None = None,
+        misses: ArrayLike | None = None,
     ) -> None:
         self.dimension = whole_number("dimension", dimension, 2, MAX_DIMENSION)
         self.num_detectors = whole_number("num_detectors", num_detectors, 0, MAX_DETECTORS)
@@ -83,6 +88,7 @@ class Faults:
         self.tables: tuple[Table, ...]
         self.tables, self.table_of = distinct_tables(tables, numbers, self.dimension)
         self.heralds = _marks("heralds", heralds, self.num_detectors, self.num_faults)
+        self.misses = _misses(misses, self.num_detectors)
         self._check_faults()
         self._check_tables_and_heralds()
 
@@ -106,6 +112,7 @@ class Faults:
             tables=tables,
             table_of=table_of,
             heralds=model.heralds,
+            misses=model.misses,
         )
         other.coordinates = model.coordinates
         return other
@@ -123,22 +130,25 @@ class Faults:
             and self._sizes == other._sizes
             and all(
                 np.array_equal(getattr(self, name), getattr(other, name))
-                for name in ("probabilities", "fault_starts", *_MARKS)
+                for name in ("probabilities", "fault_starts", "misses", *_MARKS)
             )
             and not (self.generator_matrix() - other.generator_matrix()).count_nonzero()
             and all(map(np.array_equal, self.tables, other.tables))
+            and (self.leaks and self.leaks.content) == (other.leaks and other.leaks.content)
         )
 
     def __hash__(self) -> int:
         return hash(self._sizes)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_table"}
+        left_out = ["_table"] + ["misses"] * (not self.misses.any())
+        return {name: value for name, value in vars(self).items() if name not in left_out}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A model that an earlier release pickled has neither tables nor heralds."""
+        """A model that an earlier release pickled may lack tables, heralds and misses."""
         none = _marks("marks", None, 0, len(state["probabilities"]))
-        vars(self).update({"tables": (), **dict.fromkeys(_MARKS, none), **state})
+        lacking = {"tables": (), "misses": _misses(None, state["num_detectors"])}
+        vars(self).update({**lacking, **dict.fromkeys(_MARKS, none), **state})
 
     @property
     def num_faults(self) -> int:
@@ -146,11 +156,32 @@ class Faults:
 
     @cached_property
     def herald_detectors(self) -> NDArray[np.int32]:
-        return np.asarray(self.heralds[self.heralds != ABSENT])
+        """Each herald once, in the order of their first faults."""
+        heralds = self.heralds[self.heralds != ABSENT]
+        return np.asarray(heralds[np.sort(np.unique(heralds, return_index=True)[1])])
+
+    @property
+    def has_plain_heralds(self) -> bool:
+        """Whether each herald, if there is any, has one fault and never misses it."""
+        heralded = np.count_nonzero(self.heralds != ABSENT)
+        return heralded == len(self.herald_detectors) and not self.misses.any()
 
     @property
     def has_heralds(self) -> bool:
         return len(self.herald_detectors) > 0
+
+    @property
+    def is_approximate(self) -> bool:
+        """Whether the faults only approximate a circuit's leaks. The samples are the circuit's."""
+        return self.leaks is not None
+
+    def require_exact(self, user: str, fix: str) -> None:
+        """Raise a ValueError, which names the `user` and the `fix`, if the model is approximate."""
+        if self.is_approximate:
+            raise ValueError(
+                f"{user} needs an exact model, and this one only approximates its circuit, whose "
+                f"leaks may relax, last long, or have no single herald. {fix}"
+            )
 
     @property
     def is_uniform(self) -> bool:
@@ -163,9 +194,11 @@ class Faults:
         lists = [getattr(self, name) for name in _LISTS]
         lists += [self.parts] * (self.parts is not None)
         lists += [self.table_of, self.heralds] * (not self.is_uniform)
-        arrays = [_rounded(self.probabilities), *(each.astype("<i4") for each in lists)]
-        arrays += map(_rounded, self.tables)
-        return digest(" ".join([repr(self._sizes), *(digest(each.tobytes()) for each in arrays)]))
+        arrays = [rounded(self.probabilities), *(each.astype("<i4") for each in lists)]
+        arrays += map(rounded, self.tables)
+        arrays += [rounded(self.misses)] if self.misses.any() else []
+        words = [repr(self._sizes), *(digest(each.tobytes()) for each in arrays)]
+        return digest(" ".join([*words, self.leaks.content] if self.leaks else words))
 
     def faults(self) -> Iterator[tuple[float, list[dict[int, int]]]]:
         """Each fault's q, and its generators as maps from target to non-zero coefficient.
@@ -215,6 +248,8 @@ class Faults:
 
     def sampler(self, seed: int, shard: int) -> ShotSampler:
         """The compiled source of shots for a `seed` and a `shard`, for the Monte Carlo loop."""
+        if self.leaks:
+            return self.leaks.sampler(seed, shard)
         return FaultSampler(self._table, stream_key(seed, self._stream_name, shard))
 
     def checked_detectors(self, detectors: ArrayLike) -> NDArray[np.int16]:
@@ -256,6 +291,11 @@ class Faults:
             )
 
     def _check_tables_and_heralds(self) -> None:
+        for detector in np.setdiff1d(np.flatnonzero(self.misses), self.herald_detectors)[:1]:
+            raise ValueError(
+                f"D{detector} has a chance to miss, but is no fault's herald. Give it a chance of "
+                "0, or make it a herald."
+            )
         if self.is_uniform:
             return
         generators, is_tabled = np.diff(self.fault_starts), self.table_of != ABSENT
@@ -271,17 +311,30 @@ class Faults:
                 f"{self.place(fault)}: a fault with a table or a herald has a probability of at "
                 f"most 1; got {self.probabilities[fault]:g}."
             )
-        uses = np.bincount(np.append(self.herald_detectors, self.targets))
-        for fault in np.flatnonzero(is_heralded & (uses[self.heralds] > 1))[:1]:
+        for fault in np.flatnonzero(np.isin(self.heralds, self.targets))[:1]:
             raise ValueError(
                 f"{self.place(fault)}: this fault's herald, D{self.heralds[fault]}, is also "
-                "another's herald or the target of a generator. Give it a detector of its own."
+                "the target of a generator. Give it a detector of its own."
             )
 
 
-def _rounded(chances: NDArray[np.float64]) -> NDArray[np.float64]:
+def rounded(chances: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Without the last bits, which may differ between machines."""
     fractions, exponents = np.frexp(chances)
     return np.asarray(np.ldexp(np.rint(fractions * 2**32), exponents - 32), "<f8")
+
+
+def _misses(values: ArrayLike | None, num_detectors: int) -> NDArray[np.float64]:
+    """For each detector, its chance to miss. None takes no memory."""
+    if values is None:
+        return np.broadcast_to(0.0, num_detectors)
+    misses = np.array(values, dtype=np.float64)
+    if misses.shape != (num_detectors,) or not ((misses >= 0) & (misses <= 1)).all():
+        raise ValueError(
+            f"misses must hold a chance from 0 to 1 for each of the {num_detectors} detectors."
+        )
+    misses.flags.writeable = False
+    return misses
 
 
 def _marks(name: str, values: ArrayLike | None, count: int, length: int) -> NDArray[np.int32]:
