@@ -169,6 +169,17 @@ def test_score_discards_by_gap(command):
         assert float(row["rate"]) == pytest.approx((predictions != FLIPS)[kept].mean(), rel=1e-5)
 
 
+def test_score_draws_what_discarding_buys_and_may_discard_every_shot(command):
+    line = "score c.stim --in d.b8 --observables o.01 --plot kept.png"
+    assert "--min-gap 2 4" in command(line, refused=True).err
+    assert "matching gives no gaps" in command(f"{line} --decoder matching --min-gap 2", True).err
+    printed = command(f"{line} --min-gap 2 1e9")
+    _, none_kept = table(printed)
+    assert (none_kept["discards"], none_kept["rate"]) == (str(SHOTS), "")
+    assert "every shot was discarded" in printed.err
+    assert Path("kept.png").stat().st_size > 5000
+
+
 def test_score_counts_each_observable_of_qudits(command):
     model = qudec.error_model(qudec.ToricCode(4, 3), qudec.IndependentNoise(0.12))
     Path("t.qdem").write_text(model.to_text())

@@ -122,6 +122,7 @@ def test_the_shots_that_a_decoder_of_sinter_discards_are_left_out(folder):
     (row,) = folder.table()
     assert int(row["shots"]) == pytest.approx(20_000 * (0.7**3 + 0.3**3), rel=0.04)
     assert int(row["failures"]) == pytest.approx(20_000 * 0.3**3, rel=0.15)
+    assert int(row["shots"]) + int(row["discards"]) == 20_000
     (shard,) = folder.shards()
     (refitted,) = csv.DictReader(folder.qudec("fit", shard, "--rates").splitlines())
     assert float(refitted["rate"]) == pytest.approx(int(row["failures"]) / int(row["shots"]), 1e-5)

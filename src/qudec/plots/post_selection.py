@@ -58,13 +58,13 @@ def against_discards(table: pd.DataFrame) -> Drawing | None:
     looks = dict(zip(sizes, ordered_looks(len(sizes)), strict=True))
 
     figure = Figure(figsize=WIDE if len(rates) > 1 else MEDIUM, layout="constrained")
-    panels = list(figure.subplots(1, len(rates), sharey=True, squeeze=False)[0])
+    panels = list(figure.subplots(1, len(rates), sharex=True, sharey=True, squeeze=False)[0])
     for axes, p in zip(panels, rates, strict=True):
         at_p = shown[shown["p"] == p]
         for (*method, size), curve in at_p.groupby(["decoder", "own_options", "L"]):
             line = lines[SeriesKey(str(method[0]), str(method[1]))]
             _plot_curve(axes, curve, looks[size] | {"linestyle": line}, line == _LINES[0])
-        _finish(axes, at_p)
+        _finish(axes, shown)
         axes.set_title(f"p = {100 * p:g}%")
         axes.label_outer()
     handles = [key(f"L = {size}", linestyle="none", **style) for size, style in looks.items()]
@@ -73,7 +73,7 @@ def against_discards(table: pd.DataFrame) -> Drawing | None:
     legend_above(figure, handles + limit_keys(*panels), literal(title, 80))
     caption = (
         f"{title}: the failure rate of the kept shots against the share discarded. {INTERVALS}"
-        + " The number beside a point is its least gap." * bool(shown["gap"].notna().any())
+        + " The number above a bar is its least gap." * bool(shown["gap"].notna().any())
         + f" {len(shown)} of the {len(table)} rows of points.csv are shown."
         * (len(shown) < len(table))
     )
@@ -112,11 +112,11 @@ def _plot_curve(axes: Axes, curve: pd.DataFrame, style: Style, is_labelled: bool
     curve = curve.drop_duplicates("discards", keep="last")
     x, rates = _percent_discarded(curve), rates_with_bars(curve["failures"], curve["shots"])
     plot_rates(axes, x, rates, style)
-    places = zip(curve["gap"], x, rates[0], rates[2], strict=True)
-    labels = [(gap, (at, rate or limit)) for gap, at, rate, limit in places if not math.isnan(gap)]
+    tops = zip(curve["gap"], zip(x, rates[2], strict=True), strict=True)
+    labels = [(gap, place) for gap, place in tops if not math.isnan(gap)]
     words: Style = {"textcoords": "offset points", "fontsize": 7, "color": style["color"]}
     for gap, place in spread(labels, _MOST_LABELS) if is_labelled else ():
-        axes.annotate(f"{gap:g}", place, (3, 3), **words)
+        axes.annotate(f"{gap:g}", place, (0, 2), ha="center", **words)
 
 
 def _finish(axes: Axes, table: pd.DataFrame) -> None:

@@ -12,6 +12,8 @@ from qudec.models.model import ErrorModel
 
 Mask = NDArray[np.bool_]
 
+SELECTION_KEYS = ("min_gap", "post_select")  # of a study
+
 
 class Answers(NamedTuple):
     """What a decoder says of each shot of a batch."""

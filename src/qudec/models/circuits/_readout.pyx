@@ -11,7 +11,7 @@ ctypedef fused Likelihood:
 
 # What one measurement does. readout.py's `_PLAN` has the same fields.
 ctypedef struct Plan:
-    int levels  # the record reads one of the first so many
+    int levels  # the record reads one of the first so many, of which d stands for leaked
     int slot  # its fault's place among the chances, or −1
     int unit  # the value of that fault's generator that adds 1 to the record
     int is_added  # whether the slot already holds chances, to which this error is added
@@ -27,7 +27,7 @@ def read_out(
     double[:, :, ::1] chances,
 ):
     """Fill `records` and `chances`. Return the first bad row's shot and measurement, or None."""
-    cdef int d = chances.shape[2], levels = likelihoods.shape[2], likeliest
+    cdef int d = chances.shape[2], levels = likelihoods.shape[2], level, likeliest
     cdef double[:, ::1] scratch = np.empty((3, d + 1))
     cdef double* weights = &scratch[0, 0]
     cdef double* errors = &scratch[1, 0]
@@ -39,14 +39,18 @@ def read_out(
         for shot in range(likelihoods.shape[0]):
             for measurement in range(likelihoods.shape[1]):
                 plan = &plans[measurement]
-                total = weigh(&likelihoods[shot, measurement, 0], levels, d, weights)
+                total = weigh(&likelihoods[shot, measurement, 0], levels, weights)
                 if total == 0:
                     with gil:
                         return shot, measurement
-                likeliest = largest(weights, plan.levels)
+                likeliest = largest(weights, min(plan.levels, levels))
                 records[shot, measurement] = likeliest
                 if plan.slot < 0:
                     continue
+                if levels > d:  # a leaked qudit could have had any level, and its record counts as 0
+                    likeliest *= likeliest < d
+                    for level in range(d):
+                        weights[level] += weights[d] / d
                 target = &chances[shot, plan.slot, 0]
                 if plan.is_added:
                     write_errors(weights, total, likeliest, plan, d, errors)
@@ -55,8 +59,8 @@ def read_out(
                     write_errors(weights, total, likeliest, plan, d, target)
 
 
-cdef inline double weigh(const Likelihood* row, int levels, int d, double* weights) noexcept nogil:
-    """Write the d levels' weights, and return their sum, or 0 if the row is not allowed."""
+cdef inline double weigh(const Likelihood* row, int levels, double* weights) noexcept nogil:
+    """Write the levels' weights, and return their sum, or 0 if the row is not allowed."""
     cdef double top, total = 0
     cdef bint is_valid = True
     cdef int level
@@ -71,9 +75,6 @@ cdef inline double weigh(const Likelihood* row, int levels, int d, double* weigh
         for level in range(levels):
             weights[level] /= top
             total += weights[level]
-    if levels > d:  # a leaked qudit could have had any level
-        for level in range(d):
-            weights[level] += weights[d] / d
     return total
 
 

@@ -19,10 +19,10 @@ from qudec.models.circuits._readout import read_out
 from qudec.models.circuits._steps import Action
 from qudec.models.circuits.channels import RECORD, Channel, Factor
 from qudec.models.circuits.effects import effects_of
-from qudec.models.circuits.instructions import Instruction
+from qudec.models.circuits.instructions import Instruction, qudits_of
 from qudec.models.circuits.language import SIGNATURES, Role
 from qudec.models.circuits.program import ACTION, SECOND, Program
-from qudec.models.circuits.reference import reference_record
+from qudec.models.circuits.timelines import timelines_of
 from qudec.models.codes.base import ABSENT
 from qudec.models.model import ErrorModel
 from qudec.support.algebra.modular_matrix import Matrix, inverses
@@ -58,7 +58,8 @@ def soft_detectors(
     Args:
         circuit: The Circuit that was run.
         likelihoods: Shape (shots, num_measurements, d), in any scale: how likely each signal is
-            if the record should read 0, 1 and so on. One more level may stand for "leaked".
+            if the record should read 0, 1 and so on. One more level may stand for "leaked",
+            which says nothing of the value, and sets the qudit's herald if it is the likeliest.
 
     Returns:
         The detectors and the observables of the likeliest levels, and the `priors` for
@@ -82,15 +83,20 @@ class SoftReadout:
     def __init__(self, circuit: MeasuredCircuit, model: ErrorModel) -> None:
         program = circuit.program
         self._circuit, self._d = circuit, program.dimension
-        sources = [program.instructions[n] for n in program.steps_of(Action.MEASURE)[:, SECOND]]
+        numbers = program.steps_of(Action.MEASURE)[:, SECOND]
+        sources = [program.instructions[number] for number in numbers]
         self._plans = np.zeros(len(sources), _PLAN)
         self._plans["slot"] = ABSENT
         self._plans["levels"] = [
             self._d if SIGNATURES[each.name].role is Role.MEASUREMENT else 2 for each in sources
         ]
+        if program.has_leakage:  # where a herald can be told that the qudit was read as leaked
+            self._plans["levels"] += timelines_of(program).heralds_by_record != ABSENT
         # A padding without noise has one value, whatever the classifier says of it.
         self._paddings = np.flatnonzero([e.name == "MPAD" and not e.arguments for e in sources])
-        self._padded = reference_record(program)[self._paddings] if len(self._paddings) else []
+        padding = {n: program.instructions[n] for n in numbers[self._paddings]}
+        values = {number: cycle(qudits_of(each.targets)) for number, each in padding.items()}
+        self._padded = np.array([next(values[n]) for n in numbers[self._paddings]], np.int16)
 
         measurements, faults, units = _fault_of_each(circuit, model, sources)
         self.faults, first, slots = np.unique(faults, return_index=True, return_inverse=True)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 import pandas as pd
 
 from qudec.models.registry import NOISES, hashing_bound, is_memory, noise_options
+from qudec.sampling.post_selection import SELECTION_KEYS
 from qudec.support.files.fingerprint import digest
 
 COLUMNS = ("code", "noise", "noise_options")
@@ -139,6 +140,8 @@ def cell_text(value: Any) -> str:
 def option_words(options: str, among: Iterable[str] | None = None) -> list[str]:
     """The options that are set; given `among`, only those on which these others disagree.
 
+    Post-selection is always named, since it changes what a rate means.
+
     >>> option_words('{"a":1,"b":2,"c":null}'), option_words('{"a":1,"b":2}', ['{"a":1}'])
     (['a=1', 'b=2'], ['b=2'])
     """
@@ -146,7 +149,8 @@ def option_words(options: str, among: Iterable[str] | None = None) -> list[str]:
     return [
         f"{key}={value}"
         for key, value in json.loads(options).items()
-        if value is not None and (others is None or any(o.get(key) != value for o in others))
+        if value is not None
+        and (others is None or key in SELECTION_KEYS or any(o.get(key) != value for o in others))
     ]
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from qudec.sampling.comparison import create_method
 from qudec.sampling.method import Method
+from qudec.sampling.post_selection import SELECTION_KEYS
 from qudec.sampling.rare_failures.tuning import DEFAULT_RUNS
 from qudec.sampling.store.shards import Goal
 from qudec.workflow.config.file_studies import completed
@@ -19,8 +20,7 @@ _METHOD_KEYS = (
     "circuits",
     "rounds",
     "qudits",
-    "min_gap",
-    "post_select",
+    *SELECTION_KEYS,
 )
 _NOT_FOR_SPLITTING = {
     "measure": "estimates a decoder's failures. Name a `decoder`",
