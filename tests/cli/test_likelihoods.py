@@ -53,7 +53,7 @@ def test_decode_gives_the_predictions_with_priors(command):
     command("decode c.qstim --likelihoods l.npy --out p.csv")
     detectors, _, priors = soft_detectors(CIRCUIT, np.load("l.npy"))
     expected = qudec.make_decoder("auto", CIRCUIT).predict_batch(detectors, priors=priors)
-    assert np.loadtxt("p.csv", int, skiprows=1).tolist() == expected[:, 0].tolist()
+    assert np.loadtxt("p.csv", int).tolist() == expected[:, 0].tolist()
 
 
 def test_score_fails_less_than_on_hard_decisions_and_takes_a_least_gap(command):
@@ -86,15 +86,19 @@ def test_a_calibrated_model_serves_if_it_has_the_circuits_faults(command):
     assert "the circuit's own faults" in command(line, True)
 
 
-def test_the_file_is_never_held_whole(command):
-    np.save("l.npy", np.tile(blurred(CIRCUIT, SHOTS, 0.1), (30, 1, 1)))
-    tracemalloc.start()
-    try:
-        command("decode c.qstim --likelihoods l.npy --out p.csv --trust-shots")
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-    assert peak < Path("l.npy").stat().st_size / 3
+def test_a_longer_file_takes_no_more_memory(command):
+    def peak(copies):
+        np.save("l.npy", np.tile(blurred(CIRCUIT, SHOTS, 0.1), (copies, 1, 1)))
+        tracemalloc.start()
+        try:
+            command(
+                "decode c.qstim --likelihoods l.npy --out p.csv --trust-shots --option effort=0"
+            )
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    assert -peak(2) + peak(12) < Path("l.npy").stat().st_size / 10
 
 
 def test_bad_input_is_named(command):
@@ -119,7 +123,7 @@ def test_bad_input_is_named(command):
     assert "must have shape (shots, 9, 3)" in refusal()
 
 
-class Plain(qudec.ModelDecoder):
+class Plain(qudec.Decoder):
     takes = qudec.Takes(tables=True)
 
     def predict_batch(self, detectors):

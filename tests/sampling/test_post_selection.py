@@ -66,7 +66,7 @@ def stored_rows(own, goal=None):
     return point_rows("s", own, POINT, tally), tally
 
 
-@pytest.mark.parametrize(("min_gap", "post_select"), [(2, False), (None, True), (2, True)])
+@pytest.mark.parametrize(("min_gap", "post_select"), [(2, False), (None, True), (1, True)])
 def test_a_study_counts_the_kept_shots(min_gap, post_select):
     (row,), _ = stored_rows(method(min_gap=min_gap, post_select=post_select))
     assert [row[name] for name in COUNTS] == by_hand("auto", min_gap, post_select)

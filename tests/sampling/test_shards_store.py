@@ -89,7 +89,7 @@ def test_entropies_add_up_to_the_same_digits_however_they_are_cut(tmp_path):
 def test_a_shard_of_a_newer_format_asks_for_an_upgrade(tmp_path):
     store = PointStore(tmp_path, METHOD, POINT, Goal(10))
     store.directory.mkdir(parents=True)
-    (store.directory / "shard-0_shots-0-10.csv").write_text("shots,format\n10,5\n")
+    (store.directory / "shard-0_shots-0-10.csv").write_text("shots,format\n10,6\n")
     (problem,) = store.load().problems
     assert "upgrade" in problem
     assert not store.counted

@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
         require_format(args.plot)
         coordinates = plot.required_coordinates(located.model, args.model)
     shots = ShotInput(args, file, ProgressBar("Reading", False))
-    detectors, observables = _chosen_shot(shots, args.shot)
+    detectors, observables, _ = _chosen_shot(shots, args.shot)
     names = args.model, shots.name
     decoder = Predictor(args.decoder, decoder_options(args), file.model, names, args.shot)
     (prediction,) = decoder.predict(detectors)
