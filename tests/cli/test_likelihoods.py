@@ -98,7 +98,8 @@ def test_a_longer_file_takes_no_more_memory(command):
         finally:
             tracemalloc.stop()
 
-    assert -peak(2) + peak(12) < Path("l.npy").stat().st_size / 10
+    short, long = peak(2), peak(12)
+    assert long - short < Path("l.npy").stat().st_size / 10
 
 
 def test_bad_input_is_named(command):

@@ -57,7 +57,7 @@ class PostSelection:
 
     def passes(self, model: ErrorModel, detectors: NDArray[np.integer]) -> Mask:
         """Whether each shot is free of detection events at the marked detectors."""
-        marked = marked_detectors(model) if self.post_select else []
+        marked = marked_detectors(model) if self.post_select else np.zeros(0, np.intp)
         return np.asarray(~detectors[:, marked].any(axis=1))
 
     def trusted(self, answers: Answers) -> Mask:

@@ -47,7 +47,7 @@ def read_out(
                 records[shot, measurement] = likeliest
                 if plan.slot < 0:
                     continue
-                if levels > d:  # a leaked qudit could have had any level, and its record counts as 0
+                if levels > d:  # a leaked qudit may have had any level, and its record counts as 0
                     likeliest *= likeliest < d
                     for level in range(d):
                         weights[level] += weights[d] / d

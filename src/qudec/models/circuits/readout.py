@@ -43,6 +43,8 @@ class MeasuredCircuit(Protocol):
     @property
     def program(self) -> Program: ...
 
+    def __hash__(self) -> int: ...
+
     def error_model(self) -> ErrorModel: ...
 
     def detectors(self, records: ArrayLike) -> tuple[Values, Values]: ...
@@ -97,17 +99,23 @@ class SoftReadout:
         padding = {n: program.instructions[n] for n in numbers[self._paddings]}
         values = {number: cycle(qudits_of(each.targets)) for number, each in padding.items()}
         self._padded = np.array([next(values[n]) for n in numbers[self._paddings]], np.int16)
+        self._share_out(model, *_fault_of_each(circuit, model, sources))
 
-        measurements, faults, units = _fault_of_each(circuit, model, sources)
+    def _share_out(
+        self, model: ErrorModel, measurements: Integers, faults: NDArray[np.int32], units: Integers
+    ) -> None:
+        """Give each fault a slot. It keeps its own noise, unless that was a readout's."""
         self.faults, first, slots = np.unique(faults, return_index=True, return_inverse=True)
         self.faults.flags.writeable = False
-        is_replaced = np.array([_is_readout(circuit.locate(f).name) for f in self.faults], bool)
+        names = [self._circuit.locate(fault).name for fault in self.faults]
+        is_replaced = np.array([_is_readout(name) for name in names], bool)
         q = np.where(is_replaced, 0, model.probabilities[self.faults])
         self._tabled = np.flatnonzero(model.table_of[self.faults] != ABSENT)
         self._tabled_chances = np.zeros((len(self._tabled), self._d))
         for chances, slot in zip(self._tabled_chances, self._tabled, strict=True):
             chances += q[slot] * model.tables[model.table_of[self.faults[slot]]]
             chances[0] += 1 - q[slot]
+        # Only the first error on a uniform fault does without a convolution.
         is_added = np.ones(len(measurements), bool)
         is_added[np.delete(first, self._tabled)] = False
         cells = {"slot": slots, "unit": units, "is_added": is_added, "q": q[slots] * ~is_added}
@@ -118,7 +126,8 @@ class SoftReadout:
         """As `soft_detectors`. Messages number the shots from `first_shot`."""
         given = np.asarray(likelihoods)
         self.check_layout(given)
-        rows = np.require(given, np.float32 if given.dtype == np.float32 else np.float64, "CA")
+        kind = np.float32 if given.dtype == np.float32 else np.float64
+        rows = np.require(given, kind, ["C", "A"])
         records = np.empty(rows.shape[:2], np.int16)
         chances = np.empty((len(rows), len(self.faults), self._d))
         chances[:, self._tabled] = self._tabled_chances
@@ -169,7 +178,7 @@ def _fault_of_each(
     kinds, scales = _kinds(vstack([shifts[measurements], generators], format="csr"), d)
 
     count, hosts = len(measurements), defaultdict(list)
-    rows = count + np.flatnonzero(np.isin(kinds[count:], kinds[:count]))
+    rows = (count + np.flatnonzero(np.isin(kinds[count:], kinds[:count]))).tolist()
     for row in sorted(rows, key=lambda r: not _is_readout(circuit.locate(singles[r - count]).name)):
         hosts[kinds[row]].append(row)
     turns = {kind: cycle(own) for kind, own in hosts.items()}
