@@ -23,7 +23,6 @@ from qudec.plots.common.style import (
     key,
     literal,
     look,
-    ordered_looks,
     save,
     spread,
 )
@@ -46,7 +45,7 @@ def post_selected(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def against_discards(table: pd.DataFrame) -> Drawing | None:
-    """One study of `post_selected` at one d, with a panel for each p and a line for each size."""
+    """One study of `post_selected` at one d, with a panel for each p and a colour for each size."""
     shown = table[table["shots"] > 0]
     if shown.empty:
         return None
@@ -54,21 +53,25 @@ def against_discards(table: pd.DataFrame) -> Drawing | None:
     sizes = spread(sorted(set(shown["L"])), MOST_SIZES)
     shown = shown[shown["p"].isin(rates) & shown["L"].isin(sizes)]
     names = series_names(map(SeriesKey, shown["decoder"], shown["own_options"]))
-    lines = {series: _LINES[index % len(_LINES)] for index, series in enumerate(names)}
-    looks = dict(zip(sizes, ordered_looks(len(sizes)), strict=True))
+    lines = {
+        series: {"linestyle": _LINES[index % len(_LINES)], "marker": look(index)["marker"]}
+        for index, series in enumerate(names)
+    }
+    colours = {size: look(index)["color"] for index, size in enumerate(sizes)}
 
     figure = Figure(figsize=WIDE if len(rates) > 1 else MEDIUM, layout="constrained")
     panels = list(figure.subplots(1, len(rates), sharex=True, sharey=True, squeeze=False)[0])
     for axes, p in zip(panels, rates, strict=True):
         at_p = shown[shown["p"] == p]
         for (*method, size), curve in at_p.groupby(["decoder", "own_options", "L"]):
-            line = lines[SeriesKey(str(method[0]), str(method[1]))]
-            _plot_curve(axes, curve, looks[size] | {"linestyle": line}, line == _LINES[0])
+            series = SeriesKey(str(method[0]), str(method[1]))
+            style = lines[series] | {"color": colours[size]}
+            _plot_curve(axes, curve, style, is_labelled=series == next(iter(names)))
         _finish(axes, shown)
         axes.set_title(f"p = {100 * p:g}%")
         axes.label_outer()
-    handles = [key(f"L = {size}", linestyle="none", **style) for size, style in looks.items()]
-    handles += [key(literal(names[each], 60), color=GREY, ls=line) for each, line in lines.items()]
+    handles = [key(f"L = {size}", color=colour, linewidth=4) for size, colour in colours.items()]
+    handles += [key(literal(names[each], 60), color=GREY, **line) for each, line in lines.items()]
     title = f"{table['study'].iloc[0]}, d = {table['d'].iloc[0]}"
     legend_above(figure, handles + limit_keys(*panels), literal(title, 80))
     caption = (
