@@ -78,6 +78,8 @@ class Method:
 
     def selecting(self, selection: PostSelection) -> "Method":
         """The same decoder, with this post-selection in place of its own."""
+        if selection == self.selection:  # and its options keep the spelling that names its shards
+            return self
         keys = selection.as_config()
         if keys and self.is_measure:
             raise ValueError(
