@@ -18,7 +18,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 import qudec
-from qudec.models.circuits.readout import soft_detectors
 from qudec.support.intervals import paired_ratio
 
 P, WIDTH, BATCH = 0.002, 0.25, 2000  # WIDTH is the signal's standard deviation along each axis
@@ -58,7 +57,7 @@ def row(size: int, d: int, shots: int) -> str:
             seconds.update(dict.fromkeys(seconds, 0.0))
             failures.clear()
         likelihoods = likelihoods_of(device.sample(BATCH, seed=batch + 1), d, rng)
-        detectors, observables, priors = timed("read", soft_detectors, circuit, likelihoods)
+        detectors, observables, priors = timed("read", circuit.soft_detectors, likelihoods)
         hard = timed("hard", decoder.predict_batch, detectors) != observables
         soft = timed("soft", decoder.predict_batch, detectors, priors=priors) != observables
         failures.update(hard=int(hard.sum()), soft=int(soft.sum()), both=int((hard & soft).sum()))

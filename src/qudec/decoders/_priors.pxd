@@ -28,6 +28,7 @@ cdef class AddedOdds(Workspace):
     cdef const double* chances
     cdef const int32_t* sources
     cdef const uint8_t* is_biased  # by trigger; NULL if none is
+    cdef bint has_columns  # of priors, beside any heralds
     cdef bint heeds_all  # the columns, and not only the notable ones
 
     cdef double* added  # by place and value

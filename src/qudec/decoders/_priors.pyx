@@ -109,6 +109,7 @@ cdef class AddedOdds(Workspace):
         self.num_detectors = varying.num_detectors
         starts = starts_of(varying.triggers, self.num_detectors)
         self.num_triggers = len(starts) - 1
+        self.has_columns = self.num_triggers > self.num_detectors
         self.starts = <int32_t*>self.hold(starts, np.int32)
         self.fired_odds = <double*>self.hold(varying.fired_odds, np.float64)
         self.places = <int32_t*>self.hold(varying.places, np.int32)
@@ -135,7 +136,7 @@ cdef class AddedOdds(Workspace):
                 self.mean_fired += self.starts[event.detector] < self.starts[event.detector + 1]
                 for row in range(self.starts[event.detector], self.starts[event.detector + 1]):
                     add_fired(self, row, self.fired_odds[row])
-        if not columns:
+        if not self.has_columns:
             return
         chances, width = (<ShotsWithPriors>shots).chances_of(shot), (<ShotsWithPriors>shots).width
         for column in range(columns if self.heeds_all else 0):

@@ -23,7 +23,7 @@ from qudec.support.algebra.ragged import Floats, Integers
 from qudec.support.errors import UnexplainedShotError
 from qudec.support.native.vectors import instruction_set
 
-NEGLIGIBLE_SHARE = 1 / 4  # of a place's fixed odds: a first guess leaves out priors that add less
+NEGLIGIBLE_SHARE = 1 / 2  # of a place's fixed odds: a first guess leaves out priors that add less
 MOST_CHANCES = 1 << 22  # that are converted at once
 
 

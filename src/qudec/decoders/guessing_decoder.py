@@ -16,6 +16,7 @@ class GuessingDecoder(Decoder):
     """A subclass says how to set up its first guess, in `new_first_guess`."""
 
     def new_first_guess(self, use: Use) -> FirstGuess:
+        """Set up the tables for one `use`: plain predictions, some priors, or a window."""
         raise NotImplementedError
 
     def predict_batch(
@@ -60,7 +61,11 @@ class GuessingDecoder(Decoder):
         priors: PriorsLike | None = None,
         threads: int = 1,
     ) -> NDArray[np.int32]:
-        """As `Decoder.committed`, from the first guess or from the trellis's best path."""
+        """Add up the errors of the first guess, or of the trellis's best path, that are early.
+
+        Args:
+            detectors, is_early, priors, threads: As in `Decoder.committed`.
+        """
         given = Priors.of(priors, detectors, self.model.dimension)
         guess = self._guess_for(Use(given.columns, commits=True))
         return guess.committed(detectors, self._checked_mask(is_early), threads, given)

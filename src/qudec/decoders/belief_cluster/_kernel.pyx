@@ -198,7 +198,7 @@ cdef class GraphlikeKernel(ModelKernel):
                     stage.beliefs.propagate(stage.sweeps)
                 stage.beliefs.apply_likeliest(lane, stage.growth)
             if stage.shot_weights is not None:
-                stage.shot_weights.varying.load(self.shots, shot)
+                stage.shot_weights.load(self.shots, shot)
             stage.growth.finish()
             is_erasure = (
                 stage.shot_weights is not None and stage.shot_weights.is_erasure(stage.growth)

@@ -61,9 +61,14 @@ cdef class Trellis(EffectSink):
         return self.takes_every_shot or self.search.varying.has_bias(shots, shot)
 
     cdef bint may_be_one_fault(self, Shots shots, int shot) noexcept nogil:
-        """Such shots set the failure rate under weak noise. They repeat, so they cost little."""
+        """Such shots set the failure rate under weak noise. They repeat, so they cost little.
+
+        With priors they do not repeat, and count as any other shot.
+        """
         cdef const Event* event
         cdef uint64_t support = 0
+        if self.search.varying.has_columns and not self.takes_every_shot:
+            return False
         if shots.starts[shot + 1] - shots.starts[shot] > self.search.most_events + 1:
             return False
         for event in shots.events[shots.starts[shot]:shots.starts[shot + 1]]:
@@ -83,7 +88,7 @@ cdef class Trellis(EffectSink):
         self.shot = 0
         for event in shots.events[shots.starts[shot]:shots.starts[shot + 1]]:
             self.shot += self.search.keys[event.detector] * event.charge
-        if self.search.varying.num_triggers > self.num_detectors:
+        if self.search.varying.has_columns:
             self.shot = hash_of_priors(<ShotsWithPriors>shots, shot, self.shot)
         self.shot = scramble(self.shot) | 1ULL << 63
         cdef size_t place = self.shot & self.answer_mask

@@ -208,6 +208,24 @@ class Circuit:
         )
         return detectors, observables
 
+    def soft_detectors(
+        self, likelihoods: ArrayLike
+    ) -> tuple[Values, Values, tuple[Integers, NDArray[np.float64]]]:
+        """Turn a classifier's output into what a decoder of `error_model()` takes.
+
+        Args:
+            likelihoods: Shape (shots, num_measurements, d), in any scale: how likely each signal
+                is if the record should read 0, 1 and so on. One more level may stand for "leaked",
+                which says nothing of the value, and sets the qudit's herald if it is the likeliest.
+
+        Returns:
+            The detectors and the observables of the likeliest levels, and the `priors` for
+            `predict_batch`: faults (n,), and the chances of their values (shots, n, d).
+        """
+        from qudec.models.circuits.readout import soft_detectors
+
+        return soft_detectors(self, likelihoods)
+
     def locate(self, fault: int) -> FaultLocation:
         """Return the line, the tag and the qudits behind the model's `fault` of this number."""
         sites, (steps, turns) = self._faults[1], self._channel_steps

@@ -131,7 +131,7 @@ cdef class GapTest(Workspace):
             rows = own_rows(self, edge)
             for lane in range(first_lane, first_lane + width):
                 rows[0].lanes[lane] = rows[1].lanes[lane] = 0
-            if self.value_lengths or is_varying(self, edge) and self.shot_weights.num_values > 2:
+            if self.value_lengths or is_varying(self, edge) and self.shot_weights.width > 1:
                 weigh_other_values(self, edge, value, rows, first_lane)
                 continue
             lane = first_lane + (self.dimension - value - 1) % width
