@@ -9,6 +9,7 @@ _MOST_BYTES = 2**17
 _SPREAD = 4.0  # χ² for each byte of a shot: neighbouring bytes are correlated, so 1 is too few
 _MARGIN = 60.0
 _CLEAR_PADDING = 30  # ones that would stand in the padding, were it none
+_ONES = np.array([byte.bit_count() for byte in range(256)], np.float64)
 
 
 def other_stride(packed: NDArray[np.uint8]) -> int | None:
@@ -17,14 +18,16 @@ def other_stride(packed: NDArray[np.uint8]) -> int | None:
     Once each column's mean is taken out, independent shots leave no pattern at any other width.
     """
     width = packed.shape[1]
-    ones = np.unpackbits(packed[..., np.newaxis], axis=2).sum(axis=2, dtype=np.float64)
+    ones = _ONES[packed]
     rest = (ones - ones.mean(axis=0)).ravel()[:_MOST_BYTES]
+    # At a stride, the columns' squared sums add up to the autocorrelation at its multiples.
+    spectrum = np.fft.rfft(rest, 2 << (len(rest) - 1).bit_length())
+    by_lag = np.fft.irfft(abs(spectrum) ** 2)[: len(rest)]
     variance, best, found = rest.var(), _MARGIN, None
     for stride in range(2, min(_MOST_RATIO * width, len(rest) // _FEWEST_SHOTS) + 1):
         if variance and stride % width:  # a device may well alternate between settings
-            shots = len(rest) // stride
-            sums = rest[: shots * stride].reshape(shots, stride).sum(axis=0)
-            if (excess := sums @ sums / shots / variance - _SPREAD * stride) > best:
+            squares, shots = 2 * by_lag[::stride].sum() - by_lag[0], len(rest) / stride
+            if (excess := squares / shots / variance - _SPREAD * stride) > best:
                 best, found = excess, stride
     return found
 

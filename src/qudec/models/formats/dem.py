@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from qudec.models.faults import Faults
 from qudec.models.formats import limits
+from qudec.models.formats._scan import scan_errors
 from qudec.models.formats.coordinates import CoordinateList, Mark
 from qudec.models.formats.limits import check_limit
 from qudec.models.formats.words import (
@@ -22,16 +23,21 @@ from qudec.models.formats.words import (
 # name[tag](arguments) targets. A tag may hold # and braces.
 _INSTRUCTION = re.compile(r"([A-Za-z]\w*+)(?:\[[^\]]*+\])?+(?:\(([^)#]*+)\))?+([^#{}]*+)(\{?)\s*+")
 _BLOCK_END = re.compile(r"\}\s*+")
+# Some lines that start as errors do, or else the lines up to the next such.
+_STRETCH = re.compile(r"((?: *+error\(.*+\n){1,4096}+)|.*+\n?+(?:(?! *+error\().*+\n)*+")
 
 
 def read_dem(text: str, *, trust_splits: bool = True) -> Faults:
     """Read a model at d = 2. Its faults remember their lines."""
-    reader = _Reader()
-    for number, line in statements(text):
-        try:
-            reader.read_line(number, line)
-        except ValueError as error:
-            raise ValueError(f"line {number}: {error}") from None
+    reader, first = _Reader(), 1
+    for stretch in _STRETCH.finditer(text):
+        if not (stretch[1] and reader.read_plain_errors(first, stretch[1])):
+            for number, line in statements(stretch[0], first):
+                try:
+                    reader.read_line(number, line)
+                except ValueError as error:
+                    raise ValueError(f"line {number}: {error}") from None
+        first += stretch[0].count("\n")
     if not any(reader.parts):
         return reader.model(None)
     from qudec.models.graphlike.forced_splits import sound_parts  # imports SciPy, which is slow
@@ -80,6 +86,25 @@ class _Reader:
         self.copies = 1  # how often the open blocks repeat the present line
         self.unrolled_faults = 0
         self.unrolled_entries = 0
+
+    def read_plain_errors(self, first: int, lines: str) -> bool:
+        """Do what `read_line` would for all these lines, or else nothing, and return False."""
+        scanned = scan_errors(lines, min(self.shift, limits.MAX_DETECTORS))
+        if scanned is None:
+            return False
+        _, lengths, targets, _ = scanned
+        faults = self.unrolled_faults + self.copies * len(lengths)
+        entries = self.unrolled_entries + self.copies * len(targets)
+        if faults > limits.MAX_FAULTS or entries > limits.MAX_ENTRIES:
+            return False
+        self.unrolled_faults, self.unrolled_entries = faults, entries
+        self.detectors = max(self.detectors, int(targets.max()) + 1)
+        self.observables = max(self.observables, -int(targets.min()))
+        self.lines.frombytes(np.arange(first, first + len(lengths), dtype=np.int32).tobytes())
+        columns = self.probabilities, self.lengths, self.targets, self.parts
+        for column, values in zip(columns, scanned, strict=True):
+            column.frombytes(values.tobytes())
+        return True
 
     def read_line(self, number: int, line: str) -> None:
         position = 0

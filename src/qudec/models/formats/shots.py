@@ -4,13 +4,14 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import chain, islice
 from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qudec.models.formats import stim_shots
+from qudec.models.formats import _scan, stim_shots
 from qudec.models.formats.stim_shots import NOUNS, WIDTH_ADVICE, Columns
 from qudec.models.formats.words import DECIMAL, quoted
 from qudec.support.files.access import stream_text
@@ -56,15 +57,7 @@ def read_shots(
     if name in ("r8", "ptb64"):
         read = stim_shots.read_r8 if name == "r8" else stim_shots.read_ptb64
         return rebatched(read(stream, width), rows)
-    if name == "hits":
-        every_line = _every_line(stream, width)
-        return _in_batches(every_line, rows, lambda batch: stim_shots.parse_hits(batch, width))
-    lines = _lines(stream, width)
-    if name == "dets":
-        return _in_batches(lines, rows, lambda batch: stim_shots.parse_dets(batch, columns))
-    if name == "01":
-        return _in_batches(lines, rows, lambda batch: _parse_01(batch, columns))
-    return _read_csv(lines, columns, dimension, rows)
+    return _read_text(stream, name, columns, dimension)
 
 
 def write_shots(stream: BinaryIO, name: str, shots: NDArray[np.integer]) -> None:
@@ -89,15 +82,17 @@ def rebatched(batches: Iterable[Shots], rows: int) -> Iterator[Shots]:
         held.append(batch)
         count += len(batch)
         if count >= rows:
-            shots, whole = np.concatenate(held), count - count % rows
+            shots, whole = np.concatenate(held) if held[1:] else batch, count - count % rows
             yield from np.split(shots[:whole], whole // rows)
-            held, count = [shots[whole:]], count - whole
+            held, count = [shots[whole:]] * (count > whole), count - whole
     if count:
         yield np.concatenate(held)
 
 
 def _rows_bytes(shots: NDArray[np.integer], between: str) -> bytes:
-    return "".join(between.join(map(str, row)) + "\n" for row in shots.tolist()).encode()
+    values = range(int(shots.max(initial=0)) + 1)
+    first, later = (np.array([f"{mark}{x}" for x in values], "S") for mark in ("", between))
+    return stim_shots.lines_bytes(first.take(shots[:, :1]), later.take(shots[:, 1:]))
 
 
 def _in_words(columns: Columns) -> str:
@@ -132,18 +127,48 @@ def _read_b8(stream: BinaryIO, columns: Columns, rows: int) -> Iterator[Shots]:
         yield bits[:, :width].astype(np.int16)
 
 
-def _lines(stream: io.BufferedReader, width: int) -> Iterator[_Line]:
-    """The numbered lines that hold something, without their comments."""
-    for number, line in _every_line(stream, width):
-        # A spreadsheet pads its rows with separators.
-        if content := _COMMENT.sub("", line).strip().rstrip(",;"):
-            yield number, content
+def _read_text(
+    stream: io.BufferedReader, name: str, columns: Columns, dimension: int
+) -> Iterator[Shots]:
+    """A batch of lines is scanned if it is written plainly, and else parsed."""
+    text, width, number = stream_text(stream), sum(columns.values()), 1
+    lines: Iterator[str] = iter(partial(text.readline, _longest_line(width) + 1), "")
+    scan: Callable[[list[str], Shots], bool]
+    parse: Callable[[list[_Line]], Shots]
+    if name == "hits":
+        scan, parse = _scan.scan_hits, partial(stim_shots.parse_hits, width=width)
+    elif name == "dets":
+        scan = partial(_scan.scan_dets, columns=columns)
+        parse = partial(stim_shots.parse_dets, columns=columns)
+    elif name == "01":
+        scan, parse = _scan.scan_01, partial(_parse_01, columns=columns)
+    else:
+        number, first = next(_contents(_numbered(lines, 1, width)), (0, ""))
+        separator = next((mark for mark in ";,\t" if mark in first), None)
+        cells = _cells(first, separator)
+        if not first or cells == _titles(columns) or _is_header(cells, width, dimension):
+            number += 1
+        else:
+            lines = chain([f"{first}\n"], lines)
+        scan = partial(_scan.scan_csv, separator=ord(separator or " "), dimension=dimension)
+        parse = partial(_parse_csv, separator=separator, columns=columns, dimension=dimension)
+    while batch := list(islice(lines, batch_shots(width))):
+        shots, numbered = np.zeros((len(batch), width), np.int16), _numbered(batch, number, width)
+        if width and scan(batch, shots):
+            yield shots
+        elif kept := list(numbered if name == "hits" else _contents(numbered)):
+            yield parse(kept)
+        number += len(batch)
+    text.detach()
 
 
-def _every_line(stream: io.BufferedReader, width: int) -> Iterator[_Line]:
-    longest = _LINE_CHARACTERS_A_VALUE * width + _SPARE_LINE_CHARACTERS
-    text = stream_text(stream)
-    for number, line in enumerate(iter(lambda: text.readline(longest + 1), ""), start=1):
+def _longest_line(width: int) -> int:
+    return _LINE_CHARACTERS_A_VALUE * width + _SPARE_LINE_CHARACTERS
+
+
+def _numbered(lines: Iterable[str], first: int, width: int) -> Iterator[_Line]:
+    longest = _longest_line(width)
+    for number, line in enumerate(lines, first):
         if len(line) > longest:
             raise ValueError(
                 f"line {number} is longer than the limit of {longest:,} characters for "
@@ -151,14 +176,14 @@ def _every_line(stream: io.BufferedReader, width: int) -> Iterator[_Line]:
             )
         if line := line.lstrip("\ufeff"):
             yield number, line.strip()
-    text.detach()
 
 
-def _in_batches(
-    lines: Iterator[_Line], rows: int, parse: Callable[[list[_Line]], Shots]
-) -> Iterator[Shots]:
-    while batch := list(islice(lines, rows)):
-        yield parse(batch)
+def _contents(lines: Iterable[_Line]) -> Iterator[_Line]:
+    """The lines that hold something, without their comments."""
+    for number, line in lines:
+        # A spreadsheet pads its rows with separators.
+        if content := _COMMENT.sub("", line).strip().rstrip(",;"):
+            yield number, content
 
 
 def _parse_01(batch: list[_Line], columns: Columns) -> Shots:
@@ -168,21 +193,6 @@ def _parse_01(batch: list[_Line], columns: Columns) -> Shots:
         _check_width(number, len(line), columns)
     digits = np.frombuffer("".join(line for _, line in batch).encode(), np.uint8)
     return (digits - ord("0")).astype(np.int16).reshape(len(batch), -1)
-
-
-def _read_csv(
-    lines: Iterator[_Line], columns: Columns, dimension: int, rows: int
-) -> Iterator[Shots]:
-    first = next(lines, None)
-    if first is None:
-        return
-    separator = next((mark for mark in ";,\t" if mark in first[1]), None)
-    cells, width = _cells(first[1], separator), sum(columns.values())
-    if cells != _titles(columns) and not _is_header(cells, width, dimension):
-        lines = chain([first], lines)
-    yield from _in_batches(
-        lines, rows, lambda batch: _parse_csv(batch, separator, columns, dimension)
-    )
 
 
 def _is_header(cells: list[str], width: int, dimension: int) -> bool:

@@ -110,8 +110,16 @@ def hits_bytes(shots: NDArray[np.integer]) -> bytes:
 
 
 def dets_bytes(shots: NDArray[np.integer], columns: Columns) -> bytes:
-    terms = np.array([f" {letter}{i}" for letter, count in columns.items() for i in range(count)])
-    return "".join(f"shot{''.join(terms[shot != 0])}\n" for shot in shots).encode()
+    terms = [f" {letter}{i}" for letter, count in columns.items() for i in range(count)]
+    words = np.where(shots != 0, np.array(terms, "S"), b"")
+    return lines_bytes(np.full((len(shots), 1), b"shot"), words)
+
+
+def lines_bytes(*words: NDArray[np.bytes_]) -> bytes:
+    """A line for each row of these tables, which stand side by side. NumPy pads words with 0."""
+    tables = [*words, np.full((len(words[0]), 1), b"\n")]
+    padded = np.hstack([np.ascontiguousarray(table).view(np.uint8) for table in tables])
+    return padded.tobytes().replace(b"\0", b"")
 
 
 def r8_bytes(shots: NDArray[np.integer]) -> bytes:

@@ -12,9 +12,9 @@ _STATEMENT = re.compile(r"^[^\S\n]*+([^\s#].*+)", re.MULTILINE)
 _QUOTED_LENGTH = 40
 
 
-def statements(text: str) -> Iterator[tuple[int, str]]:
-    """The lines that are neither blank nor a comment, each after its number."""
-    number, counted = 1, 0
+def statements(text: str, number: int = 1) -> Iterator[tuple[int, str]]:
+    """The lines that are neither blank nor a comment, each after its number, from `number`."""
+    counted = 0
     for match in _STATEMENT.finditer(text):
         number += text.count("\n", counted, match.start())
         counted = match.start()
