@@ -26,7 +26,7 @@ from qudec.models.graphlike.tables import Hits, edge_tables, varying_hits
 from qudec.models.qubit_tables import as_independent_flips
 from qudec.support.algebra.forest import Forest
 from qudec.support.algebra.modular_matrix import Matrix, inverses
-from qudec.support.algebra.ragged import Integers, equal_rows, owners
+from qudec.support.algebra.ragged import Integers, equal_rows, owners, taken_rows
 
 
 def decompose(model: Faults) -> Decomposition:
@@ -44,7 +44,9 @@ def decompose(model: Faults) -> Decomposition:
     has_edge_tables = d > 2 and bool((is_tabled & ~is_varying).any())
     flips = d == 2 and bool(((generators <= 1) | is_varying).all())
     likely = (d == 2) & (generators == 1) & (model.probabilities > 1)
-    offset = model.generator_matrix().T @ np.repeat(likely, generators).astype(np.int64) % d
+    usual = taken_rows(model.generator_starts, model.fault_starts[:-1][likely])[1]
+    targets = model.num_detectors + model.num_observables
+    offset = np.bincount(model.targets[usual], model.coefficients[usual], targets).astype(int) % d
     probabilities = np.where(likely, 2 - model.probabilities, model.probabilities)
 
     rows, _ = with_observables_in_place(model, reduced_rows(model, probabilities > 0))

@@ -84,7 +84,7 @@ class Decomposition:
     tables: EdgeTables | None = None
     varying: Varying | None = None
 
-    @property
+    @cached_property
     def sizes(self) -> Integers:
         """The detectors of each piece: 1, 2 or 3."""
         return np.asarray((self.detectors != ABSENT).sum(axis=1))
@@ -148,11 +148,9 @@ class Decomposition:
 
 def sorted_distinct(table: Integers) -> tuple[Integers, Integers]:
     """The distinct rows in order, and where each row went."""
-    order = np.lexsort(table.T[::-1])
-    is_new = np.diff(table[order], axis=0, prepend=ABSENT - 1).any(axis=1)
-    numbers = np.empty(len(table), dtype=np.int64)
-    numbers[order] = np.cumsum(is_new) - 1
-    return table[order][is_new], numbers
+    numbers, firsts = equal_rows(table.shape[1] * np.arange(len(table) + 1), table.ravel())
+    order = np.lexsort(table[firsts].T[::-1])
+    return table[firsts[order]], np.argsort(order)[numbers]
 
 
 def listed_faults(

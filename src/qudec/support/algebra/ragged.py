@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qudec.support.algebra._equal_rows import row_numbers
+
 Integers = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.float64]
 
@@ -29,16 +31,7 @@ def equal_rows(starts: Integers, *columns: Integers) -> tuple[Integers, Integers
     >>> [a.tolist() for a in equal_rows(np.array([0, 2, 3, 5]), np.array([7, 8, 7, 7, 8]))]
     [[0, 1, 0], [0, 1]]
     """
-    lengths = np.diff(starts)
-    first_equal = np.arange(len(lengths))
-    for length in np.flatnonzero(np.bincount(lengths)):
-        rows = np.flatnonzero(lengths == length)
-        entries = starts[rows, None] + np.arange(length)
-        keys = _row_keys(np.hstack([column[entries] for column in columns]))
-        _, first, number = np.unique(keys, return_index=True, return_inverse=True)
-        first_equal[rows] = rows[first[number]]
-    is_first = first_equal == np.arange(len(lengths))
-    return (np.cumsum(is_first) - 1)[first_equal], np.flatnonzero(is_first)
+    return row_numbers(np.array(starts, np.int64), np.array(columns, np.int64))
 
 
 def taken_rows(starts: Integers, rows: Integers) -> tuple[Integers, Integers]:
@@ -59,12 +52,3 @@ def ones(mask: int) -> list[int]:
     [0, 2]
     """
     return [bit for bit in range(mask.bit_length()) if mask >> bit & 1]
-
-
-def _row_keys(table: Integers) -> NDArray[Any]:
-    """A value for each row that sorts quickly: one integer if the row fits, or else its bytes."""
-    least = int(table.min(initial=0))
-    bits, width = (int(table.max(initial=0)) - least).bit_length(), table.shape[1]
-    if bits * width <= 63:
-        return np.asarray((table.astype(np.int64) - least) @ (1 << bits * np.arange(width)))
-    return table.astype(np.int32).view(f"V{4 * width}").ravel()
