@@ -197,3 +197,24 @@ def test_the_search_finds_a_lightest_logical_error(code, noise, faults):
 
 def test_a_model_whose_detectors_fix_its_observable_has_no_logical_error():
     assert qudec.lightest_logical_error(ErrorModel.from_text("error(0.1) D0 L0")) is None
+
+
+@pytest.mark.parametrize("with_priors", [False, True])
+@pytest.mark.parametrize("d", [2, 3])
+def test_few_shots_share_the_lanes_and_get_the_answers_of_a_full_batch(d, with_priors):
+    model = qudec.error_model(qudec.ColourCode(5, d), qudec.PhenomenologicalNoise(0.04))
+    shots, faults = model.sample(66, seed=d)[0], np.arange(0, model.num_faults, 3)
+    chances = np.random.default_rng(d).choice([0.001, 0.2, 1], (66, len(faults)), p=[0.6, 0.3, 0.1])
+
+    def answers(step):
+        decoder = qudec.make_decoder("relay", model, effort=0)  # the trellis would hide the legs
+        parts = [slice(first, first + step) for first in range(0, len(shots), step)]
+        found = [
+            decoder.predict_with_gaps(
+                shots[part], priors=(faults, chances[part]) if with_priors else None
+            )
+            for part in parts
+        ]
+        return [np.concatenate(each).tolist() for each in zip(*found, strict=True)]
+
+    assert answers(1) == answers(3) == answers(11) == answers(66)

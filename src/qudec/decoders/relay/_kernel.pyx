@@ -1,4 +1,8 @@
-"""Runs the legs of many shots side by side. A lane whose shot is done takes the next one."""
+"""Runs the legs of many shots side by side. A lane whose shot is done takes the next one.
+
+A leg depends on its shot and its number alone. So where shots are few, each gets a *team* of lanes,
+which run its next legs at once. Those are merged in order, and the result is the same.
+"""
 
 cimport cython
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
@@ -38,13 +42,17 @@ cdef enum Outcome:
     IN_DOUBT
     ERASED  # erased lines alone explain the shot
 
-ctypedef struct Lane:
+ctypedef struct Leg:
+    bint has_ended, has_converged
+    Terms likeliest  # as they were when it ended
+
+ctypedef struct Lane:  # the first of a team
     int shot  # or NONE, while the lane is idle
     int legs  # that have ended
     bint has_converged  # in any leg
     int gainful_legs  # that found something lighter, the first included
     int idle_legs  # since the last of those
-    int iterations  # of the present leg
+    int iterations  # of the present legs
     Terms lightest  # the solution so far
     int64_t gap  # the least weight by which a leg's part in another class differed
 
@@ -54,8 +62,9 @@ cdef class RelayStage(Workspace):
     """One set of lines, and the schedule of its legs."""
 
     cdef MinSum job
-    cdef int num_lanes, num_faulty
+    cdef int num_lanes, team_size, num_faulty
     cdef Lane lanes[MOST_LANES]
+    cdef Leg legs[MOST_LANES]
     cdef ValueCosts value_costs  # None if all faults are uniform, and none varies between shots
     cdef Solution solution
     cdef Elimination elimination
@@ -100,21 +109,48 @@ cdef class RelayStage(Workspace):
             self.job.value_costs = self.value_costs.costs
         for lane in range(<size_t>self.num_lanes):
             self.lanes[lane].lightest.terms = <Term*>self.allocate(lines + 1, sizeof(Term))
+            self.legs[lane].likeliest.terms = <Term*>self.allocate(lines + 1, sizeof(Term))
 
-    cdef void start_leg(self, int lane) noexcept nogil:
+    cdef void start_legs(self, int first_lane) noexcept nogil:
         cdef LaneControls* controls = self.job.controls
-        cdef int leg = self.lanes[lane].legs
-        self.lanes[lane].iterations = 0
-        controls.starts_leg[lane] = -1
-        controls.leg_key[lane] = <int16_t>(<unsigned>leg * 0x9E3779B1u >> 16 | 1)
-        controls.memory_centre[lane] = self.memory
-        controls.memory_width[lane] = 2 * self.memory if leg else 0
-        controls.jitter[lane] = self.jitter if leg else 0
+        cdef int lane, leg = self.lanes[first_lane].legs
+        self.lanes[first_lane].iterations = 0
+        for lane in range(first_lane, first_lane + self.team_size):
+            self.legs[lane].has_ended = False
+            controls.starts_leg[lane] = -1
+            controls.leg_key[lane] = <int16_t>(<unsigned>leg * 0x9E3779B1u >> 16 | 1)
+            controls.memory_centre[lane] = self.memory
+            controls.memory_width[lane] = 2 * self.memory if leg else 0
+            controls.jitter[lane] = self.jitter if leg else 0
+            leg += 1
 
-    cdef void clear_charges(self, int lane) noexcept nogil:
-        cdef size_t detector
-        for detector in range(<size_t>self.job.detectors.count):
-            self.job.charges[detector * self.num_lanes + lane] = 0
+    cdef void note_ended_legs(self, int first_lane) noexcept nogil:
+        """Call this after an iteration. A leg ends once it converges, or else with the last one."""
+        cdef int lane, place, value
+        cdef Leg* leg
+        self.lanes[first_lane].iterations += 1
+        for lane in range(first_lane, first_lane + self.team_size):
+            leg = self.legs + lane
+            self.job.controls.starts_leg[lane] = 0
+            if leg.has_ended:
+                continue
+            leg.has_converged = not self.job.controls.is_unexplained[lane]
+            leg.has_ended = (
+                leg.has_converged or self.lanes[first_lane].iterations == self.iterations
+            )
+            leg.likeliest.count = 0
+            for place in range(self.num_faulty if leg.has_ended else 0):
+                value = self.job.likeliest[<size_t>place * self.num_lanes + lane]
+                leg.likeliest.terms[leg.likeliest.count] = Term(self.job.faulty[place], value)
+                leg.likeliest.count += value != 0
+
+    cdef inline int next_to_merge(self, int first_lane) noexcept nogil:
+        return first_lane + self.lanes[first_lane].legs % self.team_size
+
+    cdef inline void set_charge(self, int first_lane, size_t detector, int charge) noexcept nogil:
+        cdef int lane
+        for lane in range(first_lane, first_lane + self.team_size):
+            self.job.charges[detector * self.num_lanes + lane] = charge
 
 
 cdef void add_terms(
@@ -166,13 +202,18 @@ cdef class RelayKernel(ModelKernel):
         self, RelayStage stage, int count, value_t* predictions, double* gaps
     ) except -1 nogil:
         """Decode the first `count` open shots, and return how many stay open."""
-        cdef int lane, outcome, taken = 0, left = 0, busy = 0
-        cdef Lane* own
+        cdef int team, lane, outcome, taken = 0, left = 0, busy = 0
+        if not count:
+            return 0
         stage.shots_tried += count
-        for lane in range(stage.num_lanes):  # an error or an interrupt may have left shots there
-            self.release(stage, lane)
+        stage.team_size = stage.num_lanes
+        self.release(stage, 0)  # an error or an interrupt may have left shots there
+        stage.start_legs(0)  # lanes in no team keep starting afresh, and so stay quiet
+        stage.team_size = max(min(stage.num_lanes // count, stage.most_legs), 1)
+        cdef int teams = stage.num_lanes // stage.team_size
         while True:
-            for lane in range(stage.num_lanes):
+            for team in range(teams):
+                lane = team * stage.team_size
                 if stage.lanes[lane].shot != NONE:
                     continue
                 while taken < count and stage.lanes[lane].shot == NONE:
@@ -182,27 +223,25 @@ cdef class RelayKernel(ModelKernel):
                         left += self.end_shot(stage, lane, ERASED, predictions, gaps, left)
                 busy += stage.lanes[lane].shot != NONE
                 stage.lanes[lane].legs = stage.lanes[lane].gainful_legs = 0
-                stage.start_leg(lane)
+                stage.start_legs(lane)
             if not busy:
                 return left
             self.hear_interrupts()
             stage.num_faulty = iterate(&stage.job)
-            for lane in range(stage.num_lanes):
-                own = stage.lanes + lane
-                stage.job.controls.starts_leg[lane] = 0
-                own.iterations += 1
-                if own.shot == NONE or (
-                    stage.job.controls.is_unexplained[lane] and own.iterations < stage.iterations
-                ):
+            for team in range(teams):
+                lane, outcome = team * stage.team_size, RUNNING
+                if stage.lanes[lane].shot == NONE:
                     continue
-                self.set_weights(stage, lane, True)
-                outcome = self.end_leg(stage, lane)
-                self.set_weights(stage, lane, False)
-                if outcome == RUNNING:
-                    stage.start_leg(lane)
-                    continue
-                left += self.end_shot(stage, lane, outcome, predictions, gaps, left)
-                busy -= 1
+                stage.note_ended_legs(lane)
+                while outcome == RUNNING and stage.legs[stage.next_to_merge(lane)].has_ended:
+                    self.set_weights(stage, lane, True)
+                    outcome = self.end_leg(stage, lane)
+                    self.set_weights(stage, lane, False)
+                    if outcome == RUNNING and stage.next_to_merge(lane) == lane:
+                        stage.start_legs(lane)
+                if outcome != RUNNING:
+                    left += self.end_shot(stage, lane, outcome, predictions, gaps, left)
+                    busy -= 1
 
     cdef int end_shot(
         self, RelayStage stage, int lane, int outcome, value_t* predictions, double* gaps, int place
@@ -231,11 +270,14 @@ cdef class RelayKernel(ModelKernel):
         self.release(stage, lane)
         return stays_open
 
-    cdef inline void release(self, RelayStage stage, int lane) noexcept nogil:
-        stage.clear_charges(lane)
-        if stage.value_costs is not None:
-            stage.value_costs.release(lane)
-        stage.lanes[lane].shot = NONE
+    cdef inline void release(self, RelayStage stage, int first_lane) noexcept nogil:
+        cdef int detector, lane
+        for detector in range(self.num_detectors):
+            stage.set_charge(first_lane, detector, 0)
+        for lane in range(first_lane, first_lane + stage.team_size):
+            if stage.value_costs is not None:
+                stage.value_costs.release(lane)
+            stage.lanes[lane].shot = NONE
 
     cdef inline void set_weights(self, RelayStage stage, int lane, bint are_own) noexcept nogil:
         if stage.value_costs is not None:
@@ -247,9 +289,11 @@ cdef class RelayKernel(ModelKernel):
         Elimination takes the cheapest lines first, so it finds such a solution if there is one.
         """
         cdef Lane* own = stage.lanes + lane
-        cdef int lanes = stage.num_lanes
+        cdef int member, lanes = stage.num_lanes
         if stage.value_costs is None:
             return False
+        for member in range(lane + 1, lane + stage.team_size):
+            stage.value_costs.set_costs(self.shots, own.shot, member)
         if not stage.value_costs.set_costs(self.shots, own.shot, lane):
             return False
         self.hear_interrupts()
@@ -270,18 +314,18 @@ cdef class RelayKernel(ModelKernel):
         for index in range(self.shots.starts[shot], self.shots.starts[shot + 1]):
             event = self.shots.events[index]
             if stage.is_decoded[event.detector]:
-                stage.job.charges[<size_t>event.detector * stage.num_lanes + lane] = event.charge
+                stage.set_charge(lane, event.detector, event.charge)
 
-    cdef int end_leg(self, RelayStage stage, int lane) except -1 nogil:
+    cdef int end_leg(self, RelayStage stage, int first_lane) except -1 nogil:
         """Make a solution of the likeliest values, merge it with the lightest, and judge that."""
-        cdef Lane* own = stage.lanes + lane
-        cdef int place, value
-        cdef bint converged = not stage.job.controls.is_unexplained[lane]
+        cdef Lane* own = stage.lanes + first_lane
+        cdef int lane = stage.next_to_merge(first_lane)
+        cdef const Term* term
+        cdef bint converged = stage.legs[lane].has_converged
         stage.solution.clear()
-        for place in range(stage.num_faulty):
-            value = stage.job.likeliest[<size_t>place * stage.num_lanes + lane]
-            if value:
-                stage.solution.add(stage.job.faulty[place], value)
+        for term in stage.legs[lane].likeliest.terms[:stage.legs[lane].likeliest.count]:
+            stage.solution.add(term.index, term.value)
+        # A leg that has not converged ended just now, so its lane still holds its beliefs.
         if not converged and not stage.elimination.complete(
             stage.job.unexplained + lane, stage.num_lanes, stage.job.means + lane, stage.num_lanes,
             self,
