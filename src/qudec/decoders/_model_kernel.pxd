@@ -7,6 +7,7 @@ from qudec.support.native._modular cimport value_t
 cdef class ModelKernel(Workspace):
     cdef int dimension, num_detectors, num_observables
     cdef Shots shots
+    cdef value_t* found  # the predictions for those
     cdef Py_ssize_t first_shot  # where those stand in the batch of `predict_into`
     cdef Commitment commitment  # None, unless `commit_into` is running
     cdef Commitment idle_commitment

@@ -1,5 +1,6 @@
 """What a compiled decoder of error models offers to `predict_batch` and the Monte Carlo loop."""
 
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, uint8_t
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
@@ -12,6 +13,15 @@ import numpy as np
 cdef double SECONDS_BETWEEN_PAUSES = 0.1
 
 
+cdef const char* address_of(array) except? NULL:
+    """Of an array in C order, which the caller keeps. `array.ctypes` takes a microsecond."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+    cdef const char* address = <const char*>view.buf
+    PyBuffer_Release(&view)
+    return address
+
+
 cdef class ModelKernel(Workspace):
     """A decoder with its scratch memory, for one thread."""
 
@@ -20,6 +30,9 @@ cdef class ModelKernel(Workspace):
         self.num_detectors = num_detectors
         self.num_observables = num_observables
         self.shots = Shots(num_detectors, num_observables)
+        self.found = <value_t*>self.allocate(
+            self.shots.most_shots, num_observables * sizeof(value_t)
+        )
 
     cdef int predict(self, value_t* predictions, double* gaps) except -1 nogil:
         """Write a row of observables for each of `shots`, and a gap unless `gaps` is NULL."""
@@ -64,14 +77,13 @@ cdef class ModelKernel(Workspace):
 
         Return False at a detector outside 0 … d−1, or at chances that `append_chances` refuses.
         """
-        cdef const char* rows = <const char*><size_t>detectors.ctypes.data
+        cdef const char* rows = address_of(detectors)
         cdef int item_size = detectors.itemsize
         cdef Py_ssize_t shot, index, done = 0, total = len(detectors), width = self.num_observables
-        cdef value_t[::1] found = np.empty(self.shots.most_shots * width + 1, dtype=np.int16)
         cdef bint is_read, with_gaps = gaps is not None, with_priors = chances is not None
         cdef ShotsWithPriors given = self.shots if with_priors else None
         if with_priors:
-            given.chances = <const double*><size_t>chances.ctypes.data
+            given.chances = <const double*>address_of(chances)
         with nogil:
             while done < total:
                 self.shots.count, self.first_shot = 0, done
@@ -81,10 +93,10 @@ cdef class ModelKernel(Workspace):
                         with gil:
                             return False
                     rows += self.num_detectors * item_size
-                self.predict(&found[0], &gaps[done] if with_gaps else NULL)
+                self.predict(self.found, &gaps[done] if with_gaps else NULL)
                 for shot in range(self.shots.count):
                     for index in range(width):
-                        predictions[done + shot, index] = found[shot * width + index]
+                        predictions[done + shot, index] = self.found[shot * width + index]
                 if with_priors:
                     given.chances = given.chances_of(given.count)
                 done += self.shots.count

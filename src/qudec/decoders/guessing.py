@@ -24,7 +24,9 @@ from qudec.support.errors import UnexplainedShotError
 from qudec.support.native.vectors import instruction_set
 
 NEGLIGIBLE_SHARE = 1 / 2  # of a place's fixed odds: a first guess leaves out priors that add less
-MOST_CHANCES = 1 << 22  # that are converted at once
+MOST_SHOTS, MOST_CHANCES = 1 << 16, 1 << 22  # that are converted at once
+# The kernels read values as unsigned, so a negative int8 could pass for a value below d.
+READABLE_TYPES = frozenset(map(np.dtype, ["?", "u1", "u2", "u4", "u8", "i2", "i4", "i8"]))
 
 
 class Use(NamedTuple):
@@ -36,11 +38,12 @@ class Use(NamedTuple):
 
 PLAIN = Use()
 
+# It takes a kernel, some rows and their place in the batch, and returns False at a wrong value.
+Work = Callable[[Any, NDArray[Any], slice], bool]
+
 
 class FirstGuess:
     """The tables of one model, which all threads share. Kernels see its `centred` faults."""
-
-    first_shots = 1 << 30  # of a thread's first slice; the kernels hear Ctrl-C by themselves
 
     def __init__(self, model: Faults, effort: float, use: Use) -> None:
         self.model, self.effort, self.use = model, effort, use
@@ -55,6 +58,8 @@ class FirstGuess:
         self._telling_chances = np.full(len(use.columns.faults), np.inf)
         self.trellis_tables: TrellisTables | None = None
         self._kernels: KernelPool[Any] = KernelPool()
+        chances = len(use.columns.faults) * model.dimension
+        self.most_shots = min(MOST_SHOTS, 32 + MOST_CHANCES // (chances + 1))  # of a slice
 
     def compare_priors(self, varying: Varying, fixed_odds: Floats) -> None:
         """Note the odds of a stage's places, beside which small priors are negligible."""
@@ -85,7 +90,7 @@ class FirstGuess:
 
     def require_explained(self, rows: NDArray[Any]) -> None:
         """Refuse a shot that the kernels would not. They see these rows, less the offset."""
-        if self.model.dimension == 2:
+        if self.model.dimension == 2 or not self.model.has_heralds:
             return
         heralds = self.model.herald_detectors
         for shot, index in np.argwhere(rows[:, heralds] > 1)[:1].tolist():
@@ -109,6 +114,8 @@ class FirstGuess:
 
         def predict_slice(kernel: ModelKernel, rows: NDArray[Any], shots: slice) -> bool:
             own = predictions[shots], gaps[shots] if with_gaps else None
+            if priors.chances is None:
+                return kernel.predict_into(rows, *own)
             is_read, likeliest = self._with_priors(
                 lambda rows, chances: kernel.predict_into(rows, *own, chances), rows, priors, shots
             )
@@ -173,40 +180,37 @@ class FirstGuess:
         if self.has_offset:
             shifted = self.model.checked_detectors(batch) - self._offset[:count]
             return np.asarray(shifted % self.model.dimension)
-        is_plain = batch.dtype.kind in "iub" and batch.dtype.isnative and batch.dtype != np.int8
-        if is_plain and batch.shape[1:] == (count,):
+        if batch.dtype in READABLE_TYPES and batch.shape[1:] == (count,) and batch.flags.aligned:
             return batch
         return self.model.checked_detectors(batch)
 
-    def run(
-        self,
-        work: Callable[[Any, NDArray[Any], slice], bool],
-        batch: NDArray[Any],
-        threads: int,
-        most_shots: int = 1 << 16,
-    ) -> None:
-        """`work` takes a kernel, some rows and their place; it returns False at a wrong value."""
+    def run(self, work: Work, batch: NDArray[Any], threads: int) -> None:
+        """Do the `work` on slices of a `readable` batch. The kernels hear Ctrl-C by themselves."""
+        if type(threads) is int and threads == 1:  # with nothing to share, a call costs far less
+            kernel = self._kernels.take(self._new_kernel_with_priors)
+            kernel.abandoned = None
+            self._run_share(work, batch, kernel, 0, len(batch))
+            self._kernels.give_back(kernel)
+            return
         abandoned = Event()
-        width = len(self.use.columns.faults) * self.model.dimension
-        most_shots = min(most_shots, 32 + MOST_CHANCES // (width + 1))
 
         def run_share(kernel: ModelKernel, share: slice) -> None:
             kernel.abandoned = abandoned
-            for start in range(share.start, share.stop, most_shots):
-                shots = slice(start, min(start + most_shots, share.stop))
-                rows = np.require(batch[shots], requirements=["C", "A"])
-                try:
-                    if not work(kernel, rows, shots):
-                        self.model.checked_detectors(rows)
-                    self.require_explained(rows)
-                except UnexplainedShotError as error:
-                    raise error.after(start) from None
+            self._run_share(work, batch, kernel, share.start, share.stop)
 
-        self._kernels.run(
-            self._new_kernel_with_priors,
-            run_share,
-            len(batch),
-            threads,
-            self.first_shots,
-            abandoned,
-        )
+        shots = len(batch)
+        self._kernels.run(self._new_kernel_with_priors, run_share, shots, threads, shots, abandoned)
+
+    def _run_share(
+        self, work: Work, batch: NDArray[Any], kernel: ModelKernel, start: int, stop: int
+    ) -> None:
+        while start < stop:
+            shots = slice(start, min(start + self.most_shots, stop))
+            rows = np.ascontiguousarray(batch[shots])
+            try:
+                if not work(kernel, rows, shots):
+                    self.model.checked_detectors(rows)
+                self.require_explained(rows)
+            except UnexplainedShotError as error:
+                raise error.after(start) from None
+            start = shots.stop

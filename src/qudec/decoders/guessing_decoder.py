@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from qudec.decoders.base import Decoder
 from qudec.decoders.guessing import PLAIN, FirstGuess, Use
-from qudec.decoders.priors import Priors, PriorsLike
+from qudec.decoders.priors import NO_PRIORS, Priors, PriorsLike
 
 MOST_USES = 4  # whose tables are kept, beside those for plain predictions
 
@@ -35,8 +35,8 @@ class GuessingDecoder(Decoder):
         Returns:
             Values 0 … d−1, of shape (shots, num_observables).
         """
-        given = Priors.of(priors, detectors, self.model.dimension)
-        return self._guess_for(Use(given.columns)).predict(detectors, threads, False, given)[0]
+        guess, given = self._guess_for(priors, detectors)
+        return guess.predict(detectors, threads, False, given)[0]
 
     def predict_with_gaps(
         self, detectors: ArrayLike, *, priors: PriorsLike | None = None, threads: int = 1
@@ -50,8 +50,8 @@ class GuessingDecoder(Decoder):
             The predictions of `predict_batch`, and gaps of shape (shots,): the smaller, the more
             in doubt. Where the trellis ran, a gap is ln of the odds of the best two classes.
         """
-        given = Priors.of(priors, detectors, self.model.dimension)
-        return self._guess_for(Use(given.columns)).predict(detectors, threads, True, given)
+        guess, given = self._guess_for(priors, detectors)
+        return guess.predict(detectors, threads, True, given)
 
     def committed(
         self,
@@ -66,8 +66,7 @@ class GuessingDecoder(Decoder):
         Args:
             detectors, is_early, priors, threads: As in `Decoder.committed`.
         """
-        given = Priors.of(priors, detectors, self.model.dimension)
-        guess = self._guess_for(Use(given.columns, commits=True))
+        guess, given = self._guess_for(priors, detectors, commits=True)
         return guess.committed(detectors, self._checked_mask(is_early), threads, given)
 
     @cached_property
@@ -78,11 +77,14 @@ class GuessingDecoder(Decoder):
     def _other_guesses(self) -> dict[Use, FirstGuess]:
         return {}
 
-    def _guess_for(self, use: Use) -> FirstGuess:
-        if not use.commits and not use.columns.faults:
-            return self._guess
-        guesses = self._other_guesses
+    def _guess_for(
+        self, priors: PriorsLike | None, detectors: ArrayLike, commits: bool = False
+    ) -> tuple[FirstGuess, Priors]:
+        given = NO_PRIORS if priors is None else Priors.of(priors, detectors, self.model.dimension)
+        if not commits and given.chances is None:
+            return self._guess, given
+        use, guesses = Use(given.columns, commits), self._other_guesses
         if (guess := guesses.get(use)) is None:
             guess = self.new_first_guess(use)
             self._other_guesses = dict([*guesses.items(), (use, guess)][-MOST_USES:])
-        return guess
+        return guess, given

@@ -22,6 +22,14 @@ class KernelPool(Generic[KernelT]):
     def __reduce__(self) -> tuple[Any, ...]:
         return KernelPool, ()
 
+    def take(self, new_kernel: Callable[[], KernelT]) -> KernelT:
+        """A kernel that no other thread has. Give it back unless its work raises an error."""
+        with self._making:
+            return self._idle.pop() if self._idle else new_kernel()
+
+    def give_back(self, kernel: KernelT) -> None:
+        self._idle.append(kernel)
+
     def run(
         self,
         new_kernel: Callable[[], KernelT],
@@ -48,13 +56,12 @@ class KernelPool(Generic[KernelT]):
                 return slice(start, claimed)
 
         def run_share(_thread: int) -> None:
-            with self._making:
-                kernel = self._idle.pop() if self._idle else new_kernel()
+            kernel = self.take(new_kernel)
             for own in map(claim, paced_sizes(first_shots)):
                 if own.start == own.stop or abandoned.is_set():
                     break
                 work(kernel, own)
-            self._idle.append(kernel)
+            self.give_back(kernel)
 
         if threads == 1:
             run_share(0)

@@ -42,7 +42,7 @@ class GraphlikeDecoder(FirstGuess):
         super().__init__(model, effort, use)
         pieces = pieces_to_decode(self.centred)
         watched = watched_pieces(pieces)
-        others = np.setdiff1d(np.arange(len(pieces.detectors)), watched)
+        others = np.delete(np.arange(len(pieces.detectors)), watched)
         if pieces.varying:
             self.compare_priors(pieces.varying, np.exp(-prior_weights(pieces).max(axis=1)))
         if use.commits:
@@ -118,7 +118,7 @@ class GraphlikeDecoder(FirstGuess):
     def require_explained(self, rows: NDArray[Any]) -> None:
         """Charge is conserved among detectors that no fault joins to a boundary."""
         super().require_explained(rows)
-        if not self._conserved.nnz:
+        if not len(self._conserved.data):
             return
         d, step = self.model.dimension, 1 + tuning.SLICE_VALUES // self.model.num_detectors
         for first in range(0, len(rows), step):

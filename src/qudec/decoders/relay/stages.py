@@ -55,7 +55,9 @@ class Stages(FirstGuess):
         for tables in stages:
             if tables.varying:
                 self.compare_priors(tables.varying, np.exp(-WEIGHT_UNIT * tables.weights.max(1)))
-        if not corrects:
+        if corrects:
+            self.most_shots = min(self.most_shots, 32 + SLICE_VALUES // (len(self.final.lines) + 1))
+        else:
             self.set_up_trellis()
         leans_on_trellis = (
             self.trellis_tables and d <= MOST_LETTERS and self.first is not self.final
@@ -82,7 +84,7 @@ class Stages(FirstGuess):
             by_fault[shots] %= self.model.dimension
             return is_read
 
-        self.run(solve_slice, batch, threads, 32 + SLICE_VALUES // (len(kept) + 1))
+        self.run(solve_slice, batch, threads)
         return by_fault
 
 
