@@ -71,7 +71,7 @@ def test_a_model_pickled_without_tables_opens():
     ("text", "message"),
     [
         (TEXT.replace("FORMAT 2\n", ""), "line 4: .* start with the line FORMAT 2"),
-        (TEXT.replace("FORMAT 2", "FORMAT 3"), "Upgrade qudec"),
+        (TEXT.replace("FORMAT 2", "FORMAT 4"), "Upgrade qudec"),
         ("FORMAT 2", "DIMENSION 3"),
         (TEXT.replace("=0.25", "=-0.25"), "line 5: the probability"),
         (TEXT.replace("=0.25", "=0.5"), "line 5: .* add up to 1.25"),

@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,9 +20,6 @@ from qudec.support.files.fingerprint import digest
 from qudec.support.pacing import paced_ranges
 from qudec.support.streams import stream_key
 
-if TYPE_CHECKING:
-    from qudec.models.leaks import Leaks
-
 MAX_DETECTORS = 1 << 24
 MAX_OBSERVABLES = 1 << 20
 MAX_ENTRIES = 1 << 29
@@ -31,6 +28,13 @@ LEAST_CHANCE = 1e-307  # stands in for a probability of 0 where a logarithm is t
 
 _LISTS = ("fault_starts", "generator_starts", "targets", "coefficients")
 _MARKS = ("table_of", "heralds")
+
+
+class ExactNoise(Protocol):
+    @property
+    def content(self) -> str: ...
+
+    def sampler(self, seed: int, shard: int) -> ShotSampler: ...
 
 
 class Faults:
@@ -45,7 +49,7 @@ class Faults:
     num_columns: int | None = None  # of the check matrix that the faults came from, if they did
     coordinates: NDArray[np.float64] | None = None  # a row for each detector, filled up with NaN
     stims_model: str | None = None  # of their circuit, if its errors exclude each other
-    leaks: "Leaks | None" = None  # their circuit's noise, if they only approximate it
+    leaks: ExactNoise | None = None  # of their circuit, if they only approximate its leaks
 
     def __init__(
         self,

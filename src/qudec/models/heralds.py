@@ -3,7 +3,7 @@
 import numpy as np
 
 from qudec.models.codes.base import ABSENT
-from qudec.models.faults import Faults
+from qudec.models.faults import LEAST_CHANCE, Faults
 from qudec.support.algebra.ragged import (
     Floats,
     Integers,
@@ -48,8 +48,7 @@ def given_heralds(model: Faults) -> Faults:
 
     heralded = np.flatnonzero(is_heralded[sources])
     heralds = model.heralds[sources[heralded]]
-    is_alone = sharers[heralds] == 1
-    any_fires = np.where(is_alone, chances[heralded], firing_chances(model)[heralds])
+    any_fires = firing_chances(model)[heralds]
     chances[heralded], unseen = _given(chances[heralded], any_fires, model.misses[heralds])
     faults = np.append(np.arange(len(sources)), heralded[unseen > 0])
     fault_starts, rows = taken_rows(starts, faults)
@@ -78,7 +77,31 @@ def given_heralds(model: Faults) -> Faults:
 def firing_chances(model: Faults) -> Floats:
     """By detector, the chance that some fault fires whose herald it is."""
     own = model.heralds != ABSENT
-    return _any_of(model.heralds[own], model.probabilities[own], model.num_detectors)
+    heralds, q = model.heralds[own], model.probabilities[own]
+    chances = _any_of(heralds, q, model.num_detectors)
+    is_alone = np.bincount(heralds)[heralds] == 1
+    chances[heralds[is_alone]] = q[is_alone]  # to the last bit
+    return chances
+
+
+def chances_for_shares(model: Faults, shares: Floats) -> Floats:
+    """The q of the heralded faults, if each herald reads 1 in this share of the shots.
+
+    `shares` is by detector. The faults of one herald keep the ratios of their rates, −ln(1 − q),
+    and those of a herald that always misses keep their q.
+    """
+    own = model.heralds != ABSENT
+    heralds, q, misses = (
+        model.heralds[own],
+        model.probabilities[own],
+        model.misses[model.heralds[own]],
+    )
+    fires = np.minimum(shares[heralds] / np.where(misses < 1, 1 - misses, 1), 1)
+    rates = -np.log1p(-np.clip(q, LEAST_CHANCE, 1 - 1e-15))
+    parts = rates / np.bincount(heralds, rates)[heralds]
+    with np.errstate(divide="ignore"):
+        scaled = np.where(parts == 1, fires, 0.0 - np.expm1(parts * np.log1p(-fires)))
+    return np.where(misses < 1, scaled, q)
 
 
 def _any_of(groups: Integers, chances: Floats, count: int) -> Floats:

@@ -13,7 +13,10 @@ _LEAST_GAIN = 1e-9  # a smaller one is rounding
 
 
 class Assignment:
-    """Starts from each fault's usual outcome. Of the heralded faults, only `fired` take part."""
+    """Starts from each fault's usual outcome. Of the heralded faults, only `fired` take part.
+
+    Those are the faults whose heralds read 1.
+    """
 
     def __init__(self, outcomes: Outcomes, fired: Iterable[int] = ()) -> None:
         self._outcomes, self._fired = outcomes, set(fired)
@@ -21,8 +24,12 @@ class Assignment:
         self._chosen |= outcomes.usual
 
     def explanation(self) -> Explanation:
-        chosen = sorted(self._chosen.items())
-        return [(f, outcome) for f, outcome in chosen if any(outcome) or f in self._fired]
+        """A herald that none of the faults which add something explains gets its likeliest one."""
+        heralds, fires = self._outcomes.model.heralds, self._outcomes.fires
+        listed = {fault for fault, outcome in self._chosen.items() if any(outcome)}
+        likeliest = {heralds[f]: f for f in sorted(self._fired, key=lambda f: (fires[f], f))}
+        listed |= {likeliest[herald] for herald in likeliest.keys() - {heralds[f] for f in listed}}
+        return [(fault, self._chosen[fault]) for fault in sorted(listed)]
 
     def add_as_one_fault(self, piece: Row, among: Iterable[int] | None = None) -> bool:
         """Let one fault add the piece, at the least cost. Return False if none can."""

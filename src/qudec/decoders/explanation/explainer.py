@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 from qudec.decoders.explanation.assignment import Assignment, Explanation
 from qudec.decoders.explanation.outcomes import Outcomes
 from qudec.decoders.explanation.pieces import GrownPieces, RelayPieces, splitter
+from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
+from qudec.models.heralds import firing_chances
 from qudec.support.algebra.spans import Row, added
 from qudec.support.errors import UnexplainedShotError
 
@@ -18,7 +20,8 @@ class Explainer:
 
     def __init__(self, model: Faults) -> None:
         self.outcomes = outcomes = Outcomes(model)
-        self._heralded = np.flatnonzero(outcomes.is_heralded)
+        self._heralded = np.flatnonzero((model.heralds != ABSENT) & (model.probabilities > 0))
+        self._shares = (firing_chances(model) * (1 - model.misses))[model.herald_detectors]
         self._usual_total: Row = {}
         for fault, outcome in outcomes.usual.items():
             effect = outcomes.effect(fault, outcome)
@@ -30,12 +33,12 @@ class Explainer:
 
     def explain(self, detectors: ArrayLike, observables: ArrayLike) -> Explanation:
         """Likely faults that add up to one shot's `detectors` and to these `observables`."""
-        outcomes, model = self.outcomes, self.outcomes.model
+        model = self.outcomes.model
         shot = np.concatenate([detectors, observables]).astype(np.int64)
         flags = shot[model.herald_detectors]
-        fired = self._heralded[flags != 0]
-        q = model.probabilities[self._heralded]
-        if not np.where(flags == 0, q < 1, (flags == 1) & (q > 0)).all():
+        fired = self._heralded[shot[model.heralds[self._heralded]] != 0]
+        outcomes = self.outcomes.given(fired)
+        if not np.where(flags == 0, self._shares < 1, (flags == 1) & (self._shares > 0)).all():
             raise UnexplainedShotError(
                 0, "one of its heralds has a value that the model rules out."
             )
@@ -48,7 +51,7 @@ class Explainer:
         pieces: list[Row] | None = []
         among = fired.tolist() or None
         if total and not (len(fired) < 2 and assignment.add_as_one_fault(total, among)):
-            pieces = self._splitter.split(total, fired)
+            pieces = self._splitter.split(total, fired, outcomes.fires)
         if pieces is None or not assignment.add(pieces):
             raise UnexplainedShotError(
                 0,

@@ -4,6 +4,7 @@ An *outcome* of a fault is a value for each of its generators. Its *effect* is w
 the detectors and observables, and its *cost* is −ln of its probability.
 """
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar
@@ -13,7 +14,8 @@ from scipy.sparse import csr_matrix
 
 from qudec.models.centring import centred
 from qudec.models.codes.base import ABSENT
-from qudec.models.faults import Faults
+from qudec.models.faults import LEAST_CHANCE, Faults
+from qudec.models.heralds import firing_chances
 from qudec.support.algebra.modular_matrix import Matrix
 from qudec.support.algebra.ragged import Integers, owners
 from qudec.support.algebra.spans import Row, added, echelon, remainder, scaled
@@ -57,15 +59,24 @@ class _OnDemand(dict[int, Value], Generic[Value]):
 
 
 class Outcomes:
-    """The outcomes of a model's faults. Those of a heralded fault are given that it has fired."""
+    """The outcomes of a model's faults.
+
+    A fault that `is_heralded` never fires unseen, and its chance is given that its herald reads 1.
+    That of a fault whose herald may miss is given that it reads 0, until `given` says otherwise.
+    """
 
     def __init__(self, model: Faults) -> None:
         self.model, self.d = model, model.dimension
         self.width = model.num_detectors + model.num_observables
         self.matrix = model.generator_matrix()
         self.fault_of = owners(model.fault_starts)  # by generator
-        self.is_heralded = model.heralds != ABSENT
-        self.fires = np.where(self.is_heralded, 1.0, model.probabilities)
+        # The last entries are for the faults without a herald, which are always unseen.
+        any_fires = np.append(firing_chances(model), 1)[model.heralds]
+        misses, q = np.append(model.misses, 1)[model.heralds], model.probabilities
+        self.is_heralded = misses == 0
+        self._if_seen = np.divide(q, any_fires, out=np.ones(len(q)), where=any_fires > 0)
+        unseen = q * misses / np.maximum(1 - any_fires * (1 - misses), LEAST_CHANCE)
+        self.fires = np.where(self.is_heralded, self._if_seen, unseen)
 
         entries = self.matrix.tocoo()
         faults = self.fault_of[entries.row]
@@ -80,6 +91,15 @@ class Outcomes:
         self._spans = _OnDemand(lambda fault: Span(self.generators[fault], self.width, self.d))
         self._by_effect = _OnDemand(self._likeliest_by_effect)
         self.usual = self._usual()
+
+    def given(self, faults: Integers) -> "Outcomes":
+        """The outcomes in a shot where the heralds of these faults read 1."""
+        if self.is_heralded[faults].all():
+            return self
+        other = copy.copy(self)
+        other.fires = self.fires.copy()
+        other.fires[faults] = self._if_seen[faults]
+        return other
 
     def zero(self, fault: int) -> Outcome:
         return (0,) * len(self.generators[fault])

@@ -44,7 +44,7 @@ class RelayPieces:
         )
         self._model, self._stages = checked, Stages(checked, effort=1, corrects=True)
 
-    def split(self, total: Row, heralded: Integers) -> list[Row] | None:
+    def split(self, total: Row, heralded: Integers, fires: Floats) -> list[Row] | None:
         """Pieces that add up to `total`, given the `heralded` faults that fired, or None."""
         shot = np.zeros((1, self._model.num_detectors), np.int32)
         shot[0, list(total)], shot[0, self._model.heralds[heralded]] = list(total.values()), 1
@@ -65,11 +65,14 @@ class GrownPieces:
         # Equal generators are of one kind.
         self._kind_of, self._examples = equal_rows(matrix.indptr, matrix.indices, matrix.data)
         self._detectors = matrix[self._examples][:, : model.num_detectors].sign()
-        self._chances = _chances_to_move(outcomes)
+        self._moves = _chances_to_move(outcomes)
 
-    def split(self, total: Row, heralded: Integers) -> list[Row] | None:
-        """Pieces that add up to `total`, given the `heralded` faults that fired, or None."""
-        outcomes, order, count = self._outcomes, self._order(total, heralded), len(total)
+    def split(self, total: Row, heralded: Integers, fires: Floats) -> list[Row] | None:
+        """Pieces that add up to `total`, given the `heralded` faults that fired, or None.
+
+        `fires` has each fault's chance in this shot.
+        """
+        outcomes, order, count = self._outcomes, self._order(total, heralded, fires), len(total)
         while True:
             count *= 2
             rows = [outcomes.row(generator) for generator in order[:count]]
@@ -78,12 +81,12 @@ class GrownPieces:
             if count >= len(order):
                 return None
 
-    def _order(self, total: Row, heralded: Integers) -> Integers:
+    def _order(self, total: Row, heralded: Integers, fires: Floats) -> Integers:
         """One generator of each kind that can occur in this shot, as the clusters reach them."""
         outcomes = self._outcomes
         may_fire = ~outcomes.is_heralded
         may_fire[heralded] = True
-        chances = np.bincount(self._kind_of, self._chances * may_fire[outcomes.fault_of])
+        chances = np.bincount(self._kind_of, self._moves * (fires * may_fire)[outcomes.fault_of])
         possible = np.flatnonzero(chances > 0)
         chances = np.clip(chances[possible], LEAST_CHANCE, 1 - 1 / outcomes.d)
         detectors = self._detectors[possible]
@@ -101,7 +104,7 @@ class GrownPieces:
 
 
 def _chances_to_move(outcomes: Outcomes) -> Floats:
-    """The probability that each generator's value is not 0."""
+    """The probability that each generator's value is not 0, if its fault fires."""
     model, faults = outcomes.model, outcomes.fault_of
     by_axis = [
         marginal(each, [axis])[1:].sum() for each in model.tables for axis in range(each.ndim)
@@ -110,14 +113,14 @@ def _chances_to_move(outcomes: Outcomes) -> Floats:
     tables, axes = model.table_of[faults], np.arange(len(faults)) - model.fault_starts[faults]
     shares, is_tabled = np.full(len(faults), 1 - 1 / outcomes.d), tables != ABSENT
     shares[is_tabled] = np.array(by_axis)[(firsts[tables] + axes)[is_tabled]]
-    return np.asarray(outcomes.fires[faults] * shares)
+    return shares
 
 
 def splitter(outcomes: Outcomes) -> RelayPieces | GrownPieces:
     """relay where it takes the model and is quick, since its pieces are likelier."""
     d = outcomes.d
     is_quick = d <= MAX_DIMENSION and line_entries(outcomes.model) * d**2 <= MOST_RELAY_WORK
-    if is_prime(d) and is_quick:
+    if is_prime(d) and is_quick and outcomes.model.has_plain_heralds:
         with suppress(LimitError):
             return RelayPieces(outcomes)
     return GrownPieces(outcomes)

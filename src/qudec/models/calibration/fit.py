@@ -14,6 +14,7 @@ from qudec.models.calibration.level import is_adjustable, levelled_probabilities
 from qudec.models.calibration.parities import Parities
 from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
+from qudec.models.heralds import chances_for_shares
 from qudec.support.algebra.ragged import Floats
 
 WIDTHS = (0.05, 1.5)  # of the prior, in the logarithm of a rate; under the first, none is fitted
@@ -31,7 +32,7 @@ def fitted_probabilities(model: Faults, parities: Parities) -> Floats:
     q, own = centre.copy(), is_adjustable(model) & (centre > 0) & (centre < 1)
     for _ in range(2 if model.tables else 1):
         # The heralded faults count as often as they fired in these shots.
-        q[model.heralds != ABSENT] = parities.fired[model.herald_detectors] / parities.shots
+        q[model.heralds != ABSENT] = chances_for_shares(model, parities.fired / parities.shots)
         equations = _Equations(model.dimension, parities, q, own)
         free, q = equations.free, centre.copy()
         rates = -np.log1p(-centre[free])

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from qudec.models.codes.base import ABSENT
 from qudec.models.faults import Faults
+from qudec.models.heralds import chances_for_shares, firing_chances
 from qudec.models.lit_shares import lit_shares
 from qudec.support.algebra.ragged import Floats, owners
 
@@ -29,8 +30,8 @@ def levelled_probabilities(model: Faults, firings: Floats, shots: int) -> Floats
     with a herald goes by that herald's count.
     """
     q, is_heralded, own = model.probabilities.copy(), model.heralds != ABSENT, is_adjustable(model)
-    rates, fired = -np.log1p(-q[own]), firings[model.herald_detectors]
-    q[is_heralded] = fired / shots  # in these very shots
+    rates = -np.log1p(-q[own])
+    q[is_heralded] = chances_for_shares(model, firings / shots)  # in these very shots
     uniform = 1 - 1 / model.dimension
 
     def shares_at(factor: float) -> Floats:
@@ -50,7 +51,9 @@ def levelled_probabilities(model: Faults, firings: Floats, shots: int) -> Floats
             found = hazard(shots * shares_at(factor)[is_told].sum()) - hazard(base)
             factor *= (hazard(wanted) - hazard(base)) / found if found > 0 else 1
     q[own] = model.probabilities[own] if factor == 1 else -np.expm1(-factor * rates)
-    q[is_heralded] = _herald_chances(model.probabilities[is_heralded], fired, shots)
+    shares, heralds = firing_chances(model) * (1 - model.misses), model.herald_detectors
+    shares[heralds] = _herald_chances(shares[heralds], firings[heralds], shots)
+    q[is_heralded] = chances_for_shares(model, shares)
     return q
 
 

@@ -37,6 +37,11 @@ class Parities:
     """
 
     def __init__(self, model: Faults) -> None:
+        model.require_exact(
+            "Calibration",
+            "Set the circuit's rates by hand, or give each leak one herald, no RELAX, and an RL "
+            "within a round.",
+        )
         self._model, self._d = model, model.dimension
         self._parities = sorted(self._chosen(), key=lambda parity: (len(parity), parity))
         self.orders = np.array([len(parity) for parity in self._parities], np.int64)

@@ -20,7 +20,7 @@ from qudec.models.circuits.language import SIGNATURES, Role
 from qudec.models.circuits.parser import parse
 from qudec.models.circuits.stim_gates import exact_lines
 from qudec.models.codes.base import ABSENT
-from qudec.models.faults import Faults
+from qudec.models.faults import ExactNoise, Faults
 from qudec.models.formats import limits
 from qudec.models.formats.chp import chp_lines, is_chp
 from qudec.models.formats.words import statements
@@ -35,7 +35,6 @@ if TYPE_CHECKING:  # SciPy is slow to import, and most jobs need no circuit
     from qudec.models.circuits.effects import Effects
     from qudec.models.circuits.program import Program
     from qudec.models.circuits.timelines import Timelines
-    from qudec.models.leaks import Leaks
 
 Values = NDArray[np.int16]
 
@@ -193,9 +192,11 @@ class Circuit:
         """
         self.require_measured_observables()
         d, width, noiseless = self.dimension, self.num_measurements, self.effects.noiseless
-        outcomes = qudit_values("records", records, width, d + 1)
+        given = np.asarray(records)
+        has_leaks = given.dtype.kind in "iu" and int(given.max(initial=0)) == d
+        outcomes = qudit_values("records", given, width, d + has_leaks)
         shots, parities = np.atleast_2d(outcomes), self.program.parities.T.tocsr()
-        if shots.max(initial=0) == d:
+        if has_leaks:
             shots = self._with_leaks_heralded(shots)
         values = np.empty((len(shots), len(noiseless)), np.int16)
         rows = 16 + _VALUES_AT_ONCE // (width + 1)
@@ -281,7 +282,7 @@ class Circuit:
         return circuit_faults(self.program, self.effects)
 
     @cached_property
-    def _sampling(self) -> "tuple[Faults | Leaks, Integers]":
+    def _sampling(self) -> tuple[ExactNoise, Integers]:
         from qudec.models.circuits.faults import generator_values
         from qudec.models.circuits.reference import reference_record
 

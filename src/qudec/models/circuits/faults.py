@@ -13,7 +13,7 @@ from qudec.models.circuits.program import FIRST, SECOND, Program
 from qudec.models.circuits.timelines import timelines_of
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import Table, is_flat, marginal, require_table_size
-from qudec.models.faults import Faults
+from qudec.models.faults import ExactNoise, Faults
 from qudec.models.formats.fault_list import joined
 from qudec.models.leaks import Leaks
 from qudec.support.algebra.ragged import Integers, equal_rows, ones, owners, starts_of
@@ -123,7 +123,7 @@ def _firing_probability(channel: Channel, d: int) -> float:
     return channel.p * errors / (errors - 1) if is_plain else channel.p
 
 
-def generator_values(program: Program) -> Faults | Leaks:
+def generator_values(program: Program) -> ExactNoise:
     """Noise whose detectors are the values that a shot gives to the channels' generators."""
     channels, starts = program.channels, generator_starts(program)
     numbers = program.steps_of(Action.CHANNEL)[:, FIRST]

@@ -32,9 +32,9 @@ class Timelines:
 
     @cached_property
     def heralds_by_record(self) -> Integers:
-        """For each measurement, the record of the nearest herald that can see its qudit's leak."""
+        """For each record, that of the nearest herald which can see its qudit's leak, or −1."""
         found = np.full(self.num_records, ABSENT)
-        is_read = (self.moments == Moment.READ).tolist()
+        is_read = np.isin(self.moments, [Moment.READ, Moment.HERALD]).tolist()
         sees = ((self.moments == Moment.HERALD) & (self.chances < 1)).tolist()
         for life in self.lives():
             if heralds := [moment for moment in life if sees[moment]]:

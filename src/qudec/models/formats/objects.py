@@ -32,9 +32,8 @@ def from_object(source: Any) -> Faults:
 def from_stim(source: Any, allow_gauge_detectors: bool = False) -> Faults:
     """Convert a stim.DetectorErrorModel or a stim.Circuit. Lines are those of the printed model."""
     if is_a(source, "deltakit_stim", "Circuit"):  # its own model leaves the leaks' chances out
-        from qudec.models.circuits.circuit import Circuit
-
-        return Circuit.from_stim(source).error_model()
+        limits.check_counts(source.num_detectors, source.num_observables)
+        return _walked(source, allow_gauge_detectors)
     if is_a(source, "stim", "Circuit"):
         limits.check_counts(source.num_detectors, source.num_observables)
         return _from_stim_circuit(source, allow_gauge_detectors)
@@ -50,14 +49,19 @@ def _from_stim_circuit(circuit: Any, allow_gauge_detectors: bool) -> Faults:
     stims_model = str(_analysed(circuit, allow_gauge_detectors))
     if not has_exclusive_errors(circuit):
         return read_dem(stims_model, trust_splits=False)
+    exact = _walked(circuit, allow_gauge_detectors)
+    exact.stims_model = stims_model
+    return exact
+
+
+def _walked(circuit: Any, allow_gauge_detectors: bool) -> Faults:
+    """The model that our own walk through the circuit gives."""
     from qudec.models.circuits.effects import effects_of  # these import SciPy, which is slow
     from qudec.models.circuits.faults import circuit_faults
     from qudec.models.circuits.program import compiled
 
     program = compiled(*parse(enumerate(exact_lines(circuit), 1)))
-    exact, _ = circuit_faults(program, effects_of(program, allow_gauge_detectors))
-    exact.stims_model = stims_model
-    return exact
+    return circuit_faults(program, effects_of(program, allow_gauge_detectors))[0]
 
 
 def _analysed(circuit: Any, allow_gauge_detectors: bool) -> Any:

@@ -41,11 +41,16 @@ def batch_shots(width: int) -> int:
 
 
 def read_shots(
-    stream: io.BufferedReader, name: str, width: int | Columns, dimension: int
+    stream: io.BufferedReader,
+    name: str,
+    width: int | Columns,
+    dimension: int,
+    may_leak: bool = False,
 ) -> Iterator[Shots]:
     """Yield batches with a row for each shot, or raise ValueError at the first bad shot.
 
     `width` counts a row's detectors, or its values of each kind, as in {"D": 24, "L": 1}.
+    With `may_leak` a CSV may also hold the value d, as raw records do for a leaked qudit.
     """
     check_format(name, dimension)
     columns = {"D": width} if isinstance(width, int) else width
@@ -64,7 +69,7 @@ def read_shots(
         return _in_batches(lines, rows, lambda batch: stim_shots.parse_dets(batch, columns))
     if name == "01":
         return _in_batches(lines, rows, lambda batch: _parse_01(batch, columns))
-    return _read_csv(lines, columns, dimension, rows)
+    return _read_csv(lines, columns, dimension + may_leak, rows)
 
 
 def write_shots(stream: BinaryIO, name: str, shots: NDArray[np.integer]) -> None:

@@ -32,6 +32,11 @@ class ScoredNoise:
 
     def __init__(self, circuit: Circuit) -> None:
         program, effects, self._d = circuit.program, circuit.effects, circuit.dimension
+        for leak in (each for each in program.instructions if each.name == "LEAKAGE"):
+            raise ValueError(
+                f"line {leak.line}: a budget cannot weigh LEAKAGE, whose errors come at later "
+                "gates. Take the budget without it, and compare failure rates to see what it adds."
+            )
         self._effects = effects
         sources = program.steps_of(Action.CHANNEL)[effects.sites, SECOND]
         used, source_of = np.unique(sources, return_inverse=True)

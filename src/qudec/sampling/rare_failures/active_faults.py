@@ -39,6 +39,13 @@ class ActiveFaults:
     """
 
     def __init__(self, model: Faults) -> None:
+        fix = "Count its failures in sampled shots instead, as a study does by default."
+        model.require_exact("Splitting", fix)
+        if not model.has_plain_heralds:
+            raise ValueError(
+                "Splitting needs each herald to have one fault and never to miss it, and this "
+                f"model has heralds that are shared or may miss, as those of leakage do. {fix}"
+            )
         self.dimension = model.dimension
         self.num_detectors, self.num_observables = model.num_detectors, model.num_observables
         matrix = model.generator_matrix().tocoo()
