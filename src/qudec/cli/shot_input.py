@@ -138,7 +138,8 @@ class ShotInput:
 
     def _converted(self) -> Iterator[Batch]:
         circuit, path = self._circuit, self._args.sweep
-        records = self._read(self._args.source, self.format, {"M": circuit.num_measurements})
+        columns = {"M": circuit.num_measurements}
+        records = self._read(self._args.source, self.format, columns, isinstance(circuit, Circuit))
         if isinstance(circuit, Circuit):
             yield from (Batch(*circuit.detectors(record)) for record in records)
             return
@@ -157,12 +158,15 @@ class ShotInput:
             )
             yield Batch(detectors.astype(np.int16), observables.astype(np.int16))
 
-    def _read(self, path: str, name: str, columns: Columns) -> Iterator[Shots]:
+    def _read(
+        self, path: str, name: str, columns: Columns, may_leak: bool = False
+    ) -> Iterator[Shots]:
         """Every file in batches of one length, so that they can be read side by side."""
         rows = batch_shots(self._model.num_detectors)
         with opened_source(path) as stream:
             try:
-                batches = rebatched(read_shots(stream, name, columns, self._model.dimension), rows)
+                shots = read_shots(stream, name, columns, self._model.dimension, may_leak)
+                batches = rebatched(shots, rows)
                 is_watched = self._bar.is_shown and path == self._args.source
                 yield from self._watched(batches, stream) if is_watched else batches
             except ValueError as error:
