@@ -23,6 +23,7 @@ class Entropy:
 
     def __init__(self, setting: Setting) -> None:
         self._model = setting.model
+        self._model.require_exact("The entropy", "Count the failures of a decoder instead.")
         try:
             self._exact = Exact(self._model)
         except ValueError as error:
