@@ -21,6 +21,7 @@ from qudec.plots.common.experiment import ExperimentKey
 from qudec.plots.common.selection import CrossingRow, Results
 from qudec.plots.common.style import Drawing, house_style, save
 from qudec.plots.comparisons import cost
+from qudec.plots.comparisons.leakage import cost_of_leakage
 from qudec.plots.comparisons.paired import compared, paired_decoders
 from qudec.plots.overhead.answer import answer, each_family
 from qudec.plots.overhead.by_dimension import overhead_by_dimension
@@ -156,6 +157,7 @@ def _overview_jobs(results: Results) -> Iterator[FigureJob]:
             sweep = partial(thresholds_against_option, results, noise, option)
             yield FigureJob(THRESHOLDS, f"{noise}-by-{option}", sweep, {"noise": noise})
     yield from of_families(SUPPRESSION, suppression_against_d, experiments)
+    yield FigureJob("", "leakage", partial(cost_of_leakage, results), {})
     for name, draw in FIGURES.items():
         yield FigureJob("", name, partial(draw, results), {})
 
