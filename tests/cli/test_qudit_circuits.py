@@ -150,3 +150,24 @@ def test_make_decoder_takes_a_circuit():
     detectors = CIRCUIT.detectors(RECORDS)[0]
     own, of_model = (qudec.make_decoder("auto", each) for each in (CIRCUIT, MODEL))
     assert np.array_equal(own.predict_batch(detectors), of_model.predict_batch(detectors))
+
+
+def test_a_leaky_circuit_is_written_and_its_records_may_hold_d(command):
+    noise = '--noise {"name":circuit,"leakage_ratio":2}'
+    text = command(
+        f"model --code rotated {noise} --dimension 3 --size 3 --p 0.004 --format circuit"
+    )
+    Path("leaky.qstim").write_text(text)
+    records = qudec.Circuit(text).sample(200, seed=1)
+    # A round records 17 heralds, of which the last 8 are of the ancillas that it then measures.
+    is_leaked = records[:, 9:17] == 1
+    assert is_leaked.any()
+    records[:, 17:25][is_leaked] = 0
+    save("heralded.csv", records)
+    records[:, 9:17], records[:, 17:25][is_leaked] = 0, 3
+    save("read.csv", records)
+    heralded, read = (
+        command(f"decode leaky.qstim --in {name}.csv --measurements")
+        for name in ("heralded", "read")
+    )
+    assert read == heralded

@@ -91,17 +91,14 @@ def chances_for_shares(model: Faults, shares: Floats) -> Floats:
     and those of a herald that always misses keep their q.
     """
     own = model.heralds != ABSENT
-    heralds, q, misses = (
-        model.heralds[own],
-        model.probabilities[own],
-        model.misses[model.heralds[own]],
-    )
+    heralds, q = model.heralds[own], model.probabilities[own]
+    misses = model.misses[heralds]
     fires = np.minimum(shares[heralds] / np.where(misses < 1, 1 - misses, 1), 1)
     rates = -np.log1p(-np.clip(q, LEAST_CHANCE, 1 - 1e-15))
     parts = rates / np.bincount(heralds, rates)[heralds]
     with np.errstate(divide="ignore"):
         scaled = np.where(parts == 1, fires, 0.0 - np.expm1(parts * np.log1p(-fires)))
-    return np.where(misses < 1, scaled, q)
+    return np.asarray(np.where(misses < 1, scaled, q))
 
 
 def _any_of(groups: Integers, chances: Floats, count: int) -> Floats:

@@ -219,7 +219,7 @@ def test_without_leakage_its_other_instructions_do_nothing():
 
 def test_leakage_that_passes_between_qudits_is_refused():
     assert Circuit("CZ(0, 0, 0, 0) 0 1") == Circuit("CZ 0 1")
-    with pytest.raises(ValueError, match="line 1: .* spread or move"):
+    with pytest.raises(ValueError, match=r"line 1: .* spread or move"):
         Circuit("CX(0.01, 0, 0, 0) 0 1")
 
 

@@ -9,6 +9,7 @@ from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qudec.models._leaks import Moment
 from qudec.models.circuits.effects import Effects
@@ -76,7 +77,7 @@ def leak_faults(
 
 class _FaultsOfLeaks:
     def __init__(
-        self, timelines: Timelines, rows: Integers, has_effect: Integers, heralds: Integers
+        self, timelines: Timelines, rows: Integers, has_effect: NDArray[np.bool_], heralds: Integers
     ) -> None:
         """`rows` is by moment. The last two are by row."""
         self.faults: list[_Fault] = []
