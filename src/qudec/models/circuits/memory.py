@@ -25,6 +25,7 @@ class Site(Enum):
     IDLE = auto()  # the data, at the start of a round
     STEP = auto()  # before each step of a round, and before the readout
     HERALD = auto()  # all qudits, between a round's gates and its measurements
+    RETURN = auto()  # the data, after that; the ancillas are reset anyway
 
 
 # Appends the noise of a site. `MemoryNoise.strike` explains the arguments.
@@ -127,6 +128,7 @@ class Patch:
         self._fourier("H_DAG")
         self._begin_step(self.qudits)
         self._strike(Site.HERALD, self.qudits)
+        self._strike(Site.RETURN, self.data)
         self._strike(Site.MEASUREMENT, self.ancillas)
         self.outcomes = self.writer.add("MR", self.ancillas)
         self._strike(Site.RESET, self.ancillas)

@@ -66,11 +66,10 @@ class CircuitWriter:
         for herald in self._add_erasure(name, qudits, p * erasure) if erasure else ():
             self.add_parity("DETECTOR", [herald], 1)
 
-    def herald_and_clear_leaks(self, qudits: Integers, miss: float) -> None:
+    def herald_leaks(self, qudits: Integers, miss: float) -> None:
         """Each qudit's herald gets a detector."""
         for herald in self.add("HERALD_LEAKAGE_EVENT", qudits, *[miss] * (miss > 0)):
             self.add_parity("DETECTOR", [herald], 1)
-        self.add("RL", qudits)
 
     def add_table(self, qudits: Integers, chances: Table) -> None:
         """Noise with these chances of each X^a, or of each X^a Z^b."""

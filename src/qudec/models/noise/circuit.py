@@ -164,4 +164,6 @@ class CircuitNoise(MemoryNoise):
         if self.has_leakage and site is Site.SUM:
             writer.add("LEAKAGE", qudits, min(self.p * self.leakage_ratio, 1))
         elif self.has_leakage and site is Site.HERALD:
-            writer.herald_and_clear_leaks(qudits, self.herald_miss)
+            writer.herald_leaks(qudits, self.herald_miss)
+        elif self.has_leakage and site is Site.RETURN:
+            writer.add("RL", qudits)
