@@ -11,11 +11,11 @@ studies:
     p: [0.003, 0.004, 0.006]
     shots: 2e5
     max_failures: 100
-  # After a SUM gate each of its qudits leaks with p, and returns at the end of the round.
+  # After a SUM gate each of its qudits leaks with p/2, and returns at the end of the round.
   heralded:
     <<: *memory
-    noise: {name: circuit, leakage_ratio: 1}
+    noise: {name: circuit, leakage_ratio: 0.5}
   # The same leaks, but the heralds never show them.
   blind:
     <<: *memory
-    noise: {name: circuit, leakage_ratio: 1, herald_miss: 1}
+    noise: {name: circuit, leakage_ratio: 0.5, herald_miss: 1}

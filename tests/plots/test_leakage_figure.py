@@ -37,5 +37,5 @@ def test_studies_that_differ_only_in_their_leakage_share_a_figure(tmp_path):
 def test_the_preset_holds_the_three_cases():
     config = load_config([Path(__file__).parents[2] / "presets/leakage.yaml"])
     noises = [study.method.source.setting(3, 2, 0.001).noise for study in config.studies]
-    assert sorted((n.leakage_ratio, n.herald_miss) for n in noises) == [(0, 0), (1, 0), (1, 1)]
+    assert sorted((n.leakage_ratio, n.herald_miss) for n in noises) == [(0, 0), (0.5, 0), (0.5, 1)]
     assert all(study.dimensions == (2, 3, 5) for study in config.studies)

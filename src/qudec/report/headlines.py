@@ -41,7 +41,8 @@ def headlines(
         figures = [figure for figure in figures if figure.get("study") in studies]
         factors = factors[factors["study"].isin(studies)]
     overheads = [figure for figure in figures if "answer" in figure]
-    found = [Headline(f["answer"], f) for f in overheads if f["dimensions"] > 1]
+    found = [Headline("", f) for f in figures if f["name"] == "leakage"]
+    found += [Headline(f["answer"], f) for f in overheads if f["dimensions"] > 1]
     found += _thresholds([row for row in rows if row["status"] == "ok"], figures)
     found += [Headline("", f) for f in figures if f["folder"] in ("comparisons", "break-even")]
     if not any(figure["dimensions"] > 1 for figure in overheads):

@@ -10,9 +10,12 @@ from scipy.stats import chisquare
 
 import qudec
 from qudec import Circuit, ErrorModel
+from qudec.decoders.explanation.explainer import Explainer
 from qudec.models.belonging.detectors import foreign_detectors
 from qudec.models.formats.dem_writer import dem_lines
 from qudec.models.model_file import read_model_file
+from qudec.models.setting import Setting
+from qudec.sampling.counting import make_counter
 
 END = "M 0 1 2; DETECTOR rec[-3]; DETECTOR rec[-2]; DETECTOR rec[-1]; OBSERVABLE_INCLUDE(0) rec[-1]"
 EXACT = {
@@ -171,8 +174,6 @@ def test_calibration_learns_the_rate_of_leaks_from_their_heralds(miss):
 @pytest.mark.parametrize("miss", [0, 0.3, 1])
 @pytest.mark.parametrize("make", [memory, relaxing])
 def test_an_explanation_adds_up_to_the_shot_and_has_a_fault_for_each_herald(make, miss):
-    from qudec.decoders.explanation.explainer import Explainer
-
     circuit = make(3, herald_miss=miss)
     model = circuit.error_model()
     explainer, generators = Explainer(model), model.generator_matrix().toarray()
@@ -246,3 +247,11 @@ def test_bad_options_of_leakage_are_refused():
         qudec.CircuitNoise(0.01, leakage_ratio=1, herald_miss=2)
     with pytest.raises(ValueError, match="p·leakage_ratio is a probability"):
         qudec.CircuitNoise(0.1, leakage_ratio=20)
+
+
+def test_a_study_counts_failures_in_the_shots_of_a_circuit_whose_model_is_approximate():
+    model = relaxing(3).error_model()
+    decoder = qudec.make_decoder("auto", model)
+    detectors, observables = model.sample(2000, seed=1)
+    failures = (decoder.predict_batch(detectors) != observables).sum()
+    assert make_counter(decoder, Setting.of(model))(1, 0, 0, 2000) == failures > 0
