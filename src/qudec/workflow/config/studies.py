@@ -1,5 +1,6 @@
 """A study, which counts shots or estimates by splitting, from its entry in a config."""
 
+import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -112,6 +113,10 @@ def read_study(name: str, entry: dict[str, Any], shots: int | None) -> Study:
     dimensions = tuple(sorted(set(map(int, entry["dimensions"]))))
     if is_splitting := entry.get("estimator") == "splitting":
         _check_splitting(entry)
+        if json.loads(method.source.noise_options_json).get("leakage_ratio"):
+            raise ValueError(
+                "splitting cannot follow leakage. Give `shots` in place of `estimator`."
+            )
         shots = int(entry.get("runs") or DEFAULT_RUNS)
     elif entry.get("runs"):
         raise ValueError("`runs` belongs to `estimator: splitting`. Add that, or remove `runs`.")
