@@ -58,6 +58,11 @@ class Varying:
         """By row: whether its chance comes with the priors, and not from a herald."""
         return self.triggers >= self.num_detectors
 
+    @property
+    def is_by_value(self) -> bool:
+        """Whether the values of a place, apart from 0, may have different odds."""
+        return self.chances.shape[1] > 2
+
     def moved(self, old: Integers, new: Integers) -> Self:
         """The rows on other places: those on old[i] go to new[i], and the others are dropped."""
         order = np.argsort(old, kind="stable")
@@ -66,12 +71,6 @@ class Varying:
         rows = np.repeat(np.arange(len(self.places)), np.diff(runs))
         by_row = {name: each[rows] for name, each in vars(self).items() if name != "num_detectors"}
         return replace(self, **by_row | {"places": new[order[entries]]})
-
-    def usual_odds(self, num_places: int) -> Floats:
-        """What the faults with priors would add to a place's likeliest value, as the model says."""
-        odds = self.fired_odds * self.is_given
-        added = odds * self.chances[:, 1:].max(axis=1) / (1 + odds * self.chances[:, 0])
-        return np.bincount(self.places, added, num_places).astype(np.float64)
 
     def telling_chances(self, fixed_odds: Floats, num_columns: int) -> Floats:
         """For each column of the priors, the q at which it would double the odds of some place."""
