@@ -72,11 +72,12 @@ def few_faults(model, count, shots, seed):
     return np.ascontiguousarray(detectors), observables
 
 
-def mixed_model(seed, is_graph):
-    """A few detectors under tables, heralds and q above 1. A graph may have a composite d."""
+def mixed_model(seed, is_graph, more=0):
+    """A few detectors, and `more`, under tables, heralds and q above 1. A graph has any d."""
     rng = np.random.default_rng(seed)
     d = int(rng.choice([2, 3, 4, 6] if is_graph else [2, 3, 5]))
     count, heralds = int(rng.integers(3, 7 if d < 4 else 5)), int(rng.integers(3 if d < 4 else 2))
+    count += more
     lines = ["FORMAT 2", f"DIMENSION {d}", f"DETECTORS {count + heralds}", "OBSERVABLES 1"]
     least, rates = rng.choice([-4, -2, -0.7]), []
 
@@ -90,7 +91,7 @@ def mixed_model(seed, is_graph):
         generators, marks = [generator() for _ in range(rng.integers(1, 3))], ""
         if fault < heralds:
             marks = f" HERALD D{count + fault}"
-        if rng.random() < 0.5 and not (marks and is_graph and d > 2):
+        if rng.random() < 0.5:
             shape = (d,) * len(generators)
             table = rng.random(shape) ** 4 * (rng.random(shape) < 0.6)
             table.flat[-1] += 1e-3

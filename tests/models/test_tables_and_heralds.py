@@ -11,7 +11,7 @@ from scipy.stats import binom
 import qudec
 from qudec import ErrorModel
 from qudec.models.formats.dem_writer import dem_lines
-from qudec.models.graphlike import NotGraphlikeError, decompose
+from qudec.models.graphlike import decompose
 from qudec.models.qubit_tables import as_independent_flips
 
 HEADER = "FORMAT 2\nDIMENSION 3\nDETECTORS 3\nOBSERVABLES 1\n"
@@ -148,10 +148,6 @@ def test_the_edges_tables_are_the_models_noise(d):
 
 
 def test_what_assumes_uniform_faults_refuses_the_others():
-    with pytest.raises(NotGraphlikeError, match=r"line 6: .* both a table and a herald"):
-        decompose(
-            ErrorModel.from_text(TEXT.replace(" HERALD D2", "").replace("T0\n", "T0 HERALD D2\n"))
-        )
     with pytest.raises(ValueError, match="tables rule some out"):
         qudec.lightest_logical_error(
             qudec.error_model(qudec.RotatedCode(3, 5), qudec.ShiftNoise(0.1))

@@ -30,10 +30,7 @@ def test_numbers_are_written_exactly_and_without_protection():
 
 @pytest.mark.parametrize(
     "encoding",
-    [
-        *("utf-8", "utf-8-sig", "cp1252"),
-        *("utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"),
-    ],
+    ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-32"],
 )
 @pytest.mark.parametrize(
     "text",
@@ -48,7 +45,9 @@ def test_another_code_page_keeps_its_numbers():
     assert decode_text("8,0.1,、".encode("shift-jis")).startswith("8,0.1,")
 
 
-@pytest.mark.parametrize("data", [b"\x89PNG\r\n\x1a\n\0\0", "L,p\n".encode("utf-16")[:-1]])
+@pytest.mark.parametrize(
+    "data", [b"\x89PNG\r\n\x1a\n\0\0", "L,p\n".encode("utf-16")[:-1], "L,p\n".encode("utf-16-le")]
+)
 def test_bytes_that_are_not_text_are_refused(data):
     with pytest.raises(ValueError, match="plain text in UTF-8"):
         decode_text(data)

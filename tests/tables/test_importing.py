@@ -38,8 +38,8 @@ def counts(points):
 SAVED_FORMS = {
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "UTF-16": CLEAN.encode("utf-16"),
-    "unmarked UTF-16": CLEAN.encode("utf-16-be"),
-    "unmarked UTF-32": CLEAN.encode("utf-32-le"),
+    "big-endian UTF-16": f"\ufeff{CLEAN}".encode("utf-16-be"),
+    "UTF-32": CLEAN.encode("utf-32"),
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
     "grouped, decimal commas": CLEAN.replace(",", ";").replace(".", ",").replace("1000", "1.000"),

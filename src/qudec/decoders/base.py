@@ -131,7 +131,8 @@ class Decoder:
         sums = np.zeros((len(batch), len(early)), np.int32)
         for own, *shot in zip(sums, batch, self.predict_batch(batch, **options), strict=True):
             for fault, values in self._explainer.explain(*shot):
-                effect = values @ generators[starts[fault] : starts[fault + 1]] % model.dimension
+                rows = generators[starts[fault] : starts[fault + 1]].toarray()
+                effect = np.dot(values, rows) % model.dimension
                 own += effect * bool(effect @ early)
         return sums % np.int32(model.dimension)
 

@@ -126,7 +126,9 @@ class Faults:
         fault_starts, generators = taken_rows(self.fault_starts, faults)
         generator_starts, entries = taken_rows(self.generator_starts, generators)
         other = Faults(
-            *self._sizes[:3],
+            self.dimension,
+            self.num_detectors,
+            self.num_observables,
             probabilities,
             fault_starts,
             generator_starts,

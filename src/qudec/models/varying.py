@@ -61,7 +61,7 @@ class Varying:
     @property
     def is_by_value(self) -> bool:
         """Whether the values of a place, apart from 0, may have different odds."""
-        return self.chances.shape[1] > 2
+        return bool(self.chances.shape[1] > 2)
 
     def moved(self, old: Integers, new: Integers) -> Self:
         """The rows on other places: those on old[i] go to new[i], and the others are dropped."""
@@ -69,8 +69,11 @@ class Varying:
         starts = starts_of(old, 1 + int(self.places.max(initial=0)))
         runs, entries = taken_rows(starts, self.places)
         rows = np.repeat(np.arange(len(self.places)), np.diff(runs))
-        by_row = {name: each[rows] for name, each in vars(self).items() if name != "num_detectors"}
-        return replace(self, **by_row | {"places": new[order[entries]]})
+        return replace(self.taken(rows), places=new[order[entries]])
+
+    def taken(self, rows: Integers) -> Self:
+        count, *by_row = vars(self).values()
+        return type(self)(count, *(each[rows] for each in by_row))
 
     def telling_chances(self, fixed_odds: Floats, num_columns: int) -> Floats:
         """For each column of the priors, the q at which it would double the odds of some place."""

@@ -45,7 +45,7 @@ class Fault:
     def is_mostly_clean(self) -> bool:
         """Whether, in every shot, no element is likelier than nothing."""
         if isinstance(self.clean, Linear):
-            return self.clean.index == self.faulty.index  # so they follow from a q of at most 1
+            return bool(self.clean.index == self.faulty.index)  # both follow a q of at most 1
         return bool(self.clean >= self.faulty)
 
 

@@ -70,9 +70,8 @@ def varying_hits(model: Faults, hits: Hits, sizes: Integers) -> Varying:
         shapes, shape = _shapes(model, hits, tabled[:, None])
         chances[tabled] = shapes[shape]
         sources[tabled] = np.outer(inverses(hits.loadings[tabled, 0], d), np.arange(d)) % d
-    shows = chances[:, 1:].any(axis=1)
-    rows = hits.faults, hits.pieces, chances, sources
-    return Varying.of(model, *(each[shows] for each in rows))
+    varying = Varying.of(model, hits.faults, hits.pieces, chances, sources)
+    return varying.taken(np.flatnonzero(varying.chances[:, 1:].any(axis=1)))
 
 
 def edge_tables(model: Faults, hits: Hits, num_edges: int) -> EdgeTables:

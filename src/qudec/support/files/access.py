@@ -13,7 +13,7 @@ from typing import TextIO
 StrPath = str | os.PathLike[str]
 
 # Latin-1 takes the bytes that Windows-1252 leaves out, so a label in any code page passes.
-_CODE_PAGES = ("cp1252", "latin_1")
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
 
 
 @contextmanager
@@ -46,9 +46,7 @@ def atomic_write(path: StrPath) -> Iterator[TextIO]:
 
 
 def decode_text(data: bytes) -> str:
-    r"""Decode UTF-8, UTF-16, UTF-32 or Windows-1252, with no byte-order mark and `\n` ending lines.
-
-    UTF-16 and UTF-32 need no mark if their first character is Latin.
+    r"""Decode UTF-8, UTF-16, UTF-32 or Windows-1252, as `plain_text`.
 
     >>> decode_text("p\r\n0.1\r\n".encode("utf-16")), decode_text("Größe".encode("cp1252"))
     ('p\n0.1\n', 'Größe')
@@ -56,17 +54,20 @@ def decode_text(data: bytes) -> str:
     from charset_normalizer import from_bytes  # most jobs only write files, and start without it
 
     # The library ranks encodings by how much the text looks like prose, and so misreads tables
-    # of numbers. With one form of Unicode on offer and one byte to judge, Unicode wins if valid.
+    # of numbers. With one byte to judge, the first that is valid wins.
     match = from_bytes(
         data,
-        cp_isolation=[json.detect_encoding(data).removesuffix("-sig"), *_CODE_PAGES],
+        cp_isolation=_ENCODINGS,
         steps=1,
         chunk_size=1,
         threshold=math.inf,
         preemptive_behaviour=False,
     ).best()
-    if match is None or (match.encoding in _CODE_PAGES and b"\0" in data):
-        raise ValueError("this is not text, or it is damaged. Save it as plain text in UTF-8.")
+    if match is None or "\0" in str(match):
+        raise ValueError(
+            "this is not text, or it is damaged, or it is UTF-16 without a byte-order mark. Save "
+            "it as plain text in UTF-8."
+        )
     return plain_text(str(match))
 
 

@@ -51,11 +51,11 @@ class GapTestTables:
         fixed = np.delete(edges.all_weights, varying.places if varying else [], axis=0)
         unit = max(FINEST_GAP_UNIT, fixed.max(initial=0) / LONGEST_EDGE)
 
-        def lengths(weights: Floats) -> Floats:
-            return np.minimum(np.rint(weights / unit), LONGEST_EDGE)
+        def lengths(weights: Floats) -> Integers:
+            return np.minimum(np.rint(weights / unit), LONGEST_EDGE).astype(np.int64)
 
         rival, own = lengths(edges.rival_weights), lengths(edges.weights)
-        shortest = min(paths.distances(rival)[TARGET], FARTHEST)
+        shortest = min(paths.distances(rival.astype(np.float64))[TARGET], FARTHEST)
         number = paths.node_order(edges.weights)
 
         into, out_of = number[paths.ends].ravel(), number[paths.ends[:, ::-1]].ravel()
@@ -65,9 +65,9 @@ class GapTestTables:
         starts = starts_of((2 * into + (out_of > into))[order], 2 * paths.num_nodes)
         half_edges = 2 * (paths.edges[order // 2] % (len(own) + 1)) + (~order & 1)
         steps = np.column_stack([out_of[order], half_edges, places[order ^ 1]])
-        rival, own = (np.append(each, 0).astype(np.int64) for each in (rival, own))
+        rival, own = (np.append(each, 0) for each in (rival, own))
         least = int(np.ceil(min(least_gap(paths, edges) / unit, FARTHEST + 1)))
-        by_value = None if edges.value_weights is None else lengths(edges.value_weights).astype(int)
+        by_value = None if edges.value_weights is None else lengths(edges.value_weights)
         d = edges.pieces.dimension
         return cls(starts, steps, rival, own, int(shortest), least, d, by_value, unit)
 
