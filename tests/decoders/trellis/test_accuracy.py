@@ -224,3 +224,16 @@ def test_four_faults_on_which_the_beliefs_run_away_are_corrected_at_distance_9()
         row[ones], row[twos] = 1, 2
     observables = [[observable] for *_, observable in shots]
     assert (make_decoder("belief-cluster", model).predict_batch(detectors) == observables).all()
+
+
+@both
+@pytest.mark.parametrize("seed", [5, 57, 69, 77, 108, 195])
+def test_no_single_fault_is_missed_on_a_model_past_the_small_ones(name, seed):
+    """At up to one fault in a shot. Under far more noise, such a shot is as hard as any other."""
+    model = mixed_model(seed, is_graph=name == "belief-cluster", more=10)
+    model = model.with_probabilities(model.probabilities / max(model.probabilities.sum(), 1))
+    detectors, observables = possible_faults(model)
+    by_class = make_decoder("exact", model).class_probabilities(detectors)
+    own = np.take_along_axis(by_class, observables, axis=1)[:, 0]
+    is_corrected = own > 1.1 * np.sort(by_class, axis=1)[:, -2]
+    assert (make_decoder(name, model).predict_batch(detectors) == observables)[is_corrected].all()
