@@ -42,11 +42,16 @@ def batch_shots(width: int) -> int:
 
 
 def read_shots(
-    stream: io.BufferedReader, name: str, width: int | Columns, dimension: int
+    stream: io.BufferedReader,
+    name: str,
+    width: int | Columns,
+    dimension: int,
+    may_leak: bool = False,
 ) -> Iterator[Shots]:
     """Yield batches with a row for each shot, or raise ValueError at the first bad shot.
 
     `width` counts a row's detectors, or its values of each kind, as in {"D": 24, "L": 1}.
+    With `may_leak` a CSV may also hold the value d, as raw records do for a leaked qudit.
     """
     check_format(name, dimension)
     columns = {"D": width} if isinstance(width, int) else width
@@ -57,7 +62,7 @@ def read_shots(
     if name in ("r8", "ptb64"):
         read = stim_shots.read_r8 if name == "r8" else stim_shots.read_ptb64
         return rebatched(read(stream, width), rows)
-    return _read_text(stream, name, columns, dimension)
+    return _read_text(stream, name, columns, dimension + may_leak)
 
 
 def write_shots(stream: BinaryIO, name: str, shots: NDArray[np.integer]) -> None:
