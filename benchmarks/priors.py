@@ -1,6 +1,6 @@
 """Set priors beside a decoder that is set up afresh for each shot, on the same shots.
 
-    python benchmarks/priors.py [--shots N]
+python benchmarks/priors.py [--shots N]
 """
 
 import argparse

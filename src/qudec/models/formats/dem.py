@@ -3,6 +3,7 @@
 import re
 from array import array
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -101,7 +102,7 @@ class _Reader:
         self.detectors = max(self.detectors, int(targets.max()) + 1)
         self.observables = max(self.observables, -int(targets.min()))
         self.lines.frombytes(np.arange(first, first + len(lengths), dtype=np.int32).tobytes())
-        columns = self.probabilities, self.lengths, self.targets, self.parts
+        columns: list[array[Any]] = [self.probabilities, self.lengths, self.targets, self.parts]
         for column, values in zip(columns, scanned, strict=True):
             column.frombytes(values.tobytes())
         return True
