@@ -7,7 +7,7 @@ from synthetic_run import DEPOLARIZING, ROTATED, SyntheticRun
 from qudec import hashing_threshold
 from qudec.paper.claims import CLAIMS, judge, write_claims
 
-YES, NO, OPEN = "reproduced", "differs", "not run"
+YES, NO, OPEN, NOT_RUN = "reproduced", "differs", "undecided", "not run"
 
 
 @pytest.fixture
@@ -32,11 +32,16 @@ def test_data_that_match_the_paper_reproduce_every_claim(run):
     assert rows[0]["measured"] == "8.40% (8.30 to 8.50)"
 
 
+def test_a_study_without_a_fit_leaves_its_claim_undecided(run):
+    run.add_rates("hdrg", "hdrg", 2, {(8, 0.1): 0.2, (16, 0.1): 0.3})
+    assert verdict(run, "hdrg-qubit") == OPEN
+
+
 def test_without_data_each_claim_says_what_it_needs(run):
     *simulated, exact, conjecture = written(run)
     simulated.append(conjecture)
     assert {(row["verdict"], row["measured"], row["note"][:5]) for row in simulated} == {
-        (OPEN, "", "Needs")
+        (NOT_RUN, "", "Needs")
     }
     assert (exact["id"], exact["verdict"]) == ("hashing-qubit", YES)
 
@@ -51,7 +56,7 @@ def test_without_data_each_claim_says_what_it_needs(run):
         ("hdrg-plateau", "hdrg", 7919, 0.192, 0.001, NO),
         ("hdrg-plateau", "hdrg", 7919, 0.192, 0.005, OPEN),
         ("hdrg-plateau", "hdrg", 7919, 0.18, 0.02, OPEN),
-        ("hdrg-plateau", "hdrg", 19, 0.18, 0.001, OPEN),
+        ("hdrg-plateau", "hdrg", 19, 0.18, 0.001, NOT_RUN),
         ("percolation-plateau", "percolation", 7919, 0.16, 0.001, NO),
         ("percolation-qubit", "percolation", 2, 0.3, 0.001, NO),
     ],
@@ -81,7 +86,7 @@ def test_an_exponent_is_judged_only_where_the_data_fix_it(run, claim, cells, exp
         ((0.1, 0.12, 0.11), NO, NO),
         ((0.12, 0.11, 0.1), NO, YES),
         ((0.1, 0.1005, 0.1), OPEN, OPEN),
-        ((0.1, 0.12), OPEN, OPEN),
+        ((0.1, 0.12), NOT_RUN, NOT_RUN),
     ],
 )
 def test_a_trend_is_refuted_only_by_a_resolved_pair(run, values, rises, falls):
@@ -99,7 +104,7 @@ def test_one_dimension_above_percolation_refutes_the_bound(run):
 
 @pytest.mark.parametrize(
     ("p", "small", "large", "expected"),
-    [(0.5, 0.2, 0.01, YES), (0.5, 0, 0, YES), (0.5, 0.5, 0.9, NO), (0.1, 0, 0, OPEN)],
+    [(0.5, 0.2, 0.01, YES), (0.5, 0, 0, YES), (0.5, 0.5, 0.9, NO), (0.1, 0, 0, NOT_RUN)],
 )
 def test_a_failed_fit_alone_does_not_rule_out_qubit_percolation(run, p, small, large, expected):
     run.add_rates("qubits", "percolation", 2, {(16, p): small, (64, p): large})
@@ -117,7 +122,7 @@ def test_initialization_is_compared_with_plain_hdrg(run, gain, hurts, helps):
     assert verdict(run, "initialization-helps") == helps
 
 
-@pytest.mark.parametrize(("depth", "expected"), [([2, 1], NO), ([1, 0], OPEN)])
+@pytest.mark.parametrize(("depth", "expected"), [([2, 1], NO), ([1, 0], NOT_RUN)])
 def test_the_enhanced_plateau_is_judged_at_the_papers_depth(run, depth, expected):
     run.add_fit("enhanced-hdrg", 7919, 0.258, options={"depth": depth})
     assert verdict(run, "enhanced-plateau") == expected
@@ -138,7 +143,7 @@ def test_run_time_is_fitted_against_size(run, power, expected):
 
 
 @pytest.mark.parametrize(
-    ("p", "factor", "expected"), [(0.08, 1.4, YES), (0.08, 2, NO), (0.1, 1, OPEN)]
+    ("p", "factor", "expected"), [(0.08, 1.4, YES), (0.08, 2, NO), (0.1, 1, NOT_RUN)]
 )
 def test_run_time_is_compared_across_dimensions_at_one_point(run, p, factor, expected):
     run.add_rates("timing", "hdrg", 2, {(64, 0.08): 0.1}, seconds=lambda _: 1e-4)

@@ -133,6 +133,17 @@ def test_a_claim_shows_only_if_a_study_bears_on_it(folder):
     assert "not run" not in report.text
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_claim_that_the_data_leave_open_is_undecided_in_any_stored_format(folder, version):
+    shutil.copy(ROOT / f"tests/report/stored_claims/format-{version}.csv", folder / "claims.csv")
+    report = Page(folder)
+    verdicts = [name for name in report.values("class") if name.startswith("verdict")]
+    assert verdicts == ["verdict reproduced", "verdict undecided"]
+    text = " ".join(report.text.split())
+    assert "Undecided means" in text
+    assert "not run" not in text.lower()
+
+
 @pytest.mark.skipif(not browser.CHROMIUM, reason="no Chromium on PATH")
 def test_in_a_browser_nothing_spills_and_every_picture_shows(folder):
     pictures = len(Page(folder).values("src"))
@@ -169,7 +180,7 @@ def test_crossings_past_the_budget_are_named_and_not_embedded(folder, monkeypatc
     [
         ("claims.csv", None, "needs .*claims.csv"),
         ("claims.csv", "claim,format\nx,1\n", "claims.csv is damaged"),
-        ("claims.csv", "claim,format\nx,2\n", "upgrade qudec"),
+        ("claims.csv", "claim,format\nx,3\n", "upgrade qudec"),
         ("provenance.json", "{", "provenance.json is damaged"),
         ("figures/hashing-bound.png", None, "hashing-bound.png is missing"),
     ],

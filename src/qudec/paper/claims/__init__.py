@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qudec.paper.claims import conjecture, run_time, thresholds
-from qudec.paper.claims.rules import NEEDS, Judgement
+from qudec.paper.claims.rules import NEEDS, Judgement, Ruling
 from qudec.plots.common.selection import Results
 from qudec.support.files.csvfile import write_csv
 
 __all__ = ["write_claims"]
 
-FORMAT = 1
+FORMAT = 2
 COLUMNS = ("claim", "paper", "measured", "verdict", "note", "rule", "id", "format")
 
 
@@ -164,8 +164,15 @@ def judge(results: Results) -> dict[str, Judgement]:
 
 
 def borne_on(rows: list[dict[str, str]]) -> list[dict[str, str]]:
-    """The rows of claims.csv on which a study of the run has something to say."""
-    touched = [row for row in rows if not row["note"].startswith(NEEDS)]
+    """The rows of claims.csv on which a study of the run has something to say.
+
+    Format 1 called an undecided claim "not run" too, and only the note tells the two apart.
+    """
+    touched = [
+        row | {"verdict": Ruling.UNDECIDED.value} if row["verdict"] == Ruling.NOT_RUN else row
+        for row in rows
+        if not row["note"].startswith(NEEDS)
+    ]
     return touched if any(row["id"] != "hashing-qubit" for row in touched) else []
 
 

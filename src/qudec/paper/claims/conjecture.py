@@ -24,7 +24,7 @@ def optimal_is_hashing_bound(results: Results) -> Judgement:
     elif max(precise, default=2) > 2 and all(verdicts[d] is Ruling.REPRODUCED for d in precise):
         verdict = Ruling.REPRODUCED
     else:
-        verdict = Ruling.NOT_RUN
+        verdict = Ruling.UNDECIDED
     remarks = {
         "Not close at": [d for d in shares if verdicts[d] is Ruling.DIFFERS],
         "The interval excludes equality at": [
@@ -41,6 +41,4 @@ def optimal_is_hashing_bound(results: Results) -> Judgement:
         f"{words} d = {', '.join(map(str, where))}. " for words, where in remarks.items() if where
     )
     measured = "; ".join(f"{show(share, digits=3)} at d = {d}" for d, share in shares.items())
-    return Judgement.of(
-        verdict, measured, f"{note}Study {', '.join(studies)}; by d, L up to {sizes}."
-    )
+    return Judgement(verdict, measured, f"{note}Study {', '.join(studies)}; by d, L up to {sizes}.")

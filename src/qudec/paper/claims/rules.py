@@ -14,7 +14,8 @@ NEEDS = "Needs"  # opens the note on a claim that no study bears on
 class Ruling(StrEnum):
     REPRODUCED = "reproduced"
     DIFFERS = "differs"
-    NOT_RUN = "not run"  # or not run at a precision that could decide
+    UNDECIDED = "undecided"  # a study bears on the claim, but lacks a fit or the precision
+    NOT_RUN = "not run"
 
 
 class Relation(Enum):
@@ -32,13 +33,6 @@ class Judgement:
     note: str = ""
 
     @classmethod
-    def of(cls, verdict: Ruling, measured: str, note: str = "") -> "Judgement":
-        """A judgement from data, which says so if they leave the claim open."""
-        if verdict is Ruling.NOT_RUN:
-            note = f"Undecided at this precision. {note}".strip()
-        return cls(verdict, measured, note)
-
-    @classmethod
     def lacking(cls, need: str) -> "Judgement":
         """The judgement of a run without the data."""
         return cls(Ruling.NOT_RUN, note=f"{NEEDS} {need}.")
@@ -50,12 +44,12 @@ def agrees(estimate: Interval, value: float, tolerance: float, resolution: float
     Any value fits a wide enough interval, so agreement counts only within ± resolution.
 
     >>> agrees(Interval(0.5, 0.08, 79.0), 0.46, 0.12, 0.25).value
-    'not run'
+    'undecided'
     """
     if estimate.high < value - tolerance or estimate.low > value + tolerance:
         return Ruling.DIFFERS
     narrow = (estimate.high - estimate.low) / 2 <= resolution
-    return Ruling.REPRODUCED if narrow else Ruling.NOT_RUN
+    return Ruling.REPRODUCED if narrow else Ruling.UNDECIDED
 
 
 def is_about(estimate: Interval, value: float, share: float = ABOUT) -> Ruling:
@@ -63,7 +57,7 @@ def is_about(estimate: Interval, value: float, share: float = ABOUT) -> Ruling:
     margin = share * value
     verdict = agrees(estimate, value, margin, margin)
     if verdict is Ruling.REPRODUCED and abs(estimate.value - value) > margin:
-        return Ruling.NOT_RUN
+        return Ruling.UNDECIDED
     return verdict
 
 
@@ -89,7 +83,7 @@ def stays_below(orders: Sequence[Relation]) -> Ruling:
     """One pair the wrong way round refutes; otherwise one resolved pair confirms."""
     if Relation.ABOVE in orders:
         return Ruling.DIFFERS
-    return Ruling.REPRODUCED if Relation.BELOW in orders else Ruling.NOT_RUN
+    return Ruling.REPRODUCED if Relation.BELOW in orders else Ruling.UNDECIDED
 
 
 def tally(orders: Sequence[Relation]) -> str:

@@ -30,7 +30,7 @@ def growth_with_size(results: Results) -> Judgement:
         f"{max(exponents):.2f}; L = {min(sizes)} to {max(sizes)}; sampling included."
     )
     verdict = Ruling.REPRODUCED if median <= LARGEST_EXPONENT else Ruling.DIFFERS
-    return Judgement.of(verdict, f"L^{median:.2f}", note)
+    return Judgement(verdict, f"L^{median:.2f}", note)
 
 
 def growth_with_dimension(results: Results) -> Judgement:
@@ -54,7 +54,7 @@ def growth_with_dimension(results: Results) -> Judgement:
         f"Slowest (d = {typical.idxmax()}) over fastest (d = {typical.idxmin()}), at {where}; "
         "sampling included."
     )
-    return Judgement.of(verdict, measured, note)
+    return Judgement(verdict, measured, note)
 
 
 def _timings(results: Results) -> pd.DataFrame:

@@ -31,7 +31,7 @@ def qubit_threshold(results: Results, value: float) -> Judgement:
     if crossing is None or not crossing.ok:
         return _no_fit(crossing, "hdrg at d = 2")
     verdict = agrees(crossing.threshold, value, tolerance=0.0005, resolution=0.004)
-    return Judgement.of(verdict, show(crossing.threshold, unit="%"), _source(crossing))
+    return Judgement(verdict, show(crossing.threshold, unit="%"), _source(crossing))
 
 
 def qubit_exponent(results: Results, name: str, value: float, error: float) -> Judgement:
@@ -40,9 +40,9 @@ def qubit_exponent(results: Results, name: str, value: float, error: float) -> J
         return _no_fit(crossing, "hdrg at d = 2")
     estimate = crossing.exponent(name)
     if estimate is None:
-        return Judgement.of(Ruling.NOT_RUN, "not determined by the data", _source(crossing))
+        return Judgement(Ruling.UNDECIDED, "not determined by the data", _source(crossing))
     verdict = agrees(estimate, value, 2 * error, EXPONENT_RESOLUTION)
-    return Judgement.of(verdict, show(estimate), _source(crossing))
+    return Judgement(verdict, show(estimate), _source(crossing))
 
 
 def trend(results: Results, decoder: str, rising: bool) -> Judgement:
@@ -57,7 +57,7 @@ def trend(results: Results, decoder: str, rising: bool) -> Judgement:
         f"Of {len(steps)} steps in d, {steps.count(Relation.BELOW)} are resolved in the claimed "
         f"direction and {steps.count(Relation.ABOVE)} against it."
     )
-    return Judgement.of(verdict, " to ".join(ends), note)
+    return Judgement(verdict, " to ".join(ends), note)
 
 
 def plateau(results: Results, decoder: str, value: float) -> Judgement:
@@ -77,14 +77,14 @@ def under_percolation(results: Results) -> Judgement:
     orders = [order(hdrg[d], percolation[d]) for d in shared]
     top = shared[-1]
     note = f"At d = {top}: {show(hdrg[top], unit='%')} against {show(percolation[top], unit='%')}."
-    return Judgement.of(stays_below(orders), f"dimensions: {tally(orders)}", note)
+    return Judgement(stays_below(orders), f"dimensions: {tally(orders)}", note)
 
 
 def no_qubit_percolation(results: Results) -> Judgement:
     """A failed fit alone proves nothing: look where the charges are densest."""
     crossing = as_in_paper(results, "percolation").get(2)
     if crossing is not None and crossing.ok:
-        return Judgement.of(Ruling.DIFFERS, show(crossing.threshold, unit="%"), _source(crossing))
+        return Judgement(Ruling.DIFFERS, show(crossing.threshold, unit="%"), _source(crossing))
     need = "percolation at d = 2 on two sizes, at a shared p between 0.4 and 0.6"
     if crossing is None:
         return Judgement.lacking(need)
@@ -100,13 +100,13 @@ def no_qubit_percolation(results: Results) -> Judgement:
         two_sigma(densest[f"failures_{end}"], densest[f"shots_{end}"]) for end in ("small", "large")
     )
     verdict = stays_below([order(on_large, on_small)])
-    if verdict is Ruling.NOT_RUN and on_large.high < 0.05:
+    if verdict is Ruling.UNDECIDED and on_large.high < 0.05:
         verdict = Ruling.REPRODUCED  # too rare at both sizes to fall any further
     measured = (
         f"no crossing; at p = {densest['p']:g}, {on_small.value:.1%} of shots percolate at "
         f"L = {crossing.sizes[0]} and {on_large.value:.1%} at L = {crossing.sizes[-1]}"
     )
-    return Judgement.of(verdict, measured, _source(crossing))
+    return Judgement(verdict, measured, _source(crossing))
 
 
 def initialization_hurts(results: Results, d: int) -> Judgement:
@@ -116,7 +116,7 @@ def initialization_hurts(results: Results, d: int) -> Judgement:
     orders = [order(step, plain) for step in enhanced]
     values = ", ".join(f"{step.value:.2%}" for step in enhanced)
     measured = f"{plain.value:.2%} without; by depth {values}"
-    return Judgement.of(stays_below(orders), measured, f"Depths: {tally(orders)}.")
+    return Judgement(stays_below(orders), measured, f"Depths: {tally(orders)}.")
 
 
 def initialization_helps(results: Results) -> Judgement:
@@ -131,9 +131,9 @@ def initialization_helps(results: Results) -> Judgement:
     if {Relation.BELOW} in orders.values():
         verdict = Ruling.DIFFERS
     else:
-        verdict = Ruling.REPRODUCED if len(helped) == len(orders) else Ruling.NOT_RUN
+        verdict = Ruling.REPRODUCED if len(helped) == len(orders) else Ruling.UNDECIDED
     note = f"Dimensions compared: {', '.join(map(str, orders))}."
-    return Judgement.of(verdict, f"higher at {len(helped)} of {len(orders)} dimensions", note)
+    return Judgement(verdict, f"higher at {len(helped)} of {len(orders)} dimensions", note)
 
 
 def sdrg_share(results: Results, value: float) -> Judgement:
@@ -147,13 +147,13 @@ def sdrg_share(results: Results, value: float) -> Judgement:
         f"Mean of {len(shares)} dimensions, which range from {shares[:, 0].min():.3f} to "
         f"{shares[:, 0].max():.3f}; sizes up to {max(c.sizes[-1] for c in crossings.values())}."
     )
-    return Judgement.of(is_about(mean, value), show(mean, digits=3), note + offset(mean, value))
+    return Judgement(is_about(mean, value), show(mean, digits=3), note + offset(mean, value))
 
 
 def qubit_hashing_bound(_: Results, value: float) -> Judgement:
     exact = hashing_threshold(2)
     verdict = agrees(Interval(exact, exact, exact), value, tolerance=5e-7, resolution=0)
-    return Judgement.of(verdict, f"{exact:.5%}", "Solved numerically; needs no simulation.")
+    return Judgement(verdict, f"{exact:.5%}", "Solved numerically; needs no simulation.")
 
 
 def _high_dimension(crossings: dict[int, CrossingRow], method: str, value: float) -> Judgement:
@@ -163,7 +163,7 @@ def _high_dimension(crossings: dict[int, CrossingRow], method: str, value: float
         return _no_fit(crossing, f"{method} at a d of {HIGH_DIMENSION} or more")
     measured = f"{show(crossing.threshold, unit='%')} at d = {crossing.d}"
     note = _source(crossing) + offset(crossing.threshold, value)
-    return Judgement.of(is_about(crossing.threshold, value), measured, note)
+    return Judgement(is_about(crossing.threshold, value), measured, note)
 
 
 def _steps(results: Results) -> dict[int, tuple[Interval, list[Interval]]]:
@@ -180,7 +180,9 @@ def _steps(results: Results) -> dict[int, tuple[Interval, list[Interval]]]:
 def _no_fit(crossing: CrossingRow | None, need: str) -> Judgement:
     if crossing is None:
         return Judgement.lacking(f"a threshold of {need}")
-    return Judgement(Ruling.NOT_RUN, note=f"No fit: {crossing.row['status']}. {_source(crossing)}")
+    return Judgement(
+        Ruling.UNDECIDED, note=f"No fit: {crossing.row['status']}. {_source(crossing)}"
+    )
 
 
 def _source(crossing: CrossingRow) -> str:
