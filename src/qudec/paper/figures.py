@@ -1,5 +1,7 @@
 """The paper's figures, on the torus with independent noise. Each is None without data."""
 
+from typing import Literal
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,7 +18,6 @@ from qudec.paper.selection import (
     optimal,
     variants,
 )
-from qudec.plots.common.dimension_axis import DimensionAxis
 from qudec.plots.common.insets import CLEAR_OF_INSET, lower_inset
 from qudec.plots.common.layout import (
     MEDIUM,
@@ -27,16 +28,16 @@ from qudec.plots.common.layout import (
     percent_ticks,
 )
 from qudec.plots.common.names import label_series, method_name
-from qudec.plots.common.rates import plot_with_bars
 from qudec.plots.common.selection import (
     CrossingRow,
     Results,
     SeriesKey,
     best_by_dimension,
-    fitted,
     fitted_lines,
+    with_threshold,
 )
 from qudec.plots.common.style import GREY, INTERVALS, Drawing, Style, key, look
+from qudec.plots.common.unsettled import UNSETTLED_NARROW, unsettled_keys
 from qudec.plots.thresholds.by_dimension import (
     OPTIMAL,
     Lines,
@@ -46,8 +47,7 @@ from qudec.plots.thresholds.by_dimension import (
     span,
 )
 from qudec.plots.thresholds.crossing import outcome
-from qudec.plots.thresholds.curves import Curves, mark_threshold, point_keys
-from qudec.support.intervals import Interval
+from qudec.plots.thresholds.curves import Curves, mark_threshold, plot_thresholds, point_keys
 
 SITE_PERCOLATION = 0.5927  # on the square lattice, as the paper quotes it
 _BEST_DEPTH = SeriesKey("enhanced-hdrg", "{}", TORUS)
@@ -68,11 +68,11 @@ def sdrg_crossing(results: Results) -> Drawing | None:
 
 def hdrg_thresholds(results: Results) -> Drawing | None:
     crossings = as_in_paper(results, "hdrg")
-    thresholds = fitted(crossings)
+    thresholds = with_threshold(crossings)
     if not thresholds:
         return None
     figure, axes = one_panel()
-    DimensionAxis(axes, thresholds).series(thresholds, "HDRG", **look(0))
+    _plot_alone(axes, thresholds, "upper left")
     axes.set_ylabel("HDRG threshold (%)")
     highest = crossings[max(crossings)]
     inset = lower_inset(axes, "right")
@@ -90,7 +90,7 @@ def hdrg_thresholds(results: Results) -> Drawing | None:
 
 def percolation(results: Results) -> Drawing | None:
     crossings = as_in_paper(results, "percolation")
-    thresholds, qubit = fitted(crossings), crossings.get(2)
+    thresholds, qubit = with_threshold(crossings), crossings.get(2)
     count = bool(thresholds) + 2 * (qubit is not None)
     if not count:
         return None
@@ -102,7 +102,7 @@ def percolation(results: Results) -> Drawing | None:
         panels = list(figure.subplots(1, count, width_ratios=[1.75, 1, 1][-count:]))
     captions = []
     if thresholds:
-        DimensionAxis(panels[0], thresholds).series(thresholds, "Percolation", **look(0))
+        _plot_alone(panels[0], thresholds, "upper right")
         panels[0].set_ylabel("Percolation threshold (%)")
         others = {d: crossing for d, crossing in crossings.items() if d != 2}
         captions.append(f"Syndrome percolation threshold against d. {INTERVALS}{_remarks(others)}")
@@ -115,12 +115,14 @@ def percolation(results: Results) -> Drawing | None:
 
 
 def enhanced_hdrg(results: Results) -> Drawing | None:
-    steps = {depth: fitted(row) for depth, row in by_depth(results, "enhanced-hdrg").items()}
+    steps = {
+        depth: with_threshold(row) for depth, row in by_depth(results, "enhanced-hdrg").items()
+    }
     dimensions = sorted({d for step in steps.values() for d in step})
     if not dimensions:
         return None
-    steps[NO_STEP] = steps.get(NO_STEP, {}) | fitted(as_in_paper(results, "hdrg"))
-    bounds = {depth: fitted(row) for depth, row in by_depth(results, "percolation").items()}
+    steps[NO_STEP] = steps.get(NO_STEP, {}) | with_threshold(as_in_paper(results, "hdrg"))
+    bounds = {depth: with_threshold(row) for depth, row in by_depth(results, "percolation").items()}
     top = max((d for depth in bounds if depth != NO_STEP for d in bounds[depth]), default=None)
     bound = {depth: row[top] for depth, row in bounds.items() if top in row}
     lines = {d: {depth: row[d] for depth, row in steps.items() if d in row} for d in dimensions}
@@ -139,7 +141,8 @@ def enhanced_hdrg(results: Results) -> Drawing | None:
         caption += f" Dashed: the percolation threshold after the same step, at d = {top}."
     axes.set_xticks(range(len(depths)), [f"I({r},{s})" for r, s in depths])
     axes.set(xlabel="Initialization step", ylabel="Threshold (%)")
-    figure.legend(handles=handles[::-1], loc="outside right upper", ncols=1 + len(handles) // 22)
+    handles = handles[::-1] + unsettled_keys(axes, label=UNSETTLED_NARROW)
+    figure.legend(handles=handles, loc="outside right upper", ncols=1 + len(handles) // 22)
     return Drawing(figure, caption)
 
 
@@ -180,7 +183,7 @@ def hashing_share(results: Results) -> Drawing | None:
     handles = plot_shares(axes, {**best, **lines}, styles | _styles(lines), bounds)
     axes.axhline(0.81, **_DASHED, zorder=1)
     handles.append(key("0.81 × hashing bound", **_DASHED))
-    legend_above(figure, handles)
+    legend_above(figure, handles + unsettled_keys(axes))
     caption = (
         f"Each decoder's threshold as a share of the hashing bound: {TORUS.title}. {INTERVALS} "
         "Dashed: 0.81, which the paper reports for Duclos-Cianci and Poulin's decoder at small d."
@@ -211,6 +214,16 @@ def hashing_bound(results: Results) -> Drawing | None:
     )
 
 
+def _plot_alone(
+    axes: Axes, crossings: dict[int, CrossingRow], corner: Literal["upper left", "upper right"]
+) -> None:
+    """One method's thresholds against d. The axis names it, so only the mark needs a legend."""
+    series = next(iter(crossings.values())).series
+    plot_lines(axes, {series: crossings}, {series: look(0) | {"label": ""}})
+    if keys := unsettled_keys(axes):
+        axes.legend(handles=keys, loc=corner, frameon=True)
+
+
 def _beside_scaled_bound(
     lines: Lines, styles: dict[SeriesKey, Style], share: float, size: tuple[float, float]
 ) -> Figure:
@@ -220,7 +233,7 @@ def _beside_scaled_bound(
     label = f"{share:g} × hashing bound"
     handles.append(axis.formula(lambda d: share * hashing_threshold(d), label, **_DASHED))
     axes.set_ylabel("Threshold (%)")
-    legend_above(figure, handles)
+    legend_above(figure, handles + unsettled_keys(axes))
     return figure
 
 
@@ -229,7 +242,7 @@ def _decoders(results: Results) -> Lines:
     depths = [series for series in lines if series.decoder == _BEST_DEPTH.decoder]
     if len(depths) > 1:  # the depths have a figure of their own
         pairs = [pair for series in depths for pair in lines.pop(series).items()]
-        lines[_BEST_DEPTH] = dict(sorted(pairs))
+        lines[_BEST_DEPTH] = dict(sorted(pairs, key=lambda pair: (pair[0], pair[1].threshold)))
     return lines
 
 
@@ -250,7 +263,7 @@ def _crossing_with_collapse(crossing: CrossingRow | None) -> Drawing | None:
         return None
     figure, axes = one_panel()
     curves, series = Curves(crossing, success=True), crossing.series
-    legend_above(figure, curves.plot(axes) + point_keys(axes))
+    handles = curves.plot(axes) + point_keys(axes)
     title = f"{method_name(series.decoder)}, d = {crossing.d}"
     shots = span(crossing.points["shots"])
     caption = (
@@ -267,6 +280,7 @@ def _crossing_with_collapse(crossing: CrossingRow | None) -> Drawing | None:
             "Inset: the scaling collapse of success less the fit's finite-size term, with "
             f"ν = {crossing.row['nu']:.2f}."
         )
+    legend_above(figure, handles + unsettled_keys(axes))
     axes.text(0.97, 0.96, title, transform=axes.transAxes, ha="right", va="top", linespacing=1.5)
     return Drawing(figure, caption)
 
@@ -292,12 +306,11 @@ def _qubit_percolation(curves: Axes, density: Axes, qubit: CrossingRow) -> list[
 
 
 def _step_line(
-    axes: Axes, depths: list[Depth], line: dict[Depth, Interval], label: str, **style: str
+    axes: Axes, depths: list[Depth], line: dict[Depth, CrossingRow], label: str, **style: str
 ) -> Line2D:
     own = sorted(line)
     x = [depths.index(depth) for depth in own]
-    values = 100 * np.array([line[depth] for depth in own]).T
-    return plot_with_bars(axes, x, values, style | {"label": label})
+    return plot_thresholds(axes, x, [line[depth] for depth in own], style | {"label": label})
 
 
 def _remarks(crossings: dict[int, CrossingRow]) -> str:

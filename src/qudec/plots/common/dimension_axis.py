@@ -1,6 +1,6 @@
 """An axis for dimensions as far apart as 2, 3, 19 and 7919."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -13,6 +13,7 @@ from matplotlib.ticker import Formatter
 
 from qudec.plots.common.rates import plot_with_bars
 from qudec.plots.common.style import key
+from qudec.plots.common.unsettled import mark_unsettled
 from qudec.support.intervals import Interval
 
 _LONGEST_GAP = 6
@@ -61,13 +62,22 @@ class DimensionAxis:
             in_layout=False,
         )
 
-    def series(self, estimates: Mapping[int, Interval], label: str, **look: Any) -> Line2D:
-        """Plot estimates with their intervals; returns the legend's handle."""
+    def series(
+        self,
+        estimates: Mapping[int, Interval],
+        label: str,
+        unsettled: Collection[int] = (),
+        **look: Any,
+    ) -> Line2D:
+        """Plot estimates with their intervals, marked at the `unsettled` d; returns the key."""
         dimensions = sorted(estimates)
         x = [self.position[d] for d in dimensions]
         values = self._scale * np.array([estimates[d] for d in dimensions]).T
         self._join(x, list(values[0]), color=look["color"], linestyle=look.get("linestyle", "-"))
         plot_with_bars(self.axes, x, values, look | {"linestyle": "none"})
+        for d in unsettled:
+            height = self._scale * estimates[d].value
+            mark_unsettled(self.axes, self.position[d], height, look["color"])
         return key(label, **look)
 
     def formula(self, value: Callable[[int], float], label: str, **look: Any) -> Line2D:

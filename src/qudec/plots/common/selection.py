@@ -153,12 +153,17 @@ def best_by_dimension(crossings: Iterable[CrossingRow]) -> dict[int, CrossingRow
 
 def fitted(crossings: dict[int, CrossingRow]) -> dict[int, Interval]:
     """The thresholds of those crossings that have one."""
-    return {d: crossing.threshold for d, crossing in crossings.items() if crossing.ok}
+    return {d: crossing.threshold for d, crossing in with_threshold(crossings).items()}
 
 
-def fitted_lines(rows: Mapping[Key, dict[int, CrossingRow]]) -> dict[Key, dict[int, Interval]]:
-    """The thresholds by d of each row of crossings that has any."""
-    return {name: line for name, row in rows.items() if (line := fitted(row))}
+def with_threshold(crossings: Mapping[int, CrossingRow]) -> dict[int, CrossingRow]:
+    """Those crossings that have a threshold."""
+    return {d: crossing for d, crossing in crossings.items() if crossing.ok}
+
+
+def fitted_lines(rows: Mapping[Key, dict[int, CrossingRow]]) -> dict[Key, dict[int, CrossingRow]]:
+    """The crossings with a threshold, by d, of each row that has any."""
+    return {name: line for name, row in rows.items() if (line := with_threshold(row))}
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,7 @@ from qudec.plots.common.rates import (
 )
 from qudec.plots.common.selection import CrossingRow, Results
 from qudec.plots.common.style import Drawing, Style, key, ordered_looks, spread
+from qudec.plots.common.unsettled import UNSETTLED_NARROW, unsettled_keys
 from qudec.plots.thresholds.crossing import describe, write_heading
 from qudec.plots.thresholds.curves import mark_threshold
 
@@ -53,7 +54,6 @@ def below_threshold(results: Results, crossing: CrossingRow) -> Drawing:
     by_size.tick_params(labelleft=False)
     sizes = spread(_plot_against_p(by_p, points), MOST_KEYS)
     limit_key = limit_keys(by_p, label="no failure:\nupper limit")
-    by_p.legend(handles=sizes + limit_key, **_LEGEND)
     # The rate per round falls with L even above the threshold, where it would mislead.
     below = points[points["p"] <= crossing.threshold.high] if crossing.ok else points
     by_size.legend(handles=_plot_against_size(by_size, below, factors), **_LEGEND)
@@ -63,6 +63,8 @@ def below_threshold(results: Results, crossing: CrossingRow) -> Drawing:
     plain_log(by_p, "x")
     if crossing.ok:
         mark_threshold(by_p, crossing)
+    mark_key = unsettled_keys(by_p, label=UNSETTLED_NARROW)
+    by_p.legend(handles=sizes + limit_key + mark_key, **_LEGEND)
     write_heading(figure, crossing, 0.085)
     caption = (
         f"{describe(crossing)}. Failure rate {reading} against p and against L, with 2σ bars."

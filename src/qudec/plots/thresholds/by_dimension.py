@@ -14,9 +14,9 @@ from qudec.plots.common.layout import NARROW, WIDE, legend_above, plain_log
 from qudec.plots.common.names import common_title, label_series, series_names
 from qudec.plots.common.selection import CrossingRow, Results, SeriesKey, fitted_lines
 from qudec.plots.common.style import INTERVALS, Drawing, Style, key, literal
-from qudec.support.intervals import Interval
+from qudec.plots.common.unsettled import unsettled_keys
 
-Lines = Mapping[SeriesKey, Mapping[int, Interval]]
+Lines = Mapping[SeriesKey, Mapping[int, CrossingRow]]
 Bound = Callable[[int], float]  # by d
 BOUND: Style = {"label": "Hashing bound", "color": "#999999", "linewidth": 1.4, "zorder": 1}
 OPTIMAL = " The optimal threshold is where the entropy of the class, given the syndrome, crosses."
@@ -47,10 +47,10 @@ def thresholds_against_d(results: Results, family: ExperimentKey) -> Drawing | N
         handles.append(key(**BOUND | shared_look))
         plot_shares(figure.add_subplot(1, 2, 2), lines, styles, bounds)
         caption += " Right: each as a share of the hashing bound of its own channel."
-    values = [estimate.value for line in lines.values() for estimate in line.values()]
+    values = [crossing.threshold.value for line in lines.values() for crossing in line.values()]
     if max(values) > _LINEAR_UP_TO * min(values):
         plain_log(axes, "y")
-    legend_above(figure, handles, literal(title, 75))
+    legend_above(figure, handles + unsettled_keys(axes), literal(title, 75))
     caption += OPTIMAL * any(series.is_optimal for series in lines)
     for series, name in series_names(own).items():
         caption += f" {name}: {remarks(own[series])}."
@@ -63,22 +63,32 @@ def _bound_of(experiment: ExperimentKey) -> Bound:
 
 
 def plot_lines(
-    axes: Axes, lines: Lines, styles: Mapping[SeriesKey, Style], scale: float = 100
+    axes: Axes,
+    lines: Lines,
+    styles: Mapping[SeriesKey, Style],
+    bounds: Mapping[SeriesKey, Bound] | None = None,
 ) -> tuple[DimensionAxis, list[Line2D]]:
-    """Draw each line on a new axis of dimensions; returns it and the legend's handles."""
-    axis = DimensionAxis(axes, (d for line in lines.values() for d in line), scale)
-    return axis, [axis.series(lines[each], **styles[each]) for each in styles if each in lines]
+    """Draw each line on a new axis of dimensions; returns it and the legend's handles.
+
+    Thresholds are in percent, or in units of `bounds` if those are given.
+    """
+    axis = DimensionAxis(axes, (d for line in lines.values() for d in line), 1 if bounds else 100)
+    handles = []
+    for series in filter(lines.__contains__, styles):
+        values = {
+            d: share_of(crossing.threshold, bounds[series](d) if bounds else 1)
+            for d, crossing in lines[series].items()
+        }
+        unsettled = [d for d, crossing in lines[series].items() if crossing.is_unsettled]
+        handles.append(axis.series(values, unsettled=unsettled, **styles[series]))
+    return axis, handles
 
 
 def plot_shares(
     axes: Axes, lines: Lines, styles: Mapping[SeriesKey, Style], bounds: Mapping[SeriesKey, Bound]
 ) -> list[Line2D]:
     """Draw thresholds in units of the bound; returns the legend's handles."""
-    shares = {
-        series: {d: share_of(estimate, bounds[series](d)) for d, estimate in line.items()}
-        for series, line in lines.items()
-    }
-    _, handles = plot_lines(axes, shares, styles, scale=1)
+    _, handles = plot_lines(axes, lines, styles, bounds)
     axes.axhline(1, **BOUND)
     axes.set_ylabel("Threshold / hashing bound")
     return [*handles, key(**BOUND)]

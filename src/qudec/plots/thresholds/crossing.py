@@ -15,6 +15,7 @@ from qudec.plots.common.layout import SMALL_LEGEND, WIDE, round_ticks
 from qudec.plots.common.names import method_name
 from qudec.plots.common.selection import CrossingRow, pair_up
 from qudec.plots.common.style import Drawing, house_style, literal, require_format, save, spread
+from qudec.plots.common.unsettled import UNSETTLED, unsettled_keys
 from qudec.plots.thresholds.curves import Curves, mark_bracket, mark_threshold, point_keys
 
 MOST_FITS = 120
@@ -90,7 +91,9 @@ def _draw_cell(figure: SubFigure, crossing: CrossingRow, title: str) -> None:
     axes = figure.add_axes((0.085, 0.125, 0.36, 0.68))
     curves = Curves(crossing)
     handles: list[Artist] = [*spread(curves.plot(axes), _MOST_KEYS)]
-    for key in point_keys(axes):
+    if crossing.ok:
+        mark_threshold(axes, crossing)
+    for key in point_keys(axes) + unsettled_keys(axes):
         key.set_label(textwrap.fill(str(key.get_label()), 12))
         handles.append(key)
     if crossing.bracket:
@@ -101,7 +104,6 @@ def _draw_cell(figure: SubFigure, crossing: CrossingRow, title: str) -> None:
         round_ticks(6, axes.xaxis, axes.yaxis)
     if crossing.ok:
         figure.text(0.085, 0.835, f"{outcome(crossing)}, {_quality(crossing)}", fontsize=8)
-        mark_threshold(axes, crossing)
         collapse = figure.add_axes((0.665, 0.125, 0.31, 0.68))
         curves.plot_collapse(collapse)
         round_ticks(6, collapse.xaxis, collapse.yaxis)
@@ -118,5 +120,5 @@ def _quality(crossing: CrossingRow) -> str:
     if crossing.poor:
         parts.append("poor fit: interval widened")
     elif crossing.is_unsettled:
-        parts.append(f"may not have settled: add L = {crossing.row['size_to_add']:.0f}")
+        parts.append(f"{UNSETTLED}: add L = {crossing.row['size_to_add']:.0f}")
     return ", ".join(parts)

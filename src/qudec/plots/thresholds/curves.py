@@ -1,6 +1,6 @@
 """Rates or entropies against p for each lattice size, and their collapse under the fit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from qudec.plots.common.layout import plain_log
 from qudec.plots.common.rates import Floats, limit_keys, plot_rates, plot_with_bars, rates_with_bars
 from qudec.plots.common.selection import CrossingRow
 from qudec.plots.common.style import GREY, Style, hollow_key, key, ordered_looks
+from qudec.plots.common.unsettled import mark_unsettled
 
 BAND: Style = {"color": "#e6e6e6", "linewidth": 0, "zorder": 0}  # an interval of p
 _LINEAR_P_UP_TO = 4  # the ratio of the highest p to the lowest
@@ -128,12 +129,26 @@ def point_keys(axes: Axes) -> list[Line2D]:
     return [hollow_key("not fitted")] * has_hollow + limit_keys(axes)
 
 
+def plot_thresholds(
+    axes: Axes, x: Sequence[float], crossings: Sequence[CrossingRow], style: Style
+) -> Line2D:
+    """Draw each crossing's threshold in percent, with its bar and its mark; returns the key."""
+    values = 100 * np.array([crossing.threshold for crossing in crossings]).T
+    handle = plot_with_bars(axes, x, values, style)
+    for place, value, crossing in zip(x, values[0], crossings, strict=True):
+        if crossing.is_unsettled:
+            mark_unsettled(axes, place, value, style["color"])
+    return handle
+
+
 def mark_threshold(axes: Axes, crossing: CrossingRow, bottom: float = 0) -> None:
     """Shade the threshold's interval, from a fraction `bottom` of the height upwards."""
     limits = axes.get_xlim()
     value, start, stop = (100 * x for x in crossing.threshold)
     axes.axvspan(start, stop, ymin=bottom, **BAND)
     axes.axvline(value, ymin=bottom, color=GREY, linewidth=0.6, linestyle="--", zorder=1)
+    if crossing.is_unsettled:
+        mark_unsettled(axes, value, 0.92, "black", transform=axes.get_xaxis_transform())
     if axes.get_xscale() == "log":  # where an interval may reach 0
         axes.set_xlim(limits)
 

@@ -14,14 +14,14 @@ from qudec.models.registry import NOISES, noise_options
 from qudec.plots.common.experiment import ExperimentKey
 from qudec.plots.common.layout import NARROW, legend_above
 from qudec.plots.common.names import common_title, label_series
-from qudec.plots.common.rates import plot_with_bars
-from qudec.plots.common.selection import Results, SeriesKey, fitted
+from qudec.plots.common.selection import CrossingRow, Results, SeriesKey, with_threshold
 from qudec.plots.common.style import INTERVALS, Drawing, key, literal
+from qudec.plots.common.unsettled import unsettled_keys
 from qudec.plots.thresholds.by_dimension import BOUND
-from qudec.support.intervals import Interval
+from qudec.plots.thresholds.curves import plot_thresholds
 
 SWEPT = {"bias": "Bias: Z errors over all others", "erasure": "Share of errors that are erasures"}
-Line = dict[float, Interval]  # by the option's value
+Line = dict[float, CrossingRow]  # by the option's value
 _COLUMNS = 3
 
 
@@ -43,15 +43,14 @@ def thresholds_against_option(results: Results, noise: str, option: str) -> Draw
         for series, line in lines.items():
             # Two points cannot show the curve between them, which is seldom straight.
             style = styles[series] | {"linestyle": "-" if len(line) > 2 else "none"}
-            thresholds = 100 * np.array(list(line.values())).T
-            plot_with_bars(axes, [place(value) for value in line], thresholds, style)
+            plot_thresholds(axes, [place(value) for value in line], list(line.values()), style)
         for experiment in sorted({series.experiment for series in lines}):
             has_bound |= _plot_bound(axes, experiment, option, d, values, place)
         axes.set(title=f"d = {d}", xlabel=SWEPT[option])
         if (index - 1) % columns == 0:
             axes.set_ylabel(ExperimentKey(noise=noise).threshold_label)
     keys = [key(**style) for style in styles.values()]
-    keys += [key(**BOUND)] * has_bound
+    keys += [key(**BOUND)] * has_bound + unsettled_keys(*figure.axes)
     title = common_title(styles)
     legend_above(figure, keys, literal(title, 75))
     caption = f"Threshold against the {option}: {title}. {INTERVALS}"
@@ -67,8 +66,8 @@ def _panels(results: Results, noise: str, option: str) -> dict[int, dict[SeriesK
             cell = series.experiment.noise_options
             value = float(json.loads(cell).get(option, defaults[option]))
             rest = series.experiment._replace(noise_options=without(cell, option))
-            for d, threshold in fitted(row).items():
-                lines[d, series._replace(experiment=rest)][value] = threshold
+            for d, crossing in with_threshold(row).items():
+                lines[d, series._replace(experiment=rest)][value] = crossing
     panels: dict[int, dict[SeriesKey, Line]] = defaultdict(dict)
     for (d, series), line in sorted(lines.items()):
         if len(line) > 1:
