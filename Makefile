@@ -40,11 +40,11 @@ bench: build .venv/bench.stamp
 	$(BIN)/python benchmarks/circuits.py
 	$(BIN)/python benchmarks/any_code.py
 	$(BIN)/python benchmarks/physical_noise.py
+	$(BIN)/python benchmarks/failures_and_time.py
 
 # The run keeps its shards in a folder of its own, so it can be stopped and resumed.
 reference beyond: build .venv/matching.stamp
 	$(BIN)/qudec run --config-file presets/$@.yaml --directory $@-run --cores $(CORES)
-	rm -rf results/$@
 	mkdir -p results/$@
 	cp $@-run/results/*.csv $@-run/results/*.json $@-run/results/*.tex results/$@/
 	$(BIN)/python docs/draw_results.py

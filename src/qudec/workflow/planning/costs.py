@@ -53,7 +53,7 @@ def _time_shot(sweep: Sweep, size: int, p: float, budget: float) -> tuple[float,
     """
     method, dimension, half = sweep.method, sweep.dimension, size // 2
     is_large = method.detectors(size, dimension) >= 4 * _FEWEST_TIMED_DETECTORS
-    if is_large and _allows(sweep, half):
+    if is_large and half > 2 and _allows(sweep, half):  # size 2 corrects nothing, so is no guide
         growth = method.detectors(size, dimension) / max(method.detectors(half, dimension), 1)
         # An exact decoder's time follows its memory, which outgrows the detectors.
         memory = method.memory_bytes(size, dimension) / max(method.memory_bytes(half, dimension), 1)
