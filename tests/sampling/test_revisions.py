@@ -20,7 +20,7 @@ PINNED = [
     ({"decoder": "enhanced-hdrg"}, (7919, 16, 0.28), ("0bec111f48ae", 363)),
     ({"decoder": "sdrg"}, (3, 16, 0.13), ("f2920a0251f3", 472)),
     ({"decoder": "belief-cluster"}, (3, 12, 0.14), ("5e09d897b728", 284)),
-    ({"decoder": "belief-cluster"}, (7919, 6, 0.36), ("5e09d897b728", 671)),
+    ({"decoder": "belief-cluster"}, (7919, 6, 0.36), ("5e09d897b728", 670)),  # at point r2
     ({"decoder": "worm", "options": {"effort": 50}}, (3, 8, 0.14), ("ae5c52fe84a3", 312)),
     ({"decoder": "matching"}, (2, 8, 0.1), ("71f16c2d1b59", 269)),
     ({"measure": "percolation", "options": {"depth": [1, 0]}}, (7, 16, 0.4), ("72b4c36176f2", 103)),
@@ -125,4 +125,11 @@ def test_a_functions_model_has_the_counts_of_the_same_built_in_one(tmp_path, mon
 def test_matching_keeps_its_shards_on_the_torus_up_to_one_half():
     method = Method.create(decoder="matching")
     marks = [method.point_marks(Point(2, 5, p, 1)) for p in (0.5, 0.96)]
+    assert marks == [{}, {"revision": "r2"}]
+
+
+@pytest.mark.parametrize("decoder", ["belief-cluster", "auto", "worm"])
+def test_the_torus_keeps_its_shards_where_messages_are_full(decoder):
+    method = Method.create(decoder=decoder)
+    marks = [method.point_marks(Point(dimension, 5, 0.3, 1)) for dimension in (128, 129)]
     assert marks == [{}, {"revision": "r2"}]

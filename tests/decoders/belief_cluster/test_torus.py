@@ -8,9 +8,14 @@ from plain import belief_cluster as plain
 from shots import draw, failed, problems
 
 import qudec
+from qudec.decoders.belief_cluster import tuning
+from qudec.decoders.belief_cluster._kernel import GraphlikeKernel, GrowthStage
+from qudec.decoders.belief_cluster.propagation._sparse_beliefs import SparseBeliefs
+from qudec.decoders.belief_cluster.propagation.factors import Factors
+from qudec.decoders.belief_cluster.torus import large_dimension
 from qudec.decoders.belief_cluster.torus._belief_cluster import BeliefClusterKernel
 from qudec.decoders.belief_cluster.torus._dense_beliefs import TorusDenseBeliefs
-from qudec.decoders.belief_cluster.torus._sparse_beliefs import TorusSparseBeliefs
+from qudec.decoders.belief_cluster.torus.large_dimension import general_kernel, torus_graph
 from qudec.sampling.method import Method
 from qudec.support.native.vectors import instruction_set
 
@@ -48,27 +53,52 @@ def test_dense_beliefs_match_on_rows_of_several_vectors(size):
     assert_dense_matches(code, noise, syndrome, sweeps=3)
 
 
-def checkerboard(size):
-    return [[u for u in range(size * size) if (u + u // size) % 2 == colour] for colour in (0, 1)]
+def sparse_log_odds(code, noise, syndrome, sweeps):
+    """Those of the general kernel on the torus's graph, and those of plain sum-product."""
+    d, prior, graph = code.dimension, noise.prior(code), torus_graph(code)
+    ratios = prior[1] / prior[0] * np.random.default_rng(1).uniform(0.5, 1, code.num_edges)
+    beliefs = SparseBeliefs(Factors.of_graph(graph, ratios), exact_zeros=True)
+    stage = GrowthStage(graph, beliefs, most_events=len(syndrome), sweeps=sweeps)
+    order = np.argsort(graph.tails[: len(syndrome)])
+    GraphlikeKernel({"": stage}).predict_into(syndrome[None, order], np.empty((1, 0), np.int32))
+
+    schedule = [[u] for sweep in range(sweeps) for u in order[:: (-1) ** sweep]]
+    priors = np.where(np.arange(d) == 0, 1, ratios[:, None])
+    exact = plain.log_odds(code.size, priors, syndrome, schedule)
+    by_gain = np.array([np.roll(row, -row.argmin()) for row in exact])
+    return np.array(stage.last_log_odds()), by_gain[:, 1:]
 
 
-@pytest.mark.parametrize(("size", "d", "p"), [(4, 3, 0.2), (6, 5, 0.25), (8, 7, 0.3)])
-def test_sparse_beliefs_match_plain_sum_product_while_all_values_fit(size, d, p):
+@pytest.mark.parametrize(("size", "d", "p"), [(2, 5, 0.2), (4, 3, 0.2), (5, 5, 0.25), (8, 7, 0.3)])
+def test_sparse_beliefs_match_plain_sum_product_while_all_values_fit(size, d, p, monkeypatch):
+    monkeypatch.setattr(tuning, "LEAST_PEAK", 0)
     code, noise, _, (syndrome,) = draw(size, d, p)
-    priors = np.tile(noise.prior(code), (code.num_edges, 1)).astype(np.float32)
-    priors[::3] = np.roll(priors[::3], 1, axis=1)
-    exact = plain.log_odds(size, priors, syndrome, checkerboard(size) * 3)
-    assert TorusSparseBeliefs(size, priors, 3).log_odds(syndrome) == pytest.approx(exact, abs=0.25)
+    found, exact = sparse_log_odds(code, noise, syndrome, sweeps=3)
+    assert found == pytest.approx(exact, abs=0.01)
 
 
 def test_sparse_beliefs_find_the_values_that_plain_sum_product_is_sure_of():
     code, noise, _, (syndrome,) = draw(12, 211, 0.25)
     priors = np.tile(noise.prior(code), (code.num_edges, 1)).astype(np.float32)
-    exact = plain.log_odds(12, priors, syndrome, checkerboard(12) * 5)
+    checkerboard = [[u for u in range(144) if (u + u // 12) % 2 == colour] for colour in (0, 1)]
+    exact = plain.log_odds(12, priors, syndrome, checkerboard * 5)
     sure = np.sort(exact, axis=1)[:, 1] > 6
-    likeliest = TorusSparseBeliefs(12, priors, 5).log_odds(syndrome).argmin(axis=1)
+    correction = np.empty((1, code.num_edges), dtype=np.int32)
+    general_kernel(code, priors, sweeps=9).decode_into(syndrome[None], correction)
     assert (exact.argmin(axis=1)[sure] != 0).sum() > 20
-    assert (likeliest == exact.argmin(axis=1))[sure].all()
+    assert (correction[0] == exact.argmin(axis=1))[sure].all()
+
+
+def test_exact_zeros_lower_the_failures_near_threshold(monkeypatch):
+    code, noise, errors, syndromes = draw(12, 7919, 0.32, shots=400)
+
+    def failures():
+        decoder = qudec.make_decoder("belief-cluster", code, noise)
+        return failed(code, errors, decoder.decode_batch(syndromes)).sum()
+
+    exact = failures()
+    monkeypatch.setattr(large_dimension, "SparseBeliefs", lambda each, **_: SparseBeliefs(each))
+    assert exact < 0.85 * failures()
 
 
 def assert_growth_matches(code, noise, syndrome):

@@ -67,6 +67,10 @@ class Auto(GuessingDecoder, ModelDecoder):
         return _changed(options)
 
     @classmethod
+    def point_revision(cls, setting: Setting) -> str:
+        return BeliefCluster.point_revision(setting)
+
+    @classmethod
     def model_memory_bytes(cls, setting: Setting) -> int:
         on_graph = BeliefCluster.model_memory_bytes(setting)
         if setting.is_known_graphlike:

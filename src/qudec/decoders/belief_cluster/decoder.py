@@ -10,7 +10,7 @@ from qudec.decoders._kernel import Kernel
 from qudec.decoders._model_kernel import ModelKernel
 from qudec.decoders.base import classes_of_corrections
 from qudec.decoders.belief_cluster.torus.decoder import TorusBeliefCluster
-from qudec.decoders.belief_cluster.tuning import MAX_DENSE_DIMENSION, TORUS_SWEEPS
+from qudec.decoders.belief_cluster.tuning import DEFAULT_SWEEPS, MAX_DENSE_DIMENSION
 from qudec.decoders.guessing import PLAIN, FirstGuess, Use
 from qudec.decoders.guessing_decoder import GuessingDecoder
 from qudec.decoders.priors import PriorsLike
@@ -68,7 +68,6 @@ class BeliefCluster(GuessingDecoder):
     ) -> None:
         super().__init__(code, noise)
         on_torus = self._setting.is_toric_code_capacity
-        sweeps = TORUS_SWEEPS if sweeps is None and on_torus else sweeps
         self.sweeps = None if sweeps is None else whole_number("sweeps", sweeps, 1, MAX_SWEEPS)
         if not isinstance(shortcut, bool | np.bool_):
             raise TypeError(f"shortcut must be true or false; got {shortcut!r}.")
@@ -76,7 +75,8 @@ class BeliefCluster(GuessingDecoder):
         self._has_own_priors = priors is not None
         self._on_torus = None
         if on_torus:
-            self._on_torus = TorusBeliefCluster(code, noise, self.sweeps or TORUS_SWEEPS, priors)
+            self.sweeps = self.sweeps or max(DEFAULT_SWEEPS)
+            self._on_torus = TorusBeliefCluster(code, noise, self.sweeps, priors)
         elif priors is not None:
             raise ValueError(
                 "priors are for the toric code with independent noise. Elsewhere give them to "
@@ -89,13 +89,17 @@ class BeliefCluster(GuessingDecoder):
     def settled_options(cls, options: Mapping[str, Any], on_torus: bool) -> Mapping[str, Any]:
         settled = dict(options)
         if on_torus and settled.get("sweeps", 0) is None:
-            settled["sweeps"] = TORUS_SWEEPS
+            settled["sweeps"] = max(DEFAULT_SWEEPS)
         unused, default = ("shortcut", True) if on_torus else ("priors", None)
         if settled.get(unused) is default:
             settled.pop(unused, None)
         if on_torus or settled.get("effort") == 1:
             settled.pop("effort", None)
         return settled
+
+    @classmethod
+    def point_revision(cls, setting: Setting) -> str:
+        return TorusBeliefCluster.point_revision(setting)
 
     @classmethod
     def model_memory_bytes(cls, setting: Setting) -> int:

@@ -6,8 +6,7 @@ Changing one changes counts, so raise the decoder's revision with it.
 import math
 
 # Belief propagation.
-TORUS_SWEEPS = 20
-DEFAULT_SWEEPS = (6, 20)  # the least and the most, off the torus
+DEFAULT_SWEEPS = (6, 20)  # the least and the most; the torus takes the most
 MESSAGES_PER_DETECTOR = 100  # over all sweeps, within those bounds
 DAMPING = 0.1875  # the share of its last message that a fault keeps, or small loops oscillate
 MAX_DENSE_DIMENSION = 32  # above it, messages keep only their likeliest values

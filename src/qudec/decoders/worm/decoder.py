@@ -8,6 +8,7 @@ from qudec.decoders.belief_cluster.torus.decoder import TorusBeliefCluster
 from qudec.decoders.worm._worm import MAX_DIMENSION, WormKernel
 from qudec.models.codes.toric import ToricCode
 from qudec.models.noise.independent import IndependentNoise
+from qudec.models.setting import Setting
 from qudec.support.checks import MAX_SEED, whole_number
 from qudec.support.native.vectors import LEAST_PROBABILITY
 
@@ -43,6 +44,10 @@ class Worm(TorusDecoder):
                 f"must be at most {MAX_STEPS // code.num_plaquettes}; got {self.effort}."
             )
         self._first_guess = TorusBeliefCluster(code, noise)
+
+    @classmethod
+    def point_revision(cls, setting: Setting) -> str:
+        return TorusBeliefCluster.point_revision(setting)
 
     @classmethod
     def memory_bytes(cls, code: ToricCode) -> int:

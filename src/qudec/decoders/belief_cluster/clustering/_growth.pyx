@@ -5,7 +5,7 @@ meanwhile, so its costs are exact. The boundary is one node, which absorbs any c
 """
 
 from libc.math cimport sqrtf
-from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport INT32_MAX, int16_t, int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 from qudec.models._shots cimport Event, Shots
@@ -20,7 +20,6 @@ cdef enum:
     MOST_RADIUS = 1 << 20  # above any cost
     START_TIME = 4 * MOST_RADIUS  # an edge that is overpaid arrives before the start
     LAST_TIME = 1 << 30
-    NEVER = 0x7FFFFFFF
     BOUNDARY_COUNT = 1 << 30  # so that the boundary is the root of its cluster
 
 
@@ -130,12 +129,12 @@ cdef inline void grow_lone(Growth self, int node) noexcept nogil:
     cdef Node* nodes = self.nodes
     cdef const Exit* exit
     cdef int index, charge = nodes[node].charge
-    cdef uint64_t arrival, first = <uint64_t>NEVER << 32
+    cdef uint64_t arrival, first = <uint64_t>INT32_MAX << 32
     for index in range(self.exit_starts[node], self.exit_starts[node + 1]):
         exit = self.exits + index
         arrival = START_TIME + cost_of(self, exit, charge) - nodes[exit.beyond].radius
         first = min(first, arrival << 32 | exit.half_edge)
-    if first >> 32 == NEVER:
+    if first >> 32 == INT32_MAX:
         return
     cdef int half_edge = <uint32_t>first
     nodes[node].radius = max(<int>(first >> 32) - START_TIME, 0)
@@ -182,7 +181,7 @@ cdef void grow(Growth self, int root) noexcept nogil:
     cdef uint64_t key
     cdef bint done = False
     self.frontier.count = self.num_opened = 0
-    self.deadline = NEVER
+    self.deadline = INT32_MAX
     open_exits(self, root, root, now)
     while not done and self.frontier.count:
         key = heap_pop(&self.frontier)

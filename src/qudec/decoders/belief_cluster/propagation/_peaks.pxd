@@ -47,20 +47,19 @@ cdef inline void add_peak(Message* message, int value, float weight, int most) n
 
 
 cdef inline void convolve(
-    Message* out, const Message* a, const Message* b, int offset, int d, float least
+    Message* out, const Message* a, const Message* b, int d, float least
 ) noexcept nogil:
-    """The heaviest peaks of a + b + offset; the rest, and all under `least`, joins the floor."""
-    cdef int i, j, first
+    """The heaviest peaks of a + b; the rest, and all under `least`, joins the floor."""
+    cdef int i, j
     cdef float weight
     cdef double dropped = (1.0 - a.floor) * (1.0 - b.floor)
     out.count = 0
     for i in range(a.count):
-        first = add_mod(a.peaks[i].value, offset, d)
         for j in range(b.count):
             weight = a.peaks[i].weight * b.peaks[j].weight
             if weight <= least:
                 break
-            add_peak(out, add_mod(first, b.peaks[j].value, d), weight, MOST_PEAKS)
+            add_peak(out, add_mod(a.peaks[i].value, b.peaks[j].value, d), weight, MOST_PEAKS)
             if out.count == MOST_PEAKS:
                 least = out.peaks[MOST_PEAKS - 1].weight
     for i in range(out.count):

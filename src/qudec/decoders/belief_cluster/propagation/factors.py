@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qudec.decoders.belief_cluster.clustering.graphs import Graph
 from qudec.decoders.belief_cluster.tuning import (
     DAMPING,
     MOST_WEIGHT_OF_LIKELIEST_FAULT,
@@ -99,6 +100,28 @@ class Factors:
             fault_starts.astype(np.int32),
             fault_pieces[np.lexsort((fault_pieces, faults))].astype(np.int32),
             pieces.varying and pieces.varying.moved(shared, np.arange(len(shared))),
+        )
+
+    @classmethod
+    def of_graph(cls, graph: Graph, ratios: Floats) -> "Factors":
+        """For independent edges with these `ratios`, each between two detectors."""
+        starts, half_edges = graph.exits
+        place = np.argsort(half_edges)
+        tanner_edges = np.zeros(len(half_edges), TANNER_EDGE)
+        tanner_edges["others"] = tanner_edges["correlated"] = ABSENT
+        tanner_edges["others"][:, 0] = place[half_edges ^ 1]
+        tanner_edges["ratio"] = ratios[half_edges // 2]
+        return cls(
+            graph.dimension,
+            np.ones_like(graph.units),
+            starts[:-1],
+            tanner_edges,
+            place[::2],
+            correlated=np.zeros(0, CORRELATED),
+            fault_odds=np.zeros(0, np.float32),
+            fault_starts=np.zeros(1, np.int32),
+            fault_pieces=np.zeros(0, np.int32),
+            varying=None,
         )
 
     @property

@@ -52,9 +52,7 @@ cdef inline int merge(BeliefClusterKernel self, int exit, int first, int second)
 
 cdef inline int cost_of(TorusBeliefs beliefs, int edge, int charge, int side) noexcept nogil:
     cdef int d = beliefs.dimension, gain = leaving_value(charge, side, d)
-    if beliefs.table:
-        return crossing_cost(beliefs.table[<size_t>edge * (d - 1) + gain - 1])
-    return crossing_cost(beliefs.weight(edge, gain))
+    return crossing_cost(beliefs.table[<size_t>edge * (d - 1) + gain - 1])
 
 
 cdef inline void requeue(BeliefClusterKernel self, int root) noexcept nogil:

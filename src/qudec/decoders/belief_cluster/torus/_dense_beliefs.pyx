@@ -69,9 +69,6 @@ cdef class TorusDenseBeliefs(TorusBeliefs):
                     likeliest += 1
                     weights += d - 1
 
-    cdef int weight(self, int edge, int gain) noexcept nogil:
-        return self.table[<size_t>edge * (self.dimension - 1) + gain - 1] if gain else 0
-
 
 def entering_priors(priors, int size, int row_blocks):
     """Lay out the priors of what enters each side: by row, block, side, value and lane."""

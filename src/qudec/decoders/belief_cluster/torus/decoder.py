@@ -3,18 +3,18 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from qudec.decoders._kernel import Kernel
+from qudec.decoders._priors import SUM_TOLERANCE
 from qudec.decoders.base import TorusDecoder
 from qudec.decoders.belief_cluster.torus import _dense_beliefs, _narrow_beliefs
 from qudec.decoders.belief_cluster.torus._belief_cluster import BeliefClusterKernel
-from qudec.decoders.belief_cluster.torus._sparse_beliefs import TorusSparseBeliefs
-from qudec.decoders.belief_cluster.tuning import MAX_DENSE_DIMENSION_ON_TORUS, TORUS_SWEEPS
+from qudec.decoders.belief_cluster.tuning import DEFAULT_SWEEPS, MAX_DENSE_DIMENSION_ON_TORUS
 from qudec.models.codes.base import Code
 from qudec.models.codes.toric import ToricCode
 from qudec.models.model import ErrorModel
 from qudec.models.noise.base import Noise
+from qudec.models.setting import Setting
 from qudec.support.native.vectors import INSTRUCTION_SETS, instruction_set, single_precision
-
-SUM_TOLERANCE = 1e-3
 
 
 class TorusBeliefCluster(TorusDecoder):
@@ -24,7 +24,7 @@ class TorusBeliefCluster(TorusDecoder):
         self,
         code: Code | ErrorModel,
         noise: Noise | None = None,
-        sweeps: int = TORUS_SWEEPS,
+        sweeps: int = max(DEFAULT_SWEEPS),
         priors: ArrayLike | None = None,
     ) -> None:
         super().__init__(code, noise)
@@ -33,14 +33,23 @@ class TorusBeliefCluster(TorusDecoder):
         self._priors, self._sweeps = single_precision(sharpened(rows)), sweeps
 
     @classmethod
+    def point_revision(cls, setting: Setting) -> str:
+        """Counts with short messages are at revision 2, and those with full ones at 1."""
+        is_large = setting.dimension > MAX_DENSE_DIMENSION_ON_TORUS
+        return "r2" * (setting.is_toric_code_capacity and is_large)
+
+    @classmethod
     def memory_bytes(cls, code: ToricCode) -> int:
-        messages = 28 * code.dimension if code.dimension <= MAX_DENSE_DIMENSION_ON_TORUS else 400
+        messages = 28 * code.dimension if code.dimension <= MAX_DENSE_DIMENSION_ON_TORUS else 1100
         return (messages + 96) * code.num_plaquettes
 
-    def new_kernel(self) -> BeliefClusterKernel:
+    def new_kernel(self) -> Kernel:
         size, sweeps = self.code.size, self._sweeps
         if self.code.dimension > MAX_DENSE_DIMENSION_ON_TORUS:
-            return BeliefClusterKernel(TorusSparseBeliefs(size, self._priors, sweeps))
+            # It imports SciPy, which is slow, and which smaller d do without.
+            from qudec.decoders.belief_cluster.torus.large_dimension import general_kernel
+
+            return general_kernel(self.code, self._priors, sweeps)
         vectors = instruction_set()
         dense = _dense_beliefs if INSTRUCTION_SETS[vectors] == "avx512" else _narrow_beliefs
         return BeliefClusterKernel(dense.TorusDenseBeliefs(size, self._priors, sweeps, vectors))
