@@ -25,7 +25,8 @@ def torus_graph(code: ToricCode) -> Graph:
     """It has the code's own edges, in their order, and no observables.
 
     The black squares of a checkerboard are numbered first, and then the white. Sweeps in that
-    order fail less often than sweeps along the rows.
+    order fail less often than sweeps along the rows. They go back and forth, so each after the
+    first has news for only one colour, and costs half as much.
     """
     colours = np.indices((code.size, code.size)).sum(axis=0) % 2
     nodes = np.argsort(colours, axis=None, kind="stable").argsort().reshape(colours.shape)
