@@ -36,7 +36,7 @@ def torus_graph(code: ToricCode) -> Graph:
         tails=np.append(nodes, nodes),
         heads=np.append(np.roll(nodes, -1, axis=1), np.roll(nodes, -1, axis=0)),
         labels=np.zeros(code.num_edges, int),
-        effects=csr_matrix((1, 0), dtype=int),
+        effects=csr_matrix(np.zeros((1, 0), np.int64)),
         is_spoke=np.zeros(code.num_edges, bool),
         units=np.ones(code.num_plaquettes, int),
     )
