@@ -38,7 +38,7 @@ class Relay(GuessingDecoder, ModelDecoder):
     [[0, 0, 2, 0], [0, 0, 0, 2]]
     """
 
-    revision = 3
+    revision = 4
     takes: ClassVar[Takes] = Takes(prime_dimension=True, tables=True, heralds=True)
 
     def __init__(self, model: ErrorModel, effort: float = 1) -> None:
