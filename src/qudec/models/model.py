@@ -1,6 +1,7 @@
 """The error model: the one form between every code, noise or file and every decoder."""
 
 import warnings
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,16 @@ class ErrorModel(Faults):
 
     code: Code | None = None  # set, with the noise, by error_model
     noise: Noise | None = None
+
+    @cached_property
+    def coordinates(self) -> NDArray[np.float64] | None:  # type: ignore[override]
+        """A row for each detector, filled up with NaN, or None. Time is a row's last number."""
+        places = self.noise.coordinates(self.code) if self.code and self.noise else None
+        if places is None:
+            return None
+        return np.vstack(
+            [places, np.full((self.num_detectors - len(places), places.shape[1]), np.nan)]
+        )
 
     # The formats are imported when called: most jobs need none, and SciPy is slow to import.
 

@@ -123,6 +123,10 @@ class Noise:
         """The number of detectors on the `code`, without the heralds."""
         raise NotImplementedError
 
+    def coordinates(self, code: Code) -> NDArray[np.float64] | None:
+        """The place and the round of each of those detectors on the `code`; None without rounds."""
+        return None
+
     def num_channels(self, code: Code) -> int:
         """The number of places in the experiment on the `code` where an error can occur."""
         return sum(each.effects.shape[0] // each.generators for each in self.channels(code))

@@ -2,6 +2,9 @@
 
 from dataclasses import KW_ONLY, dataclass, replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from qudec.models.circuits.circuit import Circuit
 from qudec.models.circuits.memory import Site, memory_text
 from qudec.models.circuits.stability import stability_text
@@ -68,6 +71,9 @@ class MemoryNoise(RepeatedNoise):
 
         circuit = Circuit(replace(self, erasure=0).circuit_text(code))
         return grouped_channels(circuit.program, circuit.effects)
+
+    def coordinates(self, code: Code) -> NDArray[np.float64] | None:
+        return Circuit(replace(self, erasure=0).circuit_text(code)).program.coordinates
 
     def strike(
         self, writer: CircuitWriter, site: Site, qudits: Integers, basis: str, turned: Integers

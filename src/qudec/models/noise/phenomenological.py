@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qudec.models.circuits.direct_checks import direct_checks_text
 from qudec.models.circuits.writer import CircuitWriter
@@ -34,6 +35,10 @@ class PhenomenologicalNoise(RepeatedNoise):
 
     def num_detectors(self, code: Code) -> int:
         return (self.num_rounds(code) + 1) * _num_checks(code)
+
+    def coordinates(self, code: Code) -> NDArray[np.float64]:
+        rounds, checks = np.divmod(np.arange(self.num_detectors(code)), _num_checks(code))
+        return np.column_stack([code.check_places[checks], rounds]).astype(np.float64)
 
     def num_observables(self, code: Code) -> int:
         return code.num_logical * (1 if code.is_css else 2)
