@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from qudec.models.assembly import assembled
@@ -16,7 +16,7 @@ from qudec.models.codes.rotated import RotatedCode
 from qudec.models.codes.toric import ToricCode
 from qudec.models.codes.xzzx import XZZXCode
 from qudec.models.model import MAX_DETECTORS, ErrorModel
-from qudec.models.noise.base import Noise
+from qudec.models.noise.base import Noise, RepeatedNoise
 from qudec.models.noise.circuit import MEMORY, CircuitNoise
 from qudec.models.noise.code_capacity import CodeCapacityNoise
 from qudec.models.noise.decoherence import DecoherenceNoise
@@ -162,5 +162,6 @@ def memory_circuit(code: Code, noise: Noise) -> Circuit:
     <Circuit: dimension 3, 33 measurements, 24 detectors, 1 observables>
     """
     check_pair(code, noise)
-    check_size(code, noise)
+    # The rounds stand in a REPEAT block, so they cost nothing here.
+    check_size(code, replace(noise, rounds=1) if isinstance(noise, RepeatedNoise) else noise)
     return Circuit(noise.circuit_text(code))
