@@ -17,6 +17,7 @@ from qudec.decoders.registry import decoder_names, make_decoder
 from qudec.decoders.relay.distance import lightest_logical_error
 from qudec.decoders.sinter_adapter import sinter_decoders
 from qudec.decoders.takes import Takes
+from qudec.decoders.window.stream import Stream
 from qudec.models.circuits.circuit import Circuit
 from qudec.models.codes.bicycle import BicycleCode
 from qudec.models.codes.colour import ColourCode
@@ -59,6 +60,7 @@ __all__ = [
     "PlanarCode",
     "RotatedCode",
     "ShiftNoise",
+    "Stream",
     "Takes",
     "ToricCode",
     "XZZXCode",

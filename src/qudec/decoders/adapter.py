@@ -8,7 +8,7 @@ import inspect
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from qudec.decoders.takes import Takes
 from qudec.models.codes.toric import ToricCode
 from qudec.models.model import ErrorModel
 from qudec.models.setting import Setting
-from qudec.support.checks import qudit_values, unknown_name
+from qudec.support.checks import qudit_values, unknown_name, whole_number
 from qudec.support.errors import without_exit
 from qudec.support.files.opened_files import note_file, watching
 
@@ -29,6 +29,7 @@ _CORRECTING = {"decode", "decode_batch"}
 _DECODING = {*_CORRECTING, "predict_batch"}
 _OF_SINTER = {"compile_decoder_for_dem", "decode_via_files"}
 METHODS = _DECODING | _OF_SINTER
+WINDOW = "window"  # the option that every decoder has
 
 
 @dataclass(frozen=True)
@@ -65,11 +66,17 @@ class Adapter:
         """Refuse an option that the constructor does not take."""
         for option in options:
             if not self.has_option(option):
-                valid = [parameter.name for parameter in self._options]
+                valid = {WINDOW, *(parameter.name for parameter in self._options)}
                 raise unknown_name(f"{self.name} option", option, valid)
 
     def has_option(self, name: str) -> bool:
-        return any(each.name == name or each.kind is each.VAR_KEYWORD for each in self._options)
+        return name == WINDOW or self._has_own_option(name)
+
+    def window(self, options: Mapping[str, Any]) -> int | None:
+        """The rounds in a window, if any. A class that takes this option itself keeps it."""
+        if options.get(WINDOW) is None or self._has_own_option(WINDOW):
+            return None
+        return checked_window(options[WINDOW])
 
     def recorded_options(self, options: Mapping[str, Any], on_torus: bool) -> dict[str, Any]:
         """The options as tables and shards record them, with every default that JSON can hold."""
@@ -78,14 +85,22 @@ class Adapter:
             for parameter in self._options
             if parameter.default is not parameter.empty and _is_plain(parameter.default)
         }
-        return dict(self._hook("settled_options")(defaults | dict(options), on_torus))
+        settled = self._hook("settled_options")(defaults | self._own(options), on_torus)
+        return dict(settled) | ({WINDOW: window} if (window := self.window(options)) else {})
 
     def point_revision(self, setting: Setting) -> str:
         return str(self._hook("point_revision")(setting))
 
     def build(self, setting: Setting, options: Mapping[str, Any]) -> Any:
-        """Call the constructor with a model, or with a code and a noise."""
+        """Call the constructor with a model, or with a code and a noise; or do so for each window."""
         setting = self.takes.view(self.name, setting)
+        window, options = self.window(options), self._own(options)
+        if window:
+            from qudec.decoders.window.decoder import WindowedDecoder  # it imports SciPy
+
+            return WindowedDecoder(
+                setting.model, window, partial(self.build_for_model, options=options)
+            )
         for value in options.values():
             if isinstance(value, str):
                 note_file(value)
@@ -97,6 +112,10 @@ class Adapter:
             if self._wants_model_alone or (setting.given_model and not self._needs_noise):
                 return self.kind(setting.model, **options)
             return self.kind(setting.code, setting.noise, **options)
+
+    def build_for_model(self, model: ErrorModel, options: Mapping[str, Any]) -> Any:
+        self.check(setting := Setting.of(model))
+        return self.build(setting, options)
 
     def counts_by_corrections(self, setting: Setting) -> bool:
         """Whether the workflow asks the class for corrections, which it can check."""
@@ -180,6 +199,14 @@ class Adapter:
                 return np.asarray(decoder.decode_batch(syndromes))
             return np.array([decoder.decode(syndrome) for syndrome in syndromes])
 
+    def _has_own_option(self, name: str) -> bool:
+        return any(each.name == name or each.kind is each.VAR_KEYWORD for each in self._options)
+
+    def _own(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """The options that go to the constructor."""
+        is_own = self._has_own_option(WINDOW)
+        return {name: value for name, value in options.items() if is_own or name != WINDOW}
+
     def _hook(self, name: str) -> Any:
         return getattr(self.kind, name, getattr(Decoder, name))
 
@@ -231,6 +258,10 @@ class Adapter:
             each.default is each.empty and each.kind <= each.POSITIONAL_OR_KEYWORD
             for each in self._parameters[1:2]
         )
+
+
+def checked_window(window: object) -> int:
+    return whole_number(WINDOW, window, 2)
 
 
 def as_class(found: Any) -> Any:

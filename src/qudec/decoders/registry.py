@@ -46,7 +46,8 @@ def make_decoder(
         name: One of `decoder_names()`, or "module:Class" for a class of your own.
         code: An ErrorModel or a Circuit, or else a code.
         noise: The noise, if a code was given.
-        **options: The decoder's own, which docs/decoders.md lists.
+        **options: The decoder's own, which docs/decoders.md lists. Any decoder also takes
+            `window`, the number of rounds to decode at a time.
 
     Returns:
         The decoder. Its `predict_batch` maps detectors to observables.

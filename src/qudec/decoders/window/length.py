@@ -1,0 +1,2 @@
+def require_long_enough(timeline, length):
+    pass

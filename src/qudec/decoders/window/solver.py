@@ -1,0 +1,78 @@
+"""The decoder of one kind of window."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from qudec.decoders.base import Decoder, ModelDecoder
+from qudec.decoders.window.cutting import inside, window_model
+from qudec.decoders.window.timeline import HERALD, Excerpt
+from qudec.models.model import ErrorModel
+from qudec.support.errors import UnexplainedShotError
+
+Build = Callable[[ErrorModel], Any]  # sets up the chosen decoder, with its options
+Priors = tuple[NDArray[Any], NDArray[Any]]  # faults, and their chances in each shot
+
+
+class Solver:
+    """`carried` lists the later detectors that a committed error can change."""
+
+    def __init__(self, excerpt: Excerpt, length: int, build: Build) -> None:
+        self._excerpt, self._length, self._build = excerpt, length, build
+        self.is_last = excerpt.is_last
+        model, self.faults = window_model(excerpt, length)
+        self._decoder = self._set_up(model)
+        rounds = excerpt.rounds[inside(excerpt, length)]
+        self._is_early = (rounds != HERALD) & (rounds < length // 2)
+        self.carried = np.flatnonzero((rounds >= length // 2) & ~self.is_last)
+
+    def solve(self, shots: NDArray[Any], priors: Priors | None, threads: int) -> NDArray[np.int32]:
+        """The sum of the committed errors, whose last columns are the observables."""
+        try:
+            return self._run(self._decoder, shots, priors, threads)
+        except UnexplainedShotError:
+            if len(shots) == 1:
+                return self._run(self._lenient_decoder, shots, priors, threads)
+        parts = []
+        for half in (slice(0, len(shots) // 2), slice(len(shots) // 2, None)):
+            own = None if priors is None else (priors[0], priors[1][half])
+            try:
+                parts.append(self.solve(shots[half], own, threads))
+            except UnexplainedShotError as error:
+                raise error.after(half.start) from None
+        return np.concatenate(parts)
+
+    @cached_property
+    def _lenient_decoder(self) -> Decoder:
+        """For the rare shot that only another choice in an earlier window would explain."""
+        return self._set_up(window_model(self._excerpt, self._length, open_past=True)[0])
+
+    def _run(
+        self, decoder: Any, shots: NDArray[Any], priors: Priors | None, threads: int
+    ) -> NDArray[np.int32]:
+        # A user's class need not take these two.
+        options: dict[str, Any] = {} if threads == 1 else {"threads": threads}
+        if priors is not None:
+            options["priors"] = priors
+        if self.is_last:
+            return np.asarray(decoder.predict_batch(shots.astype(np.int32), **options))
+        return np.asarray(decoder.committed(shots, self._is_early, **options))
+
+    def _set_up(self, model: ErrorModel) -> Decoder:
+        decoder = self._build(model)
+        is_ours = isinstance(decoder, Decoder) and hasattr(decoder, "_setting")
+        return decoder if is_ours else _Explaining(model, decoder)
+
+
+class _Explaining(ModelDecoder):
+    """Lends `committed` to a class that only predicts."""
+
+    def __init__(self, model: ErrorModel, decoder: Any) -> None:
+        super().__init__(model)
+        self._decoder = decoder
+
+    def predict_batch(self, detectors: ArrayLike, **options: Any) -> NDArray[np.int32]:
+        return np.asarray(self._decoder.predict_batch(detectors, **options))
