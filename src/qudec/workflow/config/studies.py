@@ -5,6 +5,7 @@ from typing import Any
 
 from qudec.sampling.comparison import create_method
 from qudec.sampling.method import Method
+from qudec.sampling.post_selection import SELECTION_KEYS
 from qudec.sampling.rare_failures.tuning import DEFAULT_RUNS
 from qudec.sampling.store.shards import Goal
 from qudec.workflow.config.file_studies import completed
@@ -19,12 +20,15 @@ _METHOD_KEYS = (
     "circuits",
     "rounds",
     "qudits",
+    *SELECTION_KEYS,
 )
 _NOT_FOR_SPLITTING = {
     "measure": "estimates a decoder's failures. Name a `decoder`",
     "shots": "counts no shots. Remove it, and set the effort with `runs`",
     "max_failures": "counts no failures. Remove it, and set the effort with `runs`",
     "max_size": "looks for no crossing. Remove it, and list the `sizes`",
+    "min_gap": "discards no shots. Remove it, or count `shots` in place of splitting",
+    "post_select": "discards no shots. Remove it, or count `shots` in place of splitting",
 }
 
 

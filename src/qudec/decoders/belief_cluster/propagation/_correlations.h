@@ -39,7 +39,11 @@ typedef struct {
     void *states; /* a CorrelationState for each correlated piece */
     float *sent; /* by fault and piece: the odds that the fault fired, given its other pieces */
     float damping; /* the share of its last message that a fault of two pieces keeps */
-    const float *erased; /* by correlated piece: 1 in the lanes where it is; NULL if none can be */
+    /* By correlated piece, `added_values` vectors: the shot's own odds on each value, and then what
+       each value from 1 has beyond those. NULL if no fault varies between shots. */
+    const float *added;
+    int added_values;
+    const uint8_t *has_added; /* by correlated piece: whether any of those is not 0 */
 } Correlations;
 
 /* How far a pass over `count` things has come, from the first or from the last. */
@@ -58,7 +62,6 @@ INLINE int has_passed(const Front *front, const int32_t range[2]) {
 }
 
 #define ALL(x) ((lanes_t){0} + (x))
-#define ERASED_ODDS 0x1p40f /* beside these, what any fault sends is rounded away */
 
 /* Positive floats are in the order of their bits. */
 INLINE void limit(lanes_t *values, float most) {
@@ -66,12 +69,17 @@ INLINE void limit(lanes_t *values, float most) {
     *values = (lanes_t)(bits - (excess & ~(excess >> 31)));
 }
 
+INLINE const lanes_t *added_odds(const Correlations *correlations, int piece) {
+    return (const lanes_t *)correlations->added + (size_t)piece * correlations->added_values;
+}
+
 INLINE void settle_ratio(const Correlations *correlations, int piece) {
     CorrelationState *state = (CorrelationState *)correlations->states + piece;
     lanes_t odds = state->next_odds;
-    if (correlations->erased) odds += ((const lanes_t *)correlations->erased)[piece] * ERASED_ODDS;
+    const float values = correlations->correlated[piece].values;
+    if (correlations->added) odds += *added_odds(correlations, piece) * values;
     state->odds = odds;
-    state->ratio = odds / (odds + correlations->correlated[piece].values);
+    state->ratio = odds / (odds + values);
     state->next_odds = ALL(correlations->correlated[piece].odds);
 }
 
