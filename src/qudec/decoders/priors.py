@@ -29,7 +29,7 @@ class Columns(NamedTuple):
         """
         if not self.faults:
             return model
-        self._require_faults_of(model)
+        self.require_faults_of(model)
         columns = np.flatnonzero(model.heralds[list(self.faults)] == ABSENT)
         faults = np.array(self.faults)[columns]
         q, tables, table_of = model.probabilities.copy(), model.tables, model.table_of.copy()
@@ -60,7 +60,7 @@ class Columns(NamedTuple):
         both.num_columns, both.triggers = model.num_columns, np.append(varying.triggers, fixed)
         return both
 
-    def _require_faults_of(self, model: Faults) -> None:
+    def require_faults_of(self, model: Faults) -> None:
         if min(self.faults) < 0 or max(self.faults) >= model.num_faults:
             raise ValueError(
                 f"priors name faults from {min(self.faults)} to {max(self.faults)}, but the "
