@@ -7,7 +7,7 @@ from functools import lru_cache
 from threading import get_ident
 from typing import Any
 
-from qudec.decoders.adapter import Adapter
+from qudec.decoders.adapter import WINDOW, Adapter
 from qudec.decoders.registry import decoder_class
 from qudec.models.setting import Setting
 from qudec.sampling.counting import make_counter, tally_decoders
@@ -66,6 +66,10 @@ class Method:
         source = model_source(code, noise, model, circuits, rounds, qudits)
         adapter = Adapter(name, subject)
         adapter.check_option_names(options or {})
+        if measure is not None and WINDOW in (options or {}):
+            raise ValueError(
+                f"window is an option of decoders, and {name} is a measure. Remove it."
+            )
         recorded = adapter.recorded_options(options or {}, source.is_toric_code_capacity)
         try:
             text = json.dumps(recorded, sort_keys=True, separators=(",", ":"), allow_nan=False)
@@ -110,6 +114,11 @@ class Method:
     def subject(self) -> Any:
         """The decoder's or the measure's class."""
         return _subject_class(self.name, self.is_measure)
+
+    @property
+    def window(self) -> int | None:
+        """The rounds that the decoder takes at a time, or None for all of them."""
+        return self._adapter.window(self.options)
 
     @property
     def is_entropy(self) -> bool:

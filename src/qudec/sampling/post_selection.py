@@ -47,7 +47,9 @@ class PostSelection:
     def check(self, name: str, decoder: Any, model: ErrorModel) -> None:
         """Raise a ValueError unless this decoder and its model have what the rule reads."""
         if self.min_gap is not None and not hasattr(decoder, "predict_with_gaps"):
-            raise ValueError(f"{name} gives no gaps. Use auto, or ask for no least gap.")
+            raise ValueError(
+                f"{name} gives no gaps here. Use auto without a window, or ask for no least gap."
+            )
         if self.post_select and not len(marked_detectors(model)):
             raise ValueError(
                 "post-selection goes by the detectors whose fourth coordinate is not 0, and this "

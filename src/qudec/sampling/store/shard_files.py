@@ -90,18 +90,19 @@ def _method_cells(method: Method) -> dict[str, str]:
 
 
 def _coordinates_mark(method: Method, point: Point) -> dict[str, str]:
-    """A digest of the detectors' coordinates, for a user's decoder that may read them.
+    """A digest of the detectors' coordinates, for windows and for a decoder that may read them.
 
     A model's own digest leaves them out, since most decoders ignore them. A fourth coordinate
     always counts, because it is a note to the decoder, such as a colour for Chromobius.
     """
-    if not (is_users(method) and method.source.is_known_by_content):
+    has_window = any(each.window for each in method.members or [method])
+    if not ((has_window or is_users(method)) and method.source.is_known_by_content):
         return {}
     source, place = method.source, (point.size, point.dimension, point.p)
     outline = source.outline(*place[:2]).given_model
     if outline is None or outline.coordinates is None:
         return {}
-    if outline.coordinates.shape[1] < 4 and not asks_for_coordinates(method):
+    if outline.coordinates.shape[1] < 4 and not (has_window or asks_for_coordinates(method)):
         return {}
     coordinates = source.setting(*place).model.coordinates
     return {"coordinates": digest(b"" if coordinates is None else coordinates.tobytes())}
