@@ -92,7 +92,7 @@ class Adapter:
         return str(self._hook("point_revision")(setting))
 
     def build(self, setting: Setting, options: Mapping[str, Any]) -> Any:
-        """Call the constructor with a model, or with a code and a noise; or do so for each window."""
+        """Call the constructor with a model, or a code and a noise; or do so for each window."""
         setting = self.takes.view(self.name, setting)
         window, options = self.window(options), self._own(options)
         if window:

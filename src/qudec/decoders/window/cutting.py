@@ -75,6 +75,7 @@ def window_model(
         tables=tables,
         table_of=and_exits(table_of[kept], ABSENT),
         heralds=and_exits(heralds[kept], ABSENT),
+        misses=model.misses[is_inside],
     )
     window.coordinates = None if model.coordinates is None else model.coordinates[is_inside]
     return window, kept

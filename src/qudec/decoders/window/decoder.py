@@ -1,11 +1,12 @@
 """Any decoder, run in windows over whole shots."""
 
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qudec.decoders.base import ModelDecoder
+from qudec.decoders.priors import Priors, PriorsLike
 from qudec.decoders.takes import Takes
 from qudec.decoders.window.plan import Plan
 from qudec.decoders.window.progress import Progress
@@ -31,7 +32,7 @@ class WindowedDecoder(ModelDecoder):
         self._windows = [(each, 0) for each in Plan(Timeline(model), window, build)]
 
     def predict_batch(
-        self, detectors: ArrayLike, *, priors: Any = None, threads: int = 1
+        self, detectors: ArrayLike, *, priors: PriorsLike | None = None, threads: int = 1
     ) -> NDArray[np.int32]:
         """Map `detectors` (shots, num_detectors) to the observables (shots, num_observables).
 
@@ -39,13 +40,21 @@ class WindowedDecoder(ModelDecoder):
         """
         model, batch = self.model, self.model.checked_detectors(detectors)
         shape = len(batch), model.num_observables
-        progress = Progress(iter(self._windows), shape, model.dimension, priors, threads)
+        given, chances = Priors.of(priors, batch, model.dimension), None
+        if given.chances is not None:  # checked here, where the faults have the user's numbers
+            if not self._windows[0][0].solver.takes_priors:
+                raise ValueError("This decoder takes no priors, in windows or not. Use auto.")
+            given.columns.require_faults_of(model)
+            given.checked(slice(0, len(batch)))
+            chances = np.array(given.columns.faults), given.chances
+        progress = Progress(iter(self._windows), shape, model.dimension, chances, threads)
         progress.add(batch)
         return progress.predictions
 
-    def predict_with_gaps(self, detectors: ArrayLike, **options: Any) -> NoReturn:
-        """Refuse any `detectors` and `options`, since no window weighs a whole shot's classes."""
-        raise ValueError(
+    @property
+    def predict_with_gaps(self) -> NoReturn:
+        """Absent, as for any decoder without gaps, but with the reason."""
+        raise AttributeError(
             "A decoder with a window gives no gaps, since no window sees the whole shot. Remove "
             "window, or do without gaps."
         )

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     from qudec.decoders.window.plan import Window
-    from qudec.decoders.window.solver import Priors
+    from qudec.decoders.window.solver import Chances
 
 
 class Progress:
@@ -22,7 +22,7 @@ class Progress:
         windows: Iterator[tuple["Window", int]],
         shape: tuple[int, int],
         dimension: int,
-        priors: "Priors | None" = None,
+        priors: "Chances | None" = None,
         threads: int = 1,
     ) -> None:
         self.predictions = np.zeros(shape, np.int32)
@@ -53,7 +53,7 @@ class Progress:
         self.predictions += committed[:, committed.shape[1] - self.predictions.shape[1] :]
         self.predictions %= self._dimension
 
-    def _own_priors(self, window: "Window") -> "Priors | None":
+    def _own_priors(self, window: "Window") -> "Chances | None":
         if self._priors is None:
             return None
         faults, chances = self._priors

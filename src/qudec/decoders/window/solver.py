@@ -1,6 +1,8 @@
 """The decoder of one kind of window."""
 
+import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -11,10 +13,11 @@ from qudec.decoders.base import Decoder, ModelDecoder
 from qudec.decoders.window.cutting import inside, window_model
 from qudec.decoders.window.timeline import HERALD, Excerpt
 from qudec.models.model import ErrorModel
+from qudec.support.algebra.ragged import owners
 from qudec.support.errors import UnexplainedShotError
 
 Build = Callable[[ErrorModel], Any]  # sets up the chosen decoder, with its options
-Priors = tuple[NDArray[Any], NDArray[Any]]  # faults, and their chances in each shot
+Chances = tuple[NDArray[Any], NDArray[Any]]  # some faults, and their chances in each shot
 
 
 class Solver:
@@ -24,12 +27,16 @@ class Solver:
         self._excerpt, self._length, self._build = excerpt, length, build
         self.is_last = excerpt.is_last
         model, self.faults = window_model(excerpt, length)
-        self._decoder = self._set_up(model)
+        decoder = build(model)
+        self._decoder = _committing(decoder, model)
+        self.takes_priors = "priors" in inspect.signature(decoder.predict_batch).parameters
         rounds = excerpt.rounds[inside(excerpt, length)]
         self._is_early = (rounds != HERALD) & (rounds < length // 2)
-        self.carried = np.flatnonzero((rounds >= length // 2) & ~self.is_last)
+        self.carried = np.flatnonzero(_reached(model, self._is_early) & ~self.is_last)
+        with suppress(UnexplainedShotError):  # a decoder may finish its set-up on its first shot
+            self._run(self._decoder, np.zeros((1, model.num_detectors), np.int16), None, 1)
 
-    def solve(self, shots: NDArray[Any], priors: Priors | None, threads: int) -> NDArray[np.int32]:
+    def solve(self, shots: NDArray[Any], priors: Chances | None, threads: int) -> NDArray[np.int32]:
         """The sum of the committed errors, whose last columns are the observables."""
         try:
             return self._run(self._decoder, shots, priors, threads)
@@ -48,10 +55,11 @@ class Solver:
     @cached_property
     def _lenient_decoder(self) -> Decoder:
         """For the rare shot that only another choice in an earlier window would explain."""
-        return self._set_up(window_model(self._excerpt, self._length, open_past=True)[0])
+        model = window_model(self._excerpt, self._length, open_past=True)[0]
+        return _committing(self._build(model), model)
 
     def _run(
-        self, decoder: Any, shots: NDArray[Any], priors: Priors | None, threads: int
+        self, decoder: Any, shots: NDArray[Any], priors: Chances | None, threads: int
     ) -> NDArray[np.int32]:
         # A user's class need not take these two.
         options: dict[str, Any] = {} if threads == 1 else {"threads": threads}
@@ -61,10 +69,20 @@ class Solver:
             return np.asarray(decoder.predict_batch(shots.astype(np.int32), **options))
         return np.asarray(decoder.committed(shots, self._is_early, **options))
 
-    def _set_up(self, model: ErrorModel) -> Decoder:
-        decoder = self._build(model)
-        is_ours = isinstance(decoder, Decoder) and hasattr(decoder, "_setting")
-        return decoder if is_ours else _Explaining(model, decoder)
+
+def _committing(decoder: Any, model: ErrorModel) -> Decoder:
+    """A user's class need not derive from ours, nor call its constructor."""
+    is_ours = isinstance(decoder, Decoder) and hasattr(decoder, "_setting")
+    return decoder if is_ours else _Explaining(model, decoder)
+
+
+def _reached(model: ErrorModel, is_early: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Which later detectors share a fault with an early one."""
+    is_seen = model.targets < model.num_detectors
+    faults = owners(model.fault_starts)[owners(model.generator_starts)][is_seen]
+    targets = model.targets[is_seen]
+    reached = targets[np.isin(faults, faults[is_early[targets]])]
+    return np.isin(np.arange(model.num_detectors), reached) & ~is_early
 
 
 class _Explaining(ModelDecoder):

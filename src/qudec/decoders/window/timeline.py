@@ -94,6 +94,7 @@ class Timeline:
             tables=model.tables,
             table_of=model.table_of[faults],
             heralds=np.where(heralds == ABSENT, ABSENT, np.searchsorted(detectors, heralds)),
+            misses=model.misses[detectors],
         )
         taken.coordinates = None if model.coordinates is None else model.coordinates[detectors]
         rounds = np.where(self.rounds[detectors] == ABSENT, HERALD, self.rounds[detectors] - start)
