@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qudec.support.errors import UnexplainedShotError
+
 if TYPE_CHECKING:
     from qudec.decoders.window.plan import Window
     from qudec.decoders.window.solver import Chances
@@ -40,7 +42,13 @@ class Progress:
             window, shift = self._next
             if window.detectors[-1] + shift >= first + held.shape[1]:
                 break
-            self._decode(window, held, window.detectors + (shift - first))
+            try:
+                self._decode(window, held, window.detectors + (shift - first))
+            except UnexplainedShotError as error:
+                where = (
+                    f"in the window that counts its detectors from D{window.detectors[0] + shift}"
+                )
+                raise UnexplainedShotError(error.shot, f"{where}, {error.cause}") from None
             needed, self._next = window.needed_later + shift, next(self._windows, None)
         dropped = min(needed - first, held.shape[1]) if self._next else held.shape[1]
         self._held = held[:, dropped:].copy() if dropped else held

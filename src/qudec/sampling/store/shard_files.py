@@ -100,7 +100,8 @@ def _coordinates_mark(method: Method, point: Point) -> dict[str, str]:
         return {}
     source, place = method.source, (point.size, point.dimension, point.p)
     outline = source.outline(*place[:2]).given_model
-    if outline is None or outline.coordinates is None:
+    # Those of a built-in model follow from its code and its noise.
+    if outline is None or outline.code or outline.coordinates is None:
         return {}
     if outline.coordinates.shape[1] < 4 and not (has_window or asks_for_coordinates(method)):
         return {}
