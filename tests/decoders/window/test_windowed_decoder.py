@@ -1,7 +1,9 @@
 """`window` as an option of any decoder, in every interface."""
 
 import pickle
+import sys
 from contextlib import chdir
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -48,9 +50,8 @@ class WithOwnWindow:
 
 @pytest.fixture
 def own_classes(monkeypatch):
-    monkeypatch.setattr(
-        "qudec.decoders.registry.load_named", lambda _, name, *__: globals()[name[2:]]
-    )
+    classes = SimpleNamespace(Counted=Counted, WithOwnWindow=WithOwnWindow)
+    monkeypatch.setitem(sys.modules, "m", classes)
 
 
 @pytest.mark.parametrize(
@@ -60,8 +61,8 @@ def own_classes(monkeypatch):
         (memory(3), 2000),
         (memory(5), 1500),
         (memory(2, 0.002, qudec.ColourCode), 1000),
-        (memory(3, 0.012, erasure=0.7), 800),
-        (memory(3, 0.003, leakage_ratio=0.5, herald_miss=0.2), 600),
+        (memory(3, 0.012, erasure=0.7), 2500),
+        (memory(3, 0.005, leakage_ratio=0.5, herald_miss=0.2), 1500),
     ],
     ids=["d=2", "d=3", "d=5", "colour", "erasure", "leakage"],
 )
@@ -91,6 +92,15 @@ def test_detectors_need_not_be_in_order_of_time():
     for piece in np.split(errors[:, :-1], 16, axis=1):
         stream.feed(piece)
     assert np.array_equal(stream.finish(), errors[:, -1:])
+
+
+@pytest.mark.parametrize(("name", "window"), [("auto", 4), ("auto", 5), ("relay", 4)])
+def test_a_few_shots_whose_windows_run_as_one_batch_get_the_same_predictions(name, window):
+    model = memory(p=0.006, rounds=41)
+    decoder, detectors = qudec.make_decoder(name, model, window=window), model.sample(130, 1)[0]
+    few = [decoder.predict_batch(each) for each in np.split(detectors, [1, 3, 60])]
+    assert np.array_equal(np.concatenate(few), decoder.predict_batch(detectors))
+    assert decoder.predict_batch(detectors[:0]).shape == (0, 1)
 
 
 def test_priors_reach_their_windows_and_threads_change_nothing():
@@ -127,7 +137,7 @@ def test_a_users_class_runs_in_windows_and_is_built_once_for_each_kind_of_them()
     model = memory(p=0.001, rounds=300)
     Counted.built = 0
     decoder = qudec.make_decoder("m:Counted", model, window=6)
-    assert Counted.built == 3  # the first window, those in the middle, and the last
+    assert Counted.built == 4  # the first window, those in the middle, and the last two
     errors = model.generator_matrix()[::2500].toarray()
     assert errors[:, -1].any()
     assert failures(decoder, errors[:, :-1], errors[:, -1:]) == 0
@@ -181,13 +191,10 @@ def test_a_study_counts_in_windows_and_keeps_their_shards_apart():
 def test_an_edit_to_the_times_gives_a_windowed_study_new_shards(tmp_path):
     def folders(shift):
         text = str(qudec.memory_circuit(qudec.RotatedCode(3, 3), qudec.CircuitNoise(0.01)))
-        (tmp_path / shift).mkdir()
-        (tmp_path / shift / "L=3,p=0.01.qstim").write_text(
-            text.replace("0, 0, 1", f"0, 0, {shift}")
-        )
-        pattern = str(tmp_path / shift / "L={L},p={p}.qstim")
+        (tmp_path / "L=3,p=0.01.qstim").write_text(text.replace("0, 0, 1", f"0, 0, {shift}"))
+        pattern = str(tmp_path / "L={L},p={p}.qstim")
         methods = (Method.create("auto", options=o, circuits=pattern) for o in ({}, {"window": 3}))
-        return [ShardFolder(tmp_path, each, Point(3, 3, 0.01, 1)).directory for each in methods]
+        return [ShardFolder(tmp_path, each, Point(3, 3, 0.01, 1)).path for each in methods]
 
     (plain, windowed), (same, other) = folders("1"), folders("0")
     assert plain == same

@@ -15,6 +15,7 @@ class Window(NamedTuple):
 
     solver: Solver
     detectors: Integers  # in rising order
+    last_detector: int
     faults: Integers
     needed_later: int  # no later window reads a detector before this one
 
@@ -38,10 +39,11 @@ class Plan:
             excerpt = self.timeline.excerpt(start, self.length)
             if (key := excerpt.key) not in self._solvers:
                 self._solvers[key] = Solver(excerpt, self.length, self._build)
-            solver = self._solvers[key]
+            solver, detectors = self._solvers[key], excerpt.detectors[inside(excerpt, self.length)]
             self._windows[start] = Window(
                 solver,
-                excerpt.detectors[inside(excerpt, self.length)],
+                detectors,
+                int(detectors[-1]),
                 excerpt.faults[solver.faults],
                 self.timeline.first_needed(start + self.step),
             )

@@ -21,7 +21,7 @@ Chances = tuple[NDArray[Any], NDArray[Any]]  # some faults, and their chances in
 
 
 class Solver:
-    """`carried` lists the later detectors that a committed error can change."""
+    """Of the columns that `solve` returns, `carried` are the later detectors that can change."""
 
     def __init__(self, excerpt: Excerpt, length: int, build: Build) -> None:
         self._excerpt, self._length, self._build = excerpt, length, build
@@ -31,13 +31,14 @@ class Solver:
         self._decoder = _committing(decoder, model)
         self.takes_priors = "priors" in inspect.signature(decoder.predict_batch).parameters
         rounds = excerpt.rounds[inside(excerpt, length)]
-        self._is_early = (rounds != HERALD) & (rounds < length // 2)
-        self.carried = np.flatnonzero(_reached(model, self._is_early) & ~self.is_last)
+        self.is_early = (rounds != HERALD) & (rounds < length // 2)
+        self.carried = np.flatnonzero(_reached(model, self.is_early) & ~self.is_last)
+        self.observables = slice(0 if self.is_last else model.num_detectors, None)
         with suppress(UnexplainedShotError):  # a decoder may finish its set-up on its first shot
             self._run(self._decoder, np.zeros((1, model.num_detectors), np.int16), None, 1)
 
     def solve(self, shots: NDArray[Any], priors: Chances | None, threads: int) -> NDArray[np.int32]:
-        """The sum of the committed errors, whose last columns are the observables."""
+        """The sum of the committed errors. The last window gives only its `observables`."""
         try:
             return self._run(self._decoder, shots, priors, threads)
         except UnexplainedShotError:
@@ -67,7 +68,7 @@ class Solver:
             options["priors"] = priors
         if self.is_last:
             return np.asarray(decoder.predict_batch(shots.astype(np.int32), **options))
-        return np.asarray(decoder.committed(shots, self._is_early, **options))
+        return np.asarray(decoder.committed(shots, self.is_early, **options))
 
 
 def _committing(decoder: Any, model: ErrorModel) -> Decoder:
