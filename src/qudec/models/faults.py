@@ -48,6 +48,7 @@ class Faults:
 
     num_columns: int | None = None  # of the check matrix that the faults came from, if they did
     coordinates: NDArray[np.float64] | None = None  # a row for each detector, filled up with NaN
+    future_edge: tuple[int, ...] = ()  # of a window: the detectors whose errors may leave it
     stims_model: str | None = None  # of their circuit, if its errors exclude each other
     leaks: ExactNoise | None = None  # of their circuit, if they only approximate its leaks
 

@@ -7,6 +7,7 @@ import pytest
 import stim
 
 import qudec
+from qudec.decoders.belief_cluster.graphlike import GraphlikeDecoder
 from qudec.decoders.trellis.families import Families
 from qudec.decoders.window.cutting import inside, window_model
 from qudec.decoders.window.rounds import detector_rounds
@@ -85,6 +86,14 @@ def test_a_part_outlives_the_committed_part_of_its_error():
     text += "error(0.1) D0\nerror(0) D1 L0"
     model, _ = window_model(Timeline(qudec.ErrorModel.from_text(text)).excerpt(1, 2), 2)
     assert next(model.faults()) == (0.2, [{0: 1, 2: 1}])
+
+
+def test_a_window_doubts_its_first_guess_as_readily_as_the_whole_block_does():
+    """A loop from a boundary to the future edge is short, and must not set the standard."""
+    whole = qudec.error_model(qudec.RotatedCode(7, 2), qudec.CircuitNoise(0.005, rounds=12))
+    window = window_model(Timeline(whole).excerpt(2, 8), 8)[0]
+    gaps = [GraphlikeDecoder(model, None, False, effort=1).sure_gap for model in (window, whole)]
+    assert gaps[0] == pytest.approx(gaps[1], rel=0.1)
 
 
 def stims_memory(decomposes):

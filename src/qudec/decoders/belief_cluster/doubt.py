@@ -6,6 +6,8 @@ noise, evidence returns to where it came from (an *echo*) and is counted twice. 
 too sure, so the gap must be far larger.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from qudec.decoders.belief_cluster import tuning
@@ -16,12 +18,13 @@ from qudec.decoders.belief_cluster.predecoder.edges import IndependentEdges
 from qudec.support.algebra.ragged import Floats
 
 
-def sure_gap(edges: IndependentEdges, effort: float) -> float:
+def sure_gap(edges: IndependentEdges, effort: float, avoided: tuple[int, ...] = ()) -> float:
     """The least gap that settles a shot, as ln of odds; 0 if no path changes an observable."""
+    graph = replace(edges.graph, avoided=avoided) if avoided else edges.graph
 
     def lightest_path(weights: Floats) -> float:
         fixed = FixedWeights(np.minimum(UNITS_PER_NAT * weights, MOST_WEIGHT).astype(np.int64))
-        return Gap(edges.graph, Growth(edges.graph, fixed)).of_quiet_shot()
+        return Gap(graph, Growth(graph, fixed)).of_quiet_shot()
 
     alone = lightest_path(edges.weights)
     if alone == np.inf:

@@ -1,5 +1,6 @@
 """belief-cluster on any model that decomposes into edges and triangles."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -48,7 +49,9 @@ class GraphlikeDecoder(FirstGuess):
         if use.commits:
             self.other_graph, piece, _ = star_graph(pieces, others)
             self.other_weights = integer_weights(prior_weights(pieces).min(axis=1)[piece])
-        self.graph, piece, member = star_graph(pieces, watched)
+        graph, piece, member = star_graph(pieces, watched)
+        # Short loops through a window's future edge change nothing that it commits.
+        self.graph = replace(graph, avoided=model.future_edge)
         if effort:  # the trellis needs a guess for every detector
             self.whole_graph, piece, member = star_graph(pieces, np.append(watched, others))
         self.beliefs = Propagation.of(pieces, (piece, member))
@@ -59,7 +62,7 @@ class GraphlikeDecoder(FirstGuess):
         independent = independent_table_edges if pieces.tables else IndependentEdges.of
         self.edges = edges = independent(pieces, watched) if len(watched) else None
         if edges:
-            self.sure_gap = sure_gap(edges, effort) if effort else 0
+            self.sure_gap = sure_gap(edges, effort, model.future_edge) if effort else 0
             self.predecoder = Predecoder.of(edges) if shortcut else None
         if self.predecoder and self.predecoder.has_room and is_dense:
             each = np.arange(len(self.predecoder.weights))

@@ -78,6 +78,7 @@ def window_model(
         misses=model.misses[is_inside],
     )
     window.coordinates = None if model.coordinates is None else model.coordinates[is_inside]
+    window.future_edge = tuple(exits.tolist())
     return window, kept
 
 

@@ -17,6 +17,7 @@ from qudec.decoders.belief_cluster.clustering.graphs import UNITS_PER_NAT
 
 cdef enum:
     FAR = 1 << 29
+    AVOIDED = 2  # as `is_settled`: no search enters this node
 
 
 cdef inline int length_of(Gap self, int edge) noexcept nogil:
@@ -47,6 +48,8 @@ cdef int shortest_loop(Gap self, int observable, int root, int best) noexcept no
         visits[node].is_settled = True
         for index in range(self.growth.exit_starts[node], self.growth.exit_starts[node + 1]):
             exit = self.growth.exits + index
+            if visits[exit.beyond].is_settled == AVOIDED:
+                continue
             distance = visits[node].distance + length_of(self, exit.half_edge >> 1)
             if distance >= best or (2 * distance >= best and visits[exit.beyond].distance == FAR):
                 continue
@@ -73,7 +76,7 @@ cdef class Gap(Workspace):
         effects = graph.loops[1]
         self.effects = np.ascontiguousarray(effects.T, dtype=np.intc)
         # Every such loop has an edge with an effect, and so passes its head.
-        edge, observable = np.nonzero(effects)
+        edge, observable = np.nonzero(effects * ~np.isin(graph.heads, graph.avoided)[:, None])
         searches = np.unique(np.column_stack([observable, graph.heads[edge]]), axis=0)
         self.searches = np.ascontiguousarray(searches, dtype=np.intc)
         self.is_merged = <uint8_t*>self.allocate(len(graph.tails), 1)
@@ -82,6 +85,8 @@ cdef class Gap(Workspace):
         self.queue.keys = <uint64_t*>self.allocate(len(graph.ends) + 2, sizeof(uint64_t))
         for node in range(count):
             self.visits[node].distance = FAR
+        for node in graph.avoided:
+            self.visits[node].is_settled = AVOIDED
 
     def of_quiet_shot(self):
         return self.measure(INFINITY)

@@ -36,6 +36,7 @@ class Graph:
     effects: Matrix
     is_spoke: NDArray[np.bool_]  # from a triangle's corner to its centre, and so half an edge
     units: Integers  # by detector: its value is its charge times this
+    avoided: tuple[int, ...] = ()  # detectors through which a loop does not count for the gap
 
     @cached_property
     def exits(self) -> tuple[Integers, Integers]:
