@@ -114,9 +114,9 @@ def accuracy() -> None:
         (RotatedCode(5, 3), 0.006, 15_000),
         (RotatedCode(5, 5), 0.008, 5_000),
         (RotatedCode(7, 3), 0.008, 3_000),
-        (ColourCode(5, 2), 0.002, 3_000),
-        (ColourCode(5, 3), 0.003, 1_000),
-        (BICYCLE, 0.004, 600),
+        (ColourCode(5, 2), 0.003, 3_000),
+        (ColourCode(5, 3), 0.005, 1_000),
+        (BICYCLE, 0.0055, 500),
     ):
         print(failures_row(code, p, 5 * code.distance, shots, [2 * code.distance]), flush=True)
 
@@ -124,7 +124,7 @@ def accuracy() -> None:
 def short() -> None:
     print("| code | p | rounds | shots | failures of the whole block | of windows (ratio) |")
     print(failures_row(RotatedCode(5, 2), 0.002, 25, 200_000, [5, 6, 8, 10]), flush=True)
-    print(failures_row(RotatedCode(7, 2), 0.004, 35, 20_000, [7, 8, 10, 14]), flush=True)
+    print(failures_row(RotatedCode(7, 2), 0.005, 35, 10_000, [7, 8, 10, 14]), flush=True)
 
 
 if __name__ == "__main__":

@@ -24,7 +24,8 @@ Mask = NDArray[np.bool_]
 
 def inside(excerpt: Excerpt, length: int) -> Mask:
     """Which of the excerpt's detectors a window of `length` rounds holds."""
-    return (excerpt.rounds == HERALD) | ((excerpt.rounds >= 0) & (excerpt.rounds < length))
+    rounds = excerpt.rounds
+    return np.asarray((rounds == HERALD) | ((rounds >= 0) & (rounds < length)))
 
 
 def window_model(
@@ -105,7 +106,8 @@ def _exit_chances(model: ErrorModel, rows: Matrix, faults: Integers, is_beyond: 
     entries = seen[leaving].tocoo()
     pairs = np.unique(faults[leaving][entries.row] << 32 | entries.col)
     chances = np.maximum(model.probabilities[pairs >> 32], _LEAST_EXIT_CHANCE)
-    return -np.expm1(-np.bincount(pairs & 0xFFFFFFFF, chances, model.num_detectors).astype(float))
+    sums = np.bincount(pairs & 0xFFFFFFFF, chances, model.num_detectors)
+    return np.asarray(-np.expm1(-sums), np.float64)
 
 
 def _zero_outside(rows: Matrix, bundles: Integers, is_outside: Mask, d: int) -> Matrix:

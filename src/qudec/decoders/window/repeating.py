@@ -63,7 +63,7 @@ def _folded(source: Circuit | ErrorModel, length: int) -> tuple[FoldedCircuit | 
             if _repeats(folded, timeline, length):
                 return folded, timeline
     if source.num_detectors > _MOST_UNROLLED_DETECTORS and folded.circuit != source:
-        Timeline(FoldedCircuit(source, reach, period).circuit.error_model())  # may name the cause
+        Timeline(folded.circuit.error_model())  # this may raise an error that names the cause
         raise ValueError(
             "The windows of this circuit do not repeat from turn to turn, and it is too long to "
             "unroll. Advance the time in each REPEAT block, as in SHIFT_COORDS(0, 0, 1), and let "

@@ -1,4 +1,4 @@
-"""Shortens a circuit's loops, and tells which detector of the short copy stands for each of its own.
+"""Shortens a circuit's loops, and finds the detector of the short copy for each of its own.
 
 A shortened loop keeps some turns at each end, and one period between them. That period stands for
 all the turns in the middle, which are its *fold*.
