@@ -116,9 +116,9 @@ def accuracy() -> None:
         (RotatedCode(7, 3), 0.008, 3_000),
         (ColourCode(5, 2), 0.003, 3_000),
         (ColourCode(5, 3), 0.005, 1_000),
-        (BICYCLE, 0.0055, 500),
     ):
         print(failures_row(code, p, 5 * code.distance, shots, [2 * code.distance]), flush=True)
+    print(failures_row(BICYCLE, 0.0055, 18, 500, [12]))
 
 
 def short() -> None:
