@@ -40,6 +40,7 @@ bench: build .venv/bench.stamp
 	$(BIN)/python benchmarks/circuits.py
 	$(BIN)/python benchmarks/any_code.py
 	$(BIN)/python benchmarks/physical_noise.py
+	$(BIN)/python benchmarks/interfaces.py rotated unrotated others
 	$(BIN)/python benchmarks/failures_and_time.py
 
 # The run keeps its shards in a folder of its own, so it can be stopped and resumed.

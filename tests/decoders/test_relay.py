@@ -218,3 +218,14 @@ def test_few_shots_share_the_lanes_and_get_the_answers_of_a_full_batch(d, with_p
         return [np.concatenate(each).tolist() for each in zip(*found, strict=True)]
 
     assert answers(1) == answers(3) == answers(11) == answers(66)
+
+
+def test_the_shots_with_the_largest_gaps_hardly_ever_fail():
+    """On so small a code, the legs find no rival for many shots that have a near one."""
+    model = qudec.error_model(qudec.ColourCode(3, 2), qudec.CircuitNoise(0.002))
+    detectors, observables = model.sample(20_000, seed=1)
+    decoder = qudec.make_decoder("relay", model)
+    predictions, gaps = decoder.predict_with_gaps(detectors)
+    assert (predictions == decoder.predict_batch(detectors)).all()
+    assert (gaps > 8).mean() > 0.5
+    assert (predictions != observables)[gaps > 8].sum() <= 2

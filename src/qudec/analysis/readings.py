@@ -3,11 +3,17 @@
 A value v ± σ is fitted as the counts that would give the same: v(1 − v)/σ² shots.
 """
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from qudec.analysis.model import Floats, Mask
+
+if TYPE_CHECKING:  # `qudec score` needs only the formulas, and pandas is slow to import
+    import pandas as pd
 
 PER_SHOT, PER_ROUND, ENTROPY = "per shot", "per round", "entropy"
 

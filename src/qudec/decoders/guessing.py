@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from qudec.decoders._model_kernel import ModelKernel
 from qudec.decoders.priors import NO_PRIORS, Columns, Priors, ValueCentring
-from qudec.decoders.threads import KernelPool
+from qudec.decoders.threads import SLICE_VALUES, KernelPool
 from qudec.decoders.trellis._trellis import Trellis
 from qudec.decoders.trellis.shapes import TooLargeError
 from qudec.decoders.trellis.tables import TrellisTables
@@ -24,7 +24,6 @@ from qudec.support.errors import UnexplainedShotError
 from qudec.support.native.vectors import instruction_set
 
 NEGLIGIBLE_SHARE = 1 / 2  # of a place's fixed odds: a first guess leaves out priors that add less
-MOST_SHOTS, MOST_CHANCES = 1 << 16, 1 << 22  # that are converted at once
 # The kernels read values as unsigned, so a negative int8 could pass for a value below d.
 READABLE_TYPES = frozenset(map(np.dtype, ["?", "u1", "u2", "u4", "u8", "i2", "i4", "i8"]))
 
@@ -58,8 +57,8 @@ class FirstGuess:
         self._telling_chances = np.full(len(use.columns.faults), np.inf)
         self.trellis_tables: TrellisTables | None = None
         self._kernels: KernelPool[Any] = KernelPool()
-        chances = len(use.columns.faults) * model.dimension
-        self.most_shots = min(MOST_SHOTS, 32 + MOST_CHANCES // (chances + 1))  # of a slice
+        values = model.num_detectors // 8 + len(use.columns.faults) * model.dimension
+        self.most_shots = 32 + SLICE_VALUES // (values + 1)  # of a slice
 
     def compare_priors(self, varying: Varying, fixed_odds: Floats) -> None:
         """Note the odds of a stage's places, beside which small priors are negligible."""

@@ -128,7 +128,7 @@ class Priors(NamedTuple):
         return np.require(self.chances[shots], np.float64, ["C", "A"])
 
     def checked(self, shots: slice) -> Floats:
-        """The same, or a ValueError. Chances by value are scaled to add up to exactly 1."""
+        """The same, or a ValueError."""
         chances, faults = np.asarray(self.raw(shots)), self.columns.faults
         for shot, column, *value in np.argwhere(~((chances >= 0) & (chances <= 1)))[:1]:
             raise ValueError(
@@ -137,14 +137,14 @@ class Priors(NamedTuple):
             )
         if not self.columns.by_value:
             return chances
-        sums = chances @ np.ones(chances.shape[2])
-        for shot, column in np.argwhere(np.abs(sums - 1) > SUM_TOLERANCE)[:1]:
+        sums = chances @ np.ones(chances.shape[2])  # a kernel, which rounds otherwise, allows more
+        for shot, column in np.argwhere(np.abs(sums - 1) > 0.99 * SUM_TOLERANCE)[:1]:
             raise ValueError(
                 f"a fault's chances by value must add up to 1, but those of fault {faults[column]} "
                 f"add up to {sums[shot, column]:g} in shot {shots.start + shot}. Divide them by "
                 "their sum."
             )
-        return np.asarray(chances / sums[..., np.newaxis])
+        return chances
 
 
 NO_PRIORS = Priors()
@@ -163,8 +163,8 @@ class ValueCentring:
         self.is_always_needed = bool((self._orders < d).any())
 
     def centred(self, chances: Floats) -> tuple[Floats, Integers]:
-        """Overwrite `chances` so that 0 is each likeliest value. Return them, and those values."""
-        d = chances.shape[2]
+        """The `chances` with 0 as each likeliest value, and the values that were moved there."""
+        d, chances = chances.shape[2], chances.copy()
         for order in np.unique(self._orders[self._orders < d]):
             own = self._orders == order
             folded = chances[:, own].reshape(len(chances), -1, d // order, order).sum(axis=2)

@@ -8,6 +8,7 @@ from qudec.support.checks import whole_number
 from qudec.support.pacing import paced_sizes
 
 MAX_THREADS = 1024
+SLICE_VALUES = 1 << 22  # bounds the numbers that are held at once for a slice of a batch
 
 KernelT = TypeVar("KernelT")
 

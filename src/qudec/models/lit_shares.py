@@ -23,7 +23,8 @@ def lit_shares(model: Faults) -> NDArray[np.float64]:
     of_tables = _characters_of_tables(model) if model.tables else None
     dark = np.zeros(count)
     for multiplier, repeats in zip(*np.unique(multipliers, return_counts=True), strict=True):
-        seen = np.unique(pairs[is_uniform & (entries.data * multiplier % d != 0)])
+        shown = pairs[is_uniform & (entries.data * multiplier % d != 0)]
+        seen = np.unique(shown, return_counts=True)[0]  # which sorts, and is quicker than hashing
         fault, detector = np.divmod(seen, max(count, 1))
         character = np.ones(count) if of_tables is None else of_tables[:, multiplier].real.copy()
         np.multiply.at(character, detector, 1 - model.probabilities[fault])

@@ -14,14 +14,13 @@ from qudec.decoders.exact.limits import plan_sweep, planned_bytes
 from qudec.decoders.exact.table import TablePlan
 from qudec.decoders.priors import Columns, Priors, PriorsLike
 from qudec.decoders.takes import Takes
-from qudec.decoders.threads import KernelPool
+from qudec.decoders.threads import SLICE_VALUES, KernelPool
 from qudec.models.model import ErrorModel, as_model
 from qudec.models.setting import Setting
 from qudec.support.algebra.spans import Row, echelon, remainder
 from qudec.support.checks import whole_number
 from qudec.support.errors import UnexplainedShotError
 
-BATCH_WEIGHTS = 1 << 20  # bounds the memory between the kernel and the result
 TIE = 1e-9  # classes this close are equally likely, whichever way they were rounded
 
 Taker = Callable[[slice, NDArray[np.float64]], None]  # of some shots' class probabilities
@@ -124,7 +123,7 @@ class _Sweeper:
 
     def run(self, batch: NDArray[np.int16], take: Taker, priors: Priors, threads: int) -> None:
         """Hand the class probabilities to `take`, some shots at a time."""
-        most = max(SHOTS, BATCH_WEIGHTS // (self.num_classes + len(self.plan.varying.places)))
+        most = max(SHOTS, SLICE_VALUES // (self.num_classes + len(self.plan.varying.places)))
         abandoned = Event()
 
         def heed() -> None:

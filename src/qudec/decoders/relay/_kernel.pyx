@@ -165,6 +165,7 @@ cdef class RelayKernel(ModelKernel):
     cdef readonly RelayStage first, final  # there is no first one for corrections
     cdef readonly Trellis trellis  # or None
     cdef int64_t* first_gaps  # by shot: what the first stage found
+    cdef uint8_t* is_settled  # by shot: whether the first stage's prediction stands
     cdef value_t* spare  # a prediction that is not kept
     cdef int* open_shots  # those that no stage has settled
     cdef int32_t[:, ::1] solutions  # where `solve_into` wants them
@@ -178,6 +179,7 @@ cdef class RelayKernel(ModelKernel):
         self.first, self.final, self.trellis = first, final, trellis
         self.weight_unit = WEIGHT_UNIT
         self.first_gaps = <int64_t*>self.allocate(self.shots.most_shots, sizeof(int64_t))
+        self.is_settled = <uint8_t*>self.allocate(self.shots.most_shots, 1)
         self.spare = <value_t*>self.allocate(num_observables, sizeof(value_t))
         self.open_shots = <int*>self.allocate(self.shots.most_shots + 1, sizeof(int))
 
@@ -194,6 +196,7 @@ cdef class RelayKernel(ModelKernel):
         cdef int shot, count = self.shots.count
         for shot in range(count):
             self.open_shots[shot], self.first_gaps[shot] = shot, NO_RIVAL
+            self.is_settled[shot] = False
         if self.first is not None:
             count = self.run(self.first, count, predictions, gaps)
         return self.run(self.final, count, predictions, gaps)
@@ -250,21 +253,25 @@ cdef class RelayKernel(ModelKernel):
         cdef const Lane* own = stage.lanes + lane
         cdef value_t* prediction = predictions + <size_t>own.shot * self.num_observables
         cdef double gap = self.weight_unit * (NO_RIVAL if outcome == ERASED else own.gap)
-        cdef bint stays_open = stage is self.first and outcome != SETTLED
-        stage.solution.predict(&own.lightest, prediction)
+        # Legs often miss a near rival, so a settled shot goes on to the trellis for its gap alone.
+        cdef bint is_settled = self.is_settled[own.shot], wants_gap = self.trellis is not None
+        wants_gap &= gaps != NULL
+        cdef bint stays_open = stage is self.first and (outcome != SETTLED or wants_gap)
+        if not is_settled:
+            stage.solution.predict(&own.lightest, prediction)
         if self.keeps_solutions:
             self.keep_solution(own)
         elif stays_open:
             self.open_shots[place], self.first_gaps[own.shot] = own.shot, own.gap
+            self.is_settled[own.shot] = outcome == SETTLED
         elif self.commitment is not None:
             self.commit(stage, own, outcome == IN_DOUBT and self.trellis is not None)
-        elif outcome == IN_DOUBT and self.trellis is not None:
-            self.pass_to_trellis(stage, own, prediction, &gap)
-        elif outcome == ERASED and self.trellis is not None and gaps:
-            # Only the trellis can tell whether erased lines explain the shot in another class too.
+        elif wants_gap and (is_settled or outcome == ERASED):
             stage.solution.predict(&own.lightest, self.spare)
             self.pass_to_trellis(stage, own, self.spare, &gap)
             gap *= not memcmp(self.spare, prediction, self.num_observables * sizeof(value_t))
+        elif outcome == IN_DOUBT and self.trellis is not None:
+            self.pass_to_trellis(stage, own, prediction, &gap)
         if gaps:
             gaps[own.shot] = gap
         self.release(stage, lane)

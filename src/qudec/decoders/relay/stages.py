@@ -10,6 +10,7 @@ from qudec.decoders.relay import tuning
 from qudec.decoders.relay._kernel import RelayKernel, RelayStage
 from qudec.decoders.relay.sectors import target_groups
 from qudec.decoders.relay.tables import MOST_MESSAGES, WEIGHT_UNIT, RelayTables
+from qudec.decoders.threads import SLICE_VALUES
 from qudec.decoders.trellis.tuning import MOST_LETTERS
 from qudec.models.faults import Faults
 from qudec.models.lines import MAX_LINE_ENTRIES, Lines, line_entries
@@ -18,7 +19,6 @@ from qudec.support.native.machine import physical_memory_bytes
 from qudec.support.native.vectors import instruction_set
 
 MOST_DETECTOR_WORK = 2_000_000  # d² times the lines on a mean detector, for each iteration
-SLICE_VALUES = 1 << 24  # of the solutions that are held at once
 
 
 class Stages(FirstGuess):

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
 from qudec.decoders.relay.tuning import SURE_LINES, TYPICAL_COST
+from qudec.models.faults import LEAST_CHANCE
 from qudec.models.lines import Lines
 from qudec.models.varying import Varying
 from qudec.support.algebra.modular_matrix import Matrix, inverses
@@ -17,7 +18,6 @@ WEIGHT_STEP = 2.0**-6
 MOST_EXACT_COST, MOST_COST = 1000, 1500  # costs above the first are compressed below the second
 MOST_MESSAGE, MOST_MESSAGES = 2000, 20_000  # one, and all of a line's together
 VECTOR_BYTES = 64
-LEAST_CHANCE = 1e-304  # a line of probability 0 gets the weight of this
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,12 +22,11 @@ from qudec.decoders.trellis.shapes import PartShape, Pattern, TooLargeError, pat
 from qudec.models.codes.base import ABSENT
 from qudec.models.fault_tables import Table
 from qudec.models.faults import Faults
-from qudec.models.varying import Varying, are_erasures
+from qudec.models.varying import LEAST_REST, Varying, are_erasures
 from qudec.support.algebra.ragged import Integers, equal_rows, owners, starts_of, taken_rows
 
 MOST_FAMILIES = 1 << 24  # before equal ones are pooled
 MOST_LISTED_EFFECTS = 1 << 26  # of all parts, since a search goes through them
-LEAST_NOTHING = 1e-30  # a certain fault keeps this chance to add nothing, so that it has odds
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +64,7 @@ class Families:
             num_parts += count * len(own)
 
             q, is_fixed = model.probabilities[alike.faults], model.triggers[alike.faults] == ABSENT
-            nothing = np.maximum(1 - q + q * pattern.nothing, LEAST_NOTHING)
+            nothing = np.maximum(1 - q + q * pattern.nothing, LEAST_REST)
             is_pooled = (1 - nothing < most_pooled_chance) & is_fixed
             is_pooled &= q / nothing * pattern.lopsidedness < tuning.MOST_SECOND_ORDER
             blocks.append(
