@@ -24,7 +24,8 @@ def error_budget(
     A group is a tag, as in `X_ERROR[idle](0.01)`, and else an instruction's name. Its sensitivity
     is d ln(failure rate)/d ln s, where s scales the arguments of its instructions and the decoder
     stays as it is. At 0.8, rates that are 10% lower give about 8% fewer failures. The sensitivities
-    add up to the slope of the failure rate against p, on logarithmic axes.
+    add up to the slope of the failure rate against p, on logarithmic axes. An
+    ELSE_CORRELATED_ERROR belongs to the group of its E.
 
     Args:
         circuit: A qudec.Circuit or a stim.Circuit.

@@ -148,7 +148,9 @@ class ErrorModel(Faults):
         """Return a new model with these faults, and with rates learnt from measured shots.
 
         The overall level is learnt first, and rates that the shots say little about only follow it.
-        A fault keeps its table and its herald.
+        A fault keeps its table, which is scaled as a whole, and its herald. A heralded fault gets
+        the rate at which its herald fires, allowing for misses, and faults that share a herald keep
+        their ratios. A fault that fires no detector, or whose q is 0 or at least 1, keeps its rate.
 
         Args:
             detectors: Values 0 … d−1, of shape (shots, num_detectors).

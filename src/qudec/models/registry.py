@@ -158,7 +158,8 @@ def memory_circuit(code: Code, noise: Noise) -> Circuit:
 
     Returns:
         The Circuit. Its model has the faults of `error_model(code, noise)`, but each herald
-        stands among the detectors where its erasure occurs. At d = 2, stim reads its text.
+        stands among the detectors where its erasure occurs. At d = 2, stim reads its text,
+        unless it has leakage, which needs deltakit-stim.
 
     >>> memory_circuit(RotatedCode(size=3, dimension=3), CircuitNoise(p=0.001))
     <Circuit: dimension 3, 33 measurements, 24 detectors, 1 observables>

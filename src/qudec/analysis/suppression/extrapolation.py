@@ -1,4 +1,4 @@
-"""The size at which a failure rate reaches a target, with an interval. See docs/tables.md.
+"""The size at which a failure rate reaches a target, with an interval.
 
 A rate falls exponentially with the size only up to a prefactor. The interval therefore comes from
 ln rate = a − b·L/2 + c·ln L, where c has a prior, and may change again past the largest size.

@@ -218,6 +218,10 @@ class Circuit:
             likelihoods: Shape (shots, num_measurements, d), in any scale: how likely each signal
                 is if the record should read 0, 1 and so on. One more level may stand for "leaked",
                 which says nothing of the value, and sets the qudit's herald if it is the likeliest.
+                Weigh it by the odds of a leak against any one level. The levels are the record's
+                values, also for an inverted target. A Pauli that a record controls must have
+                followed the likeliest level. Heralds and MPAD give no priors: a herald reads the
+                likelier of 0 and 1, and an MPAD without noise reads its own value.
 
         Returns:
             The detectors and the observables of the likeliest levels, and the `priors` for

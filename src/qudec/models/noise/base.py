@@ -93,7 +93,10 @@ class Noise:
         return False
 
     def hashing_bound(self, dimension: int) -> float | None:
-        """The p at this channel's hashing bound for the `dimension`; None where none applies."""
+        """The p at this channel's hashing bound for the `dimension`; None where none applies.
+
+        At that p, a qudit's error has half its largest entropy.
+        """
         return None
 
     @property

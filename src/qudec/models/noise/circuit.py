@@ -100,7 +100,8 @@ class CircuitNoise(MemoryNoise):
     """Each SUM gate fails with p, and each other step with p times its ratio.
 
     On the rotated code at d = 2 this is stim's `surface_code:rotated_memory_z`, in stim's order of
-    detectors. docs/models.md gives the circuit.
+    detectors. X ancillas control their SUM gates, and Z ancillas are the targets of theirs.
+    docs/models.md gives the circuit.
 
     Args:
         p: The probability of an error after each SUM gate.
@@ -112,7 +113,8 @@ class CircuitNoise(MemoryNoise):
         data_ratio: The ratio of each data qudit's idling, once in a round.
         erasure: The share of p that is a heralded erasure instead, from 0 to 1.
         leakage_ratio: The ratio at which each qudit of a SUM gate leaks after it. In each round,
-            every qudit then has a herald, and returns from its leak.
+            every qudit then has a herald, and returns from its leak. These heralds stand among
+            the other detectors, in the circuit's order.
         herald_miss: The chance that such a herald misses its leak. At 1 the decoder is blind.
     """
 
