@@ -10,6 +10,7 @@ from qudec.decoders.relay import tuning
 from qudec.decoders.relay._kernel import RelayKernel, RelayStage
 from qudec.decoders.relay.sectors import target_groups
 from qudec.decoders.relay.tables import MOST_MESSAGES, WEIGHT_UNIT, RelayTables
+from qudec.decoders.threads import SLICE_VALUES
 from qudec.decoders.trellis.tuning import MOST_LETTERS
 from qudec.models.faults import Faults
 from qudec.models.lines import MAX_LINE_ENTRIES, Lines, line_entries
@@ -18,7 +19,6 @@ from qudec.support.native.machine import physical_memory_bytes
 from qudec.support.native.vectors import instruction_set
 
 MOST_DETECTOR_WORK = 2_000_000  # d² times the lines on a mean detector, for each iteration
-SLICE_VALUES = 1 << 24  # of the solutions that are held at once
 
 
 class Stages(FirstGuess):
@@ -55,7 +55,9 @@ class Stages(FirstGuess):
         for tables in stages:
             if tables.varying:
                 self.compare_priors(tables.varying, np.exp(-WEIGHT_UNIT * tables.weights.max(1)))
-        if not corrects:
+        if corrects:
+            self.most_shots = min(self.most_shots, 32 + SLICE_VALUES // (len(self.final.lines) + 1))
+        else:
             self.set_up_trellis()
         leans_on_trellis = (
             self.trellis_tables and d <= MOST_LETTERS and self.first is not self.final
@@ -82,7 +84,7 @@ class Stages(FirstGuess):
             by_fault[shots] %= self.model.dimension
             return is_read
 
-        self.run(solve_slice, batch, threads, 32 + SLICE_VALUES // (len(kept) + 1))
+        self.run(solve_slice, batch, threads)
         return by_fault
 
 
