@@ -136,6 +136,7 @@ class BeliefCluster(GuessingDecoder):
         predictions, gaps = super().predict_with_gaps(detectors, priors=priors, threads=threads)
         if not self._on_torus or priors is not None:
             return predictions, gaps
+        # The torus's own kernels give no gaps, so those of the general ones stand if both agree.
         own = self.predict_batch(detectors, threads=threads)
         return own, np.where((own == predictions).all(axis=1), gaps, 0)
 

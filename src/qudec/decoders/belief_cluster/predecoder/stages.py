@@ -77,7 +77,8 @@ def least_gap(paths: LogicalPaths, edges: IndependentEdges) -> float:
 
     By Chernoff's bound a wrong correction passes the test with a chance of about
     exp(−(gap + total weight)/2). The full beliefs fail at least as often as a decoder that is told
-    all the side information.
+    all the side information. The bound covers one rival and not their sum, so the predecoder's
+    cost in failures is measured, not proved.
     """
     gain = paths.total_weight(edges.informed_weights) - paths.total_weight(edges.weights)
     return LEAST_GAP + max(gain, 0)
