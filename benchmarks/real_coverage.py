@@ -32,7 +32,8 @@ class Family(NamedTuple):
 
 
 _DOUBLING = {(8, 16, 32): 3000, (16, 32, 64): 2000}
-_CLUSTER = {"decoder": "belief-cluster"}
+# The large sizes were counted without the trellis, which has a higher threshold.
+_CLUSTER = {"decoder": "belief-cluster", "options": {"effort": 0}}
 FAMILIES = {
     "HDRG": Family(
         {"decoder": "hdrg"},
@@ -82,10 +83,16 @@ def smaller_sizes(points: pd.DataFrame) -> Iterator[pd.DataFrame]:
             yield curves[curves["L"] <= largest].assign(study=f"{COMMITTED}: up to {largest}")
 
 
+def without_effort(rows: pd.DataFrame) -> pd.DataFrame:
+    """Tables from before the trellis have no such option."""
+    return rows.assign(options=rows["options"].str.replace(r'"effort":0(\.0)?,', "", regex=True))
+
+
 def compare(points: pd.DataFrame, large: pd.DataFrame) -> pd.DataFrame:
     """The fit of each series, and whether its interval `meets` that of the large sizes."""
     large = large.loc[large["status"] == "ok", [*EXPERIMENT, "low", "high"]]
-    rows = fit_thresholds(points).merge(large, on=EXPERIMENT, suffixes=("", "_large"))
+    small, large = map(without_effort, (fit_thresholds(points), large))
+    rows = small.merge(large, on=EXPERIMENT, suffixes=("", "_large"))
     return rows.assign(
         family=rows["study"].str.split(":").str[0],
         meets=(rows["low"] <= rows["high_large"]) & (rows["high"] >= rows["low_large"]),

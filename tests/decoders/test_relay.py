@@ -229,3 +229,8 @@ def test_the_shots_with_the_largest_gaps_hardly_ever_fail():
     assert (predictions == decoder.predict_batch(detectors)).all()
     assert (gaps > 8).mean() > 0.5
     assert (predictions != observables)[gaps > 8].sum() <= 2
+
+
+def test_the_distance_of_a_circuit_is_that_of_its_model():
+    circuit = qudec.memory_circuit(qudec.RotatedCode(3, 3), qudec.CircuitNoise(0.001))
+    assert qudec.lightest_logical_error(circuit).faults == 3

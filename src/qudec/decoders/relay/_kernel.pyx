@@ -269,6 +269,8 @@ cdef class RelayKernel(ModelKernel):
         elif wants_gap and (is_settled or outcome == ERASED):
             stage.solution.predict(&own.lightest, self.spare)
             self.pass_to_trellis(stage, own, self.spare, &gap)
+            if is_settled and not self.trellis.saw_rival(gap):
+                gap = max(gap, self.weight_unit * self.first_gaps[own.shot])
             gap *= not memcmp(self.spare, prediction, self.num_observables * sizeof(value_t))
         elif outcome == IN_DOUBT and self.trellis is not None:
             self.pass_to_trellis(stage, own, prediction, &gap)

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 from qudec.decoders.relay.tuning import TRIALS
-from qudec.models.model import ErrorModel
+from qudec.models.circuits.circuit import Circuit
+from qudec.models.model import ErrorModel, as_error_model
 from qudec.support.checks import whole_number
 
 
@@ -24,14 +25,16 @@ class DistanceBound:
         return f"at most {self.faults} faults (an upper bound)"
 
 
-def lightest_logical_error(model: ErrorModel, trials: int = TRIALS) -> DistanceBound | None:
+def lightest_logical_error(
+    model: ErrorModel | Circuit, trials: int = TRIALS
+) -> DistanceBound | None:
     """Search for the fewest faults that change an observable without a detection event.
 
     Each trial starts from one fault that flips an observable, and lets relay explain that fault's
     detectors by others that leave the observable as it is.
 
     Args:
-        model: An ErrorModel at a prime dimension.
+        model: An ErrorModel or a Circuit, at a prime dimension.
         trials: The most faults to start from.
 
     Returns:
@@ -44,5 +47,5 @@ def lightest_logical_error(model: ErrorModel, trials: int = TRIALS) -> DistanceB
     """
     from qudec.decoders.relay.search import fewest_faults  # it imports SciPy, which is slow
 
-    error = fewest_faults(model, whole_number("trials", trials, 1, 10**6))
+    error = fewest_faults(as_error_model(model), whole_number("trials", trials, 1, 10**6))
     return None if error is None else DistanceBound(len(error), tuple(error))

@@ -43,4 +43,5 @@ cdef class Trellis(EffectSink):
     cdef bint sum_classes(self) noexcept nogil
     cdef void improve(self, value_t* prediction, double* gap) noexcept nogil
     cdef bint pass_best_path(self, EffectSink sink) noexcept nogil
+    cdef bint saw_rival(self, double gap) noexcept nogil
     cdef bint is_log_odds(self, double gap) noexcept nogil

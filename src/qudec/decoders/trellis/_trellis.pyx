@@ -161,6 +161,10 @@ cdef class Trellis(EffectSink):
             link = self.sweep.links[link].earlier
         return True
 
+    cdef bint saw_rival(self, double gap) noexcept nogil:
+        """If not, the gap is only as far as the sweep sees."""
+        return gap < self.sweep.width * self.sweep.nats_per_unit
+
     cdef bint is_log_odds(self, double gap) noexcept nogil:
         """If not, the sum may have missed whole classes, and the guess's own gap counts too."""
         return gap < INFINITY and not self.shortlist.alphabets
