@@ -1,4 +1,4 @@
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from qudec.models._shots cimport Shots
 from qudec.support.native._memory cimport Workspace
@@ -9,6 +9,8 @@ cdef class ShotsWithPriors(Shots):
     cdef int width  # the numbers in a column: a q, or the chance of each value
     cdef const double* chances  # by shot, column and value; the caller's own
     cdef const double* least_notable  # by column
+    cdef const uint64_t* most_quiet  # by column: up to these bits, a chance needs no closer look
+    cdef uint64_t least_first, bits_of_one  # nor does the chance of the value 0, between these
     cdef int64_t* notable_starts  # by shot
     cdef int* notable  # the columns that a first guess heeds
     cdef double* notable_chances  # copies of theirs, since the whole batch does not fit a cache

@@ -1,7 +1,7 @@
 """Works out what one shot's heralds and priors add to a decoder's odds; see varying.py."""
 
 from libc.math cimport fabs
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from qudec.models._shots cimport Event, Shots
 
@@ -15,28 +15,45 @@ SUM_TOLERANCE = 1e-3  # by which chances by value may miss a sum of 1
 cdef double TOLERANCE = SUM_TOLERANCE, LEAST_REST = tables.LEAST_REST
 
 
+cdef inline int list_candidates(ShotsWithPriors self, int* found, int width) noexcept nogil:
+    """Pass over the columns that are surely right and not notable, and count the others.
+
+    Doubles from 0 up are in the order of their bits, and all others have greater bits.
+    """
+    cdef const uint64_t* row = <const uint64_t*>self.chances_of(self.count - 1)
+    cdef const uint64_t* most_quiet = self.most_quiet
+    cdef uint64_t most, least_first = self.least_first, room = self.bits_of_one - least_first
+    cdef int column, value, count = 0
+    for column in range(self.num_columns):
+        most = row[width > 1]
+        for value in range(2, width):
+            most = max(most, row[value])
+        found[count] = column
+        count += (most > most_quiet[column]) | (width > 1) & (row[0] - least_first > room)
+        row += width
+    return count
+
+
 cdef inline bint append_at(ShotsWithPriors self, int width) noexcept nogil:
-    cdef const double* row = self.chances_of(self.count - 1)
-    cdef const double* least = self.least_notable
-    cdef int* end = self.notable + self.notable_starts[self.count - 1]
+    cdef int64_t end = self.notable_starts[self.count - 1]
+    cdef int* candidates = self.notable + end
+    cdef const double* row
     cdef int column, value
-    cdef int64_t index
     cdef double rest, most, lowest
     cdef bint is_plain = True
-    for column in range(self.num_columns):
+    for column in candidates[:list_candidates(self, candidates, width)]:
+        row = self.chances_of(self.count - 1) + column * width
         rest = most = lowest = row[width > 1]
         for value in range(2, width):
             rest, most, lowest = rest + row[value], max(most, row[value]), min(lowest, row[value])
         if width > 1:
             is_plain &= (most <= row[0]) & (fabs(rest + row[0] - 1) <= TOLERANCE)
         is_plain &= (lowest >= 0) & (row[0] <= 1)
-        end[0] = column
-        end += most * width > least[column]
-        row += width
-    self.notable_starts[self.count], row = end - self.notable, self.chances_of(self.count - 1)
-    for index in range(self.notable_starts[self.count - 1], end - self.notable):
+        self.notable[end] = column
         for value in range(width):
-            self.notable_chances[index * width + value] = row[self.notable[index] * width + value]
+            self.notable_chances[end * width + value] = row[value]
+        end += most * width > self.least_notable[column]
+    self.notable_starts[self.count] = end
     return is_plain
 
 
@@ -48,6 +65,9 @@ cdef class ShotsWithPriors(Shots):
         self.num_columns, self.width = len(least_notable), width
         self.most_shots = min(self.most_shots, 32 + (1 << 23) // (self.num_columns * width))
         self.least_notable = <double*>self.hold(least_notable, np.float64)
+        most_quiet = np.minimum(least_notable, TOLERANCE if width > 1 else 1) / width
+        self.most_quiet = <uint64_t*>self.hold(most_quiet, np.float64)
+        self.least_first, self.bits_of_one = np.array([1 - TOLERANCE, 1]).view(np.uint64)
         self.notable_starts = <int64_t*>self.allocate(self.most_shots + 1, sizeof(int64_t))
         self.notable = <int*>self.allocate(self.most_shots + 1, self.num_columns * sizeof(int))
         self.notable_chances = <double*>self.allocate(

@@ -23,7 +23,6 @@ from qudec.support.algebra.ragged import Floats, Integers
 from qudec.support.errors import UnexplainedShotError
 from qudec.support.native.vectors import instruction_set
 
-NEGLIGIBLE_SHARE = 1 / 2  # of a place's fixed odds: a first guess leaves out priors that add less
 # The kernels read values as unsigned, so a negative int8 could pass for a value below d.
 READABLE_TYPES = frozenset(map(np.dtype, ["?", "u1", "u2", "u4", "u8", "i2", "i4", "i8"]))
 
@@ -61,7 +60,7 @@ class FirstGuess:
         self.most_shots = 32 + SLICE_VALUES // (values + 1)  # of a slice
 
     def compare_priors(self, varying: Varying, fixed_odds: Floats) -> None:
-        """Note the odds of a stage's places, beside which small priors are negligible."""
+        """Note the odds of a stage's places, to which a prior must add as much to be heeded."""
         own = varying.telling_chances(fixed_odds, len(self._telling_chances))
         self._telling_chances = np.minimum(self._telling_chances, own)
 
@@ -84,7 +83,7 @@ class FirstGuess:
         kernel, columns = self.new_kernel(), self.use.columns
         if columns.faults:
             width = self.model.dimension if columns.by_value else 1
-            kernel.expect_priors(NEGLIGIBLE_SHARE * self._telling_chances, width)
+            kernel.expect_priors(self._telling_chances, width)
         return kernel
 
     def require_explained(self, rows: NDArray[Any]) -> None:
