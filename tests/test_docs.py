@@ -34,10 +34,10 @@ def test_no_python_example_escapes_being_run(page):
     assert len(re.findall(r"(?:```|~~~) *py", text, re.I)) == len(examples(page))
 
 
-def test_the_readmes_example_prints_a_failure_rate_of_a_memory_below_threshold(capsys):
+def test_the_readmes_example_prints_the_failure_rate_of_a_repetition_code(capsys):
     (example,) = examples(ROOT / "README.md")
     exec(example, {})
-    assert 0.001 < float(capsys.readouterr().out) < 0.02
+    assert 0.005 < float(capsys.readouterr().out) < 0.03
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
