@@ -12,6 +12,7 @@ import numpy as np
 from qudec.decoders.relay.distance import lightest_logical_error
 from qudec.decoders.window.cutting import window_model
 from qudec.decoders.window.timeline import Timeline
+from qudec.models.codes.base import ABSENT
 from qudec.models.model import ErrorModel
 
 _TRIALS = 8  # of the search for a logical error
@@ -50,6 +51,10 @@ def _for_search(model: ErrorModel) -> ErrorModel:
     prime = next(factor for factor in range(2, d + 1) if d % factor == 0)
     if d > 3 and np.isin(generators.data, (1, d - 1)).all():
         prime, generators.data = 3, np.where(generators.data == 1, 1, -1)
-    columns = generators[np.repeat(model.probabilities > 0, np.diff(model.fault_starts))].T.tocsr()
+    # A leak can shorten the distance, but the other faults still need their buffer.
+    is_active = model.probabilities > 0
+    is_unseen = is_active & (model.heralds == ABSENT)
+    searched = is_unseen if is_unseen.any() else is_active
+    columns = generators[np.repeat(searched, np.diff(model.fault_starts))].T.tocsr()
     count = model.num_detectors
     return ErrorModel.from_check_matrix(columns[:count], columns[count:], 0.01, prime)
