@@ -232,3 +232,9 @@ def test_the_commands_and_sinter_predict_what_the_library_does(tmp_path, capsys)
         with pytest.raises(SystemExit):
             main(["score", *flags, "--observables", "seen.csv", "--min-gap", "2"])
         assert "without a window" in capsys.readouterr().err
+
+
+def test_leaks_do_not_excuse_a_short_window():
+    noise = qudec.CircuitNoise(0.002, rounds=12, leakage_ratio=0.5)
+    with pytest.raises(ValueError, match="needs window=5 or more"):
+        qudec.make_decoder("auto", qudec.error_model(qudec.RotatedCode(5, 3), noise), window=4)
