@@ -191,3 +191,23 @@ def test_exact_is_exact_where_heralds_are_shared_and_miss():
     assert (np.abs(counts - expected) <= 4 * np.sqrt(expected) + 1e-9).all()
     with pytest.raises(ValueError, match="which has a herald"):
         qudec.make_decoder("auto", model).predict_batch(shots, priors=([0], shots[:, :1] / 2))
+
+
+@pytest.mark.parametrize("d", [2, 3])
+def test_the_predecoder_adds_few_failures_under_priors(d):
+    """Likely faults on the edges of space can open a short logical path, which it must see."""
+    model = qudec.error_model(qudec.RotatedCode(5, d), qudec.CircuitNoise(0.001))
+    rng, faults = np.random.default_rng(1), np.flatnonzero(np.diff(model.fault_starts) == 1)
+    chances = np.where(rng.random((6000, len(faults))) < 0.1, 0.5, 1e-4)
+    values = rng.integers(0, d, chances.shape) * (rng.random(chances.shape) < chances)
+    added = values @ model.generator_matrix()[model.fault_starts[faults]]
+    shots = (np.hstack(model.sample(6000, seed=1)) + added) % d
+    detectors, observables = np.hsplit(shots, [model.num_detectors])
+    quick, full = (
+        qudec.make_decoder("belief-cluster", model, shortcut=shortcut).predict_batch(
+            detectors, priors=(faults, chances)
+        )
+        != observables
+        for shortcut in (True, False)
+    )
+    assert 5 < quick.sum() <= 1.1 * full.sum() + 2

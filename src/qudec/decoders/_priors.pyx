@@ -63,7 +63,7 @@ cdef class ShotsWithPriors(Shots):
     def __init__(self, int num_detectors, int num_observables, least_notable, int width):
         Shots.__init__(self, num_detectors, num_observables)
         self.num_columns, self.width = len(least_notable), width
-        self.most_shots = min(self.most_shots, 32 + (1 << 23) // (self.num_columns * width))
+        self.most_shots = min(self.most_shots, 32 + (1 << 25) // (self.num_columns * width))
         self.least_notable = <double*>self.hold(least_notable, np.float64)
         most_quiet = np.minimum(least_notable, TOLERANCE if width > 1 else 1) / width
         self.most_quiet = <uint64_t*>self.hold(most_quiet, np.float64)
@@ -148,6 +148,7 @@ cdef class AddedOdds(Workspace):
         cdef const double* chances
         cdef int place, row, column, width, columns = self.num_triggers - self.num_detectors
         cdef int64_t index
+        cdef const int32_t* by_column = self.starts + self.num_detectors
         for place in self.listed[:self.num_listed]:
             self.is_listed[place] = False
         self.num_listed, self.mean_fired = 0, 0
@@ -165,7 +166,7 @@ cdef class AddedOdds(Workspace):
         for index in range(starts[0], starts[not self.heeds_all]):
             column = (<ShotsWithPriors>shots).notable[index]
             chances = (<ShotsWithPriors>shots).notable_chances + index * width
-            if column < columns:
+            if column < columns and by_column[column] < by_column[column + 1]:
                 add_column(self, column, chances, width)
 
     cdef bint has_bias(self, Shots shots, int shot) noexcept nogil:

@@ -56,8 +56,9 @@ class FirstGuess:
         self._telling_chances = np.full(len(use.columns.faults), np.inf)
         self.trellis_tables: TrellisTables | None = None
         self._kernels: KernelPool[Any] = KernelPool()
-        values = model.num_detectors // 8 + len(use.columns.faults) * model.dimension
-        self.most_shots = 32 + SLICE_VALUES // (values + 1)  # of a slice
+        # A slice is seldom copied, and a long one keeps the lanes of the later stages full.
+        values = model.num_detectors + len(use.columns.faults) * model.dimension
+        self.most_shots = 32 + 4 * SLICE_VALUES // (values + 1)
 
     def compare_priors(self, varying: Varying, fixed_odds: Floats) -> None:
         """Note the odds of a stage's places, to which a prior must add as much to be heeded."""

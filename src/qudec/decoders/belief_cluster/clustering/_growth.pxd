@@ -26,6 +26,7 @@ ctypedef struct Exit:
 cdef class Weights(Workspace):
     cdef const int16_t* table  # by edge and gain, `stride` apart; NULL if `weight` must be asked
     cdef int stride
+    cdef const uint8_t* is_changed  # by edge; if not NULL, the others keep one fixed weight
 
     cdef int weight(self, int edge, int gain) noexcept nogil
     cdef int lightest(self, int edge) noexcept nogil
@@ -36,6 +37,7 @@ cdef class Growth(Workspace):
     cdef Modulus modulus
     cdef int dimension, boundary, num_observables
     cdef bint fixed_costs
+    cdef const uint8_t* is_changed  # as in Weights
     cdef const int* exit_starts  # by node
     cdef const Exit* exits
     cdef const int* ends  # by half-edge: its node

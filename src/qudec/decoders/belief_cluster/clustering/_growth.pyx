@@ -67,6 +67,8 @@ cdef inline int cost_of(Growth self, const Exit* exit, int charge) noexcept nogi
     if self.fixed_costs:
         return exit.cost
     cdef int weight, edge = exit.half_edge >> 1
+    if self.is_changed and not self.is_changed[edge]:
+        return exit.cost
     cdef int gain = select(exit.half_edge & 1, self.dimension - charge, charge)
     cdef const int16_t* table = self.weights.table
     if table:
@@ -246,8 +248,8 @@ cdef class Growth(Workspace):
             np.column_stack([graph.ends[half_edges ^ 1], half_edges, 0 * half_edges]), np.intc
         )
         self.exits = exits
-        self.fixed_costs = type(weights) is FixedWeights
-        for index in range(len(half_edges) if self.fixed_costs else 0):
+        self.fixed_costs, self.is_changed = type(weights) is FixedWeights, weights.is_changed
+        for index in range(len(half_edges) if self.fixed_costs or self.is_changed else 0):
             edge = exits[index].half_edge >> 1
             exits[index].cost = crossing_cost(weights.weight(edge, 1) >> self.is_spoke[edge])
 

@@ -35,6 +35,7 @@ cdef class GapTest(Workspace):
     cdef int lanes_per_shot  # the values that a rival can add along its path share these
     cdef const int32_t* rival_lengths  # by edge; row n of the job's lengths is n in every lane
     cdef const int32_t* own_lengths  # by edge
+    cdef const int32_t* detours  # by edge
     cdef const int32_t* value_lengths  # by edge and value; NULL if all values are as likely
     cdef ShotWeights shot_weights  # None if no fault varies between shots
     cdef float length_per_weight

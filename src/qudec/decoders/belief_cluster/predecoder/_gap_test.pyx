@@ -76,6 +76,7 @@ cdef class GapTest(Workspace):
         self.lanes_per_shot = min(self.dimension - 1, tuning.MOST_GAP_TEST_LANES)
         self.rival_lengths = <int32_t*>self.hold(tables.rival_lengths, np.int32)
         self.own_lengths = <int32_t*>self.hold(tables.own_lengths, np.int32)
+        self.detours = <int32_t*>self.hold(tables.detours, np.int32)
         if tables.value_lengths is not None:
             self.value_lengths = <int32_t*>self.hold(tables.value_lengths, np.int32)
         self.num_shared_rows = tables.rival_lengths.max() + 1
@@ -115,7 +116,7 @@ cdef class GapTest(Workspace):
             if gap < self.least_gap:
                 break
             edge = self.shot_weights.varying.listed[index]
-            gap -= self.rival_lengths[edge] - rival_length(self, edge)
+            gap -= max(self.rival_lengths[edge] - rival_length(self, edge) - self.detours[edge], 0)
         if gap >= self.least_gap:
             return
         for index in range(num_varying):

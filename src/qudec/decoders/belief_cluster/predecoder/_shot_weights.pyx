@@ -22,6 +22,8 @@ cdef class ShotWeights(Weights):
     def __init__(self, varying, weights):
         self.varying = AddedOdds(varying, len(weights))
         weights = weights.reshape(len(weights), -1)
+        if weights.shape[1] == 1:
+            self.is_changed = self.varying.is_listed
         self.width = max(weights.shape[1], self.varying.width if varying.is_by_value else 1)
         weights = np.broadcast_to(weights, (len(weights), self.width))
         in_units = np.rint(np.clip(UNITS_PER_NAT * weights, LEAST_WEIGHT, MOST_WEIGHT))

@@ -38,6 +38,7 @@ class GapTestTables:
     steps: Integers
     rival_lengths: Integers  # by edge, if the correction leaves it alone
     own_lengths: Integers  # by edge, if the correction has it: a rival can save that much
+    detours: Integers  # by edge: the least that it adds to a path, beyond the shortest one
     shortest: int  # the gap of the empty correction
     least_gap: int
     dimension: int
@@ -55,7 +56,10 @@ class GapTestTables:
             return np.minimum(np.rint(weights / unit), LONGEST_EDGE).astype(np.int64)
 
         rival, own = lengths(edges.rival_weights), lengths(edges.weights)
-        shortest = min(paths.distances(rival.astype(np.float64))[TARGET], FARTHEST)
+        distances = np.minimum(paths.distances(rival.astype(np.float64)), FARTHEST).astype(np.int64)
+        shortest, detours = distances[TARGET], np.append(rival, 0)
+        progress = np.abs(np.diff(distances[paths.ends]))[:, 0]
+        np.minimum.at(detours, paths.edges, np.maximum(detours[paths.edges] - progress, 0))
         number = paths.node_order(edges.weights)
 
         into, out_of = number[paths.ends].ravel(), number[paths.ends[:, ::-1]].ravel()
@@ -69,7 +73,7 @@ class GapTestTables:
         least = int(np.ceil(min(least_gap(paths, edges) / unit, FARTHEST + 1)))
         by_value = None if edges.value_weights is None else lengths(edges.value_weights)
         d = edges.pieces.dimension
-        return cls(starts, steps, rival, own, int(shortest), least, d, by_value, unit)
+        return cls(starts, steps, rival, own, detours, int(shortest), least, d, by_value, unit)
 
 
 def least_gap(paths: LogicalPaths, edges: IndependentEdges) -> float:
