@@ -124,8 +124,7 @@ class Decoder:
             detectors have the shot's own values.
         """
         model, batch = self.model, self.model.checked_detectors(detectors).astype(np.int32)
-        options: dict[str, Any] = {} if priors is None else {"priors": priors}
-        options |= {} if threads == 1 else {"threads": threads}
+        options = batch_options(threads, priors)
         generators, starts = model.generator_matrix(), model.fault_starts
         early = np.append(self._checked_mask(is_early), np.zeros(model.num_observables, int))
         sums = np.zeros((len(batch), len(early)), np.int32)
@@ -146,9 +145,8 @@ class Decoder:
 
     @cached_property
     def _explainer(self) -> "Explainer":
-        from qudec.decoders.explanation.explainer import (
-            Explainer,
-        )  # it imports SciPy, which is slow
+        # It imports SciPy, which is slow.
+        from qudec.decoders.explanation.explainer import Explainer
 
         return Explainer(self.model)
 
@@ -248,5 +246,11 @@ class TorusDecoder(Decoder):
 
 def classes_of_corrections(decoder: Any, syndromes: ArrayLike, threads: int) -> NDArray[np.int32]:
     """Through the decoder's own `decode_batch`, which in a subclass need not take `threads`."""
-    options = {} if threads == 1 else {"threads": threads}
-    return np.asarray(decoder.code.logical_class(decoder.decode_batch(syndromes, **options)))
+    corrections = decoder.decode_batch(syndromes, **batch_options(threads))
+    return np.asarray(decoder.code.logical_class(corrections))
+
+
+def batch_options(threads: int, priors: object = None) -> dict[str, Any]:
+    """Those that differ from their defaults, since a user's class need not take either."""
+    options: dict[str, Any] = {} if threads == 1 else {"threads": threads}
+    return options if priors is None else options | {"priors": priors}

@@ -44,7 +44,7 @@ class GraphlikeDecoder(FirstGuess):
         pieces = pieces_to_decode(self.centred)
         watched = watched_pieces(pieces)
         others = np.delete(np.arange(len(pieces.detectors)), watched)
-        if pieces.varying:
+        if use.columns.faults and pieces.varying:
             self.compare_priors(pieces.varying, np.exp(-prior_weights(pieces).max(axis=1)))
         if use.commits:
             self.other_graph, piece, _ = star_graph(pieces, others)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qudec.decoders.base import Decoder, ModelDecoder
+from qudec.decoders.base import Decoder, ModelDecoder, batch_options
 from qudec.decoders.window.cutting import inside, window_model
 from qudec.decoders.window.timeline import HERALD, Excerpt
 from qudec.models.model import ErrorModel
@@ -62,10 +62,7 @@ class Solver:
     def _run(
         self, decoder: Any, shots: NDArray[Any], priors: Chances | None, threads: int
     ) -> NDArray[np.int32]:
-        # A user's class need not take these two.
-        options: dict[str, Any] = {} if threads == 1 else {"threads": threads}
-        if priors is not None:
-            options["priors"] = priors
+        options = batch_options(threads, priors)
         if self.is_last:
             return np.asarray(decoder.predict_batch(shots.astype(np.int32), **options))
         return np.asarray(decoder.committed(shots, self.is_early, **options))
