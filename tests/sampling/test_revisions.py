@@ -35,11 +35,11 @@ PINNED = [
     ),
     ({"decoder": "relay", "code": "colour"}, (3, 7, 0.13), ("r4-m1", 133)),
     ({"decoder": "relay", "code": "colour", "noise": "circuit"}, (2, 5, 0.003), ("r4-m1", 4)),
-    ({"decoder": "auto", "code": "colour", "noise": "depolarizing"}, (5, 5, 0.2), ("r6.4-m1", 171)),
+    ({"decoder": "auto", "code": "colour", "noise": "depolarizing"}, (5, 5, 0.2), ("r7.4-m1", 171)),
     ({"decoder": "matching"} | CIRCUIT, (2, 3, 0.01), ("r2-m1", 49)),
-    ({"decoder": "belief-cluster"} | CIRCUIT, (3, 5, 0.012), ("r6-m1", 54)),
-    ({"decoder": "belief-cluster"} | CIRCUIT, (2, 5, 0.012), ("r6-m1", 85)),
-    ({"decoder": "belief-cluster", "noise": "depolarizing"}, (19, 6, 0.35), ("r6-m1", 594)),
+    ({"decoder": "belief-cluster"} | CIRCUIT, (3, 5, 0.012), ("r7-m1", 54)),
+    ({"decoder": "belief-cluster"} | CIRCUIT, (2, 5, 0.012), ("r7-m1", 85)),
+    ({"decoder": "belief-cluster", "noise": "depolarizing"}, (19, 6, 0.35), ("r7-m1", 594)),
     (
         {
             "decoder": "belief-cluster",
@@ -47,9 +47,9 @@ PINNED = [
             "noise": {"name": "decoherence", "basis": "x"},
         },
         (3, 5, 0.003),
-        ("r6-m1", 89),
+        ("r7-m1", 89),
     ),
-    ({"decoder": "belief-cluster", "code": "xzzx", "noise": "biased"}, (2, 7, 0.3), ("r6-m1", 166)),
+    ({"decoder": "belief-cluster", "code": "xzzx", "noise": "biased"}, (2, 7, 0.3), ("r7-m1", 166)),
     (
         {
             "decoder": "belief-cluster",
@@ -57,7 +57,7 @@ PINNED = [
             "noise": {"name": "circuit", "erasure": 0.9},
         },
         (3, 3, 0.03),
-        ("r6-m1", 49),
+        ("r7-m1", 49),
     ),
     (
         {"decoder": "relay", "code": "colour", "noise": {"name": "shift", "erasure": 0.5}},
@@ -91,7 +91,7 @@ def test_a_count_changes_only_with_its_revision(study, point, pinned):
 def test_a_count_under_weak_noise_changes_only_with_its_revision(dimension, count):
     method = Method.create(decoder="belief-cluster", **CIRCUIT)
     found = method.count(size=5, dimension=dimension, p=0.003, seed=1, shots=50_000)
-    assert (revision(method), found) == ("r6-m1", count)
+    assert (revision(method), found) == ("r7-m1", count)
 
 
 def test_every_built_in_method_is_pinned():

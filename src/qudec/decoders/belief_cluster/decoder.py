@@ -54,7 +54,7 @@ class BeliefCluster(GuessingDecoder):
     [2, 2, 2, 0]
     """
 
-    revision, torus_revision = 6, 1
+    revision, torus_revision = 7, 1
     takes = Takes(graphlike=True, corrects_torus=True, tables=True, heralds=True)
 
     def __init__(

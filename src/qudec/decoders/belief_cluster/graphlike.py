@@ -1,7 +1,7 @@
 """belief-cluster on any model that decomposes into edges and triangles."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -58,12 +58,10 @@ class GraphlikeDecoder(FirstGuess):
         self.sweeps = sweeps or default_sweeps(pieces)
         is_dense = model.dimension <= tuning.MAX_DENSE_DIMENSION
 
-        self.predecoder, self.short_beliefs, self.sure_gap = None, None, np.inf
         independent = independent_table_edges if pieces.tables else IndependentEdges.of
         self.edges = edges = independent(pieces, watched) if len(watched) else None
-        if edges:
-            self.sure_gap = sure_gap(edges, effort, model.future_edge) if effort else 0
-            self.predecoder = Predecoder.of(edges) if shortcut else None
+        self.predecoder = Predecoder.of(edges) if edges and shortcut else None
+        self.short_beliefs = None
         if self.predecoder and self.predecoder.has_room and is_dense:
             each = np.arange(len(self.predecoder.weights))
             self.short_beliefs = Propagation.of(self.predecoder.edges, (each, np.zeros_like(each)))
@@ -76,6 +74,13 @@ class GraphlikeDecoder(FirstGuess):
         shape = (rows.max(initial=-1) + 1, model.num_detectors)
         self._conserved = csr_matrix((pieces.scales[closed], (rows, closed)), shape)
         self.set_up_trellis()
+
+    @cached_property
+    def sure_gap(self) -> float:
+        """From this gap on, a shot is spared the last stage."""
+        if not self.edges:
+            return np.inf
+        return sure_gap(self.edges, self.effort or 1, self.model.future_edge)
 
     def new_kernel(self) -> GraphlikeKernel:
         stages = self._predecoder_stages() | self._belief_stages()
@@ -92,12 +97,21 @@ class GraphlikeDecoder(FirstGuess):
         beliefs, count = self.beliefs.new_kernel(), self.model.num_detectors
         trellis = self.new_trellis()
         stage = partial(GrowthStage, weights=beliefs, most_events=count, sweeps=self.sweeps)
-        if not trellis:
-            return {"full beliefs": stage(self.graph)}
-        return {
-            "full beliefs": stage(self.graph, sure_gap=self.sure_gap),
-            "trellis": stage(self.whole_graph, trellis=trellis),
-        }
+        if trellis:
+            return {
+                "full beliefs": stage(self.graph, sure_gap=self.sure_gap),
+                "trellis": stage(self.whole_graph, trellis=trellis),
+            }
+        stages = {}
+        if self.predecoder and not self.predecoder.has_room and self.sure_gap:
+            # The gap test passes few shots of so small a code, so the beliefs judge themselves.
+            stages["short beliefs"] = stage(
+                self.graph,
+                most_events=self._most_events(tuning.MOST_LIT_FOR_SHORT_BELIEFS),
+                sweeps=tuning.SHORT_SWEEPS,
+                sure_gap=self.sure_gap,
+            )
+        return stages | {"full beliefs": stage(self.graph)}
 
     def _predecoder_stages(self) -> dict[str, GrowthStage]:
         if not self.edges:

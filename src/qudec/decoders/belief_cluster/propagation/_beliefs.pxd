@@ -17,6 +17,7 @@ cdef class Beliefs(Weights):
     cdef int32_t* deficits  # by detector and lane: minus its charge
     cdef int16_t* verdicts  # by edge: its likeliest value, then the weight of each gain; by lane
     cdef int* faulty  # the edges whose likeliest value is not 0 in some lane
+    cdef int* faulty_in_lane
     cdef int num_faulty
     cdef AddedOdds varying  # None if no fault varies between shots
     cdef float* added  # what those faults add to a prior: by place, value and lane

@@ -41,6 +41,7 @@ cdef class Beliefs(Weights):
 
     cdef int16_t* allocate_verdicts(self) except NULL:
         self.faulty = <int*>self.allocate(self.num_edges + 1, sizeof(int))
+        self.faulty_in_lane = <int*>self.allocate(self.num_edges + 1, sizeof(int))
         self.table = self.verdicts = <int16_t*>self.allocate(
             self.num_edges, self.dimension * self.lanes * sizeof(int16_t)
         )
@@ -104,12 +105,14 @@ cdef class Beliefs(Weights):
 
     cdef void apply_likeliest(self, int lane, Growth growth) noexcept nogil:
         """Give growth the likeliest value of each edge. The weights are then this lane's."""
-        cdef int index, value
+        cdef size_t size = self.dimension * self.lanes
+        cdef int edge, count = 0
         self.table = self.verdicts + lane
-        for index in range(self.num_faulty):
-            value = self.table[<size_t>self.faulty[index] * self.dimension * self.lanes]
-            if value:
-                growth.apply(self.faulty[index], value)
+        for edge in self.faulty[:self.num_faulty]:  # a branch here would often be mispredicted
+            self.faulty_in_lane[count] = edge
+            count += self.table[edge * size] != 0
+        for edge in self.faulty_in_lane[:count]:
+            growth.apply(edge, self.table[edge * size])
 
     cdef int weight(self, int edge, int gain) noexcept nogil:
         return self.table[(<size_t>edge * self.dimension + gain) * self.lanes]

@@ -16,6 +16,7 @@ cdef extern from "_qubit_sweeps.h" nogil:
         const int32_t* half_edge_starts
         const int32_t* half_edges
         const float* own_odds
+        const float* summed_odds
         int most_arity
         const int32_t* arity_counts
         const float* fault_odds
@@ -49,6 +50,7 @@ cdef class QubitBeliefs(Beliefs):
             <int32_t*>self.hold(factors.half_edge_starts, np.int32),
             <int32_t*>self.hold(factors.half_edges, np.int32),
             <float*>self.hold(factors.own_odds, np.float32),
+            <float*>self.hold(factors.summed_odds(), np.float32),
             most_arity,
             <int32_t*>self.hold(factors.arity_counts, np.int32),
             <float*>self.hold(factors.fault_odds, np.float32),

@@ -15,7 +15,7 @@ enum {
     FROM_HEAD, /* the same; always 1 at the boundary */
     PRIOR,     /* the odds of a flip: the sum of what the edge's faults send */
     EVIDENCE,  /* the product of the first two, within bounds */
-    NEXT_PRIOR,
+    LAST_PRIOR, /* PRIOR, while the faults add up a new one */
     EDGE_VECTORS
 };
 
@@ -23,6 +23,7 @@ typedef struct {
     int instruction_set, sweeps, num_detectors, num_edges;
     const int32_t *half_edge_starts, *half_edges; /* by detector; 2e is the tail of edge e */
     const float *own_odds;                        /* by edge: of the fault that flips it alone */
+    const float *summed_odds;                     /* by edge: of all faults that flip it */
     int most_arity;              /* the most edges that one fault flips */
     const int32_t *arity_counts; /* how many faults flip each number of edges, from 2 */
     const float *fault_odds;     /* by fault, in order of arity */

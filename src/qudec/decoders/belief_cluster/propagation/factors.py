@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from numpy.typing import NDArray
 
 from qudec.decoders.belief_cluster.clustering.graphs import Graph
 from qudec.decoders.belief_cluster.tuning import (
@@ -163,6 +164,13 @@ class QubitFactors:
             judged,
             edges.varying,
         )
+
+    def summed_odds(self) -> NDArray[np.float32]:
+        """Added in single floats, as the kernel does, so that no sum is less than a term."""
+        arities = np.repeat(np.arange(len(self.arity_counts)) + 2, self.arity_counts)
+        sums = self.own_odds.astype(np.float32)
+        np.add.at(sums, self.fault_edges, np.repeat(self.fault_odds.astype(np.float32), arities))
+        return sums
 
 
 def by_detector(pieces: Decomposition) -> tuple[Integers, Integers]:
