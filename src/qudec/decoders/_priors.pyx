@@ -10,6 +10,10 @@ import numpy as np
 from qudec.models import varying as tables
 from qudec.support.algebra.ragged import starts_of
 
+
+cdef extern from * nogil:
+    void prefetch "__builtin_prefetch"(const void* address)
+
 SUM_TOLERANCE = 1e-3  # by which chances by value may miss a sum of 1
 
 cdef double TOLERANCE = SUM_TOLERANCE, LEAST_REST = tables.LEAST_REST
@@ -28,6 +32,7 @@ cdef inline int list_candidates(ShotsWithPriors self, int* found, int width) noe
         most = row[width > 1]
         for value in range(2, width):
             most = max(most, row[value])
+        prefetch(row + 384)  # 3 kB ahead, since a batch's priors come from main memory
         found[count] = column
         count += (most > most_quiet[column]) | (width > 1) & (row[0] - least_first > room)
         row += width
