@@ -8,6 +8,7 @@ from qudec.sampling.store.shards import Tally
 from qudec.sampling.window.extension import MOST_EXTENSIONS
 from qudec.workflow.config.loading import parse_config
 from qudec.workflow.planning import additions, plan, review
+from qudec.workflow.planning.costs import typical_rate
 from qudec.workflow.planning.plan import Plan
 from qudec.workflow.records import write_window
 
@@ -60,6 +61,17 @@ def test_a_billion_shots_without_a_failure_make_few_jobs(here, monkeypatch):
         held = reached
     assert len(stages) <= 6
     assert sum(stages) <= 150
+
+
+@pytest.mark.parametrize(
+    ("experiment", "crossing"), [({"code": "colour"}, 0.135), ({"noise": "depolarizing"}, 0.23)]
+)
+def test_shots_are_timed_near_the_crossing_before_the_pilot_has_found_it(
+    here, experiment, crossing
+):
+    own = study(decoder="auto", dimensions=3, sizes=[5, 7], p="auto", **experiment)
+    (series,) = Plan(parse_config({"studies": {"a": own}})).series
+    assert typical_rate(series.sweep) == pytest.approx(crossing, rel=0.15)
 
 
 @pytest.mark.parametrize("start", [0.06, 0.14])

@@ -3,7 +3,6 @@
 import time
 from functools import cache
 
-from qudec.models.hashing import hashing_threshold
 from qudec.sampling.method import Method
 from qudec.sampling.rare_failures.tuning import likely_shots
 from qudec.sampling.store.revisions import method_label
@@ -15,23 +14,20 @@ from qudec.workflow.records import read_notes, write_json
 TIMED_SHOTS = 16  # one shot may take several times as long as the next
 LEAST_SECONDS = 1e-8  # a coarse clock may show no time at all
 
-_TYPICAL_SHARE = 0.7  # of the hashing bound: where to time a sweep whose window is not known
+_TYPICAL_SHARE = 0.85  # of the hashing bound: where to time a sweep whose window is not known
 _FEWEST_TIMED_DETECTORS = 64
 _LEAST_DETECTOR_SECONDS = 3e-7  # of a shot that fails
 _SET_UP_SHARE = 10  # a set-up may take this many times a timing's budget
 
 
-@cache
-def _hashing_threshold(dimension: int) -> float:
-    return float(hashing_threshold(dimension))
-
-
 def typical_rate(sweep: Sweep) -> float:
     if sweep.rates:
         return sweep.rates[len(sweep.rates) // 2]
-    if sweep.method.source.is_toric_code_capacity:
-        return round(_TYPICAL_SHARE * _hashing_threshold(sweep.dimension), 3)
-    return sweep.method.scale(sweep.sizes[0], sweep.dimension).likely
+    size, dimension = sweep.sizes[0], sweep.dimension
+    noise = sweep.method.source.outline(size, dimension).noise
+    if noise and (bound := noise.hashing_bound(dimension)):
+        return round(_TYPICAL_SHARE * bound, 3)
+    return sweep.method.scale(size, dimension).likely
 
 
 def time_point(sweep: Sweep, size: int, p: float, budget: float) -> tuple[float, float]:
