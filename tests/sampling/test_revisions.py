@@ -8,6 +8,7 @@ import pytest
 
 from qudec.decoders.registry import BUILT_IN
 from qudec.sampling.method import MEASURES, Method
+from qudec.sampling.post_selection import PostSelection
 from qudec.sampling.store.revisions import method_label, revision
 from qudec.sampling.store.shards import Goal, Point
 
@@ -39,6 +40,21 @@ PINNED = [
     ({"decoder": "matching"} | CIRCUIT, (2, 3, 0.01), ("r2-m1", 49)),
     ({"decoder": "belief-cluster"} | CIRCUIT, (3, 5, 0.012), ("r7-m1", 54)),
     ({"decoder": "belief-cluster"} | CIRCUIT, (2, 5, 0.012), ("r7-m1", 85)),
+    (
+        {
+            "decoder": "belief-cluster",
+            "options": {"window": 6},
+            "code": "rotated",
+            "noise": {"name": "circuit", "rounds": 20},
+        },
+        (2, 3, 0.005),
+        ("r7-m1", 68),
+    ),
+    (
+        {"decoder": "belief-cluster", "options": {"effort": 0}} | CIRCUIT,
+        (3, 5, 0.008),
+        ("r7-m1", 22),
+    ),
     ({"decoder": "belief-cluster", "noise": "depolarizing"}, (19, 6, 0.35), ("r7-m1", 594)),
     (
         {
@@ -85,6 +101,11 @@ def test_a_count_changes_only_with_its_revision(study, point, pinned):
     method, (dimension, size, p) = Method.create(**study), point
     count = method.count(size=size, dimension=dimension, p=p, seed=1, shots=1000)
     assert (revision(method), count) == pinned
+
+
+def test_a_selection_on_gaps_has_the_general_revision_on_the_torus_too():
+    torus = Method.create(decoder="belief-cluster").selecting(PostSelection(min_gap=2))
+    assert revision(torus) == revision(Method.create(decoder="belief-cluster", **CIRCUIT))
 
 
 @pytest.mark.parametrize(("dimension", "count"), [(2, 83), (3, 45)])

@@ -76,7 +76,8 @@ def test_beliefs_growth_and_gap_equal_the_plain_ones(case, d):
     graph, weights, merged, _ = plain_stage(stages["full beliefs"], pieces, shot, sweeps=3)
     if case[1] != "circuit" or d < 7:
         lengths = weights >> graph.is_spoke
-        assert gap == pytest.approx(plain.gap(graph, lengths, merged) * np.log(2) / 256)
+        in_nats = plain.gap(graph, lengths, merged) * np.log(2) / 256
+        assert gap == pytest.approx(tuning.BELIEF_GAP_SHARE * in_nats)
 
 
 @pytest.mark.parametrize("d", [2, 3, 5])

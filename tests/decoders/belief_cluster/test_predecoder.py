@@ -51,6 +51,9 @@ def test_growth_on_the_priors_and_its_gap_test_equal_the_plain_ones(d, seed):
         assert found < test.least_gap
     else:
         assert gap >= test.least_gap
+        reported = np.zeros(1)
+        kernel.predict_into(shot, prediction, reported)
+        assert test.least_gap <= round(reported[0] / test.unit) <= gap
 
 
 @pytest.mark.parametrize("d", [2, 3, 12])

@@ -144,6 +144,15 @@ def test_gaps_predict_the_failures(code, shots):
 
 
 @pytest.mark.parametrize("effort", [0, 1])
+def test_the_gaps_of_all_stages_rank_the_shots_together(effort):
+    model = error_model(RotatedCode(5, 2), qudec.CircuitNoise(0.003))
+    detectors, observables = model.sample(200_000, seed=1)
+    predictions, gaps = make_decoder("auto", model, effort=effort).predict_with_gaps(detectors)
+    failed = (predictions != observables).any(axis=1)
+    assert failed[gaps >= np.quantile(gaps, 0.1)].sum() < 0.07 * failed.sum()
+
+
+@pytest.mark.parametrize("effort", [0, 1])
 @pytest.mark.parametrize(
     ("code", "noise"),
     [

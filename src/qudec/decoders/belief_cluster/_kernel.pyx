@@ -18,6 +18,8 @@ from qudec.support.native._modular cimport value_t
 
 import numpy as np
 
+from qudec.decoders.belief_cluster.tuning import BELIEF_GAP_SHARE
+
 cdef enum:  # what the stages so far have made of a shot
     UNTRIED
     AGREED
@@ -42,7 +44,7 @@ cdef class GrowthStage:
     cdef readonly Trellis trellis
     cdef const int32_t* units  # by detector: its value is its charge times this
     cdef Gap gap
-    cdef double sure_gap
+    cdef double sure_gap, gap_share
     cdef int most_events
     cdef int sweeps, num_edges  # stages may share their beliefs, and differ in these
     cdef readonly long long shots_tried
@@ -56,6 +58,7 @@ cdef class GrowthStage:
         self.sweeps, self.num_edges = sweeps, len(graph.tails)
         self.gap_test, self.sure_gap, self.trellis = gap_test, sure_gap, trellis
         self.beliefs = weights if isinstance(weights, Beliefs) else None
+        self.gap_share = 1 if self.beliefs is None else BELIEF_GAP_SHARE
         self.shot_weights = shot_weights
         self.growth = Growth(graph, weights)
         self.gap = Gap(graph, self.growth)
@@ -65,6 +68,9 @@ cdef class GrowthStage:
         if self.shot_weights is not None:
             return self.gap_test is None
         return self.sure_gap and self.gap.measure(self.sure_gap) < INFINITY
+
+    cdef inline double reported_gap(self, double most) noexcept nogil:
+        return min(most, self.gap_share * self.gap.measure(most / self.gap_share))
 
     cdef void pass_correction(self, EffectSink sink) noexcept nogil:
         """Each edge of the correction is one effect, and so are a triangle's spokes together."""
@@ -179,6 +185,7 @@ cdef class GraphlikeKernel(ModelKernel):
         stage.shots_tried += total
         if stage.gap_test is not None:
             stage.gap_test.clear()  # an interrupt may have left shots in it
+            stage.gap_test.gaps = gaps
 
         for index in range(total):
             shot = self.tried[index]
@@ -220,12 +227,12 @@ cdef class GraphlikeKernel(ModelKernel):
                 else:
                     self.commit_by_trellis(stage, shot)
                 continue
-            if gaps:
-                gaps[shot] = stage.gap.measure(INFINITY)
             if stage.gap_test is not None and not is_erasure:
                 stage.gap_test.add(shot, stage.growth)
                 if stage.gap_test.is_full():
                     left += stage.gap_test.flush(self.open_shots + left)
+            elif gaps:
+                gaps[shot] = stage.reported_gap(INFINITY)
             if self.commitment is not None:  # a later stage starts afresh, if the test fails
                 self.commitment.turn_to(self.first_shot + shot, True)
                 stage.pass_correction(self.commitment)
@@ -254,7 +261,7 @@ cdef class GraphlikeKernel(ModelKernel):
             stage.pass_correction(self.trellis)
             self.trellis.improve(stage.growth.observables, &gap)
         if gaps:
-            gaps[shot] = gap if self.trellis.is_log_odds(gap) else min(gap, stage.gap.measure(gap))
+            gaps[shot] = gap if self.trellis.is_log_odds(gap) else stage.reported_gap(gap)
 
     cdef inline void commit_by_trellis(self, GrowthStage stage, int shot) noexcept nogil:
         self.opinions[shot] = SOLVED_WHOLE

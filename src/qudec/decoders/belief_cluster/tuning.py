@@ -24,6 +24,8 @@ SLICE_VALUES = 1 << 17  # the detectors of a batch are checked in slices of this
 SURE_SHARE = 0.43  # of the weight of the lightest logical path
 LEAST_PATH_WEIGHT = 8.0  # a lighter one counts as this
 ECHO_POWER = 3  # of the factor by which the other pieces of its faults raise that weight
+# Beliefs count evidence many times. This share of their gap ranks with the other stages' gaps.
+BELIEF_GAP_SHARE = 1 / 3
 
 # The predecoder. A stage skips the shots with more detection events than this, since it seldom
 # settles them. Each is a share of the events that random detectors would show, 1 − 1/d of all.

@@ -48,7 +48,9 @@ def revision(method: Method) -> str:
     """
     if method.members:
         return digest(" ".join(revision(member) for member in method.members))
-    subject, on_torus = method.subject, method.source.is_toric_code_capacity
+    # Gaps come from the general kernels, on the torus too.
+    on_torus = method.source.is_toric_code_capacity and method.selection.min_gap is None
+    subject = method.subject
     files, is_built_in = own_files(method), subject.__module__.startswith("qudec.")
     declared = [_declared(subject, on_torus)] if is_built_in else []
     if on_torus and declared == ["r1"] and not files:

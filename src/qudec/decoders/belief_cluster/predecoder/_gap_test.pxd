@@ -43,7 +43,10 @@ cdef class GapTest(Workspace):
     cdef int* corrected  # those edges
     cdef int num_corrected
     cdef int shots[TEST_LANES]
+    cdef bint is_sure[TEST_LANES]  # the shot passes, and is only there for its gap
     cdef int num_shots
+    cdef double* gaps  # by shot, as ln of odds; NULL unless they are wanted
+    cdef double unit  # of a length
 
     cdef bint is_full(self) noexcept nogil
     cdef void add(self, int shot, Growth growth) noexcept nogil

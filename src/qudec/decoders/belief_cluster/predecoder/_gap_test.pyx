@@ -72,7 +72,7 @@ cdef class GapTest(Workspace):
         cdef int row, lane, num_edges = len(tables.own_lengths)
         self.shot_weights, self.length_per_weight = shot_weights, 1 / UNITS_PER_NAT / tables.unit
         self.shortest, self.least_gap = tables.shortest, tables.least_gap
-        self.dimension = tables.dimension
+        self.dimension, self.unit = tables.dimension, tables.unit
         self.lanes_per_shot = min(self.dimension - 1, tuning.MOST_GAP_TEST_LANES)
         self.rival_lengths = <int32_t*>self.hold(tables.rival_lengths, np.int32)
         self.own_lengths = <int32_t*>self.hold(tables.own_lengths, np.int32)
@@ -101,7 +101,7 @@ cdef class GapTest(Workspace):
         return (self.num_shots + 1) * self.lanes_per_shot > TEST_LANES
 
     cdef void add(self, int shot, Growth growth) noexcept nogil:
-        """Give a shot its lanes, unless its whole correction is too light to close the gap."""
+        """Give a shot its lanes, unless it needs no gap and is too light to fail the test."""
         cdef int index, edge, lane, value, gap = self.shortest
         cdef int width = self.lanes_per_shot, first_lane = self.num_shots * width
         cdef int length, num_varying = 0
@@ -117,7 +117,8 @@ cdef class GapTest(Workspace):
                 break
             edge = self.shot_weights.varying.listed[index]
             gap -= max(self.rival_lengths[edge] - rival_length(self, edge) - self.detours[edge], 0)
-        if gap >= self.least_gap:
+        self.is_sure[self.num_shots] = gap >= self.least_gap
+        if gap >= self.least_gap and not self.gaps:
             return
         for index in range(num_varying):
             edge = self.shot_weights.varying.listed[index]
@@ -150,11 +151,13 @@ cdef class GapTest(Workspace):
             return 0
         walk(&self.job)
         for index in range(self.num_shots):
-            gap = self.least_gap
+            gap = FARTHEST
             for lane in range(index * self.lanes_per_shot, (index + 1) * self.lanes_per_shot):
                 gap = min(gap, gaps.lanes[lane])
             doubtful[count] = self.shots[index]
-            count += gap < self.least_gap
+            count += gap < self.least_gap and not self.is_sure[index]
+            if self.gaps:
+                self.gaps[self.shots[index]] = gap * self.unit
         self.clear()
         return count
 
