@@ -26,6 +26,7 @@ from qudec.workflow.records import read_window
 
 FORMAT_3 = Path(__file__).with_name("stored") / "format-3"
 FORMAT_4 = FORMAT_3.with_name("format-4")
+LEAKY = qudec.CircuitNoise(0.01, rounds=1, leakage_ratio=0.5, herald_miss=0.1)
 COUNTS = ["d", "L", "p", "shots", "failures"]
 # Revisions whose counts have changed on purpose. Any other name that drifts strands its shards.
 SUPERSEDED = {("belief-cluster", "r1-m1"), ("belief-cluster", "r2-m1"), ("matching", "r1-m1")}
@@ -187,6 +188,11 @@ def test_a_window_and_its_extension_open():
 def test_a_model_with_tables_and_heralds_opens():
     model = qudec.error_model(qudec.RotatedCode(2, 5), qudec.ShiftNoise(0.1, erasure=0.5))
     assert qudec.ErrorModel.from_file(FORMAT_3 / "model.qdem") == model
+
+
+def test_a_model_whose_heralds_are_shared_and_may_miss_opens():
+    model = qudec.error_model(qudec.RotatedCode(2, 3), LEAKY)
+    assert qudec.ErrorModel.from_file(FORMAT_3.with_name("format-5") / "model.qdem") == model
 
 
 def test_shards_and_the_sinter_table_import_as_the_points(stored):
