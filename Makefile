@@ -2,6 +2,7 @@
 # make test        run the tests
 # make bounds      run the kernels' property tests on a build with bounds checks
 # make bench       time the decoders
+# make paper       regenerate results/paper/, and draw the figures
 # make reference   regenerate results/reference/, and draw the figures
 # make beyond      regenerate results/beyond/, and draw the figures
 # make lint        check style and types
@@ -15,7 +16,7 @@ PIP := $(BIN)/python -m pip install --disable-pip-version-check
 # cannot be compiled here is no error, as with pip.
 BYTECODE := cd .venv && bin/python -W ignore -m compileall -qq -j 0 -x '/tests/|_test.py' lib || true
 
-.PHONY: reproduce test bounds bench reference beyond lint build
+.PHONY: reproduce test bounds bench paper reference beyond lint build
 .NOTPARALLEL:
 
 reproduce: build
@@ -44,7 +45,7 @@ bench: build .venv/bench.stamp
 	$(BIN)/python benchmarks/failures_and_time.py
 
 # The run keeps its shards in a folder of its own, so it can be stopped and resumed.
-reference beyond: build .venv/matching.stamp
+paper reference beyond: build .venv/matching.stamp
 	$(BIN)/qudec run --config-file presets/$@.yaml --directory $@-run --cores $(CORES)
 	mkdir -p results/$@
 	cp $@-run/results/*.csv $@-run/results/*.json $@-run/results/*.tex results/$@/

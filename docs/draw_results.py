@@ -1,4 +1,4 @@
-"""Draws every figure of the two committed runs from their tables, and the README's figure."""
+"""Draws every figure of the committed runs from their tables, and the README's figure."""
 
 import os
 from dataclasses import replace
@@ -11,7 +11,7 @@ from qudec.plots.common.selection import Results
 from qudec.plots.common.style import house_style, save
 from qudec.report.gallery import draw_figures
 
-RUNS = ("reference", "beyond")
+RUNS = ("paper", "reference", "beyond")
 
 
 def tables(root: Path, run: str) -> list[Path]:
@@ -19,12 +19,13 @@ def tables(root: Path, run: str) -> list[Path]:
 
 
 def draw_shares(root: Path) -> None:
-    """The reference run's decoders under the optimal threshold of the run past the paper."""
-    reference, beyond = (Results.read(*tables(root, run)) for run in RUNS)
+    """The paper's decoders at its own sizes, then ours, under the optimal threshold."""
+    paper, reference, beyond = (Results.read(*tables(root, run)) for run in RUNS)
+    ours = reference.thresholds[~reference.thresholds["decoder"].isin(paper.thresholds["decoder"])]
     optimal = beyond.thresholds[beyond.thresholds["decoder"] == "entropy"]
-    thresholds = pd.concat([reference.thresholds, optimal], ignore_index=True)
+    thresholds = pd.concat([paper.thresholds, ours, optimal], ignore_index=True)
     with house_style():
-        drawing = hashing_share(replace(reference, thresholds=thresholds, entropy=beyond.entropy))
+        drawing = hashing_share(replace(paper, thresholds=thresholds, entropy=beyond.entropy))
         save(drawing.figure, root / "docs/images/hashing-share.png")
 
 

@@ -21,10 +21,11 @@ def untracked(folder):
     return set(subprocess.check_output(listing, cwd=folder, text=True).split())
 
 
-def test_the_documented_command_draws_both_runs_and_git_takes_only_the_kept_figures(tmp_path):
-    for folder in ("docs", "results/reference", "results/beyond"):
+def test_the_documented_command_draws_each_run_and_git_takes_only_the_kept_figures(tmp_path):
+    for folder in ("docs", "results/paper", "results/reference", "results/beyond"):
         (tmp_path / folder).mkdir(parents=True)
-    SyntheticRun(tmp_path / "results/reference").add_fit("sdrg", 5, 0.15).write()
+    for run in ("paper", "reference"):
+        SyntheticRun(tmp_path / "results" / run).add_fit("sdrg", 5, 0.15).write()
     SyntheticRun(tmp_path / "results/beyond").add_fit("worm", 3, 0.01, **CIRCUIT).write()
     manual = (ROOT / "docs/figures.md").read_text(encoding="utf-8")
     (script,) = re.findall(r"^\.venv/bin/python (\S+)$", manual, re.M)
@@ -32,11 +33,11 @@ def test_the_documented_command_draws_both_runs_and_git_takes_only_the_kept_figu
     assert (tmp_path / "figures/reference/crossings/sdrg-d5.pdf").is_file()
     assert (tmp_path / "figures/beyond/thresholds/rotated-circuit.png").is_file()
     assert (tmp_path / "docs/images/hashing-share.png").is_file()
-    assert untracked(tmp_path) == {"figures/reference/sdrg-thresholds.png"}
+    assert untracked(tmp_path) == {"figures/paper/sdrg-thresholds.png"}
 
 
 def test_git_takes_the_papers_figures_and_those_that_the_docs_show(tmp_path):
     pages = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
     shown = set(re.findall(r"\]\(\.\./(figures/[^)]+)\)", pages))
     shutil.copytree(ROOT / "figures", tmp_path / "figures")
-    assert untracked(tmp_path) == shown | {f"figures/reference/{n}.png" for n in PAPER_FIGURES}
+    assert untracked(tmp_path) == shown | {f"figures/paper/{n}.png" for n in PAPER_FIGURES}
