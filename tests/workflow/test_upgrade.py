@@ -1,9 +1,10 @@
 """A results folder that qudec 0.1.0 made goes on where it stopped."""
 
+import json
 import shutil
 
 import pytest
-from workflow_runs import ROOT
+from workflow_runs import ROOT, study
 
 from qudec.decoders.hdrg import HDRG
 from qudec.sampling.store import revisions
@@ -53,3 +54,12 @@ def test_a_new_revision_is_reported_for_the_decoder_and_those_that_call_it(relea
     finally:
         for cache in caches:
             cache.cache_clear()
+
+
+def test_sinter_is_told_of_a_revision_that_changed_only_some_points(folder):
+    small = study(decoder="belief-cluster", sizes=4, shots=20, p=0.1)
+    folder.configure(kept=small, changed=small | {"dimensions": 131})
+    folder.snakemake(target="results/sinter.csv")
+    metadata = map(json.loads, folder.column("json_metadata", "results/sinter.csv"))
+    revision = {each["study"]: each["revision"] for each in metadata}
+    assert revision == {"kept": "5e09d897b728", "changed": "5e09d897b728-r2"}

@@ -168,13 +168,18 @@ class Method:
     def point_marks(self, point: Point) -> dict[str, str]:
         """What else tells a point's counts from others: its `model`, and its own `revision`."""
         place = point.size, point.dimension, point.p
-        marks = {"model": self.source.content(*place)}
+        marks = {"model": self.source.content(*place), "revision": self.point_revision(point)}
         if self.selection.post_select:  # a model's own digest leaves out the coordinates
             marked = marked_detectors(self.source.setting(*place).model)
             marks["model"] += f"-{digest(marked.astype('<i8').tobytes())}"
-        if self.source.is_toric_code_capacity and not self.is_measure:
-            marks["revision"] = self._adapter.point_revision(self.source.setting(*place))
         return {name: mark for name, mark in marks.items() if mark}
+
+    def point_revision(self, point: Point) -> str:
+        """Empty unless this point's counts changed while the method's revision stood."""
+        if self.is_measure or not self.source.is_toric_code_capacity:
+            return ""
+        setting = self.source.setting(point.size, point.dimension, point.p)
+        return self._adapter.point_revision(setting)
 
     def detectors(self, size: int, dimension: int) -> int:
         return self.source.shape(size, dimension).detectors

@@ -1,6 +1,7 @@
 """Add up the shards that a config asks for, and no others."""
 
 import json
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -57,8 +58,10 @@ def aggregate(
     split: list[PointStore] = []
     rows, estimates = [], []
     ratios: list[dict[str, Any]] = []
+    marks: dict[str, set[str]] = defaultdict(set)
     for series in all_series:
         points = _finished_points(series)
+        marks[series.study] |= {store.method.point_revision(store.point) for store in points}
         if isinstance(points[0], RunStore):
             split += points
             estimates.append(estimate_row(series.study, points[0]))
@@ -82,4 +85,10 @@ def aggregate(
     if split:
         seconds["splitting"] = _spent_seconds(split)
     summary = {"kernel_seconds": seconds, "models": models_digest([*counted, *split])}
-    write_json(summary_json, json.loads(settings_json.read_bytes()) | summary)
+    settings = json.loads(settings_json.read_bytes())
+    # So that sinter never adds these counts to those of a release that counted otherwise.
+    summary["revisions"] = {
+        study: "-".join([revision, *sorted(marks[study] - {""})])
+        for study, revision in settings["revisions"].items()
+    }
+    write_json(summary_json, settings | summary)
