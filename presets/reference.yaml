@@ -1,5 +1,5 @@
-# The committed run: `make reference`. The two crossing figures use the paper's own sizes; HDRG's
-# has its shots too, and SDRG's has fewer than its 10,000 at the two largest sizes.
+# Our decoders on the paper's model, beside the paper's decoders at smaller sizes or with fewer
+# shots than in paper.yaml. `make reference` runs it.
 
 seed: 2013
 
