@@ -1,18 +1,22 @@
-# What lies past the paper: other codes, faulty measurements, circuits, physical noise, overheads
-# and the optimal threshold. `make beyond` runs it in some hours on 2 cores, and can be
-# stopped and resumed.
+# What lies past the paper: other codes, faulty measurements, circuits, physical noise, leakage,
+# overheads and the optimal threshold. `make beyond` runs it, and can be stopped and resumed.
 
 seed: 2013
 target: 1e-12
 
 studies:
-  phenomenological:
+  phenomenological: &phenomenological
     decoder: belief-cluster
     options: &first-guess {effort: 0} # near a threshold most shots would need the trellis
     noise: phenomenological
     dimensions: [2, 3, 5, 7]
-    sizes: [8, 12, 16, 22]
-    shots: [20000, 10000, 6000, 2000]
+    sizes: [12, 16, 24, 32]
+    shots: [8000, 5000, 2000, 1000]
+  phenomenological-trellis:
+    <<: *phenomenological
+    options: {}
+    sizes: [6, 8, 12]
+    shots: [3000, 1500, 600]
   phenomenological-high: # a shot costs far more here
     decoder: belief-cluster
     options: *first-guess
@@ -37,8 +41,14 @@ studies:
     code: rotated
     noise: circuit
     dimensions: [2, 3, 4, 5, 7]
-    sizes: [7, 9, 13, 17]
-    shots: [20000, 12000, 6000, 2000]
+    sizes: [9, 13, 17, 23]
+    shots: [12000, 6000, 2500, 1000]
+  circuit-trellis:
+    <<: *circuit
+    options: {}
+    dimensions: [2, 3, 5, 7]
+    sizes: [5, 7, 9, 13]
+    shots: [4000, 2500, 1200, 400]
   circuit-11: {<<: *circuit, dimensions: 11, sizes: [5, 7, 9, 13], shots: [10000, 6000, 3000, 1200]}
   circuit-high:
     <<: *circuit
@@ -48,14 +58,29 @@ studies:
     p: [0.0205, 0.022, 0.0235, 0.025, 0.0265, 0.028, 0.0295, 0.031, 0.0325, 0.034, 0.0355]
 
   # Below threshold, for the suppression factor Λ and the overhead.
-  suppression:
+  suppression: &suppression
     <<: *circuit
     options: {}
     dimensions: [2, 3, 5, 7]
     sizes: [3, 5, 7]
-    shots: 1e7
-    max_failures: 300
+    shots: 5e6
+    max_failures: 200
     p: [0.002, 0.004]
+  # After a SUM gate each of its qudits leaks with p/2. Heralds show every leak, or none.
+  leakage-heralded: &leakage
+    <<: *suppression
+    noise: {name: circuit, leakage_ratio: 0.5}
+    p: 0.004
+    max_failures: 300
+  leakage-blind: {<<: *leakage, noise: {name: circuit, leakage_ratio: 0.5, herald_miss: 1}}
+  # Two patches, with L rounds before a transversal SUM and L after it.
+  transversal-sum:
+    <<: *suppression
+    decoder: relay
+    noise: {name: circuit, experiment: transversal-sum}
+    sizes: [3, 5]
+    shots: 60000
+    p: 0.004
   # Rates too small to count.
   rare:
     decoder: belief-cluster
@@ -67,13 +92,18 @@ studies:
     estimator: splitting
     runs: 64
 
-  colour:
+  colour: &colour
     decoder: relay
     options: *first-guess
     code: colour
     dimensions: [2, 3, 5, 7]
+    sizes: [13, 19, 27, 39]
+    shots: [8000, 5000, 3000, 1500]
+  colour-trellis:
+    <<: *colour
+    options: {}
     sizes: [9, 13, 19, 27]
-    shots: [12000, 8000, 4000, 1500]
+    shots: [5000, 3000, 1500, 800]
   bicycle: # 72 qudits
     decoder: relay
     code: {name: bicycle, l: 6, m: 6, a: "x^3+y+y^2", b: "y^3+x+x^2"}
