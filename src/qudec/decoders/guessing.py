@@ -43,6 +43,8 @@ Work = Callable[[Any, NDArray[Any], slice], bool]
 class FirstGuess:
     """The tables of one model, which all threads share. Kernels see its `centred` faults."""
 
+    lost_share = Budget.lost_share
+
     def __init__(self, model: Faults, effort: float, use: Use) -> None:
         self.model, self.effort, self.use = model, effort, use
         nominal = use.columns.nominal(model)
@@ -74,7 +76,7 @@ class FirstGuess:
     def new_trellis(self) -> Trellis | None:
         if self.trellis_tables is None:
             return None
-        budget = Budget.at(self.effort, self.model.dimension)
+        budget = Budget.at(self.effort, self.model.dimension, self.lost_share)
         return Trellis(self.trellis_tables, budget, instruction_set(), self.use.commits)
 
     def new_kernel(self) -> ModelKernel:

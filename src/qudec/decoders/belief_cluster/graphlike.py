@@ -37,6 +37,8 @@ from qudec.support.native.vectors import instruction_set
 class GraphlikeDecoder(FirstGuess):
     """`graph` has the edges that bear on an observable. `whole_graph` adds the rest to those."""
 
+    lost_share = tuning.LOST_SHARE
+
     def __init__(
         self, model: Faults, sweeps: int | None, shortcut: bool, effort: float, use: Use = PLAIN
     ) -> None:

@@ -26,6 +26,8 @@ LEAST_PATH_WEIGHT = 8.0  # a lighter one counts as this
 ECHO_POWER = 3  # of the factor by which the other pieces of its faults raise that weight
 # Beliefs count evidence many times. This share of their gap ranks with the other stages' gaps.
 BELIEF_GAP_SHARE = 1 / 3
+# Near the threshold of a large code, the beliefs choose a class better than a crowded trellis.
+LOST_SHARE = 0.1  # see the trellis's Budget
 
 # The predecoder. A stage skips the shots with more detection events than this, since it seldom
 # settles them. Each is a share of the events that random detectors would show, 1 − 1/d of all.

@@ -84,7 +84,7 @@ cdef class StateSweep(Workspace):
     cdef Link* links
     cdef int num_links
 
-    cdef bint run(self, int scale) noexcept nogil
+    cdef bint run(self, int scale, double lost_share) noexcept nogil
     cdef int likeliest(self) noexcept nogil
     cdef double verdict(self, value_t* prediction) noexcept nogil
     cdef void write_class(self, int state, value_t* prediction) noexcept nogil

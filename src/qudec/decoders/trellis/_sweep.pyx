@@ -260,14 +260,14 @@ cdef inline int limit_of(StateSweep self, int best, int guessed) noexcept nogil:
     return best + min(max(<long long>self.scale * self.width, guessed - best), self.reach)
 
 
-cdef inline bint run_at(StateSweep self, int letters) noexcept nogil:
+cdef inline bint run_at(StateSweep self, int letters, double lost_share) noexcept nogil:
     cdef const Outcome* outcome
     cdef const Entry* entry
     cdef Track* track
     cdef int step, place, first, touched, index, parents, limit, least, changes, guessed, offset
-    cdef int number, best = 0
+    cdef int number, best = 0, steps = plan(self), lost_steps = 0
     cdef int set = self.instruction_set
-    for step in range(plan(self) - 1, -1, -1):
+    for step in range(steps - 1, -1, -1):
         first = self.visit_starts[step]
         touched = self.visit_starts[step + 1] - first
         if touched > MOST_SLOTS:
@@ -318,6 +318,9 @@ cdef inline bint run_at(StateSweep self, int letters) noexcept nogil:
             return False
         self.next_costs[self.guess] = min(guessed, best + MOST_COST)
         prune(self, best, limit_of(self, best, guessed))
+        lost_steps += self.reach < min(self.width, guessed - best)
+        if lost_steps > lost_share * steps:
+            return False
         self.costs, self.next_costs = self.next_costs, self.costs
         self.reach = min(self.reach + self.reach_step, <int>MOST_COST)
         for index in range(first, first + touched):
@@ -382,8 +385,12 @@ cdef class StateSweep(Workspace):
         self.lookups = <Lookup*>self.allocate(MOST_SLOTS, sizeof(Lookup))
         self.branch_lookups = <Lookup*>self.allocate(MOST_SLOTS, sizeof(Lookup))
 
-    cdef bint run(self, int scale) noexcept nogil:
-        """Return False if the shot is too wide, or if the first guess's path cannot be followed."""
+    cdef bint run(self, int scale, double lost_share) noexcept nogil:
+        """Return False if the shot is too wide, or if the first guess's path cannot be followed.
+
+        Do so too if, in over `lost_share` of the steps, the cap on the states narrows the sweep
+        and leaves the guess outside. Its one path would then stand against a sum of many.
+        """
         cdef size_t column
         self.scale, self.num_links = scale, 1
         self.num_states, self.guess, self.costs[0], self.reach = 1, 0, 0, MOST_COST
@@ -391,10 +398,10 @@ cdef class StateSweep(Workspace):
         for column in range(<size_t>self.num_columns):
             self.columns[column * self.room] = 0
         if self.letters == 2:
-            return run_at(self, 2)
+            return run_at(self, 2, lost_share)
         if self.letters == 3:
-            return run_at(self, 3)
-        return run_at(self, self.letters)
+            return run_at(self, 3, lost_share)
+        return run_at(self, self.letters, lost_share)
 
     cdef int likeliest(self) noexcept nogil:
         """The state of the likeliest class, which of equals is the first guess's."""

@@ -31,6 +31,8 @@ cdef class Trellis(EffectSink):
     cdef uint64_t answer_mask
     cdef uint64_t shot  # the present one's hash
     cdef int scale  # on its budget
+    cdef double lost_share  # as in tuning.py
+    cdef bint is_guess_rough  # in the present shot, so that the sweep never yields to it
     cdef bint has_room  # for the whole guess
     cdef readonly long long shots_tried
 

@@ -47,6 +47,7 @@ cdef class Trellis(EffectSink):
         self.sweep = StateSweep(tables, budget, self.order, instruction_set, keeps_paths)
         self.rounds, self.sweeps = budget.rounds, budget.sweeps
         self.listed, self.spare_events = budget.listed, budget.spare_events
+        self.lost_share = budget.lost_share
         self.takes_every_shot = tables.takes_every_shot
         self.one_fault_factor = tables.one_fault_factor
         count = MOST_ANSWERS >> (int(tables.families.num_observables) // 16).bit_length() or 1
@@ -109,6 +110,7 @@ cdef class Trellis(EffectSink):
         self.shortlist.clear()
         self.has_room = True
         self.scale = self.one_fault_factor if self.may_be_one_fault(shots, shot) else 1
+        self.is_guess_rough = self.is_needed(shots, shot)
         self.shots_tried += 1
         for event in shots.events[shots.starts[shot]:shots.starts[shot + 1]]:
             if not self.is_herald[event.detector]:
@@ -137,7 +139,7 @@ cdef class Trellis(EffectSink):
         if not self.order.find():
             return False
         self.shortlist.spell_all()
-        return self.sweep.run(self.scale)
+        return self.sweep.run(self.scale, 1 if self.is_guess_rough else self.lost_share)
 
     cdef void improve(self, value_t* prediction, double* gap) noexcept nogil:
         """Replace the guess's class and gap. Past the bounds its class stands, with no rival."""

@@ -36,9 +36,10 @@ class Budget:
     least_states: int = 16  # or however far while there are fewer than this,
     states: int = 300  # but no more than this
     recovery: float = 0.1  # the share of the width that each step wins back, after that cap
+    lost_share: float = 1  # of the steps; if the cap cuts the guess off in more, the guess stands
 
     @classmethod
-    def at(cls, effort: float, dimension: int) -> Self:
+    def at(cls, effort: float, dimension: int, lost_share: float) -> Self:
         """Outcomes and states each grow as the root of the effort, so the time about follows it."""
         usual, scale = cls(), math.sqrt(effort)
         outcomes = scale * min(dimension - 1, MOST_LETTERS) ** DIMENSION_POWER
@@ -48,6 +49,7 @@ class Budget:
             listed=outcomes * usual.listed,
             width=max(usual.width + 2 * math.log(effort), 1),
             states=math.ceil(scale * usual.states),
+            lost_share=lost_share,
         )
 
 
