@@ -19,6 +19,7 @@ from qudec.tables.stored.frames import read_table, typed_frame, write_table
 from qudec.workflow.jobs.points import point_row
 
 RESULTS = Path(__file__).parents[1] / "results"
+RUNS = ("paper", "reference", "beyond")  # where two have a series, the first has the larger sizes
 COMMITTED = "the committed runs"
 EXPERIMENT = [name for name in SERIES_COLUMNS if name != "study"]
 
@@ -32,7 +33,7 @@ class Family(NamedTuple):
 
 
 _DOUBLING = {(8, 16, 32): 3000, (16, 32, 64): 2000}
-# The large sizes were counted without the trellis, which has a higher threshold.
+# The large sizes were counted without the trellis.
 _CLUSTER = {"decoder": "belief-cluster", "options": {"effort": 0}}
 FAMILIES = {
     "HDRG": Family(
@@ -83,16 +84,11 @@ def smaller_sizes(points: pd.DataFrame) -> Iterator[pd.DataFrame]:
             yield curves[curves["L"] <= largest].assign(study=f"{COMMITTED}: up to {largest}")
 
 
-def without_effort(rows: pd.DataFrame) -> pd.DataFrame:
-    """Tables from before the trellis have no such option."""
-    return rows.assign(options=rows["options"].str.replace(r'"effort":0(\.0)?,', "", regex=True))
-
-
 def compare(points: pd.DataFrame, large: pd.DataFrame) -> pd.DataFrame:
     """The fit of each series, and whether its interval `meets` that of the large sizes."""
     large = large.loc[large["status"] == "ok", [*EXPERIMENT, "low", "high"]]
-    small, large = map(without_effort, (fit_thresholds(points), large))
-    rows = small.merge(large, on=EXPERIMENT, suffixes=("", "_large"))
+    large = large.drop_duplicates(EXPERIMENT)
+    rows = fit_thresholds(points).merge(large, on=EXPERIMENT, suffixes=("", "_large"))
     return rows.assign(
         family=rows["study"].str.split(":").str[0],
         meets=(rows["low"] <= rows["high_large"]) & (rows["high"] >= rows["low_large"]),
@@ -120,10 +116,9 @@ def main() -> None:
         fresh = typed_frame(POINT_COLUMNS, list(simulate(args.seed)))
         if args.counts:
             write_table(fresh, args.counts)
-    committed = pd.concat(
-        read_table(RESULTS / run / "points.csv", "points") for run in ("reference", "beyond")
-    )
-    rows = compare(pd.concat([fresh, *smaller_sizes(committed)]), fit_thresholds(committed))
+    committed = pd.concat(read_table(RESULTS / run / "points.csv", "points") for run in RUNS[1:])
+    large = pd.concat(read_table(RESULTS / run / "thresholds.csv", "thresholds") for run in RUNS)
+    rows = compare(pd.concat([fresh, *smaller_sizes(committed)]), large)
     print(
         "| Small sizes of | No size to add | A size to add | No threshold |\n" + "| --- " * 4 + "|"
     )
