@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from numpy.typing import NDArray
 
 from qudec.decoders.belief_cluster.clustering.graphs import Graph
 from qudec.decoders.belief_cluster.tuning import (
