@@ -87,7 +87,7 @@ studies:
     code: rotated
     noise: circuit
     dimensions: 3
-    sizes: [5, 7, 9, 11]
+    sizes: [5, 7, 9]
     p: 0.0003
     estimator: splitting
     runs: 64

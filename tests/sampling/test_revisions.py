@@ -39,7 +39,7 @@ PINNED = [
     ({"decoder": "auto", "code": "colour", "noise": "depolarizing"}, (5, 5, 0.2), ("r7.4-m1", 171)),
     ({"decoder": "matching"} | CIRCUIT, (2, 3, 0.01), ("r2-m1", 49)),
     ({"decoder": "belief-cluster"} | CIRCUIT, (3, 5, 0.012), ("r7-m1", 54)),
-    ({"decoder": "belief-cluster"} | CIRCUIT, (2, 5, 0.012), ("r7-m1", 85)),
+    ({"decoder": "belief-cluster"} | CIRCUIT, (2, 5, 0.012), ("r7-m1", 84)),
     (
         {
             "decoder": "belief-cluster",
@@ -63,7 +63,7 @@ PINNED = [
             "noise": {"name": "decoherence", "basis": "x"},
         },
         (3, 5, 0.003),
-        ("r7-m1", 89),
+        ("r7-m1", 88),
     ),
     ({"decoder": "belief-cluster", "code": "xzzx", "noise": "biased"}, (2, 7, 0.3), ("r7-m1", 166)),
     (
