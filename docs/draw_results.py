@@ -21,12 +21,16 @@ def tables(root: Path, run: str) -> list[Path]:
 def draw_shares(root: Path) -> None:
     """The paper's decoders at its own sizes, then ours, under the optimal threshold."""
     paper, reference, beyond = (Results.read(*tables(root, run)) for run in RUNS)
-    ours = reference.thresholds[~reference.thresholds["decoder"].isin(paper.thresholds["decoder"])]
+    theirs = paper.thresholds["decoder"]
+    ours, our_points = (
+        table[~table["decoder"].isin(theirs)] for table in (reference.thresholds, reference.points)
+    )
     optimal = beyond.thresholds[beyond.thresholds["decoder"] == "entropy"]
     thresholds = pd.concat([paper.thresholds, ours, optimal], ignore_index=True)
+    points = pd.concat([paper.points, our_points], ignore_index=True)
+    together = replace(paper, points=points, thresholds=thresholds, entropy=beyond.entropy)
     with house_style():
-        drawing = hashing_share(replace(paper, thresholds=thresholds, entropy=beyond.entropy))
-        save(drawing.figure, root / "docs/images/hashing-share.png")
+        save(hashing_share(together).figure, root / "docs/images/hashing-share.png")
 
 
 def draw_results(root: Path) -> None:
